@@ -1,0 +1,12 @@
+name: GW150914
+description: LIGO open data from GWOSC
+gps: 1126259462.4
+detectors: [H1, L1]
+duration: 4
+frequency_band: [20, 512]
+strain:
+  H1: ../../resources/strain/GW150914/H1.hdf5
+  L1: ../../resources/strain/GW150914/L1.hdf5
+psd:
+  H1: ../../resources/psd/GW150914/H1.dat
+  L1: ../../resources/psd/GW150914/L1.dat

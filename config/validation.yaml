@@ -1,0 +1,36 @@
+# Settings of `snakemake validation`.
+event: events/GW190521.yaml
+source:
+  catalogue: catalogues/boson-stars.yaml
+  simulation: grazing
+  total_mass: 234.31
+  theta_jn: 1.04
+  azimuth: 3.26
+  psi: 1.51
+  ra: 1.95
+  dec: 0.08
+
+calibration:  # the P-P test; distances are uniform in comoving volume
+  injections: 200
+  priors: {total_mass: [150, 400], luminosity_distance: [60, 400]}
+  sampler: {nlive: 400}
+
+seeds:
+  count: 30
+  snrs: [15, 60]
+  sampler: {nlive: 1000}
+
+engines:
+  sampler: {nlive: 128}
+  repeats: 20
+
+routes:
+  event: events/quiet.yaml
+  black_holes:
+    model: IMRPhenomTHM
+    max_spin: 0
+    mass_ratio_priors: [{uniform_in: q, minimum: 0.25}]
+    draws: 50
+    before_peak: 1000
+  priors: {total_mass: [200, 400]}
+  sampler: {nlive: 100, naccept: 15}

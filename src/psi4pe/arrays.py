@@ -1,0 +1,51 @@
+"""Array types, the cubic B-splines behind every table, and two small numerical helpers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Real = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+
+
+def spline_weights(x: Any) -> tuple[Any, Any, Any, Any]:
+    """Weights of four successive coefficients at fraction ``x`` of the middle interval.
+
+    Plain arithmetic, so that it serves arrays, and scalars and vectors in compiled code.
+    """
+    y = 1.0 - x
+    x3, y3 = x * x * x, y * y * y
+    return (y3 * (1 / 6), 2 / 3 - x * x + 0.5 * x3, 2 / 3 - y * y + 0.5 * y3, x3 * (1 / 6))
+
+
+def spline_coefficients(values: Array) -> Array:
+    """The n + 2 coefficients of the not-a-knot spline through n ≥ 6 evenly spaced rows."""
+    n = len(values)
+    result = np.empty((n + 2, *values.shape[1:]), values.dtype)
+    c = result[1:-1]
+    c[1] = (8 * values[1] - values[0] - values[2]) / 6
+    c[-2] = (8 * values[-2] - values[-1] - values[-3]) / 6
+    gain = [0.0] * n
+    for i in range(2, n - 2):
+        gain[i] = 1 / (4 - gain[i - 1])
+        c[i] = (6 * values[i] - c[i - 1]) * gain[i]
+    for i in range(n - 3, 1, -1):
+        c[i] -= gain[i] * c[i + 1]
+    c[0] = 6 * values[1] - 4 * c[1] - c[2]
+    c[-1] = 6 * values[-2] - 4 * c[-2] - c[-3]
+    result[0] = 6 * values[0] - 4 * c[0] - c[1]
+    result[-1] = 6 * values[-1] - 4 * c[-1] - c[-2]
+    return result
+
+
+def ramp(x: Array, zero: float, one: float) -> Real:
+    """A half-Hann step: 0 on the far side of ``zero``, 1 on the far side of ``one``."""
+    return np.asarray(np.sin(np.pi / 2 * np.clip((x - zero) / (one - zero), 0, 1)) ** 2)
+
+
+def log_sum(values: Array) -> float:
+    """ln Σ exp(values)."""
+    top = np.max(values)
+    return float(top + np.log(np.exp(values - top).sum()))

@@ -1,0 +1,214 @@
+"""The ``psi4pe`` command. Each subcommand imports what it needs, so that ``--help`` is instant."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from psi4pe import __version__
+from psi4pe.errors import InputError, plain_messages
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+def _option(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text)
+
+
+Radius = Annotated[float | None, _option("Extraction radius, in code units.")]
+Mass = Annotated[float | None, _option("Total mass, in the files' code units.")]
+Run = Annotated[str | None, _option("Which run, if the path holds several.")]
+LMax = Annotated[int | None, _option("Highest l to read.")]
+Before = Annotated[float | None, _option("Time kept before the peak, in M.")]
+After = Annotated[float | None, _option("Time kept after the peak, in M.")]
+Taper = Annotated[float | None, _option("Length of each taper, in M.")]
+Settings = Annotated[list[str] | None, _option("Any other key of a catalogue entry, as KEY=VALUE.", "--set")]
+Output = Annotated[Path | None, _option("The file to write; it must not exist.", "--output", "-o")]
+
+
+def _given(**settings: Any) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def _simulation(path: Path, extra: list[str] | None, **settings: Any) -> Any:
+    from psi4pe.config.catalogue import Simulation
+    from psi4pe.config.loading import parse_yaml, validate
+
+    entry = {"name": "simulation", "path": path, **_given(**settings)}
+    for setting in extra or ():
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write KEY=VALUE.")
+        entry[key] = parse_yaml(value, f"--set {key}")
+    return validate(Simulation, entry, "the command line", Path.cwd())
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"psi4pe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True)] = False,
+) -> None:
+    """Gravitational-wave inference directly with the Newman-Penrose scalar ψ4."""
+
+
+@app.command()
+def inspect(
+    path: Path,
+    radius: Radius = None,
+    mass: Mass = None,
+    run: Run = None,
+    l_max: LMax = None,
+    before_peak: Before = None,
+    after_peak: After = None,
+    taper: Taper = None,
+    settings: Settings = None,
+    json: Annotated[bool, _option("Print JSON.", "--json")] = False,
+    plot: Annotated[bool, _option("Plot the modes with their crop and taper.", "--plot")] = False,
+    plot_file: Annotated[Path | None, _option("Where to plot; default: modes.png.")] = None,
+) -> None:
+    """Show the format, radii and modes of numerical-relativity output, and check it."""
+    from psi4pe.commands.inspect import inspect
+
+    crop = {"before_peak": before_peak, "after_peak": after_peak, "taper": taper}
+    simulation = _simulation(path, settings, radius=radius, mass=mass, run=run, l_max=l_max, **crop)
+    inspect(simulation, json, plot_file or (Path("modes.png") if plot else None))
+
+
+@app.command()
+def analyse(
+    event: Path,
+    catalogue: Path,
+    outdir: Annotated[Path, _option("Folder for the result, the plots and summary.json.")],
+    formalism: Annotated[str | None, _option("psi4 (default), ffi or no-filter.")] = None,
+    nlive: Annotated[int | None, _option("Live points; default 1000.")] = None,
+    seed: Annotated[int | None, _option("Random seed; default 1.")] = None,
+    engine: Annotated[str | None, _option("fast (default) or bilby.")] = None,
+    cutoff: Annotated[float | None, _option("M ω0 for ffi; default 0.27.")] = None,
+    subset: Annotated[str | None, _option("A subset that the catalogue defines.")] = None,
+    settings: Annotated[
+        Path | None, _option("YAML file with priors, sampler and survey, as in a study.")
+    ] = None,
+) -> None:
+    """Compare one event with a catalogue of simulations."""
+    from psi4pe.config.loading import load, validate
+    from psi4pe.config.study import Options
+
+    options = (load(Options, settings) if settings else Options()).model_dump()
+    options["sampler"] |= _given(nlive=nlive, seed=seed, engine=engine)
+    checked = validate(
+        Options,
+        options | _given(formalism=formalism, cutoff=cutoff, subset=subset),
+        "the command line",
+        Path.cwd(),
+    )
+
+    from psi4pe.commands.analyse import analyse
+
+    analyse(event, catalogue, outdir, checked)
+
+
+@app.command()
+def audit(
+    source: Annotated[Path, typer.Argument(help="A catalogue's YAML file, or numerical-relativity output.")],
+    total_mass: Annotated[float, _option("Redshifted total mass, in solar masses.")],
+    simulation: Annotated[str | None, _option("Which member of the catalogue.")] = None,
+    psd: Annotated[
+        Path | None, _option("Text file of frequency and PSD; default: Advanced LIGO's design.")
+    ] = None,
+    asd: Annotated[Path | None, _option("Text file of frequency and ASD.")] = None,
+    band: Annotated[tuple[float, float], _option("Lowest and highest frequency, in Hz.")] = (20, 512),
+    cutoff: Annotated[float | None, _option("M ω0; default 0.27.")] = None,
+    inclination: float = 1.0,
+    azimuth: float = 0.0,
+    psi: Annotated[float, _option("Polarisation angle; at zero the detector sees h+ alone.")] = 0.0,
+    plot_file: Path = Path("audit.png"),
+    radius: Radius = None,
+    mass: Mass = None,
+    run: Run = None,
+    l_max: LMax = None,
+    before_peak: Before = None,
+    after_peak: After = None,
+    taper: Taper = None,
+    settings: Settings = None,
+) -> None:
+    """Find what an integration cutoff would cost, without sampling."""
+    from psi4pe.commands.audit import audit
+    from psi4pe.config.catalogue import load_catalogue
+    from psi4pe.config.models import DEFAULT_CUTOFF
+
+    reading = _given(
+        radius=radius,
+        mass=mass,
+        run=run,
+        l_max=l_max,
+        before_peak=before_peak,
+        after_peak=after_peak,
+        taper=taper,
+    )
+    if psd and asd:
+        raise InputError("give --psd or --asd, not both.")
+    if source.suffix.lower() not in (".yaml", ".yml"):
+        member = _simulation(source, settings, **reading)
+    elif reading or settings:
+        raise InputError(f"{source} says how its simulations are read, so leave out the options that do.")
+    else:
+        catalogue = load_catalogue(source)
+        member = (
+            catalogue.simulations[0]
+            if len(catalogue.simulations) == 1 and not simulation
+            else catalogue[simulation or ""]
+        )
+    file = psd or asd
+    chosen = (member.cutoff or DEFAULT_CUTOFF) if cutoff is None else cutoff
+    audit(
+        member,
+        total_mass,
+        (file, bool(asd)) if file else None,
+        band,
+        (inclination, azimuth, psi),
+        chosen,
+        plot_file,
+    )
+
+
+@app.command()
+def add_event(
+    name: str,
+    gps: Annotated[str | None, _option("GPS seconds or a UTC date; without it, GWOSC is asked.")] = None,
+    detectors: Annotated[list[str] | None, _option("Such as H1,L1,V1.")] = None,
+    output: Output = None,
+) -> None:
+    """Write an event file."""
+    from psi4pe.commands.events import add_event
+
+    add_event(name, gps, detectors or [], output)
+
+
+@app.command()
+def add_catalogue(
+    folder: Path, name: Annotated[str | None, _option("Default: the folder's.")] = None, output: Output = None
+) -> None:
+    """Draft a catalogue file from the runs in a folder."""
+    from psi4pe.commands.add_catalogue import add_catalogue
+
+    add_catalogue(folder, name, output)
+
+
+@app.command()
+def init(folder: Path) -> None:
+    """Write a ready Snakemake workflow."""
+    from psi4pe.commands.init import init
+
+    init(folder)
+
+
+def main() -> None:
+    with plain_messages():
+        app()

@@ -1,0 +1,162 @@
+"""Text files of numbers in columns: the one parser behind ψ4, strain and PSD text."""
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe import text
+from psi4pe.arrays import Real
+from psi4pe.errors import InputError, warn_all
+
+_CHUNK_LINES = 4096
+_COMMENT_STARTS = ("#", "%", "!", "//")
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+# Fortran writes 1.5D-03, and drops the letter from a three-digit exponent: 1.5-103.
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD](?=[+-]?\d)|(?=[+-]\d{3}$))")
+
+
+class Head(NamedTuple):
+    """The text above a file's first row of numbers, and the width of that row."""
+
+    header: list[str]
+    width: int
+
+
+def _fields(line: str) -> tuple[list[str], bool]:
+    """A line's fields, and whether it writes decimals with commas."""
+    line = line.split("#")[0].strip()
+    if re.search(r'"[^";]*\d,\d[^";]*"', line) and ";" not in line and "\t" not in line:
+        line = re.sub(r',(?=(?:[^"]*"[^"]*")*[^"]*$)', ";", line)  # commas outside quotes
+    line = line.replace('"', "").rstrip(";,| \t")
+    if ";" in line or "|" in line:
+        fields = re.split(r"[;|]", line)
+    elif "," in line and ("." in line or re.search(r",\s|\s,", line) or len(line.split()) == 1):
+        return [field.strip() for field in line.split(",")], False
+    else:
+        fields = line.split()
+    return [field.strip().replace(",", ".") for field in fields], "," in line
+
+
+def _numbers(fields: Sequence[str]) -> list[float] | None:
+    plain = [_FORTRAN_EXPONENT.sub("e", field) for field in fields]
+    return [float(field) for field in plain] if all(map(_NUMBER.fullmatch, plain)) else None
+
+
+def numbers_in(line: str) -> list[float] | None:
+    """The numbers of one line, or ``None`` if it holds anything else."""
+    return _numbers(_fields(line)[0])
+
+
+def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[str]]:
+    header, rest = list[str](), iter(lines)
+    for line in rest:
+        first = None if line.lstrip().startswith(_COMMENT_STARTS) else numbers_in(line)
+        if first:
+            return Head(header, len(first)), itertools.chain([line], rest)
+        header.append(line.strip())
+        if len(header) > 10_000:
+            break
+    raise InputError(f"{origin} holds no rows of numbers.")
+
+
+def read_head(path: Path) -> Head:
+    with text.open_bytes(path) as stream:
+        return _split_head(text.lines(stream, path), path)[0]
+
+
+def read_columns(path: Path, widths: Sequence[int] | None = None, keep: Sequence[int] | None = None) -> Real:
+    with text.open_bytes(path) as stream:
+        return parse(text.lines(stream, path), path, widths, keep)
+
+
+def parse(
+    lines: Iterable[str],
+    origin: object,
+    widths: Sequence[int] | None = None,
+    keep: Sequence[int] | None = None,
+) -> Real:
+    """Rows of numbers. Only the columns in ``keep`` stay in memory.
+
+    Titles, headers, comments and blank rows are skipped. Any other row that is not as wide as the
+    first is an error, except a last line that a killed job left unfinished.
+    """
+    head, rest = _split_head(lines, origin)
+    if widths is not None and head.width not in widths:
+        expected = " or ".join(map(str, widths)) if len(widths) < 3 else f"at least {widths[0]}"
+        raise InputError(
+            f"{origin}, line {len(head.header) + 1}: found {head.width} columns, expected {expected}."
+        )
+    parser, rest = _Parser(origin, head), iter(rest)
+    pieces = []
+    while chunk := list(itertools.islice(rest, _CHUNK_LINES)):
+        rows = parser.rows(chunk)
+        pieces.append(rows if keep is None else rows[:, list(keep)])
+    return np.concatenate(pieces)
+
+
+class _Parser:
+    def __init__(self, origin: object, head: Head):
+        self.origin, self.width, self.titles = origin, head.width, set(head.header)
+        self.line_number = len(head.header)
+        self.decimal_marks: set[str] = set()
+        self.recent: list[str] = []
+
+    def rows(self, chunk: list[str]) -> Real:
+        self.recent = (self.recent + chunk[-6:])[-6:]
+        if not chunk[-1].endswith("\n") and self._is_cut_off(chunk[-1]):
+            chunk = chunk[:-1]
+            warn_all([f"cut-off-line: the last line of {self.origin} is unfinished and was left out."])
+        try:
+            if not any(line.split("#")[0].strip() for line in chunk):
+                raise ValueError("no rows")
+            rows = np.loadtxt(chunk, ndmin=2)
+            if rows.shape[1] != self.width:
+                raise ValueError("another width")
+        except ValueError:
+            return np.array([row for line in chunk if (row := self._row(line))]).reshape(-1, self.width)
+        self.line_number += len(chunk)
+        self._note_marks("." if "." in chunk[-1].split("#")[0] else "")
+        return rows
+
+    def _row(self, line: str) -> list[float] | None:
+        self.line_number += 1
+        fields, comma = _fields(line)
+        if not fields or line.lstrip().startswith(_COMMENT_STARTS):
+            return None
+        row = _numbers(fields)
+        if row is None and (line.strip() in self.titles or re.match(r'\s*"\s*[A-Za-z]', line)):
+            return None  # the header again, after a restart
+        if row is None or len(row) != self.width:
+            found = (
+                "something that is not a number" if row is None else f"{len(row)} columns, not {self.width}"
+            )
+            raise InputError(f"{self.origin}, line {self.line_number}: found {found}: {line.strip()[:80]!r}")
+        self._note_marks("," * comma + "." * ("." in line.split("#")[0]))
+        return row
+
+    def _note_marks(self, marks: str) -> None:
+        self.decimal_marks.update(marks)
+        if len(self.decimal_marks) > 1:
+            raise InputError(
+                f"{self.origin}, line {self.line_number}: numbers use both points and commas, so one of them "
+                "may separate thousands. Save the file with one decimal mark and no thousands separators."
+            )
+
+    def _is_cut_off(self, line: str) -> bool:
+        """A number cut short can still parse, so it is compared with the ones above it."""
+        fields = _fields(line)[0]
+        if not fields or line.lstrip().startswith(_COMMENT_STARTS):
+            return False
+        if len(fields) < self.width or _numbers(fields[-1:]) is None:
+            return True
+        above = [found[-1] for found, _ in map(_fields, self.recent[:-1]) if len(found) == self.width]
+
+        def shape(field: str) -> tuple[int, int]:
+            exponent = re.search(r"[eEdD][+-]?(\d*)$", field)
+            return (len(exponent[1]), 0) if exponent else (0, len(field.lstrip("+-")))
+
+        return bool(above) and shape(fields[-1]) < min(map(shape, above))

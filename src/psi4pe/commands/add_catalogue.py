@@ -1,0 +1,82 @@
+"""``psi4pe add-catalogue``: a draft catalogue of the runs in a folder."""
+
+import math
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from psi4pe.config.reading import Reading
+from psi4pe.errors import InputError, concerning
+from psi4pe.files import write_new_text
+from psi4pe.readers import discovery, loading
+from psi4pe.waveforms.plausibility import JUNK_LENGTH
+from psi4pe.waveforms.simulation import peak_time, with_mirror_modes
+
+_ADVICE = """\
+# A draft. Before using it:
+# - set `mass`, the total mass in each run's code units; where it is absent, 1 is assumed;
+# - look at each crop with `psi4pe inspect PATH --plot --before-peak ... --after-peak ...`;
+# - add `parameters` to carry into the posterior.
+"""
+# At 500 solar masses, the top of the default prior, this many M fill the default segment.
+_LONGEST = 750
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[^\w.+-]+", "-", name, flags=re.ASCII).strip("-_.+")[-70:].lstrip("-_.+")
+
+
+def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
+    folder = Path(os.path.abspath(folder))
+    name = _safe(name or folder.name) or "catalogue"
+    output = output or Path("config/catalogues" if Path("config").is_dir() else ".") / f"{name}.yaml"
+    known, entries, problems = {folder: discovery.discover(folder)}, dict[str, Any](), []
+    runs = discovery.main_runs(known[folder])
+    for run in runs:
+        label = _safe(run if len(runs) > 1 else folder.name) or "run"
+        label += f"-{len(entries) + 1}" if label.lower() in entries else ""
+        try:
+            with concerning(f"run '{run}'"):
+                entries[label.lower()] = {
+                    "name": label,
+                    **({"run": run} if len(runs) > 1 else {}),
+                    **_draft(folder, run, known),
+                }
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join([f"{folder} holds runs that cannot be read:", *problems]))
+    path = os.path.relpath(folder.resolve(), output.resolve().parent)
+    content = {"name": name, "defaults": {"path": path}, "simulations": list(entries.values())}
+    write_new_text(
+        output,
+        _ADVICE
+        + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120),
+    )
+    print(
+        f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines before using it."
+    )
+
+
+def _draft(folder: Path, run: str, known: dict[Path, discovery.Runs]) -> dict[str, Any]:
+    """The largest radius whose output reaches well past the peak, and a crop clear of the junk."""
+    listings = discovery.select(folder, Reading(run=run), known=known)
+    drafts = []
+    for radius in reversed(loading.radii(listings)):
+        choice = {"radius": radius} if math.isfinite(radius) else {}
+        output = loading.load(listings, Reading.model_validate(choice))
+        peak = peak_time(with_mirror_modes(output.series))
+        covered = min(peak - series.times[0] for series in output.series.values())
+        after = math.floor(min(120, *(series.times[-1] - peak for series in output.series.values())))
+        before = math.floor(min(_LONGEST, covered, max(40, peak - output.first_light - JUNK_LENGTH)))
+        crop = {"before_peak": before, "after_peak": after, "taper": min(30, before // 3, after // 3)}
+        drafts.append((min(after, before, 100), choice | crop))
+        if after >= 100:
+            break
+    reach, draft = max(drafts, key=lambda pair: pair[0])
+    if reach < 3:
+        raise InputError("its largest amplitude lies at the very start or end of the output.")
+    return draft

@@ -1,0 +1,79 @@
+"""``psi4pe audit``: whether a cutoff would matter for this source."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from psi4pe import sources
+from psi4pe.config.catalogue import Simulation
+from psi4pe.detector.geometry import response, sidereal_angle, site
+from psi4pe.detector.network import Network
+from psi4pe.detector.psd import design_psd, read_psd
+from psi4pe.errors import InputError, concerning, warn_all
+from psi4pe.inference.audit import cost, sweep
+from psi4pe.reporting import audit_figure
+from psi4pe.simulations import convert
+from psi4pe.waveforms.integration import check_cutoff
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Grid
+
+_DETECTOR, _GPS = "L1", 1.25e9  # any will do: the source is put overhead
+
+
+def audit(
+    simulation: Simulation,
+    total_mass: float,
+    spectrum: tuple[Path, bool] | None,
+    band: tuple[float, float],
+    angles: tuple[float, float, float],
+    cutoff: float,
+    plot: Path,
+) -> None:
+    """``spectrum`` is a file and whether it holds an ASD. ``angles`` are ι, φ and ψ."""
+    check_cutoff(cutoff)
+    if not (0 < total_mass < math.inf and 0 < band[0] < band[1] - 2 <= 8192 and np.isfinite(angles).all()):
+        raise InputError(
+            "--total-mass must be positive, the angles finite, and --band two rising frequencies up to 8192 Hz."
+        )
+    converted = convert(simulation)
+    warn_all(converted.findings)
+    modes = converted.modes
+    length = 2 * float(np.abs(modes.times).max()) * total_mass * SOLAR_MASS_SECONDS
+    duration = min(64.0, max(4.0, 2.0 ** math.ceil(math.log2(length))))
+    grid = Grid(duration, 2.0 ** math.ceil(math.log2(2.5 * band[1])), band)
+    if spectrum:
+        sources.fetch_if_listed(spectrum[0].absolute())
+    psd = read_psd(spectrum[0], grid, amplitude=spectrum[1]) if spectrum else design_psd(_DETECTOR, grid)
+    network = Network((_DETECTOR,), _GPS, _GPS - duration / 2, grid, np.zeros((1, grid.size)), psd[None])
+    x, y, z = site(_DETECTOR)[0]
+    longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    source = {
+        "total_mass": total_mass,
+        "theta_jn": angles[0],
+        "phase": math.pi / 2 - angles[1],
+        "psi": angles[2] + float(np.angle(response(_DETECTOR, longitude, dec)[0])) / 2,
+        "ra": float(longitude + sidereal_angle(_GPS, 0.0)),
+        "dec": float(dec),
+        "geocent_time": _GPS,
+    }
+    with concerning(f"simulation {simulation.name}"):
+        costs, free = (
+            sweep(modes, network, source, cutoff),
+            cost(modes, network, source, cutoff, free_angles=True),
+        )
+    chosen = next(each for each in costs if each.cutoff == cutoff)
+    noise = spectrum[0].name if spectrum else "the Advanced LIGO design PSD"
+    origin = f"{simulation.name}{' (synthetic)' * simulation.synthetic} at {total_mass:g} solar masses, overhead one detector with {noise}."
+    audit_figure.draw(plot, costs, cutoff, origin, pdf=False)
+    hertz = cutoff / (2 * math.pi * total_mass * SOLAR_MASS_SECONDS)
+    print(
+        f"{origin}\nCutoff Mω0 = {cutoff:g}, which is {hertz:.1f} Hz.\n"
+        f"Lost power: {chosen.lost_power:.2%} of SNR².\n"
+        f"Mismatch, best over time and mass: {chosen.mismatch:.3g}, with the mass shifted by {chosen.mass_shift:+.1%}."
+    )
+    for shift in (1, 5):
+        print(
+            f"Integrated strain shifts ln B by {shift} above SNR {chosen.snr_for(shift):.1f} "
+            f"({free.snr_for(shift):.1f} if the angles adjust too)."
+        )
+    print(f"The plot is {plot}")

@@ -1,0 +1,129 @@
+"""``psi4pe inspect``: what is under a path, and whether it looks right."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psi4pe import sources
+from psi4pe.config.catalogue import Simulation
+from psi4pe.errors import InputError, concerning, warn_all
+from psi4pe.readers import discovery, loading
+from psi4pe.waveforms import plausibility
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+
+
+def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
+    """Without a choice of run or radius, the first run and the largest radius are shown."""
+    path, known, runs = simulation.path, dict[Path, discovery.Runs](), list[str]()
+    assert path is not None
+    sources.fetch_if_listed(path)
+    if not simulation.columns:
+        known[path] = discovery.discover(path)
+        runs = discovery.main_runs(known[path])
+        if simulation.run is None and len(runs) > 1:
+            warn_all(
+                [f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."]
+            )
+            simulation = simulation.model_copy(update={"run": runs[0]})
+    listings = discovery.select(path, simulation, known=known)
+    radii = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
+    simulation = simulation.model_copy(update={"radius": simulation.radius or max(radii, default=None)})
+    with concerning(path):
+        output = loading.load(listings, simulation)
+        peak, amplitude = (
+            peak_time(with_mirror_modes(output.series)),
+            plausibility.peak_amplitude(output.series),
+        )
+        modes, findings = _crop(output, simulation, peak)
+    findings = [*output.findings, *plausibility.amplitude_findings(amplitude), *findings]
+    report: dict[str, Any] = {
+        "format": output.format,
+        "modes": [list(index) for index in output.series],
+        "radii": radii,
+        "peak_amplitude": amplitude,
+        "radius": output.radius if math.isfinite(output.radius) else None,
+        "mass": output.mass,
+        "peak_time": peak,
+        "before_peak": min(peak - float(series.times[0]) for series in output.series.values()),
+        "after_peak": min(float(series.times[-1]) - peak for series in output.series.values()),
+        "run": simulation.run or next(iter(runs), ""),
+        "runs": runs,
+        "warnings": findings,
+        "format_version": 1,
+    }
+    warn_all(findings)
+    if plot:
+        _plot(plot, output, modes, simulation, peak)
+    print(json.dumps(report) if as_json else _describe(report))
+
+
+def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[Modes | None, list[str]]:
+    """A crop that was asked for must be usable. With none, a fault anywhere is only reported."""
+    try:
+        modes = cropped(output.series, Crop(simulation.before_peak, simulation.after_peak, simulation.taper))
+    except InputError as error:
+        if simulation.before_peak or simulation.after_peak:
+            raise
+        left = min(series.times[-1] for series in output.series.values()) - peak
+        return None, [
+            f"{'ends-before-ringdown' if left <= simulation.taper else 'unusable-as-a-whole'}: {error}"
+        ]
+    return modes, plausibility.crop_findings(modes, simulation.taper, output.first_light - peak)
+
+
+def _describe(report: dict[str, Any]) -> str:
+    lines = {
+        "format": report["format"],
+        "runs": ", ".join(report["runs"][:40]) + (", ..." if len(report["runs"]) > 40 else "")
+        if len(report["runs"]) > 1
+        else "",
+        "radii": ", ".join(f"{radius:g}" for radius in report["radii"]) or "none stated, or extrapolated",
+        "radius shown": f"{report['radius']:g}" if report["radius"] else "",
+        "mass": f"{report['mass']:g} code units",
+        "modes": " ".join(f"({ell},{m})" for ell, m in report["modes"]),
+        "peak |r M ψ4|": f"{report['peak_amplitude']:.4g} at t = {report['peak_time']:.1f} M",
+        "all modes cover": f"{report['before_peak']:.1f} M before the peak and {report['after_peak']:.1f} M after",
+    }
+    return "\n".join(f"{key:<16} {value}" for key, value in lines.items() if value)
+
+
+def _plot(
+    file: Path, output: loading.Output, modes: Modes | None, simulation: Simulation, peak: float
+) -> None:
+    from psi4pe.reporting import style
+
+    if file.suffix not in (".png", ".pdf", ".svg"):
+        raise InputError(f"--plot-file {file} must end in .png, .pdf or .svg.")
+    candidates = [index for index in output.series if index[1] >= 0] or list(output.series)
+    loudest = sorted(
+        candidates, key=lambda index: -plausibility.peak_amplitude({index: output.series[index]})
+    )[:4]
+    with style.figure(
+        file, (8, 1.6 * len(loudest) + 0.8), [f"{simulation.path} ({output.format})"], pdf=False
+    ) as canvas:
+        panels = canvas.subplots(len(loudest), sharex=True, squeeze=False)[:, 0]
+        for axes, index in zip(panels, loudest, strict=True):
+            times, values = output.series[index]
+            axes.plot(
+                times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read"
+            )
+            if modes:
+                start, end = modes.times[[0, -1]]
+                axes.plot(
+                    modes.times,
+                    tapered(modes, simulation.taper)[index].real,
+                    color=style.BLUE,
+                    lw=0.8,
+                    label="cropped and tapered",
+                )
+                axes.axvspan(
+                    start, start + simulation.taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper"
+                )
+                axes.axvspan(end - simulation.taper, end, color=style.ORANGE, alpha=0.25, lw=0)
+            axes.set_ylabel(f"Re r M ψ4 {index}")
+        panels[-1].set_xlabel("Time from the peak [M]")
+        canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)

@@ -1,0 +1,1 @@
+"""Typed models of the files that users write."""

@@ -1,0 +1,64 @@
+"""What every configuration model shares."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from psi4pe.errors import suggestion
+
+
+def _safe_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,79}", name):
+        raise ValueError(
+            f"'{name}' cannot be a name, because names become file names. Use up to 80 letters, "
+            "digits and _ . + -, starting with a letter or digit"
+        )
+    return name
+
+
+def _increasing(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] >= pair[1]:
+        raise ValueError(f"give [low, high] with low < high, not {list(pair)}")
+    return pair
+
+
+def lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"a number is needed, not {str(value).lower()}")
+    return value
+
+
+Name = Annotated[str, AfterValidator(_safe_name)]
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Positive = Annotated[Number, Field(gt=0)]
+Count = Annotated[int, BeforeValidator(lambda v: float(v) if isinstance(v, str) else _not_boolean(v))]
+Range = Annotated[tuple[Positive, Positive], AfterValidator(_increasing)]
+AnyCase = BeforeValidator(lower_case)
+
+
+class Section(BaseModel):
+    """A block of settings. Keys may be in any letter case; unknown keys are errors."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        tidy = {}
+        for key, value in given.items():
+            name = re.sub(r"[\s-]+", "_", str(key).strip().lower())
+            if name not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'. {suggestion(name, cls.model_fields)}")
+            if name in tidy:
+                raise ValueError(f"the key '{name}' is given twice")
+            tidy[name] = value
+        return tidy

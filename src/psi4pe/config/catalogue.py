@@ -1,0 +1,199 @@
+"""A catalogue: simulations, their parameters, and named subsets of them."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from psi4pe.config import conditions
+from psi4pe.config.base import Name, Number, Positive, Section
+from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
+from psi4pe.config.reading import ParameterValue, Reading
+from psi4pe.config.table import read_table
+from psi4pe.errors import InputError, concerning, suggestion
+
+MAX_SIMULATIONS = 100_000
+# Parameters from which table rows are derived.
+_FRACTIONS = ("mass_fraction_1", "mass_fraction_2", "final_mass_fraction")
+KNOWN_PARAMETERS = ("mass_mu", "mass_ratio", *_FRACTIONS, "final_spin", "omega_1", "omega_2")
+_RESERVED = re.compile(
+    r"total_mass|luminosity_distance|theta_jn|phase|azimuth|ra|dec|psi|geocent_time|redshift|inclination"
+    r"|boson_mass|simulation.*|log_(likelihood|prior)|network_.*_snr|.*_source"
+)
+Weight = Annotated[Number, Field(ge=0)]
+
+
+class Defaults(Reading):
+    path: Location | None = None  # a file, a folder or a glob
+    synthetic: bool = False  # the closed-form family, at the parameters omega_1 and omega_2
+    before_peak: Positive | None = None
+    after_peak: Positive | None = None
+    taper: Annotated[Number, Field(ge=0)] = 30.0
+    cutoff: Positive | None = None  # M ω0 for filtered strain; default: the study's
+    weight: Weight = 1.0
+    parameters: dict[str, ParameterValue] = Field(default_factory=dict)
+
+    @field_validator("parameters")
+    @classmethod
+    def _usable_parameters(cls, given: dict[str, float | str]) -> dict[str, float | str]:
+        parameters = {name.lower(): value for name, value in given.items()}
+        if len(parameters) < len(given):
+            raise ValueError("two parameters differ only in letter case")
+        for name, value in parameters.items():
+            if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+                raise ValueError(
+                    f"'{name}' cannot name a parameter; use letters, digits and _, starting with a letter"
+                )
+            if _RESERVED.fullmatch(name):
+                raise ValueError(f"'{name}' is a name that the posterior uses already; choose another")
+            if name in KNOWN_PARAMETERS and isinstance(value, str):
+                raise ValueError(f"{name} must be a number, not '{value}'")
+            if name in _FRACTIONS and not 0 < float(value) < 1.2:
+                raise ValueError(f"{name} is a fraction of the total mass, so it cannot be {value}")
+            if name in ("mass_mu", "mass_ratio") and float(value) <= 0:
+                raise ValueError(f"{name} must be positive")
+        return parameters
+
+
+class Simulation(Defaults):
+    name: Name
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.synthetic == (self.path is not None):
+            raise ValueError("give a path, or synthetic: true, but not both")
+        if self.synthetic and not {"omega_1", "omega_2"} <= set(self.parameters):
+            raise ValueError("a synthetic simulation needs the parameters omega_1 and omega_2")
+        return self
+
+
+class Subset(Section):
+    where: str | None = None
+    weight_by: str | None = None  # a parameter that multiplies each member's weight
+
+
+class _CatalogueFile(Section):
+    name: Name
+    description: str = ""  # what the waveforms are; shown on every table and figure
+    needs: str = ""  # shown when the catalogue's files are missing
+    defaults: Defaults = Field(default_factory=Defaults)
+    simulations: Any
+    subsets: dict[Name, Subset] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    file: Path
+    name: str
+    description: str
+    needs: str
+    simulations: tuple[Simulation, ...]
+    subsets: dict[str, Subset]
+
+    def __getitem__(self, name: str | dict[str, float]) -> Simulation:
+        """The member with this name, or the only one with these parameters."""
+        if isinstance(name, dict):
+            found = [
+                s for s in self.simulations if all(s.parameters.get(k.lower()) == v for k, v in name.items())
+            ]
+            if len(found) != 1:
+                raise InputError(
+                    f"{self.file} has {len(found)} simulations with {name}; exactly one is needed."
+                )
+            return found[0]
+        for simulation in self.simulations:
+            if simulation.name == name:
+                return simulation
+        raise InputError(
+            f"{self.file} has no simulation '{name}'. {suggestion(name, (s.name for s in self.simulations))}"
+        )
+
+    def weights(self, subset: str | None = None) -> dict[str, float]:
+        """Prior weights of the members, adding up to one."""
+        if subset is not None and subset not in self.subsets:
+            raise InputError(f"{self.file} has no subset '{subset}'. {suggestion(subset, self.subsets)}")
+        rule, weights = self.subsets[subset] if subset else Subset(), {}
+        for simulation in self.simulations:
+            with concerning(f"{self.file}: subset {subset}, simulation {simulation.name}"):
+                if rule.where and not conditions.holds(
+                    rule.where, simulation.parameters | {"name": simulation.name}
+                ):
+                    continue
+                factor = simulation.parameters.get(rule.weight_by.lower()) if rule.weight_by else 1.0
+                if not isinstance(factor, float) or factor < 0:
+                    raise InputError(f"weight_by needs a parameter '{rule.weight_by}' that is a number ≥ 0.")
+            weights[simulation.name] = simulation.weight * factor
+        total = sum(weights.values())
+        if total == 0:
+            raise InputError(
+                f"{self.file}: {f'subset {subset}' if subset else 'it'} has no member with any weight."
+            )
+        return {name: weight / total for name, weight in weights.items() if weight > 0}
+
+
+def load_catalogue(path: Path) -> Catalogue:
+    folder = path.resolve().parent
+    top = validate(_CatalogueFile, read_yaml(path), path, folder)
+    if isinstance(top.simulations, str):
+        table = validate(Defaults, {"path": top.simulations}, path, folder).path
+        assert table is not None
+        if not table.exists():
+            raise InputError(
+                f"{path}: the table of simulations, {table}, does not exist. {top.needs}".strip()
+            )
+        rows = read_table(table, ["name"])
+        entries = {f"{table}, line {n}": _from_row(row, f"{table}, line {n}") for n, row in rows.items()}
+        folder = table.parent
+    elif isinstance(top.simulations, list):
+        entries = {
+            f"{path}: simulations entry {n}": entry for n, entry in enumerate(top.simulations, start=1)
+        }
+    else:
+        raise InputError(f"{path}: simulations must be a list, or the name of a CSV table.")
+    if not 0 < len(entries) <= MAX_SIMULATIONS:
+        raise InputError(f"{path} lists {len(entries)} simulations; it must list 1 to {MAX_SIMULATIONS}.")
+
+    shared, simulations = top.defaults.model_dump(exclude_unset=True), dict[str, Simulation]()
+    for origin, entry in entries.items():
+        if not isinstance(entry, dict):
+            raise InputError(f"{origin}: give 'name: ...' and 'path: ...', not {entry!r}.")
+        own = {re.sub(r"[\s-]+", "_", str(key).strip().lower()) for key in entry}
+        inherited = {key: value for key, value in shared.items() if key not in own}
+        simulation = validate(Simulation, inherited | entry, origin, folder)
+        if simulation.name.lower() in simulations:
+            raise InputError(f"{origin}: the name '{simulation.name}' is used twice.")
+        parameters = top.defaults.parameters | simulation.parameters
+        simulations[simulation.name.lower()] = simulation.model_copy(update={"parameters": parameters})
+
+    description = top.description or top.name
+    if any(s.synthetic for s in simulations.values()) and "synthetic" not in description.lower():
+        description += " (synthetic)"
+    catalogue = Catalogue(path, top.name, description, top.needs, tuple(simulations.values()), top.subsets)
+    for subset in (None, *top.subsets):
+        catalogue.weights(subset)
+    return catalogue
+
+
+def _from_row(row: dict[str, str], origin: str) -> dict[str, Any]:
+    """Columns that are not settings are parameters, unless they look like a misspelt setting."""
+    entry: dict[str, Any] = {}
+    parameters = parse_yaml(row.get("parameters", "{}"), origin)
+    if not isinstance(parameters, dict):
+        raise InputError(
+            f"{origin}: write the parameters cell as {{name: value, ...}}, or use one column each."
+        )
+    for column, cell in row.items():
+        if column in Simulation.model_fields:
+            entry[column] = parse_yaml(cell, origin) if column in ("modes", "columns", "time_range") else cell
+            continue
+        close = difflib.get_close_matches(column, Simulation.model_fields, n=1, cutoff=0.8)
+        if close and column not in KNOWN_PARAMETERS and not column.startswith("parameters."):
+            raise InputError(
+                f"{origin}: unknown column '{column}'. Did you mean '{close[0]}'? "
+                f"If it is a parameter, call it 'parameters.{column}'."
+            )
+        parameters[column.removeprefix("parameters.")] = cell
+    return entry | {"parameters": parameters}

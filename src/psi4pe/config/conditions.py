@@ -1,0 +1,44 @@
+"""Conditions on a simulation's parameters, such as ``omega_1 >= omega_2 and family == mini``."""
+
+import math
+import operator
+import re
+from collections.abc import Mapping
+
+from psi4pe.errors import InputError, suggestion
+
+_COMPARISON = re.compile(r"\s*([\w.+-]+)\s*(==|!=|<=|>=|<|>)\s*([\w.+-]+|'[^']*')\s*")
+_OPERATORS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+
+
+def holds(condition: str, parameters: Mapping[str, float | str]) -> bool:
+    """``and`` binds tighter than ``or``. Numbers equal to nine digits are equal."""
+    groups = [
+        [_compare(part, parameters) for part in group.split(" and ")] for group in condition.split(" or ")
+    ]
+    return any(map(all, groups))
+
+
+def _compare(comparison: str, parameters: Mapping[str, float | str]) -> bool:
+    parsed = _COMPARISON.fullmatch(comparison)
+    if parsed is None:
+        raise InputError(f"'{comparison}' is not a comparison such as omega_1 >= 0.85.")
+    name, symbol, other = parsed.groups()
+    if name.lower() not in parameters:
+        raise InputError(f"'{comparison}' needs the parameter '{name}'. {suggestion(name, parameters)}")
+    left = parameters[name.lower()]
+    right = parameters.get(other.lower(), other.strip("'"))
+    if isinstance(left, str):
+        return bool(_OPERATORS[symbol](left.lower(), str(right).lower()))
+    try:
+        number = float(right)
+    except ValueError:
+        raise InputError(f"in '{comparison}', '{other}' is neither a number nor a parameter.") from None
+    return bool(_OPERATORS[symbol](left, left if math.isclose(left, number, rel_tol=1e-9) else number))

@@ -1,0 +1,129 @@
+"""An event: which data to analyse, and how to condition them."""
+
+import math
+import re
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Range, Section
+from psi4pe.config.loading import Location
+
+MAX_DURATION = 256
+
+
+def _gps(value: Any) -> Any:
+    """Accept a UTC date and time in place of GPS seconds."""
+    if not (isinstance(value, str) and re.search(r"\d[-/:]\d|\d\.\d+\.\d", value)):
+        return value
+    if not re.match(r"\d{4}-\d\d-\d\d[T ]+\d\d:\d\d:\d\d", value.strip()):
+        raise ValueError(
+            f"write '{value}' as GPS seconds, or as a UTC date and time such as 2019-05-21T03:02:29.4"
+        )
+    moment = datetime.fromisoformat(re.sub(r"\s*(UTC|GMT)$", "", value.strip(), flags=re.IGNORECASE))
+    moment = moment.astimezone(UTC) if moment.tzinfo else moment
+    import lal
+
+    return lal.UTCToGPS((*moment.timetuple()[:8], 0)) + moment.microsecond / 1e6
+
+
+def _detector(name: Any) -> Any:
+    if isinstance(name, str) and not re.fullmatch(r"[A-Z]\d", name.strip().upper()):
+        raise ValueError(f"'{name}' is not a detector's name, such as H1, L1, V1 or K1")
+    return name.strip().upper() if isinstance(name, str) else name
+
+
+Detector = Annotated[str, BeforeValidator(_detector)]
+Detectors = Annotated[
+    tuple[Detector, ...],
+    BeforeValidator(lambda names: re.split(r"[\s,;]+", names.strip()) if isinstance(names, str) else names),
+    Field(min_length=1),
+]
+
+
+class StrainFile(Section):
+    path: Location
+    channel: str | None = None  # the channel of a frame file, or the dataset of an HDF5 file
+    start: Annotated[Positive, BeforeValidator(_gps)] | None = None  # of a bare array, as is rate
+    rate: Positive | None = None
+
+
+Strain = Annotated[
+    StrainFile, BeforeValidator(lambda given: given if isinstance(given, dict) else {"path": given})
+]
+
+
+class Source(Section):
+    """A member of a catalogue, placed on the sky."""
+
+    catalogue: Location
+    simulation: Name | dict[str, Number]  # its name, or parameters that single it out
+    total_mass: Positive
+    theta_jn: Annotated[Number, Field(ge=0, le=math.pi)]
+    azimuth: Number  # the φ of ₋₂Y_lm(ι, φ); bilby's phase is π/2 − φ
+    psi: Number
+    ra: Number
+    dec: Annotated[Number, Field(ge=-math.pi / 2, le=math.pi / 2)]
+
+    def parameters(self, gps: float) -> dict[str, float]:
+        """bilby's parameters, all but the distance."""
+        return {
+            "total_mass": self.total_mass,
+            "theta_jn": self.theta_jn,
+            "phase": (math.pi / 2 - self.azimuth) % (2 * math.pi),
+            "ra": self.ra % (2 * math.pi),
+            "dec": self.dec,
+            "psi": self.psi % math.pi,
+            "geocent_time": gps,
+        }
+
+
+class Simulated(Source):
+    """Made-up data: this source in Gaussian noise."""
+
+    snr: Positive
+    noise_seed: Annotated[Count, Field(ge=0)] = 1
+
+
+class Event(Section):
+    name: Name
+    gps: Annotated[Positive, BeforeValidator(_gps), Field(lt=2**31)]
+    detectors: Detectors
+    duration: Annotated[Positive, Field(le=MAX_DURATION)] = 4.0
+    frequency_band: Range = (20.0, 512.0)
+    strain: dict[Detector, Strain] = Field(default_factory=dict)
+    psd: dict[Detector, Location] = Field(default_factory=dict)
+    asd: dict[Detector, Location] = Field(default_factory=dict)
+    post_trigger: Positive = 2.0  # seconds from gps to the segment's end
+    roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
+    window_normalisation: Annotated[Literal["none", "legacy"], AnyCase] = "none"
+    check_whitening: bool = True
+    description: str = ""  # where the data come from; shown on every table and figure
+    simulated: Simulated | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(set(self.detectors)) < len(self.detectors):
+            raise ValueError("a detector is listed twice")
+        for key, files in (("strain", self.strain), ("psd", self.psd), ("asd", self.asd)):
+            for stray in set(files) - set(self.detectors):
+                raise ValueError(f"{key} names {stray}, which is not among the detectors")
+        for both in set(self.psd) & set(self.asd):
+            raise ValueError(f"{both} has both a psd and an asd; keep one")
+        if min(self.post_trigger, self.duration - self.post_trigger) <= self.roll_off:
+            raise ValueError(
+                f"gps would lie {self.post_trigger:g} s before the end of a {self.duration:g} s segment, outside "
+                "the flat part of the window. Lengthen duration or change post_trigger"
+            )
+        if (self.frequency_band[1] - self.frequency_band[0]) * self.duration < 8:
+            raise ValueError("frequency_band holds fewer than eight frequencies; widen it")
+        if self.simulated and self.strain:
+            raise ValueError("a simulated event takes no strain files")
+        return self
+
+    @property
+    def label(self) -> str:
+        kind = "simulated data" if self.simulated else "detector data"
+        described = self.description or kind
+        return f"{self.name} ({described if not self.simulated or 'simulated' in described else f'{kind}; {described}'})"

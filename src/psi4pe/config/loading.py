@@ -1,0 +1,105 @@
+"""From a YAML file to a checked model, with errors that name the file, the key and the remedy."""
+
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import yaml
+from pydantic import AfterValidator, BaseModel, ValidationError, ValidationInfo
+
+from psi4pe.errors import InputError
+from psi4pe.text import read_settings_text
+
+M = TypeVar("M", bound=BaseModel)
+_MAX_VALUES = 2_000_000
+
+
+def _beside_file(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder", Path.cwd())
+    given = os.path.expanduser(str(path).strip())
+    if "\\" in given and not (folder / given).exists():
+        given = given.replace("\\", "/")
+    return Path(os.path.normpath(folder / given))
+
+
+Location = Annotated[Path, AfterValidator(_beside_file)]
+
+
+class _Loader(yaml.SafeLoader):
+    """Leaves every scalar but null as text, for the models to interpret.
+
+    YAML's own guesses mislead: it takes 1e3 for text, 010 for eight and 11:30 for 690.
+    """
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"the key '{key.value}' is given twice", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_Loader.yaml_implicit_resolvers = {
+    start: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+    for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+
+
+def parse_yaml(text: str, origin: object) -> Any:
+    try:
+        content = yaml.load(re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{origin}{line}: this is not valid YAML: {error.problem}.") from None
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        raise InputError(f"{origin} is not valid YAML: {error}") from None
+    waiting, count = [content], 0
+    while waiting:  # aliases can make a small file stand for an enormous one
+        item, count = waiting.pop(), count + 1
+        waiting.extend(item.values() if isinstance(item, dict) else item if isinstance(item, list) else ())
+        if count + len(waiting) > _MAX_VALUES:
+            raise InputError(f"{origin} holds more than the limit of {_MAX_VALUES} values.")
+    return content
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    content = parse_yaml(read_settings_text(path), path)
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{path} must hold 'key: value' lines, but is {'empty' if content is None else 'something else'}."
+        )
+    return content
+
+
+def validate(model: type[M], content: Any, origin: object, folder: Path) -> M:
+    """Check ``content``. Relative paths in it are taken from ``folder``."""
+    try:
+        return model.model_validate(content, context={"folder": folder})
+    except ValidationError as error:
+        problems = dict.fromkeys(_describe(problem) for problem in error.errors()[:8])
+        raise InputError("\n".join(f"{origin}: {problem}" for problem in problems)) from None
+
+
+def load(model: type[M], path: Path) -> M:
+    return validate(model, read_yaml(path), path, path.resolve().parent)
+
+
+def _describe(problem: Any) -> str:
+    place = "".join(
+        f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in problem["loc"]
+    )
+    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if problem["type"] == "missing":
+        message = "this is required; add it"
+    elif problem["type"] != "value_error":
+        message += f", not {problem['input']!r:.60}"
+        if isinstance(problem["input"], str) and re.fullmatch(r"[\d.\s]+,[\d.,\s]+", problem["input"]):
+            message += ". Write numbers with a decimal point and no separators, and lists in [brackets]"
+    return (
+        (f"{place.removeprefix(' > ')}: " if place else "") + message + ("" if message.endswith("?") else ".")
+    )

@@ -1,0 +1,104 @@
+"""A study: the injections, events, catalogues and settings behind one set of tables."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from psi4pe.config.base import AnyCase, Count, Name, Positive, Section
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.event import Source
+from psi4pe.config.loading import Location
+from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, Model
+from psi4pe.config.settings import CHECKPOINT_SECONDS, Priors, Sampler, Survey
+
+
+def _unique(what: str, names: list[Any]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"the {what} {name} is listed twice")
+
+
+class InjectedSource(Source):
+    name: Name
+    event: Location  # gives the detectors, the PSDs, the band and the time
+    cutoff: Positive | None = None
+    luminosity_distance: Positive | None = None  # one injection at this distance, in place of snrs
+
+
+class Injections(Section):
+    sources: Annotated[tuple[InjectedSource, ...], Field(min_length=1)]
+    snrs: Annotated[tuple[Positive, ...], Field(min_length=1)] = (15.0, 30.0, 60.0)
+    pairs: Annotated[
+        tuple[tuple[Annotated[Model, AnyCase], Annotated[Model, AnyCase]], ...], Field(min_length=1)
+    ] = TABLE_I_PAIRS
+    noise: Annotated[Literal["zero", "gaussian"], AnyCase] = "zero"
+    nlive: Annotated[Count, Field(ge=32)] | None = None  # default: the study's
+    loud_nlive: Annotated[Count, Field(ge=32)] | None = None  # for SNRs above loud_above
+    loud_above: Positive = 45.0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _unique("source", [source.name for source in self.sources])
+        _unique("SNR", [f"{snr:g}" for snr in self.snrs])
+        _unique("pair", list(self.pairs))
+        for injection, template in self.pairs:
+            if template.startswith("h-") and not injection.startswith("h-"):
+                raise ValueError(
+                    f"a {template} template cannot fit second-differenced {injection} data; use d2{template}"
+                )
+        return self
+
+
+class EventEntry(Section):
+    """An event, and whatever differs for it from the rest of the study."""
+
+    file: Location
+    catalogues: tuple[Location, ...] | None = None
+    black_holes: tuple[BlackHoles, ...] | None = None
+    subsets: tuple[Name, ...] | None = None  # report only these; default: each catalogue and all its subsets
+    refine_for: tuple[Name, ...] = ()  # subsets of a surveyed catalogue that get refinement of their own
+
+
+class Sampling(Section):
+    cutoff: Positive = DEFAULT_CUTOFF
+    priors: Priors = Field(default_factory=Priors)
+    sampler: Sampler = Field(default_factory=Sampler)
+    survey: Survey = Field(default_factory=Survey)
+    checkpoint_seconds: Positive = CHECKPOINT_SECONDS
+
+
+class Options(Sampling):
+    """The settings of ``psi4pe analyse``."""
+
+    formalism: Annotated[Formalism, AnyCase] = "psi4"
+    subset: Name | None = None
+
+
+class Study(Sampling):
+    injections: Injections | None = None
+    events: tuple[
+        Annotated[EventEntry, BeforeValidator(lambda e: e if isinstance(e, dict) else {"file": e})], ...
+    ] = ()
+    catalogues: tuple[Location, ...] = ()
+    black_holes: tuple[BlackHoles, ...] = ()
+    formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")
+    published: Location | None = None  # a table of published values
+    published_as: dict[str, str] = Field(default_factory=dict)  # our source or model: its name there
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not (self.injections or self.events):
+            raise ValueError("a study needs injections, events or both")
+        _unique("formalism", list(self.formalisms))
+        for baselines in (self.black_holes, *(entry.black_holes or () for entry in self.events)):
+            _unique("black-hole model", [baseline.label for baseline in baselines])
+        return self
+
+
+class Workflow(Section):
+    """``config/config.yaml``."""
+
+    studies: Annotated[
+        tuple[Name, ...], BeforeValidator(lambda names: names.split(",") if isinstance(names, str) else names)
+    ] = ("demo",)
+    verify: Name = "open"  # the study that results/reference belongs to

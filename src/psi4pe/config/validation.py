@@ -1,0 +1,46 @@
+"""``config/validation.yaml``: the statistical checks of the fast engine."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from psi4pe.config.base import Count, Positive, Section
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.event import Source
+from psi4pe.config.loading import Location
+from psi4pe.config.settings import Priors, Sampler
+
+Repeats = Annotated[Count, Field(ge=2)]
+
+
+class Calibration(Section):
+    injections: Repeats
+    priors: Priors
+    sampler: Sampler
+
+
+class Seeds(Section):
+    count: Repeats
+    snrs: tuple[Positive, ...]
+    sampler: Sampler
+
+
+class Engines(Section):
+    sampler: Sampler  # for bilby, and for the fast runs that measure the sampling noise
+    repeats: Repeats
+
+
+class Routes(Section):
+    event: Location
+    black_holes: BlackHoles
+    priors: Priors
+    sampler: Sampler
+
+
+class Validation(Section):
+    event: Location
+    source: Source
+    calibration: Calibration
+    seeds: Seeds
+    engines: Engines
+    routes: Routes

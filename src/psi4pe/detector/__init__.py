@@ -1,0 +1,1 @@
+"""Detector data: fetching, reading, conditioning and simulating it."""

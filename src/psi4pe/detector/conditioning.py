@@ -1,0 +1,162 @@
+"""From an event file to windowed strain segments and their PSDs."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psi4pe import sources
+from psi4pe.arrays import Real, ramp
+from psi4pe.config.event import Event, StrainFile
+from psi4pe.detector import injection, psd
+from psi4pe.detector.geometry import site
+from psi4pe.detector.network import Network
+from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span
+from psi4pe.detector.whitening import whitening_findings
+from psi4pe.errors import InputError, concerning
+from psi4pe.files import sha256
+from psi4pe.store import Record
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.template import Grid, Template
+
+_USUAL_RATE = 4096.0
+
+
+class Conditioned(NamedTuple):
+    network: Network
+    findings: list[str]
+    inputs: dict[str, Any]  # the checksum of each file read, and the event's settings
+
+    def to_record(self) -> Record:
+        return self.network.to_record(findings=self.findings, inputs=self.inputs)
+
+
+def tukey(size: int, event: Event) -> Real:
+    samples, rise = np.arange(size), event.roll_off / event.duration * (size - 1)
+    return ramp(samples, 0, rise) * ramp(samples, size - 1, size - 1 - rise)
+
+
+def find_strain(event: Event, detector: str, downloads: Path) -> StrainFile:
+    """The event file's own entry, or else the mirror's copy, or else GWOSC's, kept in ``downloads``."""
+    if detector in event.strain:
+        sources.fetch_if_listed(event.strain[detector].path)
+        return event.strain[detector]
+    file = sources.in_mirror(mirror_path(event.name, detector)) or downloads / download_name(event, detector)
+    if not file.is_file():
+        from psi4pe.detector import gwosc
+
+        gwosc.fetch_strain(event, detector, file)
+    return StrainFile(path=file)
+
+
+def condition(event: Event, downloads: Path, source_modes: Modes | None = None) -> Conditioned:
+    """``source_modes`` are those of the source of a simulated event."""
+    with concerning(f"event {event.name}"):
+        for detector in event.detectors:
+            site(detector)
+        spectra = event.psd | event.asd
+        for file in spectra.values():
+            sources.fetch_if_listed(file)
+        if event.simulated:
+            assert source_modes is not None
+            network, findings, files = _simulate(event, source_modes), [], []
+        else:
+            network, findings, files = _from_strain(event, downloads)
+    settings: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
+    return Conditioned(
+        network, findings, settings | {str(file): sha256(file) for file in [*files, *spectra.values()]}
+    )
+
+
+def _grid(event: Event, rate: float) -> Grid:
+    if event.frequency_band[1] > rate / 2:
+        raise InputError(f"frequency_band reaches above {rate / 2:g} Hz, half the sampling rate of the data.")
+    return Grid(event.duration, rate, event.frequency_band)
+
+
+def _given_psd(event: Event, detector: str, grid: Grid) -> Real | None:
+    file = (event.psd | event.asd).get(detector)
+    return None if file is None else psd.read_psd(file, grid, amplitude=detector in event.asd)
+
+
+def _simulate(event: Event, modes: Modes) -> Network:
+    assert event.simulated is not None
+    grid = _grid(event, _USUAL_RATE)
+    given = {detector: _given_psd(event, detector, grid) for detector in event.detectors}
+    spectra = np.array([psd.design_psd(d, grid) if values is None else values for d, values in given.items()])
+    empty = Network(
+        event.detectors, event.gps, segment_span(event)[0], grid, np.zeros((len(given), grid.size)), spectra
+    )
+    template, parameters = Template(modes, "h-no-filter"), event.simulated.parameters(event.gps)
+    parameters["luminosity_distance"] = injection.distance_for_snr(
+        empty, template, parameters, event.simulated.snr
+    )
+    return injection.inject(empty, template, parameters, event.simulated.noise_seed)
+
+
+def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], list[Path]]:
+    from psi4pe.detector.strain import read_strain
+
+    files = {detector: find_strain(event, detector, downloads) for detector in event.detectors}
+    strains = {
+        detector: read_strain(file, detector, *data_span(event, detector)) for detector, file in files.items()
+    }
+    rate = min(float(strain.sample_rate.value) for strain in strains.values())
+    grid = _grid(event, min(rate, _USUAL_RATE) if event.frequency_band[1] < _USUAL_RATE / 2 else rate)
+    rows, spectra, findings, start_time = [], [], [], None
+    for detector, strain in strains.items():
+        with concerning(files[detector].path):
+            on_source = _on_source(strain, event)
+            window = tukey(on_source.stop - on_source.start, event)
+            own_start = float(strain.t0.value) + on_source.start / float(strain.sample_rate.value)
+            start_time = start_time or own_start
+            rows.append(_onto_grid(strain.value[on_source] * window, own_start - start_time, grid))
+        values = _given_psd(event, detector, grid)
+        if values is None:
+            with concerning(files[detector].path):
+                values, noted = psd.estimate_psd(strain, on_source, window, grid)
+            findings += [finding.replace("the PSD", f"the {detector} PSD") for finding in noted]
+        spectra.append(values)
+    assert start_time is not None
+    network = Network(event.detectors, event.gps, start_time, grid, np.array(rows), np.array(spectra))
+    window_power = float(np.mean(tukey(grid.size, event) ** 2))
+    if event.check_whitening:
+        findings += whitening_findings(network, window_power)
+    if event.window_normalisation == "legacy":
+        network = replace(network, psd=network.psd * window_power)
+    return network, findings, [file.path for file in files.values()]
+
+
+def _on_source(strain: Any, event: Event) -> slice:
+    first, rate = float(strain.t0.value), float(strain.sample_rate.value)
+    start, end = segment_span(event)
+    if abs(event.duration * rate / 2 - round(event.duration * rate / 2)) > 1e-6:
+        raise InputError(
+            f"a duration of {event.duration:g} s is not an even number of samples at {rate:g} Hz."
+        )
+    low = round((start - first) * rate)
+    piece = slice(low, low + round(event.duration * rate))
+    if piece.start < 0 or piece.stop > len(strain):
+        raise InputError(
+            f"near the event it covers GPS {first:.3f} to {first + len(strain) / rate:.3f}, but the segment is "
+            f"{start:.3f} to {end:.3f}. Check gps and duration."
+        )
+    values = strain.value[piece]
+    if not np.isfinite(values).all():
+        bad = np.flatnonzero(~np.isfinite(values))
+        raise InputError(
+            f"the segment holds {len(bad)} NaN or infinite samples, from GPS {start + bad[0] / rate:.3f}. "
+            "Use other data, shorten duration, or leave this detector out."
+        )
+    if not values.any():
+        raise InputError("the segment is zero throughout. Use other data, or leave this detector out.")
+    return piece
+
+
+def _onto_grid(windowed: Real, lateness: float, grid: Grid) -> Real:
+    """Change the rate and the first sample's time exactly, by way of the spectrum."""
+    if len(windowed) == grid.size and lateness == 0:
+        return windowed
+    spectrum = np.fft.rfft(windowed)[: grid.size // 2 + 1] * (grid.size / len(windowed))
+    return np.fft.irfft(spectrum * np.exp(-2j * np.pi * grid.all_frequencies * lateness), grid.size)

@@ -1,0 +1,89 @@
+"""Whether a template fits in the data segment, and whether it covers the band."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from psi4pe.arrays import Real, ramp
+from psi4pe.config.settings import Priors
+from psi4pe.detector.injection import FAINTEST_REACH_MPC
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
+
+# The share of a template's squared SNR that may wrap round, or lie in its opening ramp.
+_WRAPPED_POWER = 0.01
+_OPENING_POWER = 0.01
+
+
+def _power_share(template: Template, window: Real, network: Network, total_mass: float) -> float:
+    """The orientation-averaged squared SNR of the windowed modes, as a share of the whole."""
+    modes = template.modes
+    if not (modes.values * window).any():
+        return 0.0
+    part = Template(replace(modes, values=modes.values * window), template.model, template.cutoff or 1.0)
+    weight = (network.matching(template).whitener ** 2).sum(axis=0)
+    powers = [
+        float((np.abs(t.spectra(total_mass, network.grid)) ** 2 @ weight).sum()) for t in (part, template)
+    ]
+    return powers[0] / powers[1] if powers[1] else 0.0
+
+
+def check_fits_segment(template: Template, network: Network, priors: Priors) -> None:
+    """Refuse a template whose signal in the band would wrap round the segment at an allowed mass."""
+    before = network.gps - network.start_time - priors.time_window
+    after = network.start_time + network.grid.duration - network.gps - priors.time_window
+    if min(before, after) < 0.05:
+        raise InputError(
+            f"the prior time_window of ±{priors.time_window:g} s reaches the end of the segment. "
+            "Narrow it, or lengthen the event's duration."
+        )
+    modes = template.modes
+    for total_mass in np.geomspace(*priors.total_mass, 5):
+        mass = total_mass * SOLAR_MASS_SECONDS
+        window = np.zeros(len(modes.times))
+        if modes.times[0] * mass < -before:
+            window += ramp(modes.times, -0.75 * before / mass, -before / mass)
+        if modes.times[-1] * mass > after:
+            window += ramp(modes.times, 0.75 * after / mass, after / mass)
+        share = _power_share(template, window, network, total_mass)
+        if share > _WRAPPED_POWER:
+            raise InputError(
+                f"outlasts-segment: at {total_mass:.0f} solar masses the template runs from "
+                f"{modes.times[0] * mass:.2f} to {modes.times[-1] * mass:+.2f} s, the segment leaves "
+                f"{-before:.2f} to {after:+.2f} s, and about {share:.0%} of its power in the band would "
+                "wrap round. Lengthen the event's duration, or narrow the crop or the prior total_mass."
+            )
+
+
+def band_findings(template: Template, network: Network, total_mass: float) -> list[str]:
+    """Warn if the signal is already loud in the band when the template begins."""
+    modes = template.modes
+    opening = ramp(modes.times, 0.6 * modes.times[0], 0.8 * modes.times[0])
+    share = _power_share(template, opening, network, total_mass)
+    if share <= _OPENING_POWER:
+        return []
+    return [
+        f"starts-in-band: at {total_mass:.0f} solar masses, {share:.1%} of the template's power in the band "
+        "lies in the first third of the run-up to its peak, so earlier signal is probably missing. "
+        "Raise before_peak or the band's lower edge."
+    ]
+
+
+def check_all(templates: Iterable[tuple[str, Template]], network: Network, priors: Priors) -> None:
+    """Name every template that wraps round the segment, or has no power in the band at any mass."""
+    problems, differenced = [], network.second_differenced()
+    for name, template in templates:
+        data = differenced if template.differenced else network
+        try:
+            check_fits_segment(template, data, priors)
+            spectra = (template.spectra(mass, data.grid) for mass in np.geomspace(*priors.total_mass, 3))
+            if max(np.linalg.norm(spectrum * data.whitener[0]) for spectrum in spectra) < FAINTEST_REACH_MPC:
+                raise InputError(
+                    "it has no power in the band at any allowed mass. Check mass, the units and the band."
+                )
+        except InputError as error:
+            problems.append(f"simulation {name}: {error}")
+    if problems:
+        raise InputError("\n".join(problems))

@@ -1,0 +1,36 @@
+"""Detector positions and antenna patterns."""
+
+import lal
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.errors import InputError, suggestion
+
+_SIDEREAL_RATE = 2 * np.pi / 86164.0905
+
+
+def site(detector: str) -> tuple[Real, Real]:
+    """Earth-fixed position in light-seconds, and response tensor."""
+    known = lal.cached_detector_by_prefix
+    if detector not in known:
+        raise InputError(f"unknown detector '{detector}'. {suggestion(detector, known)}")
+    return np.array(known[detector].location) / lal.C_SI, np.array(known[detector].response, float)
+
+
+def sidereal_angle(gps: float, offset: Array | float) -> Array:
+    """Greenwich mean sidereal time in radians, at a few seconds' ``offset`` from ``gps``."""
+    return np.asarray(lal.GreenwichMeanSiderealTime(gps) + _SIDEREAL_RATE * offset)
+
+
+def response(detector: str, longitude: Array, dec: Array) -> tuple[Array, Array]:
+    """F₊ + i F× at ψ = 0, and the arrival delay after the geocentre, for an Earth-fixed direction.
+
+    A polarisation angle ψ multiplies the first by exp(−2iψ).
+    """
+    position, tensor = site(detector)
+    cos_l, sin_l, cos_d, sin_d = np.cos(longitude), np.sin(longitude), np.cos(dec), np.sin(dec)
+    east = np.array([-sin_l, cos_l, 0 * cos_l])
+    south = np.array([sin_d * cos_l, sin_d * sin_l, -cos_d])
+    null = east + 1j * south
+    towards = np.array([cos_d * cos_l, cos_d * sin_l, sin_d])
+    return np.einsum("i...,ij,j...->...", null, tensor, null), -position @ towards

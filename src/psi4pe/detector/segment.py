@@ -1,0 +1,31 @@
+"""Which stretch of time an event needs, and where its strain is looked for."""
+
+import math
+
+from psi4pe.config.event import Event
+
+# Off-source time on either side of the segment, in segment lengths, when a PSD is estimated.
+_OFF_SOURCE = 32
+_MAX_OFF_SOURCE_SECONDS = 1024
+
+
+def segment_span(event: Event) -> tuple[float, float]:
+    end = event.gps + event.post_trigger
+    return end - event.duration, end
+
+
+def data_span(event: Event, detector: str) -> tuple[int, int]:
+    """Whole seconds: the padded segment, and off-source data if the detector has no PSD file."""
+    given = detector in event.psd or detector in event.asd
+    margin = 1 if given else min(_OFF_SOURCE * event.duration, _MAX_OFF_SOURCE_SECONDS)
+    start, end = segment_span(event)
+    return math.floor(start - margin), math.ceil(end + margin)
+
+
+def mirror_path(event: str, detector: str) -> str:
+    return f"strain/{event}/{detector}.hdf5"
+
+
+def download_name(event: Event, detector: str) -> str:
+    start, end = data_span(event, detector)
+    return f"{detector}-{start}-{end - start}.hdf5"

@@ -1,0 +1,119 @@
+"""Switch a bilby script to ψ4: convert its interferometers, and use a simulation as its source."""
+
+import copy
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import bilby
+import numpy as np
+from bilby.gw.detector import Interferometer, InterferometerList, PowerSpectralDensity
+
+from psi4pe import formalism
+from psi4pe.arrays import Complex, Real
+from psi4pe.config.models import DEFAULT_CUTOFF
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.template import Grid, Template
+
+_MARK = "second_differenced"
+
+
+def to_psi4(interferometers: Iterable[Interferometer]) -> InterferometerList:
+    """Copies that hold Ψ4 data and PSDs. Set the strain, the PSDs and any injection first."""
+    converted = []
+    for original in interferometers:
+        if getattr(original, _MARK, False):
+            raise InputError(f"{original.name} holds Ψ4 data already.")
+        frequencies, dt = original.frequency_array, 1 / original.sampling_frequency
+        # bilby's spectrum is that of the windowed strain, so this is: window, then difference.
+        data = original.frequency_domain_strain * formalism.second_difference_response(frequencies, dt)
+        psd = formalism.psi4_psd(original.power_spectral_density_array, frequencies, dt)
+        new = copy.deepcopy(original)
+        new.strain_data.frequency_domain_strain = data
+        new.strain_data.window_factor = 1
+        new.power_spectral_density = _exact_psd(frequencies, psd)
+        setattr(new, _MARK, True)
+        converted.append(new)
+    return InterferometerList(converted)
+
+
+def _exact_psd(frequencies: Real, psd: Real) -> PowerSpectralDensity:
+    """bilby interpolates a PSD, which makes NaN next to infinity; a huge number does as well."""
+    return PowerSpectralDensity(frequency_array=frequencies, psd_array=np.minimum(psd, 1e100))
+
+
+def source_model(
+    modes: Modes,
+    model: str = "psi4",
+    *,
+    cutoff_m_omega: float = DEFAULT_CUTOFF,
+    band: tuple[float, float] = (0.0, np.inf),
+) -> Callable[..., dict[str, Complex]]:
+    """A ``frequency_domain_source_model`` of total_mass, luminosity_distance, theta_jn and phase.
+
+    It is zero outside ``band``. The frequency array must reach the data's Nyquist frequency.
+    """
+    template = Template(modes, model, cutoff_m_omega)
+
+    def source(
+        frequency_array: Real,
+        total_mass: float,
+        luminosity_distance: float,
+        theta_jn: float,
+        phase: float,
+        **_: Any,
+    ) -> dict[str, Complex]:
+        step, nyquist = float(frequency_array[1]), float(frequency_array[-1])
+        if frequency_array[0] != 0 or abs(step * (len(frequency_array) - 1) / nyquist - 1) > 1e-9:
+            raise InputError("a ψ4 source needs every frequency from zero to the Nyquist frequency.")
+        grid = Grid(1 / step, 2 * nyquist, (band[0], min(band[1], nyquist)))
+        both = np.zeros((2, len(frequency_array)), complex)
+        both[:, grid.bins] = template.polarisations(grid, total_mass, luminosity_distance, theta_jn, phase)
+        return {"plus": both[0], "cross": both[1]}
+
+    return source
+
+
+def waveform_generator(
+    modes: Modes,
+    interferometers: InterferometerList,
+    model: str = "psi4",
+    *,
+    cutoff_m_omega: float = DEFAULT_CUTOFF,
+) -> bilby.gw.WaveformGenerator:
+    """A generator that suits these interferometers; it refuses Ψ4 templates on strain, and the reverse."""
+    wanted = Template(modes, model, cutoff_m_omega).differenced
+    for ifo in interferometers:
+        if getattr(ifo, _MARK, False) != wanted:
+            remedy = "Pass it through to_psi4 first." if wanted else "Use the original interferometer."
+            raise InputError(f"{ifo.name} does not hold the data that the {model} model describes. {remedy}")
+    band = (
+        min(i.minimum_frequency for i in interferometers),
+        max(i.maximum_frequency for i in interferometers),
+    )
+    return bilby.gw.WaveformGenerator(
+        duration=interferometers.duration,
+        sampling_frequency=interferometers.sampling_frequency,
+        start_time=interferometers.start_time,
+        frequency_domain_source_model=source_model(modes, model, cutoff_m_omega=cutoff_m_omega, band=band),
+        parameter_conversion=bilby.gw.conversion.identity_map_conversion,
+    )
+
+
+def from_network(network: Network) -> InterferometerList:
+    """bilby interferometers with the data and PSDs that psi4pe conditioned."""
+    grid, interferometers = network.grid, InterferometerList(list(network.detectors))
+    for ifo, spectrum, psd in zip(interferometers, network.spectrum, network.psd, strict=True):
+        data, noise = np.zeros(grid.size // 2 + 1, complex), np.full(grid.size // 2 + 1, np.inf)
+        data[grid.bins], noise[grid.bins] = spectrum, psd
+        ifo.set_strain_data_from_frequency_domain_strain(
+            data,
+            sampling_frequency=grid.sampling_frequency,
+            duration=grid.duration,
+            start_time=network.start_time,
+        )
+        ifo.minimum_frequency, ifo.maximum_frequency = grid.band
+        ifo.power_spectral_density = _exact_psd(grid.all_frequencies, noise)
+        setattr(ifo, _MARK, network.differenced)
+    return interferometers

@@ -1,0 +1,35 @@
+"""The three substitutions of ``psi4pe.formalism``, for gwpy series."""
+
+from typing import Any
+
+from astropy import units
+from gwpy.frequencyseries import FrequencySeries
+from gwpy.timeseries import TimeSeries
+
+from psi4pe import formalism
+
+
+def _like(series: Any, values: Any, unit: Any) -> Any:
+    result = series.copy()
+    result.value[:] = values
+    result.override_unit(series.unit * unit)
+    return result
+
+
+def second_difference(strain: TimeSeries) -> TimeSeries:
+    """Ψ4 data from strain that is already windowed."""
+    strain = strain.astype(float)
+    return _like(strain, formalism.second_difference(strain.value, strain.dt.to_value("s")), units.s**-2)
+
+
+def psi4_psd(psd: FrequencySeries, dt: float) -> FrequencySeries:
+    """The PSD of Ψ4 data. ``dt`` is the strain's sampling interval, which a PSD does not record."""
+    psd = psd.astype(float)
+    return _like(psd, formalism.psi4_psd(psd.value, psd.frequencies.to_value("Hz"), dt), units.s**-4)
+
+
+def psi4_template(spectrum: FrequencySeries, dt: float) -> FrequencySeries:
+    """The spectrum of δ²h from that of ψ4."""
+    return _like(
+        spectrum, formalism.psi4_template(spectrum.value, spectrum.frequencies.to_value("Hz"), dt), 1
+    )

@@ -1,0 +1,46 @@
+"""Opening HDF5 files, gzipped or not, with errors that name the file."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from psi4pe import text
+from psi4pe.arrays import Real
+from psi4pe.errors import InputError
+
+
+@contextmanager
+def open_hdf5(path: Path) -> Iterator[h5py.File]:
+    with ExitStack() as stack:
+        source: Any = path
+        if not h5py.is_hdf5(path):
+            source = stack.enter_context(tempfile.TemporaryFile())
+            with text.open_bytes(path) as stream:
+                while block := stream.read(1 << 22):
+                    source.write(block)
+                    text.check_size(path, source.tell())
+        try:
+            yield stack.enter_context(
+                h5py.File(source, "r", **({"locking": False} if source is path else {}))
+            )
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(
+                f"{path} is damaged, or is not the HDF5 layout it seems to be ({error})."
+            ) from None
+
+
+def read_numbers(dataset: Any, origin: Path, columns: int | None = None) -> Real:
+    """A whole dataset: a vector, or a table of ``columns`` columns."""
+    expected = () if columns is None else (columns,)
+    usable = isinstance(dataset, h5py.Dataset) and dataset.ndim and dataset.dtype.kind in "fiu"
+    if not usable or dataset.shape[1:] != expected:
+        raise InputError(
+            f"{origin}: {dataset.name} is not {f'{columns} columns' if columns else 'a vector'} of numbers."
+        )
+    text.check_size(f"{origin}: {dataset.name}", dataset.size * 8)
+    return np.asarray(dataset[()], float)

@@ -1,0 +1,58 @@
+"""Checkpoints that are used only by the run that wrote them."""
+
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+from psi4pe import store
+from psi4pe.config.settings import CHECKPOINT_SECONDS
+from psi4pe.errors import InputError
+from psi4pe.inference.run import Run
+from psi4pe.provenance import code_digest, digest, versions
+
+log = logging.getLogger(__name__)
+
+
+class Checkpoint:
+    """One file that holds a run's progress and then its result, under a key.
+
+    ``path`` may be ``None`` for a run that keeps nothing.
+    """
+
+    def __init__(self, path: Path | None = None, interval: float = CHECKPOINT_SECONDS):
+        self.path = path
+        self.interval = interval
+        self.key = ""
+        self._saved_at = time.monotonic()
+
+    def open(self, module: str, *inputs: Any) -> dict[str, store.Record]:
+        """Bind to the code behind ``module`` and to ``inputs``; return what they saved before."""
+        if self.path is None:
+            return {}
+        self.key = digest(code_digest(module), versions(), inputs)
+        if not self.path.exists():
+            return {}
+        try:
+            records = store.load(self.path, "checkpoint")
+        except InputError:
+            log.info("%s is damaged and is not used", self.path)
+            return {}
+        if records["key"].meta["key"] != self.key:
+            log.info("%s belongs to other inputs, settings or code and is not used", self.path)
+            return {}
+        log.info("%s %s", "reusing the finished" if "run" in records else "resuming from", self.path)
+        return records
+
+    @property
+    def due(self) -> bool:
+        return self.path is not None and time.monotonic() - self._saved_at >= self.interval
+
+    def save(self, name: str, record: store.Record) -> None:
+        if self.path is not None:
+            store.save(self.path, "checkpoint", {"key": store.Record({"key": self.key}, {}), name: record})
+            self._saved_at = time.monotonic()
+
+    def finish(self, run: Run) -> Run:
+        self.save("run", run.to_record())
+        return run

@@ -1,0 +1,80 @@
+"""Compilation of the numba kernels, with a cache that parallel jobs can share safely.
+
+numba's own cache is updated in place, and misses edits to a kernel's callees in other files.
+Here each (sources, numba version, processor) has its own folder. A process that finds none
+compiles into a private one and publishes it with one rename; a published folder is only read.
+"""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import binding
+
+from psi4pe.files import cache_folder
+from psi4pe.provenance import digest
+
+# No reference counting: kernels allocate nothing, and counting would cost as much as they do.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A helper that is compiled into the kernels that call it."""
+    return numba.njit(forceinline=True, **_OPTIONS)(function)
+
+
+class Kernel:
+    """A compiled entry point. It has one signature, fixed by its first call."""
+
+    def __init__(self, function: Callable[..., Any]):
+        self._name = function.__name__
+        self._dispatcher = numba.njit(**_OPTIONS)(function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self._dispatcher.signatures:
+            self._prepare(tuple(numba.typeof(argument) for argument in arguments))
+        return self._dispatcher(*arguments)
+
+    def _prepare(self, signature: tuple[Any, ...]) -> None:
+        root = cache_folder() / "kernels"
+        published = root / f"{self._name}-{digest(_build_identity(), str(signature))}"
+        if published.is_dir() and os.access(published, os.W_OK):
+            self._compile(signature, published)
+            return
+        try:
+            root.mkdir(parents=True, exist_ok=True)
+            private = Path(tempfile.mkdtemp(prefix=".building-", dir=root))
+        except OSError:  # a read-only home: compile for this process alone
+            self._dispatcher.compile(signature)
+            return
+        self._compile(signature, private)
+        try:
+            private.rename(published)
+        except OSError:  # another job published the same thing first
+            shutil.rmtree(private)
+
+    def _compile(self, signature: tuple[Any, ...], folder: Path) -> None:
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            self._dispatcher.enable_caching()
+            self._dispatcher.compile(signature)
+            self._dispatcher.disable_compile()
+        finally:
+            config.CACHE_DIR = previous
+
+
+def _build_identity() -> list[Any]:
+    here = Path(__file__).parent
+    sources = [here / f"{name}.py" for name in ("compiled", "simd", "kernel", "walk", "marginal")]
+    stamps = [
+        (file, file.read_text("utf-8"), file.stat().st_mtime)
+        for file in [*sources, here.parent / "arrays.py"]
+    ]
+    processor = (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten())
+    return [stamps, processor, numba.__version__, sys.version]

@@ -1,0 +1,72 @@
+"""The sampling coordinates, in which the prior is uniform on the unit cube.
+
+They are chosen so that the signal in the most sensitive detector, which comes first, does not
+depend on the sky position. That removes the strongest correlations from the posterior.
+
+====================  =====================================================================
+MASS                  total mass
+TIME                  arrival at the first detector, wrapped so that the geocentre time
+                      stays inside its prior
+SKY_POLAR             cosine of the angle from the baseline of the first two detectors
+SKY_AZIMUTH           angle round that baseline, from the plane of the detectors
+INCLINATION           cos²(ι/2)
+AZIMUTH               the observer's azimuth in the source frame
+POLARISATION          the argument of F₊ + i F× in the first detector
+====================  =====================================================================
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.config.settings import Priors
+from psi4pe.detector.geometry import response, sidereal_angle, site
+from psi4pe.inference import kernel
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    detectors: tuple[str, ...]  # most sensitive first
+    gps: float
+    priors: Priors
+
+    @property
+    def frame(self) -> Real:
+        """The network frame's axes as rows, in Earth-fixed components."""
+        positions = [site(detector)[0] for detector in self.detectors[:3]]
+        candidates = [position - positions[0] for position in positions[1:]]
+        if len(positions) == 2:
+            candidates.append(np.cross(*positions))
+        # QR keeps the first two directions, and completes them whatever is missing or parallel.
+        (z, x, y) = np.linalg.qr(np.array([*candidates, *np.eye(3)][:3]).T)[0].T
+        return np.array([x, y * np.sign(np.cross(z, x) @ y), z])
+
+    def sites(self) -> Array:
+        frame, rows = self.frame, []
+        for detector in self.detectors:
+            position, tensor = site(detector)
+            turned = frame @ tensor @ frame.T
+            rows.append([*(frame @ position), *turned[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]])
+        return np.array(rows, np.float32)
+
+    def parameters(self, points: Array) -> dict[str, Real]:
+        """bilby's parameters, all but the distance, for points of shape (n, 7)."""
+        u = np.asarray(points, float).T
+        polar, around = u[kernel.SKY_POLAR], 2 * np.pi * u[kernel.SKY_AZIMUTH]
+        sine = 2 * np.sqrt(polar * (1 - polar))
+        x, y, z = self.frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
+        longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        pattern, delay = response(self.detectors[0], longitude, dec)
+        width = 2 * self.priors.time_window
+        offset = ((u[kernel.TIME] - delay / width) % 1 - 0.5) * width
+        low, high = self.priors.total_mass
+        return {
+            "total_mass": low + (high - low) * u[kernel.MASS],
+            "theta_jn": np.arccos(2 * u[kernel.INCLINATION] - 1),
+            "phase": (np.pi / 2 - 2 * np.pi * u[kernel.AZIMUTH]) % (2 * np.pi),
+            "ra": (longitude + sidereal_angle(self.gps, offset)) % (2 * np.pi),
+            "dec": dec,
+            "psi": (np.angle(pattern) / 2 - np.pi * u[kernel.POLARISATION]) % np.pi,
+            "geocent_time": self.gps + offset,
+        }

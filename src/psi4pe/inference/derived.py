@@ -1,0 +1,36 @@
+"""Parameters that follow from the sampled ones and from a simulation's own."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from psi4pe.arrays import Array
+from psi4pe.inference.cosmology import redshift
+
+# ħ c³ / (G M☉) in eV: the boson mass for M μ = 1 and one solar mass.
+BOSON_MASS_EV = 1.336e-10
+_SOURCE_MASSES = {
+    "mass_fraction_1": "mass_1_source",
+    "mass_fraction_2": "mass_2_source",
+    "final_mass_fraction": "final_mass_source",
+}
+
+
+def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | str]) -> dict[str, Array]:
+    """The samples, a column for each of the simulation's parameters, and all that they determine."""
+    columns = {name: np.full(len(samples["total_mass"]), value) for name, value in parameters.items()} | dict(
+        samples
+    )
+    columns["redshift"] = redshift(columns["luminosity_distance"])
+    columns["total_mass_source"] = total = columns["total_mass"] / (1 + columns["redshift"])
+    # A source and its mirror image in the orbital plane are hard to tell apart, so tables fold θ.
+    columns["inclination"] = np.minimum(columns["theta_jn"], np.pi - columns["theta_jn"])
+    if "mass_ratio" in columns:
+        q = np.minimum(columns["mass_ratio"], 1 / columns["mass_ratio"])
+        columns["mass_1_source"], columns["mass_2_source"] = total / (1 + q), total * q / (1 + q)
+    columns |= {
+        mass: total * columns[fraction] for fraction, mass in _SOURCE_MASSES.items() if fraction in columns
+    }
+    if "mass_mu" in columns:
+        columns["boson_mass"] = BOSON_MASS_EV * columns["mass_mu"] / total
+    return columns

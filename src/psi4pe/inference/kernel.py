@@ -1,0 +1,253 @@
+"""The compiled likelihood: from points of the unit cube to ⟨d|h⟩ and ⟨h|h⟩.
+
+Points are taken eight at a time. Angles, antenna patterns and spline weights are computed with
+one point in each vector lane; the table contractions then take one point at a time, with one
+basis function in each lane. ``coordinates.py`` defines the seven coordinates.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real, spline_weights
+from psi4pe.inference.compiled import Kernel, inlined
+from psi4pe.inference.marginal import Marginal, log_marginal
+from psi4pe.inference.simd import LANES, floor, load, pick, splat, sqrt, store, total
+
+DIMENSIONS = 7
+MASS, TIME, SKY_POLAR, SKY_AZIMUTH, INCLINATION, AZIMUTH, POLARISATION = range(DIMENSIONS)
+_PLUS, _CROSS, _CELL, _WEIGHTS, _PER_DETECTOR = 0, 1, 2, 3, 7
+
+_weights = inlined(spline_weights)
+
+
+class Tables(NamedTuple):
+    """Everything the likelihood reads. The basis is padded with zeros to whole vectors."""
+
+    overlap: Array  # (detectors, masses, times, padded basis): spline of ⟨d|basis⟩ at 1 Mpc
+    gram: Array  # (detectors, masses, basis, padded basis): blocks above the diagonal, doubled
+    mixing: Array  # (modes, 2, padded basis): real and imaginary coefficient of each basis function
+    orders: Array  # (modes, 3): m, and the range of this mode's rows in the two arrays below
+    term_factors: Array  # (terms,) a, and
+    term_powers: Array  # (terms, 2) p, q in ₋₂Y_lm(ι, 0) = Σ a cosᵖ(ι/2) sin^q(ι/2)
+    sites: Array  # (detectors, 9): position, then the tensor's xx, yy, zz, xy, xz, yz
+    mass_axis: Array  # lowest mass, range, then cell = offset + scale × M^(−1/4)
+    time_axis: Array  # width of the prior in s, cells per second, cell of its centre
+
+
+class Workspace(NamedTuple):
+    """Scratch rows of one vector each."""
+
+    mass: Array  # cell, four weights
+    detectors: Array  # for each: F₊, F×, time cell, four weights
+    harmonics: Array  # real and imaginary part for each mode
+    powers: Array  # for each exponent k: cosᵏ(ι/2), sinᵏ(ι/2), cos kφ, sin kφ
+    amplitudes: Array  # (detectors, padded basis)
+
+
+def workspace(tables: Tables) -> Workspace:
+    detectors, width = len(tables.sites), tables.mixing.shape[2]
+    rows = (5, _PER_DETECTOR * detectors, 2 * len(tables.orders), 4 * (int(tables.term_powers.max()) + 1))
+    mass, sites, harmonics, powers = (np.zeros((count, LANES), np.float32) for count in rows)
+    return Workspace(mass, sites, harmonics, powers, np.zeros((detectors, width), np.float32))
+
+
+@inlined
+def _cos_sin(turns: Any) -> tuple[Any, Any]:
+    """cos and sin of 2π turns for turns in [0, 1]: Taylor series at the half angle, then doubled."""
+    x = (turns - 0.5) * math.pi
+    y = x * x
+    sin = x * (1.0 + y * (-1 / 6 + y * (1 / 120 + y * (-1 / 5040 + y * (1 / 362880 - y * (1 / 39916800))))))
+    cos = 1.0 + y * (
+        -1 / 2 + y * (1 / 24 + y * (-1 / 720 + y * (1 / 40320 + y * (-1 / 3628800 + y * (1 / 479001600)))))
+    )
+    return (sin - cos) * (sin + cos), -2.0 * sin * cos
+
+
+@inlined
+def _store_cell(rows: Array, first: int, position: Any) -> None:
+    cell = floor(position)
+    weights = _weights(position - cell)
+    store(rows, first * LANES, cell)
+    for k in range(4):
+        store(rows, (first + 1 + k) * LANES, weights[k])
+
+
+@inlined
+def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: Any, polarisation: Any) -> None:
+    """Antenna patterns and arrival times, for a sky position in the network's own frame."""
+    cos_t, sin_t = 2.0 * polar - 1.0, 2.0 * sqrt(polar * (1.0 - polar))
+    cos_a, sin_a = _cos_sin(azimuth)
+    turn_re, turn_im = _cos_sin(polarisation)
+    width, geocentre = tables.time_axis[0], splat(0.0)
+    for d in range(len(tables.sites)):
+        s = tables.sites[d]
+        lead = sin_t * (cos_a * s[0] + sin_a * s[1]) + cos_t * s[2]
+        along_x, along_y = cos_a * s[3] + sin_a * s[6], cos_a * s[6] + sin_a * s[4]
+        radial, mixed = along_x * cos_a + along_y * sin_a, cos_a * s[7] + sin_a * s[8]
+        south = cos_t * (cos_t * radial - 2.0 * sin_t * mixed) + sin_t * sin_t * s[5]
+        plus = (s[3] + s[4]) - radial - south
+        cross = 2.0 * (cos_t * (along_y * cos_a - along_x * sin_a) - sin_t * (cos_a * s[8] - sin_a * s[7]))
+        if d == 0:
+            norm = 1.0 / sqrt(plus * plus + cross * cross + 1e-30)
+            turn_re, turn_im = (
+                (turn_re * plus + turn_im * cross) * norm,
+                (turn_im * plus - turn_re * cross) * norm,
+            )
+            shifted = time + lead / width
+            geocentre = (shifted - floor(shifted) - 0.5) * width
+        row = d * _PER_DETECTOR
+        store(work.detectors, (row + _PLUS) * LANES, plus * turn_re - cross * turn_im)
+        store(work.detectors, (row + _CROSS) * LANES, plus * turn_im + cross * turn_re)
+        _store_cell(
+            work.detectors, row + _CELL, (geocentre - lead) * tables.time_axis[1] + tables.time_axis[2]
+        )
+
+
+@inlined
+def _orient(tables: Tables, work: Workspace, inclination: Any, azimuth: Any) -> None:
+    """₋₂Y_lm for every mode, from one sine and two square roots."""
+    half_cos, half_sin = sqrt(inclination), sqrt(1.0 - inclination)
+    step_re, step_im = _cos_sin(azimuth)
+    c, s, re, im = splat(1.0), splat(1.0), splat(1.0), splat(0.0)
+    for row in range(0, len(work.powers), 4):
+        store(work.powers, row * LANES, c)
+        store(work.powers, (row + 1) * LANES, s)
+        store(work.powers, (row + 2) * LANES, re)
+        store(work.powers, (row + 3) * LANES, im)
+        c, s, re, im = c * half_cos, s * half_sin, re * step_re - im * step_im, re * step_im + im * step_re
+    for mode in range(len(tables.orders)):
+        m, polar = tables.orders[mode, 0], splat(0.0)
+        for term in range(tables.orders[mode, 1], tables.orders[mode, 2]):
+            p, q = tables.term_powers[term, 0], tables.term_powers[term, 1]
+            polar += (
+                tables.term_factors[term]
+                * load(work.powers, 4 * p * LANES)
+                * load(work.powers, (4 * q + 1) * LANES)
+            )
+        store(work.harmonics, 2 * mode * LANES, polar * load(work.powers, (4 * abs(m) + 2) * LANES))
+        sine = load(work.powers, (4 * abs(m) + 3) * LANES)
+        store(work.harmonics, (2 * mode + 1) * LANES, polar * sine * (1.0 if m >= 0 else -1.0))
+
+
+@inlined
+def _at(rows: Array, row: int, lane: int) -> Any:
+    return pick(rows, row * LANES + lane)
+
+
+@inlined
+def _amplitudes(tables: Tables, work: Workspace, lane: int, width: int) -> None:
+    """The coefficient of each basis function in each detector."""
+    for block in range(0, width, LANES):
+        re, im = splat(0.0), splat(0.0)
+        for mode in range(len(tables.mixing)):
+            y_re, y_im = _at(work.harmonics, 2 * mode, lane), _at(work.harmonics, 2 * mode + 1, lane)
+            c_re, c_im = (
+                load(tables.mixing, 2 * mode * width + block),
+                load(tables.mixing, (2 * mode + 1) * width + block),
+            )
+            re += y_re * c_re - y_im * c_im
+            im += y_re * c_im + y_im * c_re
+        for d in range(len(tables.sites)):
+            plus = _at(work.detectors, d * _PER_DETECTOR + _PLUS, lane)
+            cross = _at(work.detectors, d * _PER_DETECTOR + _CROSS, lane)
+            store(work.amplitudes, d * width + block, plus * re - cross * im)
+
+
+@inlined
+def _blend(table: Array, start: int, stride: int, w: tuple[Any, Any, Any, Any]) -> Any:
+    return (w[0] * load(table, start) + w[1] * load(table, start + stride)) + (
+        w[2] * load(table, start + 2 * stride) + w[3] * load(table, start + 3 * stride)
+    )
+
+
+@inlined
+def _lane_weights(rows: Array, first: int, lane: int) -> tuple[Any, Any, Any, Any]:
+    return (
+        splat(_at(rows, first, lane)),
+        splat(_at(rows, first + 1, lane)),
+        splat(_at(rows, first + 2, lane)),
+        splat(_at(rows, first + 3, lane)),
+    )
+
+
+@inlined
+def _contract(tables: Tables, work: Workspace, lane: int, width: int) -> tuple[float, float]:
+    """⟨d|h⟩ and ⟨h|h⟩ at 1 Mpc."""
+    detectors, masses, times, _ = tables.overlap.shape
+    basis = tables.gram.shape[2]
+    mass_cell, by_mass = int(_at(work.mass, 0, lane)), _lane_weights(work.mass, 1, lane)
+    overlap, norm = splat(0.0), splat(0.0)
+    for d in range(detectors):
+        row = d * masses + mass_cell
+        start = (row * times + int(_at(work.detectors, d * _PER_DETECTOR + _CELL, lane))) * width
+        by_time = _lane_weights(work.detectors, d * _PER_DETECTOR + _WEIGHTS, lane)
+        for block in range(0, width, LANES):
+            at, stride = start + block, times * width
+            value = (
+                by_mass[0] * _blend(tables.overlap, at, width, by_time)
+                + by_mass[1] * _blend(tables.overlap, at + stride, width, by_time)
+            ) + (
+                by_mass[2] * _blend(tables.overlap, at + 2 * stride, width, by_time)
+                + by_mass[3] * _blend(tables.overlap, at + 3 * stride, width, by_time)
+            )
+            product = splat(0.0)
+            for k in range(min(basis, block + LANES)):
+                entry = _blend(tables.gram, (row * basis + k) * width + block, basis * width, by_mass)
+                product += pick(work.amplitudes, d * width + k) * entry
+            amplitude = load(work.amplitudes, d * width + block)
+            overlap += amplitude * value
+            norm += amplitude * product
+    return total(overlap), total(norm)
+
+
+@inlined
+def _finish(tables: Tables, work: Workspace, width: int, overlap: Real, norm: Real) -> None:
+    for lane in range(LANES):
+        _amplitudes(tables, work, lane, width)
+        overlap[lane], norm[lane] = _contract(tables, work, lane, width)
+
+
+@inlined
+def _overlaps(tables: Tables, work: Workspace, points: Array, rho: Real, log_sigma: Real) -> None:
+    count, width = points.shape[1], tables.mixing.shape[2]
+    for first in range(0, count, LANES):
+        mass = tables.mass_axis[0] + tables.mass_axis[1] * load(points, MASS * count + first)
+        _store_cell(work.mass, 0, tables.mass_axis[2] + tables.mass_axis[3] / sqrt(sqrt(mass)))
+        _project(
+            tables,
+            work,
+            load(points, TIME * count + first),
+            load(points, SKY_POLAR * count + first),
+            load(points, SKY_AZIMUTH * count + first),
+            load(points, POLARISATION * count + first),
+        )
+        _orient(
+            tables, work, load(points, INCLINATION * count + first), load(points, AZIMUTH * count + first)
+        )
+        if width == LANES:  # the usual case; as a constant, the width removes loops and multiplications
+            _finish(tables, work, LANES, rho[first:], log_sigma[first:])
+        else:
+            _finish(tables, work, width, rho[first:], log_sigma[first:])
+    for i in range(count):
+        # At a null of the source's pattern, rounding can leave the norm at zero or below it.
+        norm = log_sigma[i]
+        rho[i] = rho[i] / math.sqrt(norm) if norm > 1e-20 else 0.0
+        log_sigma[i] = 0.5 * math.log(max(norm, 1e-20))
+
+
+@inlined
+def evaluate(tables: Tables, work: Workspace, distance: Marginal, points: Array, out: Real) -> None:
+    """Fill ``out`` (3, n) with the distance-marginalised ln L, ρ and ln σ.
+
+    ``points`` is float32 of shape (7, n), inside the unit cube, with n a multiple of eight.
+    """
+    _overlaps(tables, work, points, out[1], out[2])
+    for i in range(points.shape[1]):
+        out[0, i] = log_marginal(distance, out[1, i], out[2, i])
+
+
+@Kernel
+def evaluate_points(tables: Tables, work: Workspace, distance: Marginal, points: Array, out: Real) -> None:
+    evaluate(tables, work, distance, points, out)

@@ -1,0 +1,104 @@
+"""The fast likelihood as an object: its tables, its walk, and its check against the direct sum."""
+
+import math
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.config.settings import Priors
+from psi4pe.detector.network import Network
+from psi4pe.inference import kernel, walk
+from psi4pe.inference.coordinates import Coordinates
+from psi4pe.inference.distance import DistanceTables
+from psi4pe.inference.simd import LANES
+from psi4pe.inference.tabulation import Resolution, tabulate
+from psi4pe.waveforms.template import Template
+
+_TARGET_ACCEPTANCE = 0.3
+_LOUDEST_TABULATED = 160
+
+
+class FastLikelihood:
+    """ln L of one template on one network, marginalised over a mixture of the distance priors.
+
+    Points have shape (n, 7) and lie in the unit cube of ``coordinates``.
+    """
+
+    def __init__(self, template: Template, network: Network, priors: Priors, resolution: Resolution):
+        self.template = template
+        self.network = network.matching(template)
+        middle = template.spectra(math.sqrt(math.prod(priors.total_mass)), network.grid)
+        sensitivity = self.network.whitener**2 @ (np.abs(middle) ** 2).sum(axis=0)
+        ranked = tuple(network.detectors[d] for d in np.argsort(-sensitivity, kind="stable"))
+        self.coordinates = Coordinates(ranked, network.gps, priors)
+        self.tables = tabulate(template, self.network, self.coordinates, resolution)
+        self._work = kernel.workspace(self.tables)
+        self.calls = 0
+        self.tune(snr=0.0, balance=0.0)
+
+    def tune(self, snr: float, balance: float) -> None:
+        """Size the distance table for ``snr``, and balance it for ln Z_uniform − ln Z_comoving."""
+        loudest = min(20 * max(1, math.ceil((snr + 3) / 20)), _LOUDEST_TABULATED)
+        self.distance = DistanceTables(self.coordinates.priors.luminosity_distance, loudest)
+        self._mixture = self.distance.mixture(round(balance))
+
+    def __call__(self, points: Array) -> Real:
+        """Rows of marginalised ln L, matched-filter SNR ρ, and ln σ at 1 Mpc."""
+        if not ((points >= 0) & (points <= 1)).all():
+            raise ValueError("points must lie in the unit cube")
+        padded = np.zeros((kernel.DIMENSIONS, LANES * math.ceil(len(points) / LANES)), np.float32)
+        padded[:, : len(points)] = points.T
+        out = np.empty((3, padded.shape[1]))
+        kernel.evaluate_points(self.tables, self._work, self._mixture, padded, out)
+        self.calls += len(points)
+        return out[:, : len(points)]
+
+    def evolve(
+        self,
+        population: Array,
+        log_likelihood: Real,
+        origins: Array,
+        threshold: float,
+        steps: int,
+        scale: float,
+        seed: int,
+    ) -> tuple[Array, Real, float]:
+        """Walk from rows ``origins`` (a multiple of eight): new points, their ln L, the next scale."""
+        if len(origins) % LANES or len(population) < 3:
+            raise ValueError("a walk needs whole vectors of walkers and a population of three or more")
+        population = np.ascontiguousarray(population, np.float32)
+        points = np.ascontiguousarray(population[origins].T)
+        walkers = walk.Walkers(
+            points, log_likelihood[origins], origins, np.empty_like(points), np.empty((3, len(origins)))
+        )
+        factors = np.empty(kernel.DIMENSIONS, np.float32)
+        acceptance = walk.walk(
+            self.tables,
+            self._work,
+            self._mixture,
+            walkers,
+            population,
+            factors,
+            float(threshold),
+            steps,
+            scale,
+            seed,
+        )
+        self.calls += steps * len(origins)
+        return (
+            points.T,
+            walkers.log_likelihood,
+            min(1.0, scale * math.exp(2 * (acceptance - _TARGET_ACCEPTANCE))),
+        )
+
+    def best_fits(self, points: Array) -> tuple[list[dict[str, float]], Real]:
+        """Full parameters at each point's most likely distance, and the tabulated ln L there."""
+        distance, log_likelihood = self.distance.best(*self(points)[1:])
+        columns = self.coordinates.parameters(points) | {"luminosity_distance": distance}
+        return [{k: float(v[i]) for k, v in columns.items()} for i in range(len(points))], log_likelihood
+
+    def error(self, points: Array) -> float:
+        """The largest difference in ln L between the tables and the direct sum over frequency."""
+        fits, tabulated = self.best_fits(points)
+        direct = [self.network.log_likelihood_ratio(self.template, fit) for fit in fits]
+        return float(np.abs(tabulated - direct).max())

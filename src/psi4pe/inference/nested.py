@@ -1,0 +1,72 @@
+"""Nested-sampling chains, and a quick way to make one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real, log_sum
+from psi4pe.inference.kernel import DIMENSIONS
+from psi4pe.inference.likelihood import FastLikelihood
+from psi4pe.inference.simd import LANES
+
+FIRST_SCALE = 0.5
+# A run could stop on the plateau of noise before it meets the signal, so it always goes this
+# many e-folds down in prior volume.
+LEAST_DEPTH = 8.0
+
+
+class Chain(NamedTuple):
+    """Dead points in order of death, the final live points included."""
+
+    points: Array  # (n, 7)
+    log_likelihood: Real
+    alive: Array  # the number of live points when each died
+
+    def log_volumes(self) -> Real:
+        """ln of the prior volume that each point stands for.
+
+        Shrinking by 1 − 1/n at each death, rather than by exp(−1/n), makes Z itself unbiased,
+        which matters when the evidences of many small runs are added.
+        """
+        return np.append(0.0, np.cumsum(np.log1p(-1 / self.alive[:-1]))) - np.log(self.alive)
+
+    def log_evidence_variance(self) -> float:
+        """The variance of ln Z, propagated from the variance 1/n² of each step in ln(volume)."""
+        log_weights = self.log_volumes() + self.log_likelihood
+        weights = np.exp(log_weights - log_sum(log_weights))
+        beyond = np.cumsum(weights[::-1])[::-1]
+        return float((((beyond - weights * self.alive) / self.alive) ** 2).sum())
+
+
+def finish(dead: list[Chain], points: Array, log_likelihood: Real) -> Chain:
+    order = np.argsort(log_likelihood, kind="stable")
+    last = Chain(points[order], log_likelihood[order], np.arange(len(order), 0, -1))
+    return Chain(*(np.concatenate(columns) for columns in zip(*dead, last, strict=True)))
+
+
+def prior_points(count: int, rng: np.random.Generator) -> Array:
+    return rng.random((count, DIMENSIONS), np.float32)
+
+
+def quick_chain(likelihood: FastLikelihood, nlive: int, steps: int, rng: np.random.Generator) -> Chain:
+    """Replace the worse half of the live points at a time, with no per-point cost in Python."""
+    half = LANES * math.ceil(nlive / (2 * LANES))
+    points = prior_points(2 * half, rng)
+    values = likelihood(points)[0]
+    dead: list[Chain] = []
+    scale, log_z, depth = FIRST_SCALE, -math.inf, 0.0
+    while depth < LEAST_DEPTH or log_sum(values) - math.log(2 * half) - depth > log_z - 1:
+        order = np.argsort(values, kind="stable")
+        worse, better = order[:half], order[half:]
+        log_z = np.logaddexp(log_z, log_sum(values[worse]) - math.log(2 * half) - depth)
+        depth += math.log(2)
+        dead.append(Chain(points[worse], values[worse], np.arange(2 * half, half, -1)))
+        points[worse], values[worse], scale = likelihood.evolve(
+            points[better], values[better], np.arange(half), values[worse[-1]], steps, scale, next_seed(rng)
+        )
+    return finish(dead, points, values)
+
+
+def next_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**62))

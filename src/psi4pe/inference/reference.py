@@ -1,0 +1,247 @@
+"""The reference engine: bilby's GravitationalWaveTransient and run_sampler, as in the paper."""
+
+import logging
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bilby
+import dill
+import numpy as np
+from scipy.optimize import minimize
+
+from psi4pe import for_bilby
+from psi4pe.arrays import Complex, Real
+from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
+from psi4pe.config.models import DEFAULT_CUTOFF
+from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
+from psi4pe.detector.network import Network
+from psi4pe.inference import fast
+from psi4pe.inference.bilby_priors import black_hole_priors, simulation_priors
+from psi4pe.inference.checkpoint import Checkpoint
+from psi4pe.inference.distance import log_densities, mix
+from psi4pe.inference.run import Run, equal_weight_rows, reweighted
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
+
+log = logging.getLogger(__name__)
+
+
+def sample(
+    template: Template,
+    network: Network,
+    priors: Priors,
+    settings: Sampler,
+    checkpoint: Checkpoint | None = None,
+) -> Run:
+    checkpoint = checkpoint or Checkpoint()
+    saved = checkpoint.open(__name__, fast.identity(template, network), priors, settings)
+    if "run" in saved:
+        return Run.from_record(saved["run"])
+    interferometers = for_bilby.from_network(network.downsampled().matching(template))
+    generator = for_bilby.waveform_generator(
+        template.modes, interferometers, template.model, cutoff_m_omega=template.cutoff or DEFAULT_CUTOFF
+    )
+    all_priors = simulation_priors(priors, network.gps)
+    all_priors["luminosity_distance"] = _balanced_prior(template, network, priors, settings.seed)
+    return checkpoint.finish(_run(interferometers, generator, all_priors, priors, settings, checkpoint))
+
+
+def sample_black_holes(
+    model: BlackHoles,
+    mass_ratio: MassRatioPrior,
+    network: Network,
+    priors: Priors,
+    settings: Sampler,
+    checkpoint: Checkpoint | None = None,
+) -> Run:
+    """Sample all the parameters of a LALSimulation model, through bilby's own source model."""
+    checkpoint = checkpoint or Checkpoint()
+    saved = checkpoint.open(__name__, model, mass_ratio, network.to_record(), priors, settings)
+    if "run" in saved:
+        return Run.from_record(saved["run"])
+    typical = Template(black_holes.strain_modes(_PILOT_MODEL, black_holes.draw(_PILOT_MODEL, 0, 0)), "strain")
+    all_priors = simulation_priors(priors, network.gps)
+    all_priors.update(black_hole_priors(mass_ratio, model.max_spin))
+    all_priors["luminosity_distance"] = _balanced_prior(typical, network, priors, settings.seed)
+    network = network.downsampled()
+    interferometers, generator = for_bilby.from_network(network), black_hole_generator(model, network)
+    return checkpoint.finish(_run(interferometers, generator, all_priors, priors, settings, checkpoint))
+
+
+# Only sets the balance of the two distance priors, which affects efficiency and not the result.
+_PILOT_MODEL = BlackHoles.model_construct(model="IMRPhenomTHM", max_spin=0.0, before_peak=600.0)
+
+
+def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.WaveformGenerator:
+    black_holes.prepare(model)
+    low, high = network.grid.band
+
+    def source(frequency_array: Real, total_mass: float, mass_ratio: float, luminosity_distance: float,
+               a_1: float, tilt_1: float, phi_12: float, a_2: float, tilt_2: float, phi_jl: float,
+               theta_jn: float, phase: float, **_: Any) -> Any:  # fmt: skip
+        # A surrogate has a fixed length, so it starts where it can and defines its spins there.
+        if model.model in black_holes.SURROGATE_FILES:
+            start, reference = 0.0, max(low, _SURROGATE_START / (total_mass * SOLAR_MASS_SECONDS))
+        else:
+            start, reference = low / 2, low
+        primary = total_mass / (1 + mass_ratio)
+        return bilby.gw.source.lal_binary_black_hole(
+            frequency_array, primary, total_mass - primary, luminosity_distance,
+            a_1, tilt_1, phi_12, a_2, tilt_2, phi_jl, theta_jn, phase,
+            waveform_approximant=model.model, minimum_frequency=start, maximum_frequency=high,
+            reference_frequency=reference,
+        )  # fmt: skip
+
+    return bilby.gw.WaveformGenerator(
+        duration=network.grid.duration,
+        sampling_frequency=network.grid.sampling_frequency,
+        start_time=network.start_time,
+        frequency_domain_source_model=source,
+        parameter_conversion=bilby.gw.conversion.identity_map_conversion,
+    )
+
+
+# An M f of the (2,2) mode that every binary has passed after a surrogate's first 4300 M.
+_SURROGATE_START = 0.0085
+
+
+def _balanced_prior(template: Template, network: Network, priors: Priors, seed: int) -> Any:
+    """The mixture of the distance priors; a pilot run of the fast engine balances it."""
+    _, pilot = fast.calibrated(template, network, priors, fast.QUICK_TOLERANCE, np.random.default_rng(seed))
+    grid, densities = log_densities(priors.luminosity_distance)
+    density = np.exp(mix(densities["comoving"], densities["uniform"], round(pilot.balance)) - grid)
+    distances = np.linspace(*priors.luminosity_distance, 20_000)
+    return bilby.core.prior.Interped(
+        distances, np.interp(distances, np.exp(grid), density), name="luminosity_distance"
+    )
+
+
+@contextmanager
+def _own_folder(checkpoint: Checkpoint) -> Iterator[Path]:
+    """A folder for bilby's resume file and distance table, cleared of all that it cannot trust.
+
+    bilby resumes from any file with the right label, and writes its table without a lock.
+    """
+    if checkpoint.path is None:
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch)
+        return
+    folder = checkpoint.path.with_suffix(".bilby")
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in folder.iterdir():
+        if file.name.startswith(checkpoint.key) and _is_whole(file):
+            log.info("resuming from %s", file)
+        else:
+            log.info("%s is damaged, or belongs to other inputs, and is not used", file)
+            file.unlink()
+    yield folder
+    shutil.rmtree(folder)
+
+
+def _is_whole(file: Path) -> bool:
+    try:
+        with file.open("rb") as stream:
+            return bool(dict(np.load(stream)) if file.suffix == ".npz" else dill.load(stream))
+    except Exception:  # unpickling a damaged file can raise anything
+        return False
+
+
+def _run(
+    interferometers: Any,
+    generator: Any,
+    all_priors: Any,
+    priors: Priors,
+    settings: Sampler,
+    checkpoint: Checkpoint,
+) -> Run:
+    started, label = time.process_time(), checkpoint.key or "run"
+    bilby.core.utils.random.seed(settings.seed)
+    sampled = all_priors.copy()  # the likelihood fixes what it marginalises
+    with _own_folder(checkpoint) as folder:
+        resumed = (folder / f"{label}_resume.pickle").exists()
+        likelihood = bilby.gw.GravitationalWaveTransient(
+            interferometers,
+            generator,
+            priors=sampled,
+            time_marginalization=True,
+            distance_marginalization=settings.marginalise_distance,
+            distance_marginalization_lookup_table=str(folder / f"{label}_distance.npz"),
+        )
+        sampling_started = time.process_time()
+        result = bilby.run_sampler(
+            likelihood, sampled, label=label, outdir=str(folder), save=False, use_ratio=True,
+            sampler="dynesty", sample="acceptance-walk", naccept=settings.naccept, nlive=settings.nlive,
+            dlogz=settings.dlogz, seed=settings.seed, check_point_delta_t=checkpoint.interval,
+            check_point_plot=False, print_method="interval-60",
+        )  # fmt: skip
+        sampling_seconds = time.process_time() - sampling_started
+
+    posterior = [
+        likelihood.generate_posterior_sample_from_marginalized_likelihood(row)
+        for row in result.posterior.to_dict("records")
+    ]
+    columns = {name: np.array([row[name] for row in posterior], float) for name in all_priors}
+    grid, densities = log_densities(priors.luminosity_distance)
+    distance = columns["luminosity_distance"]
+    as_sampled = all_priors["luminosity_distance"].ln_prob(distance) + np.log(distance)
+    equal = np.full(len(distance), result.log_bayes_factor - np.log(len(distance)))
+    log_z, error, weights = {}, {}, {}
+    for name in DISTANCE_PRIORS:
+        ratios = np.interp(np.log(distance), grid, densities[name]) - as_sampled
+        log_z[name], error[name], weights[name] = reweighted(equal, ratios, result.log_evidence_err**2)
+
+    plain = bilby.gw.GravitationalWaveTransient(interferometers, generator)
+    rows = equal_weight_rows(weights["comoving"], np.random.default_rng(settings.seed))
+    samples = {name: values[rows] for name, values in columns.items()}
+    points = [{name: float(values[i]) for name, values in samples.items()} for i in range(len(rows))]
+    samples["log_likelihood"] = np.array([plain.log_likelihood_ratio(parameters=dict(p)) for p in points])
+    best, peak = _maximise(plain, all_priors, points[int(samples["log_likelihood"].argmax())])
+    info = {
+        "engine": "bilby",
+        "nlive": settings.nlive,
+        "seed": settings.seed,
+        "resumed": resumed,
+        "likelihood_calls": int(result.num_likelihood_evaluations or 0),
+        "sampling_cpu_seconds": sampling_seconds,
+        "cpu_seconds": time.process_time() - started,
+    }
+    return Run(log_z, error, peak, best, samples, info)
+
+
+def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[dict[str, float], float]:
+    names = [name for name, prior in priors.items() if isinstance(prior, bilby.core.prior.Prior)]
+    origin = np.array([start[name] for name in names])
+    unit = np.array([start[n] if n in ("total_mass", "luminosity_distance") else 1.0 for n in names]) * 0.02
+    unit[names.index("geocent_time")] = 2e-4
+
+    def at(offset: Real) -> dict[str, float]:
+        point = dict(start)
+        for name, value in zip(names, origin + unit * offset, strict=True):
+            low, high = priors[name].minimum, priors[name].maximum
+            point[name] = float(
+                value % high if priors[name].boundary == "periodic" else np.clip(value, low, high)
+            )
+        return point
+
+    simplex = np.vstack([np.zeros(len(names)), np.eye(len(names))])
+    fit = minimize(
+        lambda offset: -likelihood.log_likelihood_ratio(parameters=at(offset)),
+        simplex[0],
+        method="Nelder-Mead",
+        options={"initial_simplex": simplex, "xatol": 0.05, "fatol": 2e-3, "adaptive": True},
+    )
+    return at(fit.x), -float(fit.fun)
+
+
+def black_hole_signal(model: BlackHoles, network: Network, parameters: dict[str, float]) -> Complex:
+    """The model's spectrum in each detector, in the band."""
+    polarisations = black_hole_generator(model, network).frequency_domain_strain(dict(parameters))
+    responses = [
+        ifo.get_detector_response(polarisations, parameters) for ifo in for_bilby.from_network(network)
+    ]
+    return np.array(responses)[:, network.grid.bins]

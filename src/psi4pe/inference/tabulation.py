@@ -1,0 +1,106 @@
+"""The tables behind the fast likelihood: ⟨d|basis⟩ over mass and time, and the Gram matrix."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from psi4pe.arrays import Array, spline_coefficients
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.inference.coordinates import Coordinates
+from psi4pe.inference.kernel import Tables
+from psi4pe.inference.simd import LANES
+from psi4pe.waveforms.harmonics import wigner_terms
+from psi4pe.waveforms.template import Template
+
+_EARTH_RADIUS_SECONDS = 0.0214
+_MAX_TABLE_BYTES = 700e6
+
+
+@dataclass(frozen=True)
+class Resolution:
+    masses_per_efold: float = 32.0
+    times_per_second: float = 1024.0
+
+
+def mass_nodes(limits: tuple[float, float], resolution: Resolution) -> Array:
+    """Masses even in M^(−1/4): closer at low mass, where more cycles lie in the band.
+
+    They reach just beyond the prior, so that rounding cannot take the kernel off the table.
+    """
+    low, high = limits[0] * (1 - 1e-4), limits[1] * (1 + 1e-4)
+    count = max(8, math.ceil(resolution.masses_per_efold * math.log(high / low)))
+    return np.linspace(low**-0.25, high**-0.25, count) ** -4
+
+
+def tabulate(
+    template: Template, network: Network, coordinates: Coordinates, resolution: Resolution
+) -> Tables:
+    grid, priors = network.grid, coordinates.priors
+    order = [network.detectors.index(detector) for detector in coordinates.detectors]
+    masses = mass_nodes(priors.total_mass, resolution)
+    size = fft.next_fast_len(
+        max(math.ceil(resolution.times_per_second * grid.duration), 2 * grid.bins.stop), True
+    )
+    rate = size / grid.duration
+    centre = math.ceil((priors.time_window + _EARTH_RADIUS_SECONDS) * rate) + 1
+    times, basis = 2 * centre + 4, template.coefficients.shape[1]
+    width = LANES * math.ceil(basis / LANES)
+    if 4 * len(order) * len(masses) * (times + basis) * width > _MAX_TABLE_BYTES:
+        raise InputError(
+            f"an accurate table needs {len(masses)} masses × {times} times × {basis} functions, over the "
+            f"limit of {_MAX_TABLE_BYTES / 1e6:.0f} MB. Narrow the priors total_mass and time_window, "
+            "lower l_max, or use the bilby engine."
+        )
+
+    # Dividing by the B-spline's response makes the inverse FFT yield spline coefficients in time.
+    first_time = (network.gps - network.start_time) - (centre + 1) / rate
+    shift = np.exp(-2j * np.pi * grid.frequencies * first_time) / np.sinc(grid.frequencies / rate) ** 4
+    # Strain-sized numbers underflow in single precision, so one common scale is moved across first.
+    scale = np.abs(network.whitener).max()
+    whitener = network.whitener[order] / scale
+    filtered = (network.whitened[order].conj() * whitener * shift * (size / 2)).astype(np.complex64)
+    weights = np.repeat(whitener**2, 2, axis=1).astype(np.float32)
+
+    overlap = np.zeros((len(order), len(masses) + 2, times, width), np.float32)
+    gram = np.zeros((len(order), len(masses) + 2, basis, width), np.float32)
+    padded = np.zeros((basis, size // 2 + 1), np.complex64)
+    backwards = -np.arange(times) % size
+    for row, mass in enumerate(masses, start=1):
+        spectra = np.empty((basis, len(grid.frequencies)), np.complex64)
+        np.multiply(template.spectra(mass, grid), scale, out=spectra, casting="same_kind")
+        parts = spectra.view(np.float32)
+        for d in range(len(order)):
+            np.multiply(spectra, filtered[d], out=padded[:, grid.bins])
+            overlap[d, row, :, :basis] = fft.irfft(padded, size)[:, backwards].T
+            gram[d, row, :, :basis] = (parts * weights[d]) @ parts.T
+    blocks = np.arange(width) // LANES
+    gram *= 1 + np.sign(blocks - blocks[:basis, None])
+    for table in (*overlap, *gram):
+        table[:] = spline_coefficients(table[1:-1])
+
+    first, last = masses[0] ** -0.25, masses[-1] ** -0.25
+    cells = (len(masses) - 1) / (last - first)
+    low, high = priors.total_mass
+    return Tables(
+        overlap,
+        gram,
+        *_mode_arrays(template, width),
+        coordinates.sites(),
+        np.array([low, high - low, -first * cells, cells], np.float32),
+        np.array([2 * priors.time_window, rate, centre], np.float32),
+    )
+
+
+def _mode_arrays(template: Template, width: int) -> tuple[Array, Array, Array, Array]:
+    modes, basis = template.coefficients.shape
+    mixing = np.zeros((modes, 2, width), np.float32)
+    mixing[:, 0, :basis], mixing[:, 1, :basis] = template.coefficients.real, template.coefficients.imag
+    orders, terms = [], list[tuple[float, int, int]]()
+    for ell, m in template.modes.indices:
+        orders.append((m, len(terms), len(terms) + len(wigner_terms(ell, m))))
+        terms += wigner_terms(ell, m)
+    factors = np.array([term[0] for term in terms], np.float32)
+    return mixing, np.array(orders, np.int64), factors, np.array([term[1:] for term in terms], np.int64)

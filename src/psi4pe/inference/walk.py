@@ -1,0 +1,139 @@
+"""The compiled random walk that draws new live points above a likelihood threshold.
+
+Many walkers advance in step, so that the likelihood is evaluated in whole vectors. Every move is
+symmetric on the unit torus, so the Metropolis rule is only to stay above the threshold.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.inference.compiled import Kernel, inlined
+from psi4pe.inference.kernel import (
+    AZIMUTH,
+    DIMENSIONS,
+    INCLINATION,
+    POLARISATION,
+    SKY_AZIMUTH,
+    Tables,
+    Workspace,
+    evaluate,
+)
+from psi4pe.inference.marginal import Marginal
+from psi4pe.inference.simd import pick
+
+# Cumulative shares of the moves: differential evolution in all coordinates, in some, with a whole
+# difference (which hops between modes), and last the symmetries.
+_FULL, _SUBSPACE, _HOP = 0.50, 0.75, 0.85
+
+
+class Walkers(NamedTuple):
+    points: Array  # (7, n) float32, updated in place
+    log_likelihood: Real  # (n,), updated in place
+    origins: Array  # (n,) each walker's starting row of the population
+    proposals: Array  # (7, n) scratch
+    values: Real  # (3, n) scratch
+
+
+@inlined
+def _next(state: Any) -> tuple[Any, Any]:
+    """The SplitMix64 generator: a new state and 64 random bits."""
+    state += np.uint64(0x9E3779B97F4A7C15)
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state, bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def _fraction(bits: Any, shift: int, width: int) -> float:
+    """A number in (0, 1) made of ``width`` of the bits."""
+    return (np.int64((bits >> np.uint64(shift)) & np.uint64((1 << width) - 1)) + 0.5) * (1 / (1 << width))
+
+
+@inlined
+def _evolve(walkers: Walkers, population: Array, state: Any, factors: Array, spread: float) -> Any:
+    """Add the scaled difference of two members of the population, neither the walker's own origin."""
+    others = len(population) - 1
+    for i in range(len(walkers.origins)):
+        state, bits = _next(state)
+        a, b = int(_fraction(bits, 0, 26) * others), int(_fraction(bits, 26, 26) * (others - 1))
+        b += b >= a
+        a, b = a + (a >= walkers.origins[i]), b + (b >= walkers.origins[i])
+        size = np.float32(1 + spread * (2 * _fraction(bits, 52, 12) - 1))
+        for k in range(DIMENSIONS):
+            difference = pick(population, a * DIMENSIONS + k) - pick(population, b * DIMENSIONS + k)
+            walkers.proposals[k, i] = walkers.points[k, i] + size * factors[k] * (
+                difference - np.rint(difference)
+            )
+    return state
+
+
+@inlined
+def _reflect(walkers: Walkers, state: Any, choice: int) -> Any:
+    """Moves that leave the signal in the first detector unchanged, exactly or nearly."""
+    old, new = walkers.points, walkers.proposals
+    for i in range(old.shape[1]):
+        state, bits = _next(state)
+        shift, coin = _fraction(bits, 0, 24), _fraction(bits, 24, 8)
+        for k in range(DIMENSIONS):
+            new[k, i] = old[k, i]
+        if choice == 0:  # a multiple of a quarter turn of the source, made up by ψ
+            quarters = 1 + int(3 * shift)
+            new[AZIMUTH, i] += quarters / 4
+            new[POLARISATION, i] += quarters / 2
+        elif choice == 1:  # any turn of the source: free for m = 0, made up by ψ near face-on
+            new[AZIMUTH, i] += shift
+            new[POLARISATION, i] += 2 * shift * (int(3 * coin) - 1)
+        elif choice == 2:  # along the ring of equal time delay, or through the detectors' plane
+            new[SKY_AZIMUTH, i] = shift if coin < 0.5 else -old[SKY_AZIMUTH, i]
+        else:  # the view from the other side of the source's equator
+            new[INCLINATION, i] = 1 - old[INCLINATION, i]
+            new[POLARISATION, i] = -old[POLARISATION, i]
+            if coin < 0.6:
+                new[SKY_AZIMUTH, i] = (0.0 if coin < 0.4 else 0.5) - old[SKY_AZIMUTH, i]
+    return state
+
+
+@Kernel
+def walk(
+    tables: Tables,
+    work: Workspace,
+    distance: Marginal,
+    walkers: Walkers,
+    population: Array,
+    factors: Array,
+    threshold: float,
+    steps: int,
+    scale: float,
+    seed: int,
+) -> float:
+    """Advance the walkers, and return the acceptance of the moves that ``scale`` controls."""
+    state, count = np.uint64(seed), len(walkers.origins)
+    tried, accepted = 1, 0
+    for _ in range(steps):
+        state, bits = _next(state)
+        move = _fraction(bits, 0, 16)
+        if move < _HOP:
+            size = scale * math.exp(2 * _fraction(bits, 16, 16) - 1) if move < _SUBSPACE else 1.0
+            for k in range(DIMENSIONS):
+                frozen = _FULL <= move < _SUBSPACE and _fraction(bits, 32 + k, 1) < 0.5
+                factors[k] = 0.0 if frozen else size
+            state = _evolve(walkers, population, state, factors, 0.9 if move < _SUBSPACE else 0.01)
+        else:
+            state = _reflect(walkers, state, int(4 * _fraction(bits, 16, 16)))
+        for k in range(DIMENSIONS):
+            for i in range(count):
+                walkers.proposals[k, i] -= np.floor(walkers.proposals[k, i])
+        evaluate(tables, work, distance, walkers.proposals, walkers.values)
+        moved = 0
+        for i in range(count):
+            if walkers.values[0, i] > threshold:
+                moved += 1
+                walkers.log_likelihood[i] = walkers.values[0, i]
+                for k in range(DIMENSIONS):
+                    walkers.points[k, i] = walkers.proposals[k, i]
+        if move < _FULL:
+            tried, accepted = tried + count, accepted + moved
+    return accepted / tried

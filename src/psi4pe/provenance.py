@@ -1,0 +1,75 @@
+"""Digests of code, settings and data, and the seeds derived from names."""
+
+import ast
+import functools
+import hashlib
+import json
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from psi4pe import __version__
+
+_PACKAGE = Path(__file__).parent
+_LIBRARIES = ("numpy", "scipy", "numba", "dynesty", "bilby", "gwpy", "lalsuite")
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of JSON-like values and arrays."""
+
+    def plain(value: Any) -> Any:
+        if hasattr(value, "tobytes"):
+            return hashlib.sha256(value.tobytes()).hexdigest()
+        if hasattr(value, "model_dump"):
+            return value.model_dump(mode="json")
+        if isinstance(value, Path):
+            return str(value)
+        raise TypeError(f"cannot hash a {type(value).__name__}")
+
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=plain).encode()).hexdigest()[:20]
+
+
+def derived_seed(seed: int, *labels: object) -> int:
+    """A repeatable 60-bit seed that differs for every list of labels."""
+    return int(digest(seed, [str(label) for label in labels])[:15], 16)
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    found = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"psi4pe": __version__, "python": platform.python_version(), **found}
+
+
+def _module_file(name: str) -> Path | None:
+    package, *parts = name.split(".")
+    file = _PACKAGE.joinpath(*parts).with_suffix(".py")
+    return file if package == "psi4pe" and parts and file.is_file() else None
+
+
+@functools.cache
+def _inspect(file: Path) -> tuple[str, frozenset[Path]]:
+    """A hash of a module that ignores comments and docstrings, and the modules it imports."""
+    tree = ast.parse(file.read_bytes())
+    names = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module:
+            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            del node.body[0]
+    return digest(ast.dump(tree)), frozenset(filter(None, map(_module_file, names)))
+
+
+@functools.cache
+def code_digest(module: str) -> str:
+    """A hash of a psi4pe module and of every psi4pe module that it imports, however indirectly."""
+    first = _module_file(module)
+    if first is None:
+        raise ValueError(f"{module} is not a module of psi4pe")
+    seen, waiting = set(), {first}
+    while waiting:
+        seen |= waiting
+        waiting = {found for file in waiting for found in _inspect(file)[1]} - seen
+    return digest(sorted(_inspect(file)[0] for file in seen))

@@ -1,0 +1,1 @@
+"""Readers of numerical-relativity output, one module per layout."""

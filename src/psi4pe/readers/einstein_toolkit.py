@@ -1,0 +1,39 @@
+"""The Einstein Toolkit's Multipole thorn. It writes ψ4 = +ḧ, not scaled by the radius."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import h5py
+
+from psi4pe.hdf5 import open_hdf5, read_numbers
+from psi4pe.readers.listing import Listing, Rows, base_name, one_mode
+from psi4pe.waveforms.modes import Index
+
+MODE = r"l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+(?:\.\d+)?)"
+_STEM = r"(?:(?P<run>.*?)[_-]?)mp_(?:\w*?_)?(?:np_?)?psi_?4(?:r|re)?"
+
+
+def scan_text(file: Path) -> list[Listing]:
+    found = re.fullmatch(rf"{_STEM}_{MODE}\.(?:asc|tsv)", base_name(file), re.IGNORECASE)
+    if not found:
+        return []
+    contents = {float(found["r"]): [(int(found["l"]), int(found["m"]))]}
+    return [Listing("einstein-toolkit-text", file, contents, one_mode(file), False, found["run"])]
+
+
+def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
+    named = re.fullmatch(rf"{_STEM}\.(?:h5|hdf5)", base_name(file), re.IGNORECASE)
+    if not named and "mp_" in file.name:  # the multipoles of another variable
+        return []
+    datasets: dict[float, dict[Index, str]] = {}
+    for found in filter(None, (re.fullmatch(MODE, name) for name in content)):
+        datasets.setdefault(float(found["r"]), {})[int(found["l"]), int(found["m"])] = found[0]
+
+    def read(radius: float, modes: Sequence[Index]) -> Rows:
+        with open_hdf5(file) as opened:
+            return {index: read_numbers(opened[datasets[radius][index]], file, 3) for index in modes}
+
+    contents = {radius: list(names) for radius, names in datasets.items()}
+    run = named["run"] if named else base_name(file).rsplit(".", 1)[0]
+    return [Listing("einstein-toolkit-hdf5", file, contents, read, False, run)] if contents else []

@@ -1,0 +1,50 @@
+"""Grace plots of head-on collisions: each set is (t − r)/M against r M Re ψ4 of the (2,0) mode.
+
+A Grace file does not say what it plots, so the layout is trusted only when the name has "psi20"
+or "psi4" in it.
+"""
+
+import functools
+import itertools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from psi4pe import columns, text
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
+from psi4pe.waveforms.modes import Index
+
+
+def _target(line: str) -> str | None:
+    return line.split()[-1].upper() if line.startswith("@target") else None
+
+
+def _read(file: Path, name: str, _: float, __: Sequence[Index]) -> Rows:
+    with text.open_bytes(file) as stream:
+        rest = itertools.dropwhile(lambda line: _target(line) != name, text.lines(stream, file))
+        rows = columns.parse(
+            itertools.takewhile(lambda line: line[:1] != "&", rest), f"{file}, set {name}", (2,)
+        )
+    return {(2, 0): np.column_stack([rows, np.zeros(len(rows))])}
+
+
+def scan_text(file: Path) -> list[Listing]:
+    found = re.fullmatch(r"(.*psi_?(?:4|20|4_?20))\.agr", base_name(file), re.IGNORECASE)
+    if not found:
+        return []
+    with text.open_bytes(file) as stream:
+        names = list(filter(None, map(_target, text.lines(stream, file))))
+    return [
+        Listing(
+            "grace",
+            file,
+            {INFINITY: [(2, 0)]},
+            functools.partial(_read, file, name),
+            True,
+            f"{found[1]}/{name}",
+            retarded=True,
+        )
+        for name in names
+    ]

@@ -1,0 +1,58 @@
+"""What a reader says about a file before any of its numbers are loaded."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from psi4pe.arrays import Real
+from psi4pe.columns import read_columns, read_head
+from psi4pe.errors import InputError
+from psi4pe.waveforms.modes import Index
+
+# The radius of extrapolated output, and of files that hold r ψ4 without saying where.
+INFINITY = math.inf
+Rows = dict[Index, Real]  # time, real part and imaginary part, in file order and code units
+
+
+@dataclass(frozen=True)
+class Listing:
+    format: str
+    file: Path
+    contents: Mapping[float, Sequence[Index]]  # the modes at each radius
+    read: Callable[[float, Sequence[Index]], Rows]
+    scaled_by_radius: bool  # whether the file holds r ψ4
+    run: str = ""  # tells runs in one folder or file apart
+    retarded: bool = False  # whether the time is t − r
+    sign: int = 1  # ψ4 = sign × ḧ
+    mass: float | None = None
+    optional: bool = False  # used only when ``run`` asks for it
+
+
+def base_name(file: Path) -> str:
+    return file.name.removesuffix(".gz")
+
+
+def one_mode(file: Path, widths: Sequence[int] = (3,)) -> Callable[[float, Sequence[Index]], Rows]:
+    """The reader of a text file whose first columns are time, real part and imaginary part."""
+    return lambda _, modes: {modes[0]: read_columns(file, widths, (0, 1, 2))}
+
+
+def several_modes(file: Path, width: int, time: int, real_columns: Mapping[Index, int]) -> Rows:
+    """Modes whose real and imaginary parts are adjacent columns of one text file."""
+    keep = [time, *(column + part for column in real_columns.values() for part in (0, 1))]
+    table = read_columns(file, (width,), keep)
+    return {index: table[:, [0, 2 * n + 1, 2 * n + 2]] for n, index in enumerate(real_columns)}
+
+
+def header_value(file: Path, name: str) -> float:
+    """The positive number that follows ``name =`` above a text file's first row."""
+    for line in read_head(file).header:
+        found = re.search(rf"\b{name}[\s;,]*=[\s;,]*(\d+(?:[.,]\d*)?(?:[ed][+-]?\d+)?)", line, re.IGNORECASE)
+        value = float(found[1].lower().replace(",", ".").replace("d", "e")) if found else 0
+        if value > 0:
+            return value
+    raise InputError(
+        f"{file}: its header does not give '{name} = ...'. Restore it, or describe the file with the setting columns."
+    )

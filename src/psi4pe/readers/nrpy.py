@@ -1,0 +1,23 @@
+"""NRPy and BlackHoles@Home: t − r, then r ψ4 for m = −l … l, in one file for each l and radius."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from psi4pe.readers.listing import Listing, Rows, base_name, several_modes
+from psi4pe.waveforms.modes import Index
+
+
+def scan_text(file: Path) -> list[Listing]:
+    found = re.fullmatch(
+        r"(?P<run>.*?)[_-]?Rpsi4_l(?P<l>\d\d?)-r(?P<r>\d+(?:\.\d+)?)\.txt", base_name(file), re.IGNORECASE
+    )
+    if not found:
+        return []
+    ell = int(found["l"])
+
+    def read(_: float, modes: Sequence[Index]) -> Rows:
+        return several_modes(file, 4 * ell + 3, 0, {index: 1 + 2 * (index[1] + ell) for index in modes})
+
+    contents = {float(found["r"]): [(ell, m) for m in range(-ell, ell + 1)]}
+    return [Listing("nrpy", file, contents, read, True, found["run"], retarded=True)]

@@ -1,0 +1,169 @@
+"""Tables II to V, and each simulation's own evidence."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.inference.run import Run
+from psi4pe.pipeline.products import read_runs
+from psi4pe.reporting import names
+from psi4pe.reporting.table import Table, interval, plus_minus
+
+Event = Mapping[str, Any]
+
+
+def models_of(event: Event) -> Iterator[tuple[dict[str, str], Run]]:
+    for group in event["groups"]:
+        for model, run in read_runs(group["models"]).items():
+            key = {"event": event["name"], "model": model, "formalism": group["formalism"]}
+            yield key | {"waveforms": group["waveforms"], "data": event["label"]}, run
+
+
+def _origins(events: Sequence[Event]) -> list[str]:
+    waveforms = [
+        f"{group['catalogue']}: {group['waveforms']}." for event in events for group in event["groups"]
+    ]
+    return [*(f"Data: {event['label']}." for event in events), *waveforms]
+
+
+def _heading(key: Mapping[str, str]) -> dict[str, str]:
+    return {"Event": key["event"], "Model": key["model"], "Templates": names.FORMALISMS[key["formalism"]]}
+
+
+def _with_origin_last(key: Mapping[str, str], values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: key[name] for name in ("event", "model", "formalism")} | dict(values) | dict(key)
+
+
+def selection_rows(event: Event) -> list[dict[str, Any]]:
+    models, rows = list(models_of(event)), []
+    baselines = [run for key, run in models if key["formalism"] == "strain" and not run.info.get("refusal")]
+    for key, run in models:
+        hidden = math.nan if run.info.get("refusal") else 0.0
+        for prior in DISTANCE_PRIORS:
+            best_baseline = max((each.log_bayes_factor[prior] for each in baselines), default=math.nan)
+            values = {
+                "distance_prior": prior,
+                "log_bayes_factor": run.log_bayes_factor[prior] + hidden,
+                "log_bayes_factor_error": run.log_bayes_factor_error[prior] + hidden,
+                "max_log_likelihood": run.max_log_likelihood,
+                "log_bayes_factor_over_black_holes": run.log_bayes_factor[prior] - best_baseline + hidden,
+                "members": run.info["members"],
+                "effective_members": run.info["effective_members"][prior],
+                "best_member": run.info["best_member"],
+                "best_fit_snr": run.info["best_fit_matched_filter_snr"],
+                "note": run.info.get("refusal", ""),
+            }
+            rows.append(_with_origin_last(key, values))
+    return rows
+
+
+def model_selection(output: Path, events: Sequence[Event]) -> None:
+    rows, shown = [row for event in events for row in selection_rows(event)], []
+    for comoving, uniform in zip(rows[::2], rows[1::2], strict=True):
+        line = _heading(comoving)
+        for row in (comoving, uniform):
+            value = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
+            line[f"ln B, {row['distance_prior']}"] = "not quoted" if row["note"] else value
+        gap = comoving["log_bayes_factor_over_black_holes"]
+        line["Over black holes"] = "" if math.isnan(gap) else f"{gap:+.1f}".replace("-", "−")
+        line["ln L max"] = f"{comoving['max_log_likelihood']:.1f}"
+        shown.append(
+            line | {"Effective members": f"{comoving['effective_members']:.1f} of {comoving['members']}"}
+        )
+    notes = [
+        "ln B is against noise, under each distance prior, with its one-sigma error. Over black holes is the "
+        "comoving ln B less that of the best black-hole prior.",
+        *(f"{row['event']}, {row['model']}: {row['note']}" for row in rows if row["note"]),
+        *_origins(events),
+    ]
+    Table("Model selection", rows, shown, notes).write(output)
+
+
+def parameter_rows(event: Event) -> list[dict[str, Any]]:
+    """A parameter that any of a model's samples lacks has no row."""
+    rows = []
+    for key, run in models_of(event):
+        for name in names.TABULATED:
+            if name in run.samples and np.isfinite(run.samples[name]).all() and not run.info.get("refusal"):
+                quantiles = np.quantile(run.samples[name], [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
+                rows.append(
+                    _with_origin_last(
+                        key,
+                        {
+                            "parameter": name,
+                            **dict(zip(("median", "lower", "upper"), quantiles, strict=True)),
+                        },
+                    )
+                )
+    return rows
+
+
+def shown_interval(name: str, *values: float) -> str:
+    return interval(*(value / names.SHOWN_UNITS.get(name, 1) for value in values))
+
+
+def parameters(output: Path, events: Sequence[Event]) -> None:
+    rows = [row for event in events for row in parameter_rows(event)]
+    present = [name for name in names.TABULATED if any(row["parameter"] == name for row in rows)]
+    shown: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in rows:
+        blank = _heading(row) | {names.TABULATED[name]: "" for name in present}
+        line = shown.setdefault(tuple(_heading(row).values()), blank)
+        line[names.TABULATED[row["parameter"]]] = shown_interval(
+            row["parameter"], row["median"], row["lower"], row["upper"]
+        )
+    notes = [
+        "Medians with symmetric 90 % intervals, under the comoving distance prior. Inclination is folded into [0, 1.57].",
+        *_origins(events),
+    ]
+    columns = () if rows else ("event", "model", "formalism", "parameter", "median", "lower", "upper")
+    Table(
+        "Parameter estimates", rows, list(shown.values()) or [{"Event": "none quoted"}], notes, columns
+    ).write(output)
+
+
+def simulations(output: Path, events: Sequence[Event]) -> None:
+    rows, shown = [], []
+    for event in events:
+        for group in (group for group in event["groups"] if "members" in group):
+            runs = read_runs(group["members"])
+            leading = sorted(runs, key=lambda name: -runs[name].log_bayes_factor["comoving"])[:12]
+            for name, run in runs.items():
+                key = {"event": event["name"], "model": group["catalogue"], "formalism": group["formalism"]}
+                evidence = {
+                    f"log_bayes_factor_{prior}": run.log_bayes_factor[prior] for prior in DISTANCE_PRIORS
+                }
+                rows.append(
+                    key
+                    | {
+                        "simulation": name,
+                        **evidence,
+                        "log_bayes_factor_error": max(run.log_bayes_factor_error.values()),
+                    }
+                    | {
+                        "max_log_likelihood": run.max_log_likelihood,
+                        "nlive": run.info["nlive"],
+                        "waveforms": group["waveforms"],
+                    }
+                )
+                if name in leading:
+                    value = plus_minus(
+                        run.log_bayes_factor["comoving"], run.log_bayes_factor_error["comoving"]
+                    )
+                    shown.append(
+                        _heading(key)
+                        | {
+                            "Simulation": name,
+                            "ln B, comoving": value,
+                            "ln L max": f"{run.max_log_likelihood:.1f}",
+                        }
+                    )
+    notes = ["Up to twelve leading simulations of each catalogue; the CSV has all.", *_origins(events)]
+    columns = () if rows else ("event", "model", "formalism", "simulation")
+    Table("Evidence of each simulation", rows, shown or [{"Event": "no catalogue"}], notes, columns).write(
+        output
+    )

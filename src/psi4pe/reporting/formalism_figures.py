@@ -1,0 +1,116 @@
+"""Figures 2 to 5: the formalism on a sine-Gaussian, on data and on templates."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from psi4pe import formalism
+from psi4pe.detector.injection import distance_for_snr
+from psi4pe.pipeline.products import read_data, read_source
+from psi4pe.reporting import names, style
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
+
+
+def sine_gaussian(output: Path, data: Path, label: str) -> None:
+    network = read_data(data)[0]
+    grid, differenced = network.grid, network.second_differenced()
+    times, width, omega = (
+        (np.arange(grid.size) - grid.size // 2) * grid.dt,
+        0.01,
+        2 * np.pi * np.mean(grid.band),
+    )
+    burst = 1e-21 * np.exp(-((times / width) ** 2) + 1j * omega * times)
+    strain, derivative = burst.real, (burst * ((1j * omega - 2 * times / width**2) ** 2 - 2 / width**2)).real
+    corrected = np.fft.irfft(formalism.psi4_template(np.fft.rfft(derivative), grid.all_frequencies, grid.dt))
+    curves = {
+        "second derivative of h": (derivative, style.RED, "-"),
+        "δ²h": (formalism.second_difference(strain, grid.dt), style.GREEN, "-"),
+        "corrected second derivative (Ψ4)": (corrected, style.BLUE, "--"),
+    }
+    exact = np.fft.rfft(strain)[grid.bins] * network.whitener[0]
+    with style.figure(
+        output,
+        (8, 3.2),
+        [f"A synthetic sine-Gaussian, whitened with the {network.detectors[0]} PSD of {label}."],
+    ) as canvas:
+        left, right = canvas.subplots(1, 2)
+        top = int(derivative.argmax())
+        inset = left.inset_axes((0.74, 0.72, 0.25, 0.26), xticks=[], yticks=[])
+        for name, (series, colour, dashes) in curves.items():
+            left.plot(1e3 * times, series / derivative.max(), dashes, color=colour, label=name)
+            inset.plot(series[top - 1 : top + 2], dashes, color=colour)
+            whitened = np.fft.rfft(series)[grid.bins] * differenced.whitener[0]
+            right.plot(
+                grid.frequencies, np.abs(whitened - exact) / np.abs(exact).max(), dashes, color=colour, lw=0.7
+            )
+        inset.set_title("the peak, enlarged", fontsize=7)
+        left.set(xlim=(-25, 25), xlabel="Time [ms]", ylabel="Amplitude / peak")
+        right.set(xlabel="Frequency [Hz]", ylabel="Difference from whitened h / peak", ylim=(1e-18, 1))
+        style.logarithmic(right)
+        canvas.legend(loc="outside upper center", ncols=3)
+
+
+def whitened_data(output: Path, data: Path, label: str) -> None:
+    strain = read_data(data)[0]
+    psi4, grid = strain.second_differenced(), strain.grid
+    times = strain.start_time - strain.gps + np.arange(grid.size) * grid.dt
+    near = np.abs(times) < 0.2
+    with style.figure(output, (8, 1.7 * len(strain.detectors) + 0.6), [f"Data: {label}."]) as canvas:
+        rows = canvas.subplots(len(strain.detectors), 2, sharex="col", squeeze=False)
+        for d, (left, right) in enumerate(rows):
+            left.plot(
+                times[near],
+                strain.whitened_series(strain.spectrum)[d, near],
+                color=style.ORANGE,
+                lw=2,
+                label="strain",
+            )
+            left.plot(
+                times[near],
+                psi4.whitened_series(psi4.spectrum)[d, near],
+                color=style.BLUE,
+                lw=0.7,
+                label="Ψ4",
+            )
+            left.set_ylabel(f"{strain.detectors[d]} whitened [σ]")
+            right.plot(grid.frequencies, np.abs(psi4.whitened[d] - strain.whitened[d]), color="0.3", lw=0.4)
+            right.set_ylabel("|Ψ4 − strain| [σ]")
+            style.logarithmic(right)
+        rows[-1, 0].set_xlabel(f"Time − {strain.gps} [s]")
+        rows[-1, 1].set_xlabel("Frequency [Hz]")
+        canvas.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+
+
+def templates(output: Path, source: Mapping[str, Any]) -> None:
+    network, modes = read_data(source["data"])[0], read_source(source["modes"])[0]
+    truth = dict(source["parameters"])
+    truth["luminosity_distance"] = distance_for_snr(network, Template(modes), truth, 15.0)
+    times = network.start_time - network.gps + np.arange(network.grid.size) * network.grid.dt
+    near = np.abs(times) < 100 * truth["total_mass"] * SOLAR_MASS_SECONDS
+    everything = replace(network, grid=replace(network.grid, band=(0.0, network.grid.sampling_frequency / 2)))
+    curves = (("psi4", style.BLUE, "-"), ("h-ffi", style.PURPLE, "-"), ("d2h-ffi", style.ORANGE, "--"))
+    with style.figure(output, (8, 3.2), [names.source_note(source)]) as canvas:
+        left, right = canvas.subplots(1, 2, sharex=True)
+        loudest, scale = None, None
+        for model, colour, dashes in curves:
+            template = Template(modes, model, source["cutoff"])
+            matched = network.matching(template)
+            whitened = matched.whitened_series(matched.signal(template, truth))
+            loudest = int(np.abs(whitened).max(axis=1).argmax()) if loudest is None else loudest
+            raw = everything.grid.to_time(
+                replace(everything, differenced=template.differenced).signal(template, truth)
+            )[loudest]
+            scale = scale or np.abs(raw).max()
+            left.plot(
+                times[near],
+                raw[near] / (scale if template.differenced else np.abs(raw).max()),
+                dashes,
+                color=colour,
+            )
+            right.plot(times[near], whitened[loudest, near], dashes, color=colour, label=names.MODELS[model])
+        left.set(xlabel="Time [s]", ylabel="Amplitude / peak of Ψ4 (h: its own peak)")
+        right.set(xlabel="Time [s]", ylabel=f"{network.detectors[loudest or 0]} whitened, network SNR 15 [σ]")
+        canvas.legend(loc="outside upper center", ncols=3)

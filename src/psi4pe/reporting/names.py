@@ -1,0 +1,49 @@
+"""How models and parameters are called in tables and on axes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+MODELS = {
+    "psi4": "Ψ4",
+    "h-ffi": "h (filtered)",
+    "d2h-ffi": "δ²h (filtered)",
+    "h-no-filter": "h (no filter)",
+    "d2h-no-filter": "δ²h (no filter)",
+}
+FORMALISMS = {"psi4": "Ψ4", "ffi": "filtered strain", "no-filter": "unfiltered strain", "strain": "strain"}
+# The rows of the parameter tables, in order.
+TABULATED = {
+    "total_mass": "Redshifted total mass [M☉]",
+    "total_mass_source": "Source-frame total mass [M☉]",
+    "mass_1_source": "Source-frame primary mass [M☉]",
+    "mass_2_source": "Source-frame secondary mass [M☉]",
+    "luminosity_distance": "Luminosity distance [Mpc]",
+    "inclination": "Inclination [rad]",
+    "final_mass_source": "Source-frame final mass [M☉]",
+    "final_spin": "Final spin",
+    "omega_1": "Primary field frequency ω1/μ",
+    "omega_2": "Secondary field frequency ω2/μ",
+    "boson_mass": "Boson mass [1e-13 eV]",
+}
+SHOWN_UNITS = {"boson_mass": 1e-13}
+SAMPLED = {
+    "total_mass": "Total mass [M☉]",
+    "luminosity_distance": "Distance [Mpc]",
+    "theta_jn": "θ_JN [rad]",
+    "phase": "Phase [rad]",
+    "psi": "Polarisation ψ [rad]",
+    "ra": "Right ascension [rad]",
+    "dec": "Declination [rad]",
+    "geocent_time": "Time − GPS [ms]",
+}
+
+
+def pair(injection: str, template: str) -> str:
+    return f"{MODELS[injection]} fitted with {MODELS[template]}"
+
+
+def source_note(source: Mapping[str, Any]) -> str:
+    return (
+        f"{source['name']}: simulated injection of {source['waveforms']}, with the PSDs of {source['event']}; "
+        f"cutoff Mω0 = {source['cutoff']:g}."
+    )

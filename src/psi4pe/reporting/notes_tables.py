@@ -1,0 +1,108 @@
+"""The warnings of a study, and its values beside the published ones."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from psi4pe.config.table import read_table
+from psi4pe.errors import InputError
+from psi4pe.pipeline.products import read_run
+from psi4pe.reporting.event_tables import models_of, parameter_rows, selection_rows, shown_interval
+from psi4pe.reporting.injection_tables import injection_rows
+from psi4pe.reporting.table import Table, plus_minus
+
+Items = Sequence[Mapping[str, Any]]
+
+
+def warnings(output: Path, checked: Path, sources: Items, events: Items) -> None:
+    found = [("inputs", finding) for finding in json.loads(checked.read_text("utf-8"))["findings"]]
+    for source in sources:
+        found += [
+            (f"injection {source['name']}", f)
+            for entry in source["runs"]
+            for f in read_run(entry["run"]).info["findings"]
+        ]
+    for event in events:
+        found += [
+            (f"{key['event']}, {key['model']}", f)
+            for key, run in models_of(event)
+            for f in run.info["findings"]
+        ]
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
+    for place, finding in found:  # one row for each check and simulation, however many runs met it
+        check, detail = finding.split(": ", 1)
+        subject = detail.rsplit("(", 1)[-1] if detail.endswith(")") else ""
+        rows.setdefault(
+            (place, check, subject if place != "inputs" else detail),
+            {"where": place, "check": check, "detail": detail},
+        )
+    shown = [{key.capitalize(): value for key, value in row.items()} for row in rows.values()]
+    notes = ["Checks on the posterior cover the simulations with over 1 % of a model's evidence."]
+    Table(
+        "Warnings",
+        list(rows.values()),
+        shown or [{"Where": "No check found anything."}],
+        notes,
+        ("where", "check", "detail"),
+    ).write(output)
+
+
+def _ours(sources: Items, events: Items, names: Mapping[str, str]) -> dict[tuple[str, ...], tuple[Any, ...]]:
+    """Our results under the published table's keys: value, text, model and waveforms."""
+    found: dict[tuple[str, ...], tuple[Any, ...]] = {}
+    for row in (row for source in sources for row in injection_rows(source)):
+        key = (
+            f"snr{row['snr']:g}",
+            names.get(row["source"], row["source"]),
+            f"{row['injection']}~{row['template']}",
+        )
+        origin, peak = (row["source"], row["waveforms"]), row["max_log_likelihood"]
+        text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
+        found[*key, "log_bayes_factor"] = row["log_bayes_factor"], text, *origin
+        found[*key, "max_log_likelihood"] = peak, f"{peak:.1f}", *origin
+    for row in (row for event in events for row in (*selection_rows(event), *parameter_rows(event))):
+        key, origin = (
+            (row["event"], names.get(row["model"], row["model"]), row["formalism"]),
+            (row["model"], row["waveforms"]),
+        )
+        if "parameter" in row:
+            text = shown_interval(row["parameter"], row["median"], row["lower"], row["upper"])
+            found[*key, row["parameter"]] = row["median"], text, *origin
+        elif not math.isnan(row["log_bayes_factor"]):
+            text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
+            found[*key, f"log_bayes_factor_{row['distance_prior']}"] = row["log_bayes_factor"], text, *origin
+    return found
+
+
+def published(output: Path, values: Path, names: Mapping[str, str], sources: Items, events: Items) -> None:
+    keys = ("data", "model", "formalism", "quantity")
+    ours, rows, shown, notes = _ours(sources, events, names), [], [], []
+    for line, entry in read_table(values, [*keys, "published"]).items():
+        key = tuple(entry.get(part, "") for part in keys)
+        if key not in ours:
+            continue
+        try:
+            value, plus, minus = (
+                float(entry.get(f"published{part}", "0" if part else "")) for part in ("", "_plus", "_minus")
+            )
+        except ValueError:
+            raise InputError(f"{values}, line {line}: the published value is not a number.") from None
+        our_value, our_text, our_model, waveforms = ours[key]
+        place = {"table": entry.get("table", ""), "data": key[0], "formalism": key[2], "quantity": key[3]}
+        ourselves = {"model": our_model, "ours": our_value, "waveforms": waveforms}
+        rows.append(place | ourselves | {"published_model": key[1], "published": value})
+        theirs = shown_interval(key[3], value, value - minus, value + plus) if plus else entry["published"]
+        texts = {"Our model": our_model, "Ours": our_text, "Published model": key[1], "Published": theirs}
+        shown.append({name.capitalize(): text for name, text in place.items()} | texts)
+        notes.append(f"{our_model}: {waveforms}.")
+    notes.insert(
+        0,
+        "Published values are from Calderón Bustillo et al., LIGO-P2200114, whose injections and Proca rows use "
+        "Proca-star simulations. Where our waveforms differ, so must the values. Boson masses are in 1e-13 eV.",
+    )
+    columns = () if rows else ("table", "quantity", "ours", "published")
+    Table(
+        "Our values beside the published ones", rows, shown or [{"Table": "no row matches"}], notes, columns
+    ).write(output)

@@ -1,0 +1,63 @@
+"""What all figures share: colours, type, the line that says where they came from, and saving."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from psi4pe.config.models import TABLE_I_PAIRS
+from psi4pe.files import atomic
+
+# The Okabe-Ito palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#B8A800",
+)
+PALETTE = (BLUE, SKY, GREEN, YELLOW, ORANGE, RED, PURPLE)
+FORMALISM_COLOURS = {"psi4": BLUE, "ffi": ORANGE, "no-filter": SKY, "strain": "black"}
+_SETTINGS: Any = {
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.2,
+    "text.parse_math": False,  # users' names stay text, dollar signs and all
+    "axes.formatter.use_mathtext": False,
+}
+
+
+def pair_colour(injection: Any, template: Any) -> str:
+    return dict(zip(TABLE_I_PAIRS, PALETTE, strict=True)).get((injection, template), "0.4")
+
+
+@contextmanager
+def figure(
+    output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True
+) -> Iterator[Figure]:
+    """Yield a figure, then write it to ``output`` and as a PDF beside it."""
+    with matplotlib.rc_context(_SETTINGS):
+        canvas = Figure(figsize=size, layout="constrained")
+        yield canvas
+        footer = "\n".join(textwrap.fill(origin, int(size[0] * 19)) for origin in dict.fromkeys(origins))
+        canvas.text(0.005, -0.005, footer, fontsize=7, color="0.3", va="top")
+        for path in dict.fromkeys([output.with_suffix(".pdf"), output] if pdf else [output]):
+            with atomic(path) as scratch:
+                undated = {"CreationDate": None} if path.suffix == ".pdf" else None
+                canvas.savefig(scratch, dpi=130, bbox_inches="tight", metadata=undated)
+
+
+def logarithmic(axes: Any) -> None:
+    """A logarithmic y axis whose labels need no mathematical text."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:.0e}")
+    axes.yaxis.set_minor_formatter("")

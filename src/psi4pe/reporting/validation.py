@@ -1,0 +1,179 @@
+"""Tables and the figure of ``snakemake validation``. Each row says whether it meets its criterion."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import stats
+from scipy.cluster.vq import kmeans2, vq
+from scipy.spatial.distance import jensenshannon
+
+from psi4pe.arrays import Array
+from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.inference.combination import combine
+from psi4pe.inference.run import Run
+from psi4pe.pipeline.products import read_run, read_runs
+from psi4pe.reporting import names, style
+from psi4pe.reporting.table import Table
+
+_REGIONS = 32
+_BINS = 16
+
+
+def _runs(batches: Sequence[Path]) -> dict[str, Run]:
+    return {name: run for batch in batches for name, run in read_runs(batch).items()}
+
+
+def _write(
+    output: Path, title: str, checks: Sequence[tuple[str, float, str, bool | None]], notes: Sequence[str]
+) -> None:
+    verdicts = {True: "yes", False: "NO", None: ""}
+    rows = [
+        {"quantity": q, "value": float(v), "criterion": c, "met": verdicts[m if m is None else bool(m)]}
+        for q, v, c, m in checks
+    ]
+    shown = [
+        {key.capitalize(): f"{value:.5g}" if key == "value" else value for key, value in row.items()}
+        for row in rows
+    ]
+    Table(title, rows, shown, notes).write(output)
+
+
+def _ranks(batches: Sequence[Path]) -> tuple[dict[str, Array], list[float]]:
+    runs = _runs(batches).values()
+    return {name: np.array([run.info["ranks"][name] for run in runs]) for name in names.SAMPLED}, [
+        run.info["snr"] for run in runs
+    ]
+
+
+def calibration_table(output: Path, batches: Sequence[Path], origin: str) -> None:
+    ranks, snrs = _ranks(batches)
+    values = {name: stats.kstest(each, "uniform").pvalue for name, each in ranks.items()}
+    combined = stats.combine_pvalues(list(values.values())).pvalue
+    checks: list[Any] = [(f"Kolmogorov-Smirnov p, {name}", value, "", None) for name, value in values.items()]
+    checks.append(("combined p (Fisher)", combined, "above 0.01", combined > 0.01))
+    low, middle, high = np.quantile(snrs, [0.05, 0.5, 0.95])
+    note = f"{len(snrs)} simulated injections in Gaussian noise; SNR 5/50/95 %: {low:.1f}, {middle:.1f}, {high:.1f}."
+    _write(output, "P-P test", checks, [note, origin])
+
+
+def calibration_figure(output: Path, batches: Sequence[Path], origin: str) -> None:
+    ranks, snrs = _ranks(batches)
+    count, levels = len(snrs), np.linspace(0, 1, 201)
+    with style.figure(
+        output, (5, 4.8), [f"{count} simulated injections in Gaussian noise. {origin}"]
+    ) as canvas:
+        axes = canvas.subplots()
+        for coverage in (0.6827, 0.9545, 0.9973):
+            low, high = stats.binom.interval(coverage, count, levels)
+            axes.fill_between(levels, low / count, high / count, color="black", alpha=0.08, lw=0)
+        for (name, each), colour in zip(ranks.items(), (*style.PALETTE, "black"), strict=True):
+            axes.plot(levels, (each[:, None] <= levels).mean(axis=0), color=colour, lw=0.9, label=name)
+        axes.set(
+            xlabel="Posterior quantile", ylabel="Share of true values below it", xlim=(0, 1), ylim=(0, 1)
+        )
+        axes.legend()
+
+
+def _features(samples: Mapping[str, Array]) -> Array:
+    """Coordinates in which nearby points are close, whatever the angles' periods."""
+    angles = [samples["ra"], samples["phase"], 2 * samples["psi"]]
+    return np.column_stack(
+        [*np.cos(angles), *np.sin(angles), np.sin(samples["dec"]), np.cos(samples["theta_jn"])]
+    )
+
+
+def least_coverage(runs: Sequence[Run]) -> float:
+    """Split the pooled posterior into regions, finer than its modes, and find the worst-covered one.
+
+    Returns the least ratio of a run's share to the pooled share, over regions that hold 1 % or more.
+    """
+    features = [_features(run.samples) for run in runs]
+    centres = kmeans2(np.concatenate([each[:500] for each in features]), _REGIONS, minit="++", seed=0)[0]
+    shares = np.array(
+        [np.bincount(vq(each, centres)[0], minlength=_REGIONS) / len(each) for each in features]
+    )
+    pooled = shares.mean(axis=0)
+    return float((shares[:, pooled >= 0.01] / pooled[pooled >= 0.01]).min())
+
+
+def seeds_table(output: Path, batches: Mapping[str, Sequence[Path]], origin: str) -> None:
+    checks: list[Any] = []
+    for snr, files in batches.items():
+        runs = list(_runs(files).values())
+        for prior in DISTANCE_PRIORS:
+            scatter = np.std([run.log_bayes_factor[prior] for run in runs], ddof=1)
+            ratio = scatter / np.mean([run.log_bayes_factor_error[prior] for run in runs])
+            checks.append((f"SNR {snr}, {prior}: scatter of ln B", scatter, "", None))
+            checks.append((f"SNR {snr}, {prior}: scatter / quoted error", ratio, "below 1.5", ratio < 1.5))
+        coverage = least_coverage(runs)
+        checks.append(
+            (
+                f"SNR {snr}: least share of a posterior region / pooled share",
+                coverage,
+                "above 0.25",
+                coverage > 0.25,
+            )
+        )
+    note = f"{len(runs)} seeds at {runs[0].info['nlive']} live points, on simulated injections in zero noise."
+    _write(output, "Scatter over seeds", checks, [note, origin])
+
+
+def _evidence_checks(ours: Run, plain: Run, label: str) -> list[Any]:
+    checks: list[Any] = []
+    for prior in DISTANCE_PRIORS:
+        for name, run in ((label, ours), ("bilby", plain)):
+            checks.append((f"ln B {prior}, {name}", run.log_bayes_factor[prior], "", None))
+            checks.append((f"error of ln B {prior}, {name}", run.log_bayes_factor_error[prior], "", None))
+        error = math.hypot(ours.log_bayes_factor_error[prior], plain.log_bayes_factor_error[prior])
+        gap = abs(ours.log_bayes_factor[prior] - plain.log_bayes_factor[prior]) / error
+        checks.append((f"difference / combined error, {prior}", gap, "below 3", gap < 3))
+    return checks
+
+
+def divergence(samples: Array, reference: Array) -> float:
+    """Jensen-Shannon divergence in bits, over bins that hold equal shares of the reference."""
+    edges = np.quantile(reference, np.linspace(0, 1, _BINS + 1)[1:-1])
+    counts = (np.bincount(np.searchsorted(edges, each), minlength=_BINS) for each in (samples, reference))
+    return float(jensenshannon(*counts, base=2) ** 2)
+
+
+def engines_table(output: Path, plain: Path, alike: Sequence[Path], precise: Path, origin: str) -> None:
+    theirs, ours, small = read_run(plain), read_run(precise), _runs(alike).values()
+    checks, size = _evidence_checks(ours, theirs, "fast"), len(theirs.samples["total_mass"])
+    for name in names.SAMPLED:
+        noise = np.array([divergence(run.samples[name][:size], ours.samples[name]) for run in small])
+        found, limit = (
+            divergence(theirs.samples[name], ours.samples[name]),
+            noise.mean() + 4 * noise.std(ddof=1),
+        )
+        checks.append(
+            (
+                f"JS divergence [bit], {name}",
+                found,
+                f"below {limit:.4f} (noise: {noise.mean():.4f})",
+                found < limit,
+            )
+        )
+    for name, run in (("fast", ours), ("bilby", theirs)):
+        checks.append(
+            (f"CPU seconds, {name}, {run.info['nlive']} live points", run.info["cpu_seconds"], "", None)
+        )
+    note = (
+        f"Real data. Noise is the mean divergence of {len(small)} fast runs with bilby's live points and its {size} "
+        "samples; the limit is four of their standard deviations above it."
+    )
+    _write(output, "The fast engine against plain bilby", checks, [note, origin])
+
+
+def routes_table(output: Path, plain: Path, draws: Sequence[Path], origin: str) -> None:
+    runs = _runs(draws)
+    ours = combine(runs, dict.fromkeys(runs, 1.0), {}, 0, drawn=True)
+    _write(
+        output,
+        "Prior draws against plain bilby",
+        _evidence_checks(ours, read_run(plain), f"{len(runs)} draws"),
+        [origin],
+    )

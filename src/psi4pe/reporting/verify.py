@@ -1,0 +1,69 @@
+"""Compare regenerated tables with reference copies: ``python -m psi4pe.reporting.verify FOLDER TABLE...``."""
+
+import csv
+import math
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from psi4pe.errors import InputError, plain_messages
+
+_KEYS = (
+    "source",
+    "snr",
+    "injection",
+    "template",
+    "event",
+    "model",
+    "formalism",
+    "distance_prior",
+    "parameter",
+)
+# About 90 evidences are compared, so four errors keep a false alarm below one run in a hundred.
+_ERRORS = 4.0
+_PEAK = 0.5
+
+
+def _rows(path: Path) -> dict[str, dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return {", ".join(row[key] for key in _KEYS if key in row): row for row in csv.DictReader(file)}
+
+
+def _allowances(old: dict[str, str], new: dict[str, str]) -> dict[str, float]:
+    def number(row: dict[str, str], column: str) -> float:
+        return float(row.get(column) or 0)
+
+    if "median" in old:
+        # Half the interval; a discrete parameter's median can jump to the next value.
+        return {"median": max(number(row, "upper") - number(row, "lower") for row in (old, new)) / 2}
+    error = math.hypot(*(number(row, "log_bayes_factor_error") for row in (old, new)))
+    # The best of many random draws is itself random, so its height is not compared.
+    peak = {} if old.get("formalism") == "strain" else {"max_log_likelihood": _PEAK}
+    return {"log_bayes_factor": _ERRORS * error, **peak}
+
+
+def differences(reference: Path, table: Path) -> Iterator[str]:
+    if not reference.is_file():
+        raise InputError(f"{reference} does not exist, so there is nothing to compare {table} with.")
+    expected, found = _rows(reference), _rows(table)
+    for key in sorted(expected.keys() ^ found.keys()):
+        yield f"{table}: the row ({key}) is {'missing' if key in expected else 'not in the reference'}."
+    for key in (key for key in expected if key in found):
+        for column, allowed in _allowances(expected[key], found[key]).items():
+            old, new = expected[key][column], found[key][column]
+            if old != new and not (old and new and abs(float(old) - float(new)) <= allowed):
+                yield f"{table}: {column} of ({key}) is {new or 'absent'}; the reference has {old or 'none'} ± {allowed:.3g}."
+
+
+def main(folder: str, *tables: str) -> None:
+    with plain_messages():
+        found = [
+            line for table in map(Path, tables) for line in differences(Path(folder) / table.name, table)
+        ]
+        if found or not tables:
+            raise InputError("\n".join(["the study differs from its reference.", *found]))
+    print(f"{len(tables)} tables agree with {folder} within their errors.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

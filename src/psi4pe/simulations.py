@@ -1,0 +1,83 @@
+"""From an entry of a catalogue to the modes that templates are made of."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from psi4pe import sources
+from psi4pe.config.catalogue import Simulation
+from psi4pe.config.loading import validate
+from psi4pe.errors import InputError, PlausibilityWarning, concerning, warn_all
+from psi4pe.files import sha256
+from psi4pe.readers import discovery, loading
+from psi4pe.store import Record
+from psi4pe.waveforms import plausibility, synthetic
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+
+
+class Converted(NamedTuple):
+    modes: Modes
+    findings: list[str]
+    inputs: dict[str, Any]  # the checksum of each file read, and the settings it was read with
+
+    def to_record(self) -> Record:
+        return self.modes.to_record(findings=self.findings, inputs=self.inputs)
+
+
+def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = None) -> Converted:
+    """Read, crop and taper one simulation, and collect what looks wrong with it."""
+    crop = Crop(simulation.before_peak, simulation.after_peak, simulation.taper)
+    settings: dict[str, Any] = {
+        f"simulation {simulation.name}": simulation.model_dump(mode="json", exclude_none=True)
+    }
+    if simulation.path is None:
+        with concerning(f"simulation {simulation.name}"):
+            series = synthetic.strain_and_psi4(*(float(simulation.parameters[f"omega_{n}"]) for n in (1, 2)))[
+                1
+            ]
+            modes = cropped(series, crop)
+        return Converted(
+            tapered(modes, crop.taper), plausibility.crop_findings(modes, crop.taper, None), settings
+        )
+
+    with concerning(f"simulation {simulation.name}"), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", PlausibilityWarning)
+        if simulation.path not in (known or {}):
+            sources.fetch_if_listed(simulation.path)
+        listings = discovery.select(simulation.path, simulation, simulation.name, known)
+        with concerning(simulation.path):
+            output = loading.load(listings, simulation)
+            modes = cropped(output.series, crop)
+    first_light = output.first_light - peak_time(with_mirror_modes(output.series))
+    findings = [
+        *(str(each.message) for each in caught if each.category is PlausibilityWarning),
+        *output.findings,
+        *plausibility.amplitude_findings(float(abs(modes.values).max())),
+        *plausibility.crop_findings(modes, crop.taper, first_light),
+    ]
+    return Converted(
+        tapered(modes, crop.taper), findings, settings | {str(file): sha256(file) for file in output.files}
+    )
+
+
+def convert_all(simulations: Iterable[Simulation]) -> dict[str, Converted]:
+    """Convert every simulation, or else name every one that is broken."""
+    converted, problems, known = {}, [], dict[Path, discovery.Runs]()
+    for simulation in simulations:
+        try:
+            converted[simulation.name] = convert(simulation, known)
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(problems))
+    return converted
+
+
+def read_modes(path: str | Path, **settings: Any) -> Modes:
+    """The cropped and tapered modes of the run at ``path``. Settings are a catalogue entry's keys."""
+    entry = {"name": "simulation", "path": path, **settings}
+    converted = convert(validate(Simulation, entry, "read_modes", Path.cwd()))
+    warn_all(converted.findings)
+    return converted.modes

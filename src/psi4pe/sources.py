@@ -1,0 +1,84 @@
+"""Public files that a workflow keeps under ``resources/``, as ``config/sources.csv`` lists them."""
+
+import fnmatch
+import re
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from psi4pe import download
+from psi4pe.config.table import read_table
+from psi4pe.errors import InputError
+from psi4pe.files import sha256
+
+
+class Source(NamedTuple):
+    path: str  # below resources/, and below a mirror
+    sha256: str
+    url: str
+    destination: Path
+
+
+def read_sources(table: Path, folder: Path) -> list[Source]:
+    sources = []
+    for line, row in read_table(table, ["path", "sha256"]).items():
+        path = PurePosixPath(row.get("path", "/"))
+        if (
+            path.is_absolute()
+            or ".." in path.parts
+            or not re.fullmatch(r"[0-9a-fA-F]{64}", row.get("sha256", ""))
+        ):
+            raise InputError(f"{table}, line {line}: give a relative path without '..', and its SHA-256.")
+        sources.append(Source(str(path), row["sha256"].lower(), row.get("url", ""), folder / path))
+    return sources
+
+
+def listed_for(path: Path) -> list[Source]:
+    """The sources that a file, folder or glob inside a workflow's ``resources/`` stands for."""
+    for folder in path.parents:
+        table = folder.parent / "config" / "sources.csv"
+        if folder.name == "resources" and table.is_file():
+            wanted = path.relative_to(folder).as_posix()
+            patterns = (wanted, f"{wanted}/*")
+            return [
+                s
+                for s in read_sources(table, folder)
+                if any(fnmatch.fnmatchcase(s.path, p) for p in patterns)
+            ]
+    return []
+
+
+def fetch(source: Source) -> None:
+    """Make sure that the right bytes are in place: from the mirror if it has them, or else downloaded."""
+    if source.destination.is_file():
+        if sha256(source.destination) == source.sha256:
+            return
+        # It may be the user's own edit, so it is never overwritten.
+        raise InputError(
+            f"{source.destination} does not have the checksum listed in sources.csv. Delete it to fetch it "
+            "again; keep files of your own under other names."
+        )
+    mirror = download.mirror()
+    if mirror and (mirror / source.path).is_file():
+        download.copy_verified(mirror / source.path, source.destination, source.sha256)
+    elif source.url:
+        download.download(source.url, source.destination, source.sha256, source.path)
+    else:
+        raise InputError(
+            f"{source.path} has no url in sources.csv. Put it at {source.destination}, or in a mirror."
+        )
+
+
+def fetch_if_listed(path: Path) -> None:
+    for source in listed_for(path):
+        fetch(source)
+
+
+def in_mirror(path: str) -> Path | None:
+    """A mirror's copy of ``path``, checked against the mirror's own MANIFEST.csv if it has one."""
+    mirror = download.mirror()
+    if mirror is None or not (mirror / path).is_file():
+        return None
+    if (mirror / "MANIFEST.csv").is_file():
+        checksums = {source.path: source.sha256 for source in read_sources(mirror / "MANIFEST.csv", mirror)}
+        download.verify(mirror / path, checksums.get(path), mirror / path)
+    return mirror / path

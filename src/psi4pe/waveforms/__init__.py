@@ -1,0 +1,1 @@
+"""Modes, their conditioning, and the templates made from them."""

@@ -1,0 +1,38 @@
+"""Strain from ψ4, in the frequency domain."""
+
+import math
+
+import numpy as np
+
+from psi4pe.arrays import Array
+from psi4pe.errors import InputError
+from psi4pe.waveforms.modes import Modes
+
+# With no filter, ω = 0 is replaced by this fraction of the lowest non-zero frequency.
+_POLE_FRACTION = 1e-4
+
+
+def check_cutoff(cutoff_m_omega: float) -> None:
+    if not 0 < cutoff_m_omega < math.inf:
+        raise InputError(
+            f"the cutoff Mω0 must be a positive number, not {cutoff_m_omega}. "
+            "To integrate without one, use the no-filter model."
+        )
+
+
+def integration_factor(omega: Array, cutoff: float | None, lowest: float) -> Array:
+    """h̃/ψ̃4 = −1 / max(|ω|, ω0)², the fixed-frequency rule. ``None`` means no filter."""
+    floor = _POLE_FRACTION * lowest if cutoff is None else cutoff
+    return -1 / np.maximum(np.abs(omega), floor) ** 2
+
+
+def integrate(modes: Modes, cutoff_m_omega: float | None) -> Modes:
+    """Strain modes, periodic over the span of ``modes``. ``None`` means no filter.
+
+    With no filter the result carries a huge constant offset: subtract it before any window.
+    """
+    if cutoff_m_omega is not None:
+        check_cutoff(cutoff_m_omega)
+    omega = 2 * np.pi * np.fft.fftfreq(len(modes.times), modes.step)
+    factor = integration_factor(omega, cutoff_m_omega, float(omega[1]))
+    return Modes(modes.times, modes.indices, np.fft.ifft(np.fft.fft(modes.values) * factor), "strain")

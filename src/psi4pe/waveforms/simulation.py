@@ -1,0 +1,129 @@
+"""A simulation as read, and its cropping and tapering into evenly sampled modes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from psi4pe.arrays import Complex, Real, ramp
+from psi4pe.errors import InputError
+from psi4pe.waveforms.modes import Index, Modes
+
+# Finer output than this (in M) holds nothing that a detector sees.
+_FINEST_STEP = 0.25
+# A step this many times longer than the usual ones on both sides of it is missing output.
+_GAP_RATIO = 2.5
+_MAX_SAMPLES = 4_000_000
+
+
+class Series(NamedTuple):
+    times: Real  # strictly increasing, not necessarily even
+    values: Complex
+
+
+@dataclass(frozen=True)
+class Crop:
+    """Lengths in M. ``None`` keeps all the time that every mode covers."""
+
+    before_peak: float | None = None
+    after_peak: float | None = None
+    taper: float = 30.0
+
+
+def with_mirror_modes(series: Mapping[Index, Series]) -> dict[Index, Series]:
+    """Supply each absent (l, −m) as (−1)^l times the conjugate of (l, m)."""
+    mirrored = {
+        (ell, -m): Series(times, (-1) ** ell * values.conj()) for (ell, m), (times, values) in series.items()
+    }
+    return dict(sorted({**mirrored, **series}.items()))
+
+
+def peak_time(series: Mapping[Index, Series]) -> float:
+    """The time of the largest Σ|mode|², refined by a parabola through the three highest samples."""
+    times = max((mode.times for mode in series.values()), key=lambda t: t[-1] - t[0])
+    power = np.zeros(len(times))
+    for mode in series.values():
+        finite = np.where(np.isfinite(mode.values), np.minimum(np.abs(mode.values), 1e100), 0.0)
+        power += np.interp(times, mode.times, finite**2, left=0, right=0)
+    if not power.any():
+        raise InputError("the modes are zero everywhere; there is no signal to use.")
+    top = int(power.argmax())
+    if top in (0, len(times) - 1):
+        return float(times[top])
+    a, b, _ = np.polyfit(times[top - 1 : top + 2] - times[top], power[top - 1 : top + 2] / power[top], 2)
+    return float(times[top] - b / (2 * a))
+
+
+def cropped(series: Mapping[Index, Series], crop: Crop) -> Modes:
+    """All modes, mirror images included, on one even grid round the peak; not yet tapered."""
+    complete = with_mirror_modes(series)
+    peak = peak_time(complete)
+    before = _extent("before", crop.before_peak, {i: peak - s.times[0] for i, s in series.items()})
+    after = _extent("after", crop.after_peak, {i: s.times[-1] - peak for i, s in series.items()})
+    if crop.taper >= min(before, after):
+        raise InputError(
+            f"a taper of {crop.taper:g} M would reach the peak at t = {peak:g} M: the crop keeps "
+            f"{before:.1f} M before it and {after:.1f} M after. Shorten taper or widen the crop."
+        )
+    pieces = {i: _piece_in_use(i, s, peak - before, peak + after) for i, s in series.items()}
+    step = max(_FINEST_STEP, min(float(np.median(np.diff(p.times))) for p in pieces.values()))
+    count = round((before + after) / step) + 1
+    if count > _MAX_SAMPLES:
+        raise InputError(
+            f"the crop spans {before + after:g} M, over the limit of {_MAX_SAMPLES} samples. "
+            "Check mass and time_scale, or set before_peak."
+        )
+    times = np.linspace(-before, after, count)
+    even = with_mirror_modes(
+        {i: Series(times, make_interp_spline(*piece, k=5)(times + peak)) for i, piece in pieces.items()}
+    )
+    return Modes(times, tuple(even), np.array([mode.values for mode in even.values()]))
+
+
+def tapered(modes: Modes, taper: float) -> Modes:
+    """Apply a half-Hann ramp of ``taper`` M inside each end."""
+    if taper == 0:
+        return modes
+    times = modes.times
+    window = ramp(times, times[0], times[0] + taper) * ramp(times, times[-1], times[-1] - taper)
+    return Modes(times, modes.indices, modes.values * window, modes.quantity)
+
+
+def _extent(side: str, wanted: float | None, available: Mapping[Index, float]) -> float:
+    shortest = min(available, key=lambda index: available[index])
+    if wanted is None:
+        return float(available[shortest])
+    if wanted > available[shortest] + 1e-9:
+        raise InputError(
+            f"{side}_peak is {wanted:g} M, but mode {shortest} has only {available[shortest]:.1f} M "
+            f"{side} the peak. Lower {side}_peak, or leave that mode out with l_max or modes."
+        )
+    return wanted
+
+
+def _piece_in_use(index: Index, mode: Series, start: float, end: float) -> Series:
+    """The samples that span [start, end], which must have no NaN and no gap."""
+    first = max(0, int(np.searchsorted(mode.times, start, "right")) - 1)
+    last = int(np.searchsorted(mode.times, end)) + 1
+    times, values = mode.times[first:last], mode.values[first:last]
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"mode {index} holds NaN or infinity at t = {times[~np.isfinite(values)][0]:g} M, inside "
+            f"the part in use ({start:g} to {end:g} M). Repair the output or narrow the crop."
+        )
+    if len(times) < 8:
+        raise InputError(f"mode {index} has only {len(times)} samples between {start:g} and {end:g} M.")
+    steps = np.diff(mode.times)
+    inside = steps[first : last - 1]
+    for k in first + np.flatnonzero(inside > _GAP_RATIO * inside.min()):
+        usual = max(
+            np.median(side) for side in (steps[max(0, k - 9) : k], steps[k + 1 : k + 10]) if len(side)
+        )
+        if steps[k] > _GAP_RATIO * usual:
+            raise InputError(
+                f"mode {index} has a gap from t = {mode.times[k]:g} to {mode.times[k + 1]:g} M, inside "
+                "the part in use. Is a restart missing?"
+            )
+    return Series(times, values)

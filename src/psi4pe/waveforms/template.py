@@ -1,0 +1,149 @@
+"""Template spectra at any total mass, by each of the five routes."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+from scipy import fft, sparse
+
+from psi4pe import formalism
+from psi4pe.arrays import Complex, Real, ramp, spline_weights
+from psi4pe.config.models import DEFAULT_CUTOFF, Model, is_differenced, is_filtered
+from psi4pe.errors import InputError, suggestion
+from psi4pe.waveforms.harmonics import harmonics
+from psi4pe.waveforms.integration import check_cutoff, integration_factor
+from psi4pe.waveforms.modes import Modes
+
+SOLAR_MASS_SECONDS = 4.925490947641267e-6
+MEGAPARSEC_SECONDS = 3.085677581491367e22 / 299792458.0
+
+# Singular values below this fraction of the largest are symmetries of the modes, or rounding.
+_RANK_TOLERANCE = 1e-6
+# Zero-padding. Interpolating the spectrum errs by 1/(padding − 1)⁴ of the signal at the crop's
+# far end, and by the fourth power of the distance from the peak elsewhere.
+_PADDING = 10
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The frequencies of a data segment that lie in the analysis band, ends included."""
+
+    duration: float
+    sampling_frequency: float
+    band: tuple[float, float]
+
+    @property
+    def size(self) -> int:
+        return round(self.duration * self.sampling_frequency)
+
+    @property
+    def dt(self) -> float:
+        return 1 / self.sampling_frequency
+
+    @functools.cached_property
+    def bins(self) -> slice:
+        low, high = (edge * self.duration for edge in self.band)
+        return slice(max(1, math.ceil(low - 1e-9)), min(math.floor(high + 1e-9), self.size // 2) + 1)
+
+    @functools.cached_property
+    def all_frequencies(self) -> Real:
+        return np.arange(self.size // 2 + 1) / self.duration
+
+    @property
+    def frequencies(self) -> Real:
+        return self.all_frequencies[self.bins]
+
+    def to_time(self, in_band: Complex) -> Real:
+        """The periodic time series with this spectrum in the band and none outside it."""
+        full = np.zeros((*in_band.shape[:-1], self.size // 2 + 1), complex)
+        full[..., self.bins] = in_band
+        return np.asarray(fft.irfft(full, self.size) / self.dt)
+
+
+class Template:
+    """One simulation under one waveform model.
+
+    The modes are written as combinations of a few real basis functions. ``model`` is one of the
+    five ψ4-based models, or "strain" for modes that hold strain already.
+    """
+
+    def __init__(self, modes: Modes, model: str = "psi4", cutoff_m_omega: float = DEFAULT_CUTOFF):
+        known = ("strain",) if modes.quantity == "strain" else get_args(Model)
+        if model not in known:
+            raise InputError(f"unknown waveform model '{model}'. {suggestion(model, known)}")
+        check_cutoff(cutoff_m_omega)
+        if not np.isfinite(modes.values).all() or not modes.values.any():
+            raise InputError("the modes are zero everywhere or hold NaN; there is no signal to use.")
+        self.modes = modes
+        self.model = model
+        self.cutoff = cutoff_m_omega if is_filtered(model) else None
+        parts = np.concatenate([modes.values.real, modes.values.imag])
+        power, mixing = np.linalg.eigh(parts @ parts.T)
+        mixing = mixing[:, power > _RANK_TOLERANCE**2 * power[-1]][:, ::-1]
+        real, imaginary = np.split(mixing, 2)
+        self.coefficients: Complex = real + 1j * imaginary  # (modes, basis)
+        self._nodes, self._spacing = _spectrum_spline(mixing.T @ parts, modes)
+
+    @property
+    def differenced(self) -> bool:
+        return is_differenced(self.model)
+
+    def spectra(self, total_mass: float, grid: Grid) -> Complex:
+        """The basis functions' spectra in the band at 1 Mpc, shape (basis, frequencies)."""
+        mass = total_mass * SOLAR_MASS_SECONDS
+        if self.model == "strain":
+            return self._sample(mass, grid.frequencies) * mass**2
+        if self.model == "psi4":
+            return formalism.psi4_template(self._sample(mass, grid.frequencies), grid.frequencies, grid.dt)
+        if not self.differenced:
+            return self._integrated(mass, grid.frequencies, grid)
+        # The strain is periodic over the segment, so it needs no window and its offset cancels.
+        strain = fft.irfft(self._integrated(mass, grid.all_frequencies, grid), grid.size)
+        return np.asarray(fft.rfft(formalism.second_difference(strain, grid.dt))[:, grid.bins])
+
+    def polarisations(
+        self, grid: Grid, total_mass: float, luminosity_distance: float, theta_jn: float, phase: float
+    ) -> Complex:
+        """Plus and cross in the band, shape (2, frequencies), with the peak at t = 0.
+
+        As in LAL, the observer's azimuth is π/2 − phase.
+        """
+        mix = harmonics(self.modes.indices, theta_jn, math.pi / 2 - phase) @ self.coefficients
+        return (np.array([mix.real, -mix.imag]) / luminosity_distance) @ self.spectra(total_mass, grid)
+
+    def _integrated(self, mass: float, frequencies: Real, grid: Grid) -> Complex:
+        cutoff = None if self.cutoff is None else self.cutoff / mass
+        factor = integration_factor(2 * np.pi * frequencies, cutoff, 2 * np.pi / grid.duration)
+        return self._sample(mass, frequencies) * factor
+
+    def _sample(self, mass: float, frequencies: Real) -> Complex:
+        """The dimensionless transform at M f, over 1 Mpc; zero beyond the modes' own Nyquist."""
+        position = frequencies * (mass / self._spacing)
+        position = position[: np.searchsorted(position, len(self._nodes) - 3)]
+        cell = position.astype(np.int32)
+        rows = np.minimum(np.arange(len(frequencies) + 1, dtype=np.int32), len(cell)) * 4
+        columns = cell[:, None] + np.arange(4, dtype=np.int32)
+        weights = np.stack(spline_weights(position - cell), axis=1)
+        matrix = sparse.csr_array(
+            (weights.ravel(), columns.ravel(), rows), shape=(len(frequencies), len(self._nodes))
+        )
+        return np.asarray(matrix @ self._nodes).view(complex).T
+
+
+def _spectrum_spline(basis: Real, modes: Modes) -> tuple[Real, float]:
+    """B-spline coefficients of the basis' Fourier transform, from M f = −spacing upwards.
+
+    Dividing the series by sinc⁴ undoes the smoothing that a B-spline applies to the spectrum.
+    Real and imaginary parts are interleaved along the second axis.
+    """
+    size = fft.next_fast_len(int(_PADDING * np.abs(modes.times).max() / modes.step), real=True)
+    spacing = 1 / (size * modes.step)
+    nodes = fft.rfft(basis / np.sinc(modes.times * spacing) ** 4, size)
+    frequencies = spacing * np.arange(nodes.shape[1])
+    # Fading out towards the modes' Nyquist frequency keeps the likelihood smooth in the mass.
+    fade = ramp(frequencies, frequencies[-3], 0.75 * frequencies[-1])
+    nodes *= fade * np.exp(-2j * np.pi * modes.times[0] * frequencies)
+    nodes = np.concatenate([nodes[:, 1:2].conj(), nodes], axis=1) * (modes.step / MEGAPARSEC_SECONDS)
+    return np.ascontiguousarray(nodes.T).view(float), spacing
