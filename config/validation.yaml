@@ -21,7 +21,7 @@ seeds:
   sampler: {nlive: 1000}
 
 engines:
-  sampler: {nlive: 128}
+  sampler: {nlive: 100, naccept: 20}
   repeats: 20
 
 routes:
@@ -33,4 +33,4 @@ routes:
     draws: 50
     before_peak: 1000
   priors: {total_mass: [200, 400]}
-  sampler: {nlive: 100, naccept: 15}
+  sampler: {nlive: 100, naccept: 10}

@@ -1,6 +1,7 @@
 name: solitonic
 description: head-on solitonic boson stars by Helfer et al., arXiv:2108.11995, (2,0) mode
-# Graph 1 of the file holds the runs with adjusted initial data. Each crop starts after the junk.
+# Graph 1 of the file holds the runs with adjusted initial data. In the two closest collisions
+# the junk radiation overlaps the signal, and the warnings table says so.
 defaults:
   path: ../../resources/nr/boson-star-head-on-families/soli_psi20.agr
   after_peak: 75

@@ -1,4 +1,4 @@
-name: simulated
+name: mock-event
 description: simulated data, a synthetic burst in Gaussian noise at design sensitivity
 gps: 1242442967.4
 detectors: [H1, L1, V1]
