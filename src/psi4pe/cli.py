@@ -8,9 +8,7 @@ import typer
 from psi4pe import __version__
 from psi4pe.errors import InputError, plain_messages
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _option(text: str, *names: str) -> Any:
@@ -92,9 +90,7 @@ def analyse(
     engine: Annotated[str | None, _option("fast (default) or bilby.")] = None,
     cutoff: Annotated[float | None, _option("M ω0 for ffi; default 0.27.")] = None,
     subset: Annotated[str | None, _option("A subset that the catalogue defines.")] = None,
-    settings: Annotated[
-        Path | None, _option("YAML file with priors, sampler and survey, as in a study.")
-    ] = None,
+    settings: Annotated[Path | None, _option("YAML file with priors, sampler and survey, as in a study.")] = None,
 ) -> None:
     """Compare one event with a catalogue of simulations."""
     from psi4pe.config.loading import load, validate
@@ -119,9 +115,7 @@ def audit(
     source: Annotated[Path, typer.Argument(help="A catalogue's YAML file, or numerical-relativity output.")],
     total_mass: Annotated[float, _option("Redshifted total mass, in solar masses.")],
     simulation: Annotated[str | None, _option("Which member of the catalogue.")] = None,
-    psd: Annotated[
-        Path | None, _option("Text file of frequency and PSD; default: Advanced LIGO's design.")
-    ] = None,
+    psd: Annotated[Path | None, _option("Text file of frequency and PSD; default: Advanced LIGO's design.")] = None,
     asd: Annotated[Path | None, _option("Text file of frequency and ASD.")] = None,
     band: Annotated[tuple[float, float], _option("Lowest and highest frequency, in Hz.")] = (20, 512),
     cutoff: Annotated[float | None, _option("M ω0; default 0.27.")] = None,

@@ -87,9 +87,7 @@ def parse(
     head, rest = _split_head(lines, origin)
     if widths is not None and head.width not in widths:
         expected = " or ".join(map(str, widths)) if len(widths) < 3 else f"at least {widths[0]}"
-        raise InputError(
-            f"{origin}, line {len(head.header) + 1}: found {head.width} columns, expected {expected}."
-        )
+        raise InputError(f"{origin}, line {len(head.header) + 1}: found {head.width} columns, expected {expected}.")
     parser, rest = _Parser(origin, head), iter(rest)
     pieces = []
     while chunk := list(itertools.islice(rest, _CHUNK_LINES)):
@@ -131,9 +129,7 @@ class _Parser:
         if row is None and (line.strip() in self.titles or re.match(r'\s*"\s*[A-Za-z]', line)):
             return None  # the header again, after a restart
         if row is None or len(row) != self.width:
-            found = (
-                "something that is not a number" if row is None else f"{len(row)} columns, not {self.width}"
-            )
+            found = "something that is not a number" if row is None else f"{len(row)} columns, not {self.width}"
             raise InputError(f"{self.origin}, line {self.line_number}: found {found}: {line.strip()[:80]!r}")
         self._note_marks("," * comma + "." * ("." in line.split("#")[0]))
         return row

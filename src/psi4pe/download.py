@@ -21,9 +21,7 @@ _TRANSIENT = (408, 429)
 def mirror() -> Path | None:
     folder = os.environ.get(MIRROR_VARIABLE)
     if folder and not Path(folder).is_dir():
-        raise InputError(
-            f"{MIRROR_VARIABLE} is set to {folder}, which is not a folder. Correct it or unset it."
-        )
+        raise InputError(f"{MIRROR_VARIABLE} is set to {folder}, which is not a folder. Correct it or unset it.")
     return Path(folder).absolute() if folder else None
 
 
@@ -39,13 +37,7 @@ def with_retries(action: Callable[[], T], what: str, mirror_path: str) -> T:
             unreachable = isinstance(error, requests.ConnectionError) and "Max retries" in str(error)
             final = status is not None and status < 500 and status not in _TRANSIENT
             if pause is None or final or (unreachable and attempt):
-                cause = (
-                    "the server cannot be reached"
-                    if unreachable
-                    else f"HTTP {status}"
-                    if status
-                    else str(error)
-                )
+                cause = "the server cannot be reached" if unreachable else f"HTTP {status}" if status else str(error)
                 raise InputError(
                     f"could not fetch {what}: {cause}. To work offline, set {MIRROR_VARIABLE} to a mirror "
                     f"folder that holds {mirror_path}."

@@ -30,6 +30,4 @@ def psi4_psd(psd: FrequencySeries, dt: float) -> FrequencySeries:
 
 def psi4_template(spectrum: FrequencySeries, dt: float) -> FrequencySeries:
     """The spectrum of δ²h from that of ψ4."""
-    return _like(
-        spectrum, formalism.psi4_template(spectrum.value, spectrum.frequencies.to_value("Hz"), dt), 1
-    )
+    return _like(spectrum, formalism.psi4_template(spectrum.value, spectrum.frequencies.to_value("Hz"), dt), 1)

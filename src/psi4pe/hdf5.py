@@ -25,13 +25,9 @@ def open_hdf5(path: Path) -> Iterator[h5py.File]:
                     source.write(block)
                     text.check_size(path, source.tell())
         try:
-            yield stack.enter_context(
-                h5py.File(source, "r", **({"locking": False} if source is path else {}))
-            )
+            yield stack.enter_context(h5py.File(source, "r", **({"locking": False} if source is path else {})))
         except (OSError, KeyError, RuntimeError) as error:
-            raise InputError(
-                f"{path} is damaged, or is not the HDF5 layout it seems to be ({error})."
-            ) from None
+            raise InputError(f"{path} is damaged, or is not the HDF5 layout it seems to be ({error}).") from None
 
 
 def read_numbers(dataset: Any, origin: Path, columns: int | None = None) -> Real:

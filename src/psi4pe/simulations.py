@@ -29,18 +29,12 @@ class Converted(NamedTuple):
 def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = None) -> Converted:
     """Read, crop and taper one simulation, and collect what looks wrong with it."""
     crop = Crop(simulation.before_peak, simulation.after_peak, simulation.taper)
-    settings: dict[str, Any] = {
-        f"simulation {simulation.name}": simulation.model_dump(mode="json", exclude_none=True)
-    }
+    settings: dict[str, Any] = {f"simulation {simulation.name}": simulation.model_dump(mode="json", exclude_none=True)}
     if simulation.path is None:
         with concerning(f"simulation {simulation.name}"):
-            series = synthetic.strain_and_psi4(*(float(simulation.parameters[f"omega_{n}"]) for n in (1, 2)))[
-                1
-            ]
+            series = synthetic.strain_and_psi4(*(float(simulation.parameters[f"omega_{n}"]) for n in (1, 2)))[1]
             modes = cropped(series, crop)
-        return Converted(
-            tapered(modes, crop.taper), plausibility.crop_findings(modes, crop.taper, None), settings
-        )
+        return Converted(tapered(modes, crop.taper), plausibility.crop_findings(modes, crop.taper, None), settings)
 
     with concerning(f"simulation {simulation.name}"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PlausibilityWarning)

@@ -22,11 +22,7 @@ def read_sources(table: Path, folder: Path) -> list[Source]:
     sources = []
     for line, row in read_table(table, ["path", "sha256"]).items():
         path = PurePosixPath(row.get("path", "/"))
-        if (
-            path.is_absolute()
-            or ".." in path.parts
-            or not re.fullmatch(r"[0-9a-fA-F]{64}", row.get("sha256", ""))
-        ):
+        if path.is_absolute() or ".." in path.parts or not re.fullmatch(r"[0-9a-fA-F]{64}", row.get("sha256", "")):
             raise InputError(f"{table}, line {line}: give a relative path without '..', and its SHA-256.")
         sources.append(Source(str(path), row["sha256"].lower(), row.get("url", ""), folder / path))
     return sources
@@ -39,11 +35,7 @@ def listed_for(path: Path) -> list[Source]:
         if folder.name == "resources" and table.is_file():
             wanted = path.relative_to(folder).as_posix()
             patterns = (wanted, f"{wanted}/*")
-            return [
-                s
-                for s in read_sources(table, folder)
-                if any(fnmatch.fnmatchcase(s.path, p) for p in patterns)
-            ]
+            return [s for s in read_sources(table, folder) if any(fnmatch.fnmatchcase(s.path, p) for p in patterns)]
     return []
 
 
@@ -63,9 +55,7 @@ def fetch(source: Source) -> None:
     elif source.url:
         download.download(source.url, source.destination, source.sha256, source.path)
     else:
-        raise InputError(
-            f"{source.path} has no url in sources.csv. Put it at {source.destination}, or in a mirror."
-        )
+        raise InputError(f"{source.path} has no url in sources.csv. Put it at {source.destination}, or in a mirror.")
 
 
 def fetch_if_listed(path: Path) -> None:

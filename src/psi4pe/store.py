@@ -25,8 +25,7 @@ def save(path: Path, kind: str, records: Mapping[str, Record]) -> None:
         "format_version": FORMAT_VERSION,
         "kind": kind,
         "records": [
-            {"name": name, "meta": record.meta, "arrays": list(record.arrays)}
-            for name, record in records.items()
+            {"name": name, "meta": record.meta, "arrays": list(record.arrays)} for name, record in records.items()
         ],
     }
     content: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
@@ -48,9 +47,7 @@ def load(path: Path, kind: str) -> dict[str, Record]:
             if header["kind"] != kind:
                 raise InputError(f"{path} holds {header['kind']}, not {kind}.")
             return {
-                entry["name"]: Record(
-                    entry["meta"], {key: content[f"{number}.{key}"] for key in entry["arrays"]}
-                )
+                entry["name"]: Record(entry["meta"], {key: content[f"{number}.{key}"] for key in entry["arrays"]})
                 for number, entry in enumerate(header["records"])
             }
     except InputError:

@@ -26,13 +26,14 @@ _PLAIN = str.maketrans(
 )
 
 
-def check_size(origin: object, size: int, limit: int = MAX_DATA_BYTES) -> None:
+def check_size(origin: object, size: int, limit: int | None = None) -> None:
+    limit = limit or MAX_DATA_BYTES
     if size > limit:
         raise InputError(f"{origin} is larger than the limit of {limit / 1e6:g} MB. Is it the right file?")
 
 
 @contextmanager
-def open_bytes(path: Path, limit: int = MAX_DATA_BYTES) -> Iterator[IO[bytes]]:
+def open_bytes(path: Path, limit: int | None = None) -> Iterator[IO[bytes]]:
     """The file's content, decompressed if it is gzipped, whatever its name."""
     if not path.is_file():
         raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}. Check the path.")
@@ -83,8 +84,6 @@ def read_settings_text(path: Path) -> str:
         if encoding != "utf-8":
             raise InputError(f"{path} is not valid {encoding}. Save it as UTF-8.") from None
         line = content.count(b"\n", 0, error.start) + 1
-        warn_all(
-            [f"code-page: {path}, line {line}, is not UTF-8 and was read as Windows-1252. Save it as UTF-8."]
-        )
+        warn_all([f"code-page: {path}, line {line}, is not UTF-8 and was read as Windows-1252. Save it as UTF-8."])
         text = content.decode("cp1252", errors="replace")
     return text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n")

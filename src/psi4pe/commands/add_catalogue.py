@@ -53,12 +53,9 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     content = {"name": name, "defaults": {"path": path}, "simulations": list(entries.values())}
     write_new_text(
         output,
-        _ADVICE
-        + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120),
+        _ADVICE + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120),
     )
-    print(
-        f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines before using it."
-    )
+    print(f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines.")
 
 
 def _draft(folder: Path, run: str, known: dict[Path, discovery.Runs]) -> dict[str, Any]:

@@ -29,9 +29,7 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
     weights = catalogue.weights(options.subset)
     event, data = load_data(event_file)
     with concerning(catalogue_file):
-        converted = convert_all(
-            simulation for simulation in catalogue.simulations if simulation.name in weights
-        )
+        converted = convert_all(simulation for simulation in catalogue.simulations if simulation.name in weights)
     findings = [f"{finding} ({name})" for name, each in converted.items() for finding in each.findings]
     warn_all(findings)
     cutoffs = {simulation.name: simulation.cutoff or options.cutoff for simulation in catalogue.simulations}
@@ -55,9 +53,7 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
     from psi4pe.reporting.bilby_result import write_result
 
     origins = {"waveforms": catalogue.description, "data": event.label, "formalism": options.formalism}
-    footer = [
-        f"Data: {event.label}. Waveforms: {catalogue.description}, as {names.FORMALISMS[options.formalism]}."
-    ]
+    footer = [f"Data: {event.label}. Waveforms: {catalogue.description}, as {names.FORMALISMS[options.formalism]}."]
     fit = data.network.whitened_signal(template(run.info["best_member"]), run.best_fit)
     with all_or_nothing(outdir) as scratch:
         write_result(scratch / "psi4pe_result.json", run, event.gps, data.network.log_noise_evidence, origins)

@@ -63,7 +63,8 @@ def audit(
         )
     chosen = next(each for each in costs if each.cutoff == cutoff)
     noise = spectrum[0].name if spectrum else "the Advanced LIGO design PSD"
-    origin = f"{simulation.name}{' (synthetic)' * simulation.synthetic} at {total_mass:g} solar masses, overhead one detector with {noise}."
+    name = simulation.name + " (synthetic)" * simulation.synthetic
+    origin = f"{name} at {total_mass:g} solar masses, overhead one detector with {noise}."
     audit_figure.draw(plot, costs, cutoff, origin, pdf=False)
     hertz = cutoff / (2 * math.pi * total_mass * SOLAR_MASS_SECONDS)
     print(

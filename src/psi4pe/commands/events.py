@@ -20,10 +20,8 @@ def load_data(file: Path) -> tuple[Event, "Conditioned"]:
     from psi4pe.simulations import convert
 
     event = load(Event, file)
-    source = (
-        event.simulated
-        and convert(load_catalogue(event.simulated.catalogue)[event.simulated.simulation]).modes
-    )
+    made_up = event.simulated
+    source = convert(load_catalogue(made_up.catalogue)[made_up.simulation]).modes if made_up else None
     with concerning(file):
         data = condition(event, cache_folder() / "gwosc" / event.name, source)
     warn_all(data.findings)
@@ -31,7 +29,7 @@ def load_data(file: Path) -> tuple[Event, "Conditioned"]:
 
 
 def add_event(name: str, gps: str | None, detectors: list[str], output: Path | None) -> None:
-    given = {"name": name, "gps": gps or 1, "detectors": " ".join(detectors) or "H1"}
+    given: dict[str, object] = {"name": name, "gps": gps or 1, "detectors": " ".join(detectors) or "H1"}
     event = validate(Event, given, "add-event", Path.cwd())
     output = output or Path("config/events" if Path("config").is_dir() else ".") / f"{event.name}.yaml"
     if gps and not detectors:
@@ -45,9 +43,7 @@ def add_event(name: str, gps: str | None, detectors: list[str], output: Path | N
             "detectors": " ".join(detectors or sorted(found.get("detectors") or ())),
         }
         event = validate(Event, given, f"GWOSC's record of {name}", Path.cwd())
-    content = event.model_dump(
-        mode="json", include={"name", "gps", "detectors", "duration", "frequency_band"}
-    )
-    advice = "# Strain comes from the mirror or GWOSC, and PSDs from off-source data, unless you add\n# strain: and psd: here.\n"
+    content = event.model_dump(mode="json", include={"name", "gps", "detectors", "duration", "frequency_band"})
+    advice = "# Without strain: and psd:, strain comes from the mirror or GWOSC, and PSDs are estimated.\n"
     write_new_text(output, yaml.safe_dump(content, sort_keys=False, default_flow_style=None) + advice)
     print(f"Wrote {output}. To use it in a study, add this line under events:\n  - ../events/{output.name}")

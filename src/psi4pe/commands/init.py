@@ -13,14 +13,10 @@ def init(folder: Path) -> None:
     package = Path(__file__).parent.parent
     # A wheel carries the files inside the package; a checkout has them at its top.
     origin = package / "scaffold" if (package / "scaffold").is_dir() else package.parent.parent
-    files = [
-        file for part in _PARTS for file in (origin / part, *(origin / part).rglob("*")) if file.is_file()
-    ]
+    files = [file for part in _PARTS for file in (origin / part, *(origin / part).rglob("*")) if file.is_file()]
     targets = {file: folder / file.relative_to(origin) for file in files}
     changed = [
-        str(target)
-        for file, target in targets.items()
-        if target.exists() and target.read_bytes() != file.read_bytes()
+        str(target) for file, target in targets.items() if target.exists() and target.read_bytes() != file.read_bytes()
     ]
     if changed:
         raise InputError(

@@ -25,9 +25,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
         known[path] = discovery.discover(path)
         runs = discovery.main_runs(known[path])
         if simulation.run is None and len(runs) > 1:
-            warn_all(
-                [f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."]
-            )
+            warn_all([f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."])
             simulation = simulation.model_copy(update={"run": runs[0]})
     listings = discovery.select(path, simulation, known=known)
     radii = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
@@ -69,9 +67,7 @@ def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[
         if simulation.before_peak or simulation.after_peak:
             raise
         left = min(series.times[-1] for series in output.series.values()) - peak
-        return None, [
-            f"{'ends-before-ringdown' if left <= simulation.taper else 'unusable-as-a-whole'}: {error}"
-        ]
+        return None, [f"{'ends-before-ringdown' if left <= simulation.taper else 'unusable-as-a-whole'}: {error}"]
     return modes, plausibility.crop_findings(modes, simulation.taper, output.first_light - peak)
 
 
@@ -91,26 +87,20 @@ def _describe(report: dict[str, Any]) -> str:
     return "\n".join(f"{key:<16} {value}" for key, value in lines.items() if value)
 
 
-def _plot(
-    file: Path, output: loading.Output, modes: Modes | None, simulation: Simulation, peak: float
-) -> None:
+def _plot(file: Path, output: loading.Output, modes: Modes | None, simulation: Simulation, peak: float) -> None:
     from psi4pe.reporting import style
 
     if file.suffix not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot-file {file} must end in .png, .pdf or .svg.")
     candidates = [index for index in output.series if index[1] >= 0] or list(output.series)
-    loudest = sorted(
-        candidates, key=lambda index: -plausibility.peak_amplitude({index: output.series[index]})
-    )[:4]
+    loudest = sorted(candidates, key=lambda index: -plausibility.peak_amplitude({index: output.series[index]}))[:4]
     with style.figure(
         file, (8, 1.6 * len(loudest) + 0.8), [f"{simulation.path} ({output.format})"], pdf=False
     ) as canvas:
         panels = canvas.subplots(len(loudest), sharex=True, squeeze=False)[:, 0]
         for axes, index in zip(panels, loudest, strict=True):
             times, values = output.series[index]
-            axes.plot(
-                times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read"
-            )
+            axes.plot(times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read")
             if modes:
                 start, end = modes.times[[0, -1]]
                 axes.plot(
@@ -120,9 +110,7 @@ def _plot(
                     lw=0.8,
                     label="cropped and tapered",
                 )
-                axes.axvspan(
-                    start, start + simulation.taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper"
-                )
+                axes.axvspan(start, start + simulation.taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper")
                 axes.axvspan(end - simulation.taper, end, color=style.ORANGE, alpha=0.25, lw=0)
             axes.set_ylabel(f"Re r M ψ4 {index}")
         panels[-1].set_xlabel("Time from the peak [M]")

@@ -55,7 +55,5 @@ class BlackHoles(Section):
     @model_validator(mode="after")
     def _all_modes_in_bilby(self) -> Self:
         if self.route == "bilby" and self.l_max is not None:
-            raise ValueError(
-                "l_max applies to the fast route only; the bilby route uses all the model's modes"
-            )
+            raise ValueError("l_max applies to the fast route only; the bilby route uses all the model's modes")
         return self

@@ -44,9 +44,7 @@ class Defaults(Reading):
             raise ValueError("two parameters differ only in letter case")
         for name, value in parameters.items():
             if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
-                raise ValueError(
-                    f"'{name}' cannot name a parameter; use letters, digits and _, starting with a letter"
-                )
+                raise ValueError(f"'{name}' cannot name a parameter; use letters, digits and _, starting with a letter")
             if _RESERVED.fullmatch(name):
                 raise ValueError(f"'{name}' is a name that the posterior uses already; choose another")
             if name in KNOWN_PARAMETERS and isinstance(value, str):
@@ -96,13 +94,9 @@ class Catalogue:
     def __getitem__(self, name: str | dict[str, float]) -> Simulation:
         """The member with this name, or the only one with these parameters."""
         if isinstance(name, dict):
-            found = [
-                s for s in self.simulations if all(s.parameters.get(k.lower()) == v for k, v in name.items())
-            ]
+            found = [s for s in self.simulations if all(s.parameters.get(k.lower()) == v for k, v in name.items())]
             if len(found) != 1:
-                raise InputError(
-                    f"{self.file} has {len(found)} simulations with {name}; exactly one is needed."
-                )
+                raise InputError(f"{self.file} has {len(found)} simulations with {name}; exactly one is needed.")
             return found[0]
         for simulation in self.simulations:
             if simulation.name == name:
@@ -118,9 +112,7 @@ class Catalogue:
         rule, weights = self.subsets[subset] if subset else Subset(), {}
         for simulation in self.simulations:
             with concerning(f"{self.file}: subset {subset}, simulation {simulation.name}"):
-                if rule.where and not conditions.holds(
-                    rule.where, simulation.parameters | {"name": simulation.name}
-                ):
+                if rule.where and not conditions.holds(rule.where, simulation.parameters | {"name": simulation.name}):
                     continue
                 factor = simulation.parameters.get(rule.weight_by.lower()) if rule.weight_by else 1.0
                 if not isinstance(factor, float) or factor < 0:
@@ -128,9 +120,7 @@ class Catalogue:
             weights[simulation.name] = simulation.weight * factor
         total = sum(weights.values())
         if total == 0:
-            raise InputError(
-                f"{self.file}: {f'subset {subset}' if subset else 'it'} has no member with any weight."
-            )
+            raise InputError(f"{self.file}: {f'subset {subset}' if subset else 'it'} has no member with any weight.")
         return {name: weight / total for name, weight in weights.items() if weight > 0}
 
 
@@ -141,16 +131,12 @@ def load_catalogue(path: Path) -> Catalogue:
         table = validate(Defaults, {"path": top.simulations}, path, folder).path
         assert table is not None
         if not table.exists():
-            raise InputError(
-                f"{path}: the table of simulations, {table}, does not exist. {top.needs}".strip()
-            )
+            raise InputError(f"{path}: the table of simulations, {table}, does not exist. {top.needs}".strip())
         rows = read_table(table, ["name"])
         entries = {f"{table}, line {n}": _from_row(row, f"{table}, line {n}") for n, row in rows.items()}
         folder = table.parent
     elif isinstance(top.simulations, list):
-        entries = {
-            f"{path}: simulations entry {n}": entry for n, entry in enumerate(top.simulations, start=1)
-        }
+        entries = {f"{path}: simulations entry {n}": entry for n, entry in enumerate(top.simulations, start=1)}
     else:
         raise InputError(f"{path}: simulations must be a list, or the name of a CSV table.")
     if not 0 < len(entries) <= MAX_SIMULATIONS:
@@ -182,9 +168,7 @@ def _from_row(row: dict[str, str], origin: str) -> dict[str, Any]:
     entry: dict[str, Any] = {}
     parameters = parse_yaml(row.get("parameters", "{}"), origin)
     if not isinstance(parameters, dict):
-        raise InputError(
-            f"{origin}: write the parameters cell as {{name: value, ...}}, or use one column each."
-        )
+        raise InputError(f"{origin}: write the parameters cell as {{name: value, ...}}, or use one column each.")
     for column, cell in row.items():
         if column in Simulation.model_fields:
             entry[column] = parse_yaml(cell, origin) if column in ("modes", "columns", "time_range") else cell

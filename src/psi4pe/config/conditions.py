@@ -20,9 +20,7 @@ _OPERATORS = {
 
 def holds(condition: str, parameters: Mapping[str, float | str]) -> bool:
     """``and`` binds tighter than ``or``. Numbers equal to nine digits are equal."""
-    groups = [
-        [_compare(part, parameters) for part in group.split(" and ")] for group in condition.split(" or ")
-    ]
+    groups = [[_compare(part, parameters) for part in group.split(" and ")] for group in condition.split(" or ")]
     return any(map(all, groups))
 
 

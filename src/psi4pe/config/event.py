@@ -18,9 +18,7 @@ def _gps(value: Any) -> Any:
     if not (isinstance(value, str) and re.search(r"\d[-/:]\d|\d\.\d+\.\d", value)):
         return value
     if not re.match(r"\d{4}-\d\d-\d\d[T ]+\d\d:\d\d:\d\d", value.strip()):
-        raise ValueError(
-            f"write '{value}' as GPS seconds, or as a UTC date and time such as 2019-05-21T03:02:29.4"
-        )
+        raise ValueError(f"write '{value}' as GPS seconds, or as a UTC date and time such as 2019-05-21T03:02:29.4")
     moment = datetime.fromisoformat(re.sub(r"\s*(UTC|GMT)$", "", value.strip(), flags=re.IGNORECASE))
     moment = moment.astimezone(UTC) if moment.tzinfo else moment
     import lal
@@ -49,9 +47,7 @@ class StrainFile(Section):
     rate: Positive | None = None
 
 
-Strain = Annotated[
-    StrainFile, BeforeValidator(lambda given: given if isinstance(given, dict) else {"path": given})
-]
+Strain = Annotated[StrainFile, BeforeValidator(lambda given: given if isinstance(given, dict) else {"path": given})]
 
 
 class Source(Section):
@@ -126,4 +122,6 @@ class Event(Section):
     def label(self) -> str:
         kind = "simulated data" if self.simulated else "detector data"
         described = self.description or kind
-        return f"{self.name} ({described if not self.simulated or 'simulated' in described else f'{kind}; {described}'})"
+        return (
+            f"{self.name} ({described if not self.simulated or 'simulated' in described else f'{kind}; {described}'})"
+        )

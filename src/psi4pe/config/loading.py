@@ -90,9 +90,7 @@ def load(model: type[M], path: Path) -> M:
 
 
 def _describe(problem: Any) -> str:
-    place = "".join(
-        f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in problem["loc"]
-    )
+    place = "".join(f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in problem["loc"])
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] == "missing":
         message = "this is required; add it"
@@ -100,6 +98,4 @@ def _describe(problem: Any) -> str:
         message += f", not {problem['input']!r:.60}"
         if isinstance(problem["input"], str) and re.fullmatch(r"[\d.\s]+,[\d.,\s]+", problem["input"]):
             message += ". Write numbers with a decimal point and no separators, and lists in [brackets]"
-    return (
-        (f"{place.removeprefix(' > ')}: " if place else "") + message + ("" if message.endswith("?") else ".")
-    )
+    return (f"{place.removeprefix(' > ')}: " if place else "") + message + ("" if message.endswith("?") else ".")

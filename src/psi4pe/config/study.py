@@ -28,9 +28,9 @@ class InjectedSource(Source):
 class Injections(Section):
     sources: Annotated[tuple[InjectedSource, ...], Field(min_length=1)]
     snrs: Annotated[tuple[Positive, ...], Field(min_length=1)] = (15.0, 30.0, 60.0)
-    pairs: Annotated[
-        tuple[tuple[Annotated[Model, AnyCase], Annotated[Model, AnyCase]], ...], Field(min_length=1)
-    ] = TABLE_I_PAIRS
+    pairs: Annotated[tuple[tuple[Annotated[Model, AnyCase], Annotated[Model, AnyCase]], ...], Field(min_length=1)] = (
+        TABLE_I_PAIRS
+    )
     noise: Annotated[Literal["zero", "gaussian"], AnyCase] = "zero"
     nlive: Annotated[Count, Field(ge=32)] | None = None  # default: the study's
     loud_nlive: Annotated[Count, Field(ge=32)] | None = None  # for SNRs above loud_above
@@ -76,9 +76,7 @@ class Options(Sampling):
 
 class Study(Sampling):
     injections: Injections | None = None
-    events: tuple[
-        Annotated[EventEntry, BeforeValidator(lambda e: e if isinstance(e, dict) else {"file": e})], ...
-    ] = ()
+    events: tuple[Annotated[EventEntry, BeforeValidator(lambda e: e if isinstance(e, dict) else {"file": e})], ...] = ()
     catalogues: tuple[Location, ...] = ()
     black_holes: tuple[BlackHoles, ...] = ()
     formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")

@@ -22,7 +22,7 @@ def read_table(path: Path, required: Collection[str]) -> dict[int, dict[str, str
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
         try:
-            rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}
+            rows = dict((reader.line_num, [cell.strip() for cell in row]) for row in reader)
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
         for start, row in rows.items():
@@ -35,9 +35,7 @@ def read_table(path: Path, required: Collection[str]) -> dict[int, dict[str, str
     )
 
 
-def _records(
-    path: Path, start: int, header: list[str], body: dict[int, list[str]]
-) -> dict[int, dict[str, str]]:
+def _records(path: Path, start: int, header: list[str], body: dict[int, list[str]]) -> dict[int, dict[str, str]]:
     repeated = {name for name in header if name and header.count(name) > 1}
     if repeated:
         raise InputError(f"{path}, line {start}: the column '{repeated.pop()}' appears twice.")
@@ -55,9 +53,7 @@ def _records(
     return records
 
 
-def _with_decimal_points(
-    path: Path, records: dict[int, dict[str, str]], delimiter: str
-) -> dict[int, dict[str, str]]:
+def _with_decimal_points(path: Path, records: dict[int, dict[str, str]], delimiter: str) -> dict[int, dict[str, str]]:
     """Turn decimal commas into points, unless a comma or a point might separate thousands."""
     cells = [(number, cell) for number, record in records.items() for cell in record.values()]
     commas = [(number, cell) for number, cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
@@ -72,8 +68,7 @@ def _with_decimal_points(
         )
     return {
         number: {
-            key: cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
-            for key, cell in record.items()
+            key: cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for key, cell in record.items()
         }
         for number, record in records.items()
     }

@@ -60,13 +60,11 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
             sources.fetch_if_listed(file)
         if event.simulated:
             assert source_modes is not None
-            network, findings, files = _simulate(event, source_modes), [], []
+            network, findings, files = _simulate(event, source_modes), list[str](), list[Path]()
         else:
             network, findings, files = _from_strain(event, downloads)
     settings: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
-    return Conditioned(
-        network, findings, settings | {str(file): sha256(file) for file in [*files, *spectra.values()]}
-    )
+    return Conditioned(network, findings, settings | {str(file): sha256(file) for file in [*files, *spectra.values()]})
 
 
 def _grid(event: Event, rate: float) -> Grid:
@@ -89,9 +87,7 @@ def _simulate(event: Event, modes: Modes) -> Network:
         event.detectors, event.gps, segment_span(event)[0], grid, np.zeros((len(given), grid.size)), spectra
     )
     template, parameters = Template(modes, "h-no-filter"), event.simulated.parameters(event.gps)
-    parameters["luminosity_distance"] = injection.distance_for_snr(
-        empty, template, parameters, event.simulated.snr
-    )
+    parameters["luminosity_distance"] = injection.distance_for_snr(empty, template, parameters, event.simulated.snr)
     return injection.inject(empty, template, parameters, event.simulated.noise_seed)
 
 
@@ -99,9 +95,7 @@ def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], lis
     from psi4pe.detector.strain import read_strain
 
     files = {detector: find_strain(event, detector, downloads) for detector in event.detectors}
-    strains = {
-        detector: read_strain(file, detector, *data_span(event, detector)) for detector, file in files.items()
-    }
+    strains = {detector: read_strain(file, detector, *data_span(event, detector)) for detector, file in files.items()}
     rate = min(float(strain.sample_rate.value) for strain in strains.values())
     grid = _grid(event, min(rate, _USUAL_RATE) if event.frequency_band[1] < _USUAL_RATE / 2 else rate)
     rows, spectra, findings, start_time = [], [], [], None
@@ -132,9 +126,7 @@ def _on_source(strain: Any, event: Event) -> slice:
     first, rate = float(strain.t0.value), float(strain.sample_rate.value)
     start, end = segment_span(event)
     if abs(event.duration * rate / 2 - round(event.duration * rate / 2)) > 1e-6:
-        raise InputError(
-            f"a duration of {event.duration:g} s is not an even number of samples at {rate:g} Hz."
-        )
+        raise InputError(f"a duration of {event.duration:g} s is not an even number of samples at {rate:g} Hz.")
     low = round((start - first) * rate)
     piece = slice(low, low + round(event.duration * rate))
     if piece.start < 0 or piece.stop > len(strain):

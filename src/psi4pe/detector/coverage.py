@@ -24,9 +24,7 @@ def _power_share(template: Template, window: Real, network: Network, total_mass:
         return 0.0
     part = Template(replace(modes, values=modes.values * window), template.model, template.cutoff or 1.0)
     weight = (network.matching(template).whitener ** 2).sum(axis=0)
-    powers = [
-        float((np.abs(t.spectra(total_mass, network.grid)) ** 2 @ weight).sum()) for t in (part, template)
-    ]
+    powers = [float((np.abs(t.spectra(total_mass, network.grid)) ** 2 @ weight).sum()) for t in (part, template)]
     return powers[0] / powers[1] if powers[1] else 0.0
 
 
@@ -80,9 +78,7 @@ def check_all(templates: Iterable[tuple[str, Template]], network: Network, prior
             check_fits_segment(template, data, priors)
             spectra = (template.spectra(mass, data.grid) for mass in np.geomspace(*priors.total_mass, 3))
             if max(np.linalg.norm(spectrum * data.whitener[0]) for spectrum in spectra) < FAINTEST_REACH_MPC:
-                raise InputError(
-                    "it has no power in the band at any allowed mass. Check mass, the units and the band."
-                )
+                raise InputError("it has no power in the band at any allowed mass. Check mass, the units and the band.")
         except InputError as error:
             problems.append(f"simulation {name}: {error}")
     if problems:

@@ -58,9 +58,7 @@ def look_up(name: str) -> dict[str, Any]:
     candidates = sorted({entry["name"] for entry in exact or found})
     if len(candidates) != 1:
         choices = f" It has {', '.join(candidates[:12])}." if candidates else ""
-        raise InputError(
-            f"GWOSC has no event called exactly '{name}'.{choices} Or give --gps and --detectors."
-        )
+        raise InputError(f"GWOSC has no event called exactly '{name}'.{choices} Or give --gps and --detectors.")
     return dict(max(exact or found, key=lambda entry: entry["version"]))
 
 
@@ -68,18 +66,14 @@ def _urls(event: Event, detector: str) -> list[str]:
     """Files for all the data wanted, or failing that for the segment alone."""
     for start, end in (data_span(event, detector), segment_span(event)):
         try:
-            urls = locate.get_urls(
-                detector, math.floor(start), math.ceil(end), sample_rate=_RATE, host=host()
-            )
+            urls = locate.get_urls(detector, math.floor(start), math.ceil(end), sample_rate=_RATE, host=host())
         except requests.RequestException:
             raise
         except ValueError:
             continue
         spans = {url: [int(n) for n in url.rsplit(".", 1)[0].split("-")[-2:]] for url in urls}
         whole = [url for url, (first, length) in spans.items() if first <= start and first + length >= end]
-        return (
-            [min(whole, key=lambda url: spans[url][1])] if whole else sorted(urls, key=lambda url: spans[url])
-        )
+        return [min(whole, key=lambda url: spans[url][1])] if whole else sorted(urls, key=lambda url: spans[url])
     raise InputError(
         f"GWOSC has no {detector} data at GPS {event.gps}. If {detector} was not observing, remove it from detectors."
     )

@@ -31,9 +31,7 @@ def gaussian_noise(network: Network, seed: int) -> Network:
     return replace(network, series=network.grid.to_time((real + 1j * imaginary) / network.whitener))
 
 
-def inject(
-    network: Network, template: Template, parameters: Parameters, noise_seed: int | None = None
-) -> Network:
+def inject(network: Network, template: Template, parameters: Parameters, noise_seed: int | None = None) -> Network:
     """Replace strain data by a signal, keeping the PSDs.
 
     One seed gives one noise realisation, whether the model is strain or its second difference.

@@ -47,9 +47,7 @@ class Network:
             return self
         grid, gain = replace(self.grid, sampling_frequency=size / self.grid.duration), np.ones(1)
         if self.differenced:
-            new, old = (
-                formalism.second_difference_response(grid.frequencies, g.dt) for g in (grid, self.grid)
-            )
+            new, old = (formalism.second_difference_response(grid.frequencies, g.dt) for g in (grid, self.grid))
             gain = new / old
         return replace(self, grid=grid, series=grid.to_time(self.spectrum * gain), psd=self.psd * gain**2)
 

@@ -28,18 +28,14 @@ def read_psd(path: Path, grid: Grid, *, amplitude: bool) -> Real:
             f"{path} covers {frequencies[0]:g} to {frequencies[-1]:g} Hz, but the band is {low:g} to {high:g} Hz. "
             "Narrow frequency_band, or supply a wider spectrum."
         )
-    used = slice(
-        np.searchsorted(frequencies, low + 1e-6, "right") - 1, np.searchsorted(frequencies, high - 1e-6) + 1
-    )
+    used = slice(np.searchsorted(frequencies, low + 1e-6, "right") - 1, np.searchsorted(frequencies, high - 1e-6) + 1)
     frequencies, values = frequencies[used], values[used]
     psd = np.sign(values) * np.minimum(np.abs(values), 1e100) ** 2 if amplitude else values
     typical = np.median(np.nan_to_num(psd))
     if not amplitude and _PLAUSIBLE_PSD[1] < typical < _PLAUSIBLE_PSD[1] ** 0.5:
         raise InputError(f"{path}: values near {typical:.0e} are an ASD, not a PSD. List the file under asd.")
     if amplitude and 0 < typical < _PLAUSIBLE_PSD[0]:
-        raise InputError(
-            f"{path}: values near {typical**0.5:.0e} are a PSD, not an ASD. List the file under psd."
-        )
+        raise InputError(f"{path}: values near {typical**0.5:.0e} are a PSD, not an ASD. List the file under psd.")
     bad = ~((psd > _PLAUSIBLE_PSD[0]) & (psd < _FILLER))
     if bad.any():
         raise InputError(
@@ -63,9 +59,7 @@ def estimate_psd(strain: Any, on_source: slice, window: Real, grid: Grid) -> tup
             f"only {len(pieces)} clean stretches of {grid.duration:g} s lie outside the segment, and estimating a "
             f"PSD takes {_LEAST_SEGMENTS}. Supply longer strain, or a psd file."
         )
-    spectra = [
-        piece.psd(grid.duration, 0, window=window, method="welch").value[grid.bins] for piece in pieces
-    ]
+    spectra = [piece.psd(grid.duration, 0, window=window, method="welch").value[grid.bins] for piece in pieces]
     # The expected median of n exponential variables, relative to their mean.
     ranks = np.cumsum(1 / np.arange(len(pieces), 0, -1))
     findings = [
@@ -79,9 +73,5 @@ def design_psd(detector: str, grid: Grid) -> Real:
     """LALSimulation's design curve: Advanced Virgo's for V1, and Advanced LIGO's for any other."""
     import lalsimulation
 
-    curve = (
-        lalsimulation.SimNoisePSDAdvVirgo
-        if detector == "V1"
-        else lalsimulation.SimNoisePSDaLIGOZeroDetHighPower
-    )
+    curve = lalsimulation.SimNoisePSDAdvVirgo if detector == "V1" else lalsimulation.SimNoisePSDaLIGOZeroDetHighPower
     return np.array([curve(frequency) for frequency in grid.frequencies])

@@ -47,9 +47,7 @@ def _series(
     rate: Any,
     stated: str,
 ) -> TimeSeries:
-    named = re.match(r"(?:[A-Z]-)?([A-Z]\d)(?![A-Za-z0-9])", stated) or re.match(
-        r"[A-Z]-([A-Z]\d)_", source.path.name
-    )
+    named = re.match(r"(?:[A-Z]-)?([A-Z]\d)(?![A-Za-z0-9])", stated) or re.match(r"[A-Z]-([A-Z]\d)_", source.path.name)
     if named and named[1] != detector:
         raise InputError(f"it holds {named[1]} data, but is listed for {detector}.")
     for key, ours, theirs in (("start", source.start, first), ("rate", source.rate, rate)):
@@ -61,8 +59,8 @@ def _series(
         if ours is not None and theirs is not None and abs(ours - theirs) > 1e-5:
             raise InputError(f"its {key} is {theirs:.14g}, but the event file says {ours:.14g}.")
     first, rate = (
-        float(source.start if first is None else first),
-        float(source.rate if rate is None else rate),
+        float(first if source.start is None else source.start),
+        float(rate if source.rate is None else source.rate),
     )
     rate = round(rate) if abs(rate - round(rate)) < 1e-6 * rate else rate
     if samples.ndim != 1 or samples.dtype.kind != "f":
@@ -72,9 +70,7 @@ def _series(
         raise InputError(
             f"it covers GPS {first:.3f} to {first + len(samples) / rate:.3f}, far from the event. Check gps."
         )
-    return TimeSeries(
-        np.asarray(samples[low:high], float), t0=first + low / rate, sample_rate=rate, name=detector
-    )
+    return TimeSeries(np.asarray(samples[low:high], float), t0=first + low / rate, sample_rate=rate, name=detector)
 
 
 def _hdf5(content: h5py.File, channel: str | None) -> _Found:
@@ -116,9 +112,7 @@ def _frame(path: Path, detector: str, channel: str | None, start: float, end: fl
         except InputError:
             raise
         except (RuntimeError, ValueError, OSError, IndexError) as error:
-            raise InputError(
-                f"this frame file cannot be read ({error}). If it is gzipped, unpack it."
-            ) from None
+            raise InputError(f"this frame file cannot be read ({error}). If it is gzipped, unpack it.") from None
     return series.value, series.t0.value, series.sample_rate.value, name
 
 
@@ -150,9 +144,7 @@ def _text(path: Path) -> _Found:
         re.search(pattern, header, re.IGNORECASE) for pattern in patterns
     )  # GWOSC's header
     if rate and duration and len(table) != int(rate[1]) * int(duration[1]):
-        raise InputError(
-            f"{path} has {len(table)} samples, but its header promises {duration[1]} s at {rate[1]} Hz."
-        )
+        raise InputError(f"{path} has {len(table)} samples, but its header promises {duration[1]} s at {rate[1]} Hz.")
     return (
         table[:, 0],
         first and float(first[1]),

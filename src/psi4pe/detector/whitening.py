@@ -20,9 +20,7 @@ def whitening_findings(network: Network, window_power: float) -> list[str]:
     for detector, power, amplitude in zip(network.detectors, powers, series, strict=True):
         level = float(np.median(power))
         if level < 1 / _WHOLE_BAND_FACTOR and np.median(amplitude) < 0.01 * amplitude.max():
-            findings.append(
-                f"noise-free: the {detector} data hold a signal but almost no noise, like an injection."
-            )
+            findings.append(f"noise-free: the {detector} data hold a signal but almost no noise, like an injection.")
             continue
         if not 1 / _WHOLE_BAND_FACTOR < level < _WHOLE_BAND_FACTOR:
             raise InputError(

@@ -41,9 +41,7 @@ class Cost:
         return math.sqrt(shift / self.template_loss(1)) if self.mismatch > 1e-12 else math.inf
 
 
-def cost(
-    modes: Modes, network: Network, source: Parameters, cutoff: float, *, free_angles: bool = False
-) -> Cost:
+def cost(modes: Modes, network: Network, source: Parameters, cutoff: float, *, free_angles: bool = False) -> Cost:
     """``network`` holds strain; only its PSDs are used. ``source`` needs no distance."""
     network = network.downsampled()
     exact, filtered = Template(modes), Template(modes, "h-ffi", cutoff)
@@ -79,9 +77,7 @@ def cost(
     at_truth = network.whitened_signal(filtered, truth)
     norm = float(np.linalg.norm(at_truth))
     least = min(float(best.fun), 1 - np.vdot(at_truth, signal).real / (norm or 1))
-    return Cost(
-        cutoff, max(0.0, 1 - norm**2), max(0.0, least), moved(best.x)["total_mass"] / truth["total_mass"] - 1
-    )
+    return Cost(cutoff, max(0.0, 1 - norm**2), max(0.0, least), moved(best.x)["total_mass"] / truth["total_mass"] - 1)
 
 
 def sweep(modes: Modes, network: Network, source: Parameters, cutoff: float) -> list[Cost]:

@@ -23,9 +23,7 @@ def simulation_priors(priors: Priors, gps: float) -> prior.PriorDict:
             "ra": _angle("ra", 2 * np.pi),
             "dec": prior.Cosine(name="dec"),
             "psi": _angle("psi", np.pi),
-            "geocent_time": prior.Uniform(
-                gps - priors.time_window, gps + priors.time_window, name="geocent_time"
-            ),
+            "geocent_time": prior.Uniform(gps - priors.time_window, gps + priors.time_window, name="geocent_time"),
         }
     )
 

@@ -34,12 +34,8 @@ def combine(
         terms = np.log(prior_share) + [run.log_bayes_factor[prior] for run in members]
         log_z[prior] = log_sum(terms)
         shares[prior] = np.exp(terms - log_z[prior])
-        variance = float(
-            ((shares[prior] * [run.log_bayes_factor_error[prior] for run in members]) ** 2).sum()
-        )
-        error[prior] = math.sqrt(
-            max(variance, float(((shares[prior] - prior_share) ** 2).sum()) if drawn else 0)
-        )
+        variance = float(((shares[prior] * [run.log_bayes_factor_error[prior] for run in members]) ** 2).sum())
+        error[prior] = math.sqrt(max(variance, float(((shares[prior] - prior_share) ** 2).sum()) if drawn else 0))
 
     best = max(names, key=lambda name: runs[name].max_log_likelihood)
     weighty = [name for name, share in zip(names, shares["comoving"], strict=True) if share > 0.01]
@@ -48,9 +44,7 @@ def combine(
         "effective_members": {prior: float(1 / (share**2).sum()) for prior, share in shares.items()},
         "best_member": best,
         "shares": dict(zip(names, shares["comoving"].tolist(), strict=True)),
-        "findings": [
-            f"{finding} ({name})" for name in weighty for finding in runs[name].info.get("findings", ())
-        ],
+        "findings": [f"{finding} ({name})" for name in weighty for finding in runs[name].info.get("findings", ())],
         "provenance": {
             "versions": runs[best].info.get("versions"),
             "settings": runs[best].info.get("settings"),
@@ -81,8 +75,6 @@ def _mixture(
     order, columns = rng.permutation(size), {}
     for key in dict.fromkeys(key for part in parts for key in part):
         is_text = any(part[key].dtype.kind == "U" for part in parts if key in part)
-        pieces = [
-            part.get(key, np.full(len(part["total_mass"]), "" if is_text else np.nan)) for part in parts
-        ]
+        pieces = [part.get(key, np.full(len(part["total_mass"]), "" if is_text else np.nan)) for part in parts]
         columns[key] = np.concatenate([piece.astype(str if is_text else float) for piece in pieces])[order]
     return columns

@@ -37,7 +37,7 @@ class Coordinates:
         positions = [site(detector)[0] for detector in self.detectors[:3]]
         candidates = [position - positions[0] for position in positions[1:]]
         if len(positions) == 2:
-            candidates.append(np.cross(*positions))
+            candidates.append(np.cross(positions[0], positions[1]))
         # QR keeps the first two directions, and completes them whatever is missing or parallel.
         (z, x, y) = np.linalg.qr(np.array([*candidates, *np.eye(3)][:3]).T)[0].T
         return np.array([x, y * np.sign(np.cross(z, x) @ y), z])

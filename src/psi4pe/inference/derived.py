@@ -18,9 +18,7 @@ _SOURCE_MASSES = {
 
 def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | str]) -> dict[str, Array]:
     """The samples, a column for each of the simulation's parameters, and all that they determine."""
-    columns = {name: np.full(len(samples["total_mass"]), value) for name, value in parameters.items()} | dict(
-        samples
-    )
+    columns = {name: np.full(len(samples["total_mass"]), value) for name, value in parameters.items()} | dict(samples)
     columns["redshift"] = redshift(columns["luminosity_distance"])
     columns["total_mass_source"] = total = columns["total_mass"] / (1 + columns["redshift"])
     # A source and its mirror image in the orbital plane are hard to tell apart, so tables fold θ.
@@ -28,9 +26,7 @@ def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | 
     if "mass_ratio" in columns:
         q = np.minimum(columns["mass_ratio"], 1 / columns["mass_ratio"])
         columns["mass_1_source"], columns["mass_2_source"] = total / (1 + q), total * q / (1 + q)
-    columns |= {
-        mass: total * columns[fraction] for fraction, mass in _SOURCE_MASSES.items() if fraction in columns
-    }
+    columns |= {mass: total * columns[fraction] for fraction, mass in _SOURCE_MASSES.items() if fraction in columns}
     if "mass_mu" in columns:
         columns["boson_mass"] = BOSON_MASS_EV * columns["mass_mu"] / total
     return columns

@@ -42,7 +42,7 @@ class _LatestOnly(dict[str, list[Any]]):
         self.latest = row
 
 
-class _WalkingSampler(sampler.Sampler):  # type: ignore[misc]
+class _WalkingSampler(sampler.Sampler):
     # scipy's logsumexp takes longer for these two numbers than the walk does for a whole point.
     sample = _with_globals(
         sampler.Sampler.sample,
@@ -115,9 +115,7 @@ def dynesty_chain(
                 "calls": likelihood.calls,
             }
             arrays = {"live": nested.live_u, "live_values": nested.live_logl}
-            checkpoint.save(
-                "state", Record(meta, arrays | {"dead": np.array(points), "dead_values": np.array(values)})
-            )
+            checkpoint.save("state", Record(meta, arrays | {"dead": np.array(points), "dead_values": np.array(values)}))
 
     dead = Chain(np.array(points), np.array(values), np.full(len(values), settings.nlive))
     return finish([dead], nested.live_u, nested.live_logl), float(step.logz + step.delta_logz)

@@ -100,9 +100,7 @@ def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: An
         row = d * _PER_DETECTOR
         store(work.detectors, (row + _PLUS) * LANES, plus * turn_re - cross * turn_im)
         store(work.detectors, (row + _CROSS) * LANES, plus * turn_im + cross * turn_re)
-        _store_cell(
-            work.detectors, row + _CELL, (geocentre - lead) * tables.time_axis[1] + tables.time_axis[2]
-        )
+        _store_cell(work.detectors, row + _CELL, (geocentre - lead) * tables.time_axis[1] + tables.time_axis[2])
 
 
 @inlined
@@ -122,9 +120,7 @@ def _orient(tables: Tables, work: Workspace, inclination: Any, azimuth: Any) -> 
         for term in range(tables.orders[mode, 1], tables.orders[mode, 2]):
             p, q = tables.term_powers[term, 0], tables.term_powers[term, 1]
             polar += (
-                tables.term_factors[term]
-                * load(work.powers, 4 * p * LANES)
-                * load(work.powers, (4 * q + 1) * LANES)
+                tables.term_factors[term] * load(work.powers, 4 * p * LANES) * load(work.powers, (4 * q + 1) * LANES)
             )
         store(work.harmonics, 2 * mode * LANES, polar * load(work.powers, (4 * abs(m) + 2) * LANES))
         sine = load(work.powers, (4 * abs(m) + 3) * LANES)
@@ -223,9 +219,7 @@ def _overlaps(tables: Tables, work: Workspace, points: Array, rho: Real, log_sig
             load(points, SKY_AZIMUTH * count + first),
             load(points, POLARISATION * count + first),
         )
-        _orient(
-            tables, work, load(points, INCLINATION * count + first), load(points, AZIMUTH * count + first)
-        )
+        _orient(tables, work, load(points, INCLINATION * count + first), load(points, AZIMUTH * count + first))
         if width == LANES:  # the usual case; as a constant, the width removes loops and multiplications
             _finish(tables, work, LANES, rho[first:], log_sigma[first:])
         else:

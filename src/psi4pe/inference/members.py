@@ -54,9 +54,7 @@ class Analysis:
             else:
                 run = fast.sample(template, self.network, self.priors, settings, checkpoint, progress)
         findings = band_findings(template, self.network, float(np.median(run.samples["total_mass"])))
-        return self.described(
-            run, findings + self._edge_findings(run), model=template.model, cutoff=template.cutoff
-        )
+        return self.described(run, findings + self._edge_findings(run), model=template.model, cutoff=template.cutoff)
 
     def quick(self, name: str, template: Template, survey: Survey) -> Run:
         seed = derived_seed(self.sampler.seed, self.label, name, "survey")
@@ -64,9 +62,7 @@ class Analysis:
             run = fast.estimate(
                 template, self.network, self.priors, survey.nlive, seed, self.checkpoint(f"{name}~survey")
             )
-        return self.described(
-            run, [], model=template.model, cutoff=template.cutoff, survey=survey.model_dump()
-        )
+        return self.described(run, [], model=template.model, cutoff=template.cutoff, survey=survey.model_dump())
 
     def described(self, run: Run, findings: list[str], **settings: object) -> Run:
         settings |= {"priors": self.priors.model_dump(), "sampler": self.sampler.model_dump()}
@@ -78,9 +74,7 @@ class Analysis:
         for name, (low, high) in (("total_mass", self.priors.total_mass), ("geocent_time", window)):
             position = (run.samples[name] - low) / (high - low)
             if np.mean((position < 0.02) | (position > 0.98)) > 0.2:
-                findings.append(
-                    f"prior-edge: the posterior of {name} piles up against its prior. Widen the prior."
-                )
+                findings.append(f"prior-edge: the posterior of {name} piles up against its prior. Widen the prior.")
         return findings
 
 
@@ -97,9 +91,7 @@ def refinement(
     heaviest = set()
     for weights in groups:
         for prior in DISTANCE_PRIORS:
-            terms = np.array(
-                [runs[name].info["pilot"][prior] + math.log(weight) for name, weight in weights.items()]
-            )
+            terms = np.array([runs[name].info["pilot"][prior] + math.log(weight) for name, weight in weights.items()])
             heaviest.add(list(weights)[int(terms.argmax())])
             for name, share in zip(weights, np.exp(terms - log_sum(terms)), strict=True):
                 shares[name] = max(shares[name], float(share))

@@ -116,9 +116,7 @@ def _balanced_prior(template: Template, network: Network, priors: Priors, seed: 
     grid, densities = log_densities(priors.luminosity_distance)
     density = np.exp(mix(densities["comoving"], densities["uniform"], round(pilot.balance)) - grid)
     distances = np.linspace(*priors.luminosity_distance, 20_000)
-    return bilby.core.prior.Interped(
-        distances, np.interp(distances, np.exp(grid), density), name="luminosity_distance"
-    )
+    return bilby.core.prior.Interped(distances, np.interp(distances, np.exp(grid), density), name="luminosity_distance")
 
 
 @contextmanager
@@ -223,9 +221,7 @@ def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[di
         point = dict(start)
         for name, value in zip(names, origin + unit * offset, strict=True):
             low, high = priors[name].minimum, priors[name].maximum
-            point[name] = float(
-                value % high if priors[name].boundary == "periodic" else np.clip(value, low, high)
-            )
+            point[name] = float(value % high if priors[name].boundary == "periodic" else np.clip(value, low, high))
         return point
 
     simplex = np.vstack([np.zeros(len(names)), np.eye(len(names))])
@@ -241,7 +237,5 @@ def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[di
 def black_hole_signal(model: BlackHoles, network: Network, parameters: dict[str, float]) -> Complex:
     """The model's spectrum in each detector, in the band."""
     polarisations = black_hole_generator(model, network).frequency_domain_strain(dict(parameters))
-    responses = [
-        ifo.get_detector_response(polarisations, parameters) for ifo in for_bilby.from_network(network)
-    ]
+    responses = [ifo.get_detector_response(polarisations, parameters) for ifo in for_bilby.from_network(network)]
     return np.array(responses)[:, network.grid.bins]

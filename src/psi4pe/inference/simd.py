@@ -55,9 +55,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 @intrinsic
 def _splat(_: Any, number: Any) -> Any:
-    return _vector(number), lambda context, builder, _, values: _as_vector(
-        context, builder, values[0], number
-    )
+    return _vector(number), lambda context, builder, _, values: _as_vector(context, builder, values[0], number)
 
 
 @intrinsic
@@ -98,9 +96,7 @@ def _total(_: Any, value: Any) -> Any:
 def _elementwise(name: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v8f32"), arguments
-        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v8f32"), arguments)
 
     return intrinsic(lambda _, value: (_vector(_vector), generate))
 
@@ -109,16 +105,14 @@ def _define(instruction: str, *operators: Callable[..., Any]) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            pair = [
-                _as_vector(context, builder, *both) for both in zip(arguments, signature.args, strict=True)
-            ]
+            pair = [_as_vector(context, builder, *both) for both in zip(arguments, signature.args, strict=True)]
             return getattr(builder, instruction)(*pair, flags=_FLAGS)
 
         return _vector(left, right), generate
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # numba compares this signature with the lambda's
         if isinstance(left, VectorType) or isinstance(right, VectorType):
-            return lambda left, right: apply(left, right)
+            return lambda left, right: apply(left, right)  # type: ignore[call-arg]
         return None
 
     for each in operators:

@@ -35,15 +35,11 @@ def mass_nodes(limits: tuple[float, float], resolution: Resolution) -> Array:
     return np.linspace(low**-0.25, high**-0.25, count) ** -4
 
 
-def tabulate(
-    template: Template, network: Network, coordinates: Coordinates, resolution: Resolution
-) -> Tables:
+def tabulate(template: Template, network: Network, coordinates: Coordinates, resolution: Resolution) -> Tables:
     grid, priors = network.grid, coordinates.priors
     order = [network.detectors.index(detector) for detector in coordinates.detectors]
     masses = mass_nodes(priors.total_mass, resolution)
-    size = fft.next_fast_len(
-        max(math.ceil(resolution.times_per_second * grid.duration), 2 * grid.bins.stop), True
-    )
+    size = fft.next_fast_len(max(math.ceil(resolution.times_per_second * grid.duration), 2 * grid.bins.stop), True)
     rate = size / grid.duration
     centre = math.ceil((priors.time_window + _EARTH_RADIUS_SECONDS) * rate) + 1
     times, basis = 2 * centre + 4, template.coefficients.shape[1]

@@ -64,9 +64,7 @@ def _evolve(walkers: Walkers, population: Array, state: Any, factors: Array, spr
         size = np.float32(1 + spread * (2 * _fraction(bits, 52, 12) - 1))
         for k in range(DIMENSIONS):
             difference = pick(population, a * DIMENSIONS + k) - pick(population, b * DIMENSIONS + k)
-            walkers.proposals[k, i] = walkers.points[k, i] + size * factors[k] * (
-                difference - np.rint(difference)
-            )
+            walkers.proposals[k, i] = walkers.points[k, i] + size * factors[k] * (difference - np.rint(difference))
     return state
 
 

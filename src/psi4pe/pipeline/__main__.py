@@ -11,9 +11,7 @@ def main(output: str, fingerprint: str) -> None:
     with plain_messages():
         job = find_job(output)
         if job.fingerprint() != fingerprint:
-            raise InputError(
-                f"the settings, files or code behind {output} changed after it was planned. Run again."
-            )
+            raise InputError(f"the settings, files or code behind {output} changed after it was planned. Run again.")
         function = getattr(importlib.import_module(job.module), job.function.split(":")[1])
         function(job.output, **job.arguments, **job.options)
 

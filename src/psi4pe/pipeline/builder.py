@@ -96,9 +96,7 @@ class Builder:
             *(self._strain(event, d) for d in fetched),
         )
         output = self.path(layout.DATA, event=event.name)
-        return event, self.add(
-            "pipeline.prepare_data:condition_event", output, arguments, files=files, needs=needs
-        )
+        return event, self.add("pipeline.prepare_data:condition_event", output, arguments, files=files, needs=needs)
 
     def _strain(self, event: Event, detector: str) -> Made:
         output = self.path(layout.STRAIN, event=event.name, file=Path(download_name(event, detector)).stem)
@@ -118,11 +116,7 @@ class Builder:
         receipts = []
         for path in dict.fromkeys(filter(None, paths)):
             if listed := self._listed(path):
-                name = (
-                    re.sub(r"[^\w.-]+", "-", path.name, flags=re.ASCII)
-                    + "-"
-                    + digest([s.path for s in listed])[:8]
-                )
+                name = re.sub(r"[^\w.-]+", "-", path.name, flags=re.ASCII) + "-" + digest([s.path for s in listed])[:8]
                 receipts.append(
                     self.add(
                         "pipeline.fetch:fetch_sources",
@@ -158,9 +152,7 @@ class Builder:
 
         arguments = {"simulations": [_as_read(simulation) for simulation in simulations]}
         needs = self._receipts(simulation.path for simulation in simulations)
-        return self.add(
-            "pipeline.prepare_modes:convert_simulations", output, arguments, files=files, needs=needs
-        )
+        return self.add("pipeline.prepare_modes:convert_simulations", output, arguments, files=files, needs=needs)
 
 
 def _as_read(simulation: Simulation) -> Simulation:

@@ -21,9 +21,7 @@ def check_study(output: Path, modes_by_data: Mapping[str, Sequence[Path]], prior
         for batch in batches:
             records = store.load(batch, "modes")
             findings += [
-                f"{finding} ({name})"
-                for name, record in records.items()
-                for finding in record.meta["findings"]
+                f"{finding} ({name})" for name, record in records.items() for finding in record.meta["findings"]
             ]
             check_all(
                 ((f"{name} on {event}", Template(Modes.from_record(r))) for name, r in records.items()),

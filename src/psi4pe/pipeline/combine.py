@@ -41,17 +41,13 @@ def combine_catalogue(
     for name, prior in weights.items():
         run = combine(runs, prior, parameters, derived_seed(seed, name))
         best = run.info["best_member"]
-        record = next(
-            found[best] for found in (store.load(batch, "modes") for batch in modes) if best in found
-        )
+        record = next(found[best] for found in (store.load(batch, "modes") for batch in modes) if best in found)
         template = member_template(record, model, cutoffs.get(best))
         models[name] = _finished(run, network, network.whitened_signal(template, run.best_fit))
     write_runs(output, models)
 
 
-def draw_weights(
-    baseline: BlackHoles, prior: MassRatioPrior, mass_ratios: Mapping[str, float]
-) -> dict[str, float]:
+def draw_weights(baseline: BlackHoles, prior: MassRatioPrior, mass_ratios: Mapping[str, float]) -> dict[str, float]:
     """Importance weights from the mixture that the draws came from to one of its priors."""
     weights = {
         name: prior.density(q) / sum(each.density(q) for each in baseline.mass_ratio_priors)
@@ -75,9 +71,7 @@ def combine_baseline(output: Path, members: Path, data: Path, baseline: BlackHol
             )
             continue
         binaries = {draw: run.info["parameters"] for draw, run in runs.items()}
-        weights = draw_weights(
-            baseline, prior, {draw: binary["mass_ratio"] for draw, binary in binaries.items()}
-        )
+        weights = draw_weights(baseline, prior, {draw: binary["mass_ratio"] for draw, binary in binaries.items()})
         run = combine(runs, weights, binaries, derived_seed(seed, name), drawn=True)
         template = drawn_template(baseline, seed, run.info["best_member"])[1]
         effective = min(run.info["effective_members"].values())

@@ -23,7 +23,23 @@ TABLE = _STUDY + "/tables/{table}"
 FIGURE = _STUDY + "/figures/{figure}"
 TRIALS = "results/validation/trials/{test}/{batch}.npz"
 
-WILDCARDS = ["study", "source", "event", "file", "catalogue", "batch", "method", "level", "injection", "template", "formalism", "group", "table", "figure", "test"]
+WILDCARDS = [
+    "study",
+    "source",
+    "event",
+    "file",
+    "catalogue",
+    "batch",
+    "method",
+    "level",
+    "injection",
+    "template",
+    "formalism",
+    "group",
+    "table",
+    "figure",
+    "test",
+]
 CHECKPOINTS = _STUDY + "/checkpoints"
 REFERENCE = "results/reference"
 VERIFIED_TABLES = ("injections.csv", "model_selection.csv", "parameters.csv")

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from psi4pe.config.loading import load
 from psi4pe.config.study import Study
@@ -43,7 +44,7 @@ def plan(name: str) -> Builder:
         build.path(layout.CHECKED),
         {"modes_by_data": gate, "priors": study.priors},
     )
-    results = {"sources": sources, "events": events}
+    results: dict[str, Any] = {"sources": sources, "events": events}
     build.table("warnings", "reporting.notes_tables:warnings", checked=checked, **results)
     if study.published:
         arguments = {"values": study.published, "names": study.published_as, **results}

@@ -40,21 +40,16 @@ class _EventPlanner:
     def plan(self, gate: dict[str, list[Made]]) -> dict[str, Any]:
         build, entry, name = self.build, self.entry, self.event.name
         catalogues = [
-            build.catalogue(f)
-            for f in (self.study.catalogues if entry.catalogues is None else entry.catalogues)
+            build.catalogue(f) for f in (self.study.catalogues if entry.catalogues is None else entry.catalogues)
         ]
         baselines = self.study.black_holes if entry.black_holes is None else entry.black_holes
         labels = [*(catalogue.name for catalogue in catalogues), *(baseline.label for baseline in baselines)]
         if not labels or len(set(labels)) < len(labels):
-            raise InputError(
-                f"event {name} needs catalogues or black_holes to be compared with, each named once."
-            )
+            raise InputError(f"event {name} needs catalogues or black_holes to be compared with, each named once.")
         known = [subset for catalogue in catalogues for subset in catalogue.subsets]
         for subset in (*(entry.subsets or ()), *entry.refine_for):
             if subset not in known:
-                raise InputError(
-                    f"event {name}: no catalogue has the subset '{subset}'. {suggestion(subset, known)}"
-                )
+                raise InputError(f"event {name}: no catalogue has the subset '{subset}'. {suggestion(subset, known)}")
 
         groups = [self._baseline(baseline) for baseline in baselines]
         for catalogue in catalogues:
@@ -67,9 +62,7 @@ class _EventPlanner:
         event = {"name": name, "label": self.event.label, "data": self.data, "groups": groups}
         build.figure(f"best_fit~{name}", "reporting.event_figures:best_fit", event=event)
         posteriors = build.path(layout.POSTERIORS, group=f"event~{name}")
-        build.targets.append(
-            str(build.add("reporting.bilby_result:export_event", posteriors, {"event": event}))
-        )
+        build.targets.append(str(build.add("reporting.bilby_result:export_event", posteriors, {"event": event})))
         return event
 
     def _sampling(
@@ -108,9 +101,7 @@ class _EventPlanner:
         weights = {f"{catalogue.name}/{subset}": catalogue.weights(subset) for subset in subsets}
         if entry.subsets is None or not subsets:
             weights = {catalogue.name: catalogue.weights(), **weights}
-        favoured = [
-            catalogue.weights(subset) for subset in entry.refine_for if survey and subset in catalogue.subsets
-        ]
+        favoured = [catalogue.weights(subset) for subset in entry.refine_for if survey and subset in catalogue.subsets]
         parameters = {simulation.name: simulation.parameters for simulation in catalogue.simulations}
 
         groups = []
@@ -130,9 +121,7 @@ class _EventPlanner:
             ]
             waveforms = {"modes": modes, "model": model, "cutoffs": cutoffs}
             refining = waveforms | {"batches": runs, "survey": survey, "groups": favoured}
-            members = self._sampling(
-                "refine_members", build.path(layout.MEMBER_RUNS, **where), names, refining
-            )
+            members = self._sampling("refine_members", build.path(layout.MEMBER_RUNS, **where), names, refining)
             combining = {"members": members, "data": self.data, "weights": weights, "parameters": parameters}
             models = build.add(
                 "pipeline.combine:combine_catalogue",
@@ -172,14 +161,11 @@ class _EventPlanner:
 
         if baseline.route == "bilby":
             priors = enumerate(baseline.mass_ratio_priors)
-            runs = [
-                batch(n, "sample_black_holes", {"mass_ratio": prior}, SLOW_MINUTES) for n, prior in priors
-            ]
+            runs = [batch(n, "sample_black_holes", {"mass_ratio": prior}, SLOW_MINUTES) for n, prior in priors]
         else:
             draws = enumerate(_batches(range(baseline.draws), _DRAW_BATCH))
             runs = [
-                batch(n, "sample_draws", {"numbers": list(numbers), "survey": study.survey}, 30)
-                for n, numbers in draws
+                batch(n, "sample_draws", {"numbers": list(numbers), "survey": study.survey}, 30) for n, numbers in draws
             ]
         refining = {"batches": runs, "model": "strain", "baseline": drawing}
         refining |= {"survey": study.survey if baseline.route == "fast" else None}

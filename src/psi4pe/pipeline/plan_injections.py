@@ -17,9 +17,7 @@ def plan_injections(
 ) -> list[dict[str, Any]]:
     """Returns, for each source, what its tables and figures need."""
     sources = [_plan_source(build, study, injections, source, gate) for source in injections.sources]
-    build.table(
-        "injections", "reporting.injection_tables:injections", sources=sources, noise=injections.noise
-    )
+    build.table("injections", "reporting.injection_tables:injections", sources=sources, noise=injections.noise)
     build.table("cutoff_cost", "reporting.injection_tables:cutoff_cost", sources=sources)
     build.figure(
         "sine_gaussian",
@@ -41,9 +39,7 @@ def plan_injections(
     build.figure("mass_interval", "reporting.injection_figures:mass_interval", sources=sources)
     build.figure("likelihoods", "reporting.injection_figures:likelihoods", sources=sources)
     posteriors = build.path(layout.POSTERIORS, group="injections")
-    build.targets.append(
-        str(build.add("reporting.bilby_result:export_injections", posteriors, {"sources": sources}))
-    )
+    build.targets.append(str(build.add("reporting.bilby_result:export_injections", posteriors, {"sources": sources})))
     return sources
 
 

@@ -34,7 +34,7 @@ def plan_validation(build: Builder) -> None:
             for start in range(0, count, _BATCH)
         ]
 
-    given = {"data": data, "modes": modes}
+    given: dict[str, Any] = {"data": data, "modes": modes}
     calibration = settings.calibration
     runs = trials(
         "calibration",
@@ -66,9 +66,7 @@ def plan_validation(build: Builder) -> None:
         sampler=engines.sampler.model_copy(update={"engine": "bilby"}),
     )
     alike = trials("fast", "repeats", engines.repeats, **given, sampler=engines.sampler)
-    precise = trials(
-        "precise", "repeats", 1, **given, sampler=engines.sampler.model_copy(update={"nlive": 4096})
-    )
+    precise = trials("precise", "repeats", 1, **given, sampler=engines.sampler.model_copy(update={"nlive": 4096}))
     build.table(
         "engines",
         "reporting.validation:engines_table",

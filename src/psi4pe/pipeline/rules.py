@@ -109,7 +109,5 @@ def tables_to_verify(config: dict[str, Any]) -> Callable[[Any], list[str]]:
 
 
 def where_results_are() -> str:
-    folders = sorted(
-        str(f) for kind in ("tables", "figures") for f in Path("results").glob(f"*/{kind}") if f.is_dir()
-    )
+    folders = sorted(str(f) for kind in ("tables", "figures") for f in Path("results").glob(f"*/{kind}") if f.is_dir())
     return "\n  ".join(["Tables and figures are in:", *folders]) if folders else ""

@@ -71,9 +71,7 @@ def sample_black_holes(
         f"{mass_ratio.uniform_in}-{mass_ratio.minimum:.4f}".replace("Q", "inverse"),
     )
     settings = shared.seeded(name, shared.sampler.nlive)
-    run = reference.sample_black_holes(
-        baseline, mass_ratio, network, shared.priors, settings, shared.checkpoint(name)
-    )
+    run = reference.sample_black_holes(baseline, mass_ratio, network, shared.priors, settings, shared.checkpoint(name))
     run = shared.described(run, [], black_holes=baseline.model_dump(mode="json"))
     write_runs(output, {mass_ratio.label: run.noting(inputs=meta["inputs"])})
 
@@ -91,16 +89,14 @@ def refine_members(
     **analysis: Any,
 ) -> None:
     """Gather a catalogue's runs, and replace the surveyed ones that carry the weight."""
-    runs, homes = dict[str, Run](), {}
+    runs, homes = dict[str, Run](), dict[str, int]()
     for number, batch in enumerate(batches):
         found = read_runs(batch)
         runs |= found
         homes |= dict.fromkeys(found, number)
     if survey:
         shared = Analysis(read_data(data)[0], **analysis)
-        for name, nlive in refinement(
-            runs, [dict.fromkeys(runs, 1.0), *groups], shared.sampler, survey
-        ).items():
+        for name, nlive in refinement(runs, [dict.fromkeys(runs, 1.0), *groups], shared.sampler, survey).items():
             if baseline:
                 template = drawn_template(baseline, shared.sampler.seed, name)[1]
             else:

@@ -18,9 +18,7 @@ def scan_text(file: Path) -> list[Listing]:
     width = read_head(file).width
     indices = [(ell, m) for ell in range(2, math.isqrt(width // 2 + 3)) for m in range(-ell, ell + 1)]
     if not indices or width != 2 + 2 * len(indices):
-        raise InputError(
-            f"{file}: {width} columns are not an iteration, a time and whole sets of modes from l = 2."
-        )
+        raise InputError(f"{file}: {width} columns are not an iteration, a time and whole sets of modes from l = 2.")
 
     def read(_: float, modes: Sequence[Index]) -> Rows:
         return several_modes(file, width, 1, {index: 2 + 2 * indices.index(index) for index in modes})

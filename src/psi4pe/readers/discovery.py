@@ -2,6 +2,7 @@
 
 import fnmatch
 import glob
+import itertools
 import os
 import re
 from pathlib import Path
@@ -36,22 +37,16 @@ def files_under(path: Path) -> list[Path]:
     """The files that a file, a folder or a glob stands for."""
     roots = [path] if path.exists() else _matches(path)
     if not roots:
-        raise InputError(
-            f"{path} does not exist. Check the path; in a YAML file it is relative to that file."
-        )
+        raise InputError(f"{path} does not exist. Check the path; in a YAML file it is relative to that file.")
     files, visited = [root for root in roots if not root.is_dir()], set()
     for root in filter(Path.is_dir, roots):
         for folder, subfolders, names in os.walk(root, followlinks=True, onerror=_raise):
             real = os.path.realpath(folder)
             subfolders[:] = [] if real in visited else sorted(name for name in subfolders if name[0] != ".")
-            files += (
-                [] if real in visited else [Path(folder, name) for name in sorted(names) if name[0] != "."]
-            )
+            files += [] if real in visited else [Path(folder, name) for name in sorted(names) if name[0] != "."]
             visited.add(real)
             if len(files) > MAX_FILES:
-                raise InputError(
-                    f"{path} holds more than the limit of {MAX_FILES} files. Name a folder deeper down."
-                )
+                raise InputError(f"{path} holds more than the limit of {MAX_FILES} files. Name a folder deeper down.")
     return files
 
 
@@ -87,11 +82,8 @@ def discover(path: Path) -> Runs:
             f"{path}: found no ψ4 output in a known format. Files are recognised by the names that their code "
             "gave them, such as mp_Psi4_l2_m2_r100.00.asc. Describe any other text file with the setting columns."
         )
-    folders = [
-        [part for part in entry.file.parent.parts if not _RESTART_FOLDER.fullmatch(part)]
-        for entry in listings
-    ]
-    shared = len(os.path.commonprefix(folders))
+    folders = [[part for part in entry.file.parent.parts if not _RESTART_FOLDER.fullmatch(part)] for entry in listings]
+    shared = len(list(itertools.takewhile(lambda parts: len(set(parts)) == 1, zip(*folders, strict=False))))
     runs: Runs = {}
     for listing, folder in zip(listings, folders, strict=True):
         runs.setdefault("/".join(filter(None, [*folder[shared:], listing.run])), []).append(listing)
@@ -102,9 +94,7 @@ def main_runs(runs: Runs) -> list[str]:
     return [name for name, listings in runs.items() if not listings[0].optional]
 
 
-def select(
-    path: Path, reading: Reading, name: str = "", known: dict[Path, Runs] | None = None
-) -> list[Listing]:
+def select(path: Path, reading: Reading, name: str = "", known: dict[Path, Runs] | None = None) -> list[Listing]:
     """The listings of the one run that the settings mean.
 
     With several runs and no ``run`` setting, the one called ``name`` is taken. ``known`` remembers
@@ -121,9 +111,7 @@ def select(
     elif reading.run in runs:
         chosen = [reading.run]
     else:
-        chosen = [
-            run for run in runs if any(fnmatch.fnmatchcase(run, p) for p in (reading.run, f"*/{reading.run}"))
-        ]
+        chosen = [run for run in runs if any(fnmatch.fnmatchcase(run, p) for p in (reading.run, f"*/{reading.run}"))]
     if not chosen:
         raise InputError(f"{path} has no run '{reading.run}'. {suggestion(reading.run or '', runs)}")
     if len(chosen) > 1 and not set(reading.run or "") & set("*?"):
@@ -140,7 +128,5 @@ def _one_format(path: Path, listings: list[Listing], wanted: str | None) -> list
     if wanted is None and formats == ["einstein-toolkit-hdf5", "einstein-toolkit-text"]:
         wanted = formats[0]  # the Multipole thorn can write the same numbers twice
     if wanted not in formats and (wanted or len(formats) > 1):
-        raise InputError(
-            f"{path} holds output in the format {' and '.join(formats)}. Set format to one that it holds."
-        )
+        raise InputError(f"{path} holds output in the format {' and '.join(formats)}. Set format to one that it holds.")
     return [listing for listing in listings if listing.format == (wanted or formats[0])]

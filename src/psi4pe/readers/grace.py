@@ -24,9 +24,7 @@ def _target(line: str) -> str | None:
 def _read(file: Path, name: str, _: float, __: Sequence[Index]) -> Rows:
     with text.open_bytes(file) as stream:
         rest = itertools.dropwhile(lambda line: _target(line) != name, text.lines(stream, file))
-        rows = columns.parse(
-            itertools.takewhile(lambda line: line[:1] != "&", rest), f"{file}, set {name}", (2,)
-        )
+        rows = columns.parse(itertools.takewhile(lambda line: line[:1] != "&", rest), f"{file}, set {name}", (2,))
     return {(2, 0): np.column_stack([rows, np.zeros(len(rows))])}
 
 

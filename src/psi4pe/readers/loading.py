@@ -45,17 +45,13 @@ def _radius(listings: Sequence[Listing], wanted: float | None) -> float:
 
 
 def _modes(listings: Sequence[Listing], radius: float, reading: Reading) -> set[Index]:
-    present = {
-        (ell, m) for listing in listings for ell, m in listing.contents.get(radius, ()) if abs(m) <= ell
-    }
+    present = {(ell, m) for listing in listings for ell, m in listing.contents.get(radius, ()) if abs(m) <= ell}
     chosen = {index for index in present if 2 <= index[0] <= (reading.l_max or MAX_ELL)}
     if reading.modes is not None:
         asked = {(ell, abs(m)) for ell, m in reading.modes}
         chosen = {(ell, m) for ell, m in chosen if (ell, abs(m)) in asked}
         for absent in sorted(asked - {(ell, abs(m)) for ell, m in chosen}):
-            raise InputError(
-                f"mode {absent} is absent at this radius, or above l_max. It has {sorted(present)}."
-            )
+            raise InputError(f"mode {absent} is absent at this radius, or above l_max. It has {sorted(present)}.")
     if not chosen:
         raise InputError(f"it has no mode from l = 2 to l_max at this radius, only {sorted(present)}.")
     return chosen
@@ -82,9 +78,7 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
     distance = reading.radius if radius == INFINITY else radius
     if not scaled and distance is None:
         raise InputError("scaled_by_radius is false, but the files state no radius. Set radius.")
-    factor = (
-        (reading.sign or first.sign) * reading.amplitude_scale * mass * (1.0 if scaled else distance or 1.0)
-    )
+    factor = (reading.sign or first.sign) * reading.amplitude_scale * mass * (1.0 if scaled else distance or 1.0)
     series, findings = {}, []
     for index, parts in pieces.items():
         with concerning(f"mode {index}"):
@@ -105,10 +99,7 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
 
 
 def _restart_findings(index: Index, pieces: list[Real], joined: Real) -> list[str]:
-    if (
-        sum(map(len, pieces)) == len(joined)
-        or (change := restarts.disagreement(pieces, joined)) < _RESTART_MISMATCH
-    ):
+    if sum(map(len, pieces)) == len(joined) or (change := restarts.disagreement(pieces, joined)) < _RESTART_MISMATCH:
         return []
     return [
         f"restarts-disagree: where restarts overlap, mode {index} differs by {change:.0%} of its peak, and the "

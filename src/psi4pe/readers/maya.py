@@ -16,9 +16,7 @@ from psi4pe.waveforms.modes import Index
 
 def scan_text(file: Path) -> list[Listing]:
     # Windows cannot keep the "::" in these names, so anything short may stand for it.
-    found = re.fullmatch(
-        rf"(?P<run>.*?)[_-]?Ylm_WEYLSCAL4.{{0,6}}Psi4r?_{MODE}\.asc", base_name(file), re.IGNORECASE
-    )
+    found = re.fullmatch(rf"(?P<run>.*?)[_-]?Ylm_WEYLSCAL4.{{0,6}}Psi4r?_{MODE}\.asc", base_name(file), re.IGNORECASE)
     if not found:
         return []
     contents = {float(found["r"]): [(int(found["l"]), int(found["m"]))]}
@@ -28,9 +26,7 @@ def scan_text(file: Path) -> list[Listing]:
 def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     if "radiative/psi4" not in content:
         return []
-    groups = {
-        float(name[7:]): name for name in content["radiative/psi4"] if re.fullmatch(r"radius=[\d.]+", name)
-    }
+    groups = {float(name[7:]): name for name in content["radiative/psi4"] if re.fullmatch(r"radius=[\d.]+", name)}
     contents = {
         radius: [
             (int(ell[2:]), int(m[2:]))
@@ -46,10 +42,7 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
             sphere = opened[f"radiative/psi4/{groups[radius]}"]
             times = read_numbers(sphere["time"], file)
             for ell, m in modes:
-                parts = [
-                    read_numbers(sphere[f"modes/l={ell}/m={m}/{part}"], file)
-                    for part in ("real", "imaginary")
-                ]
+                parts = [read_numbers(sphere[f"modes/l={ell}/m={m}/{part}"], file) for part in ("real", "imaginary")]
                 if any(len(part) != len(times) for part in parts):
                     raise InputError(f"{file}: mode ({ell}, {m}) and its times differ in length.")
                 rows[ell, m] = np.column_stack([times, *parts])

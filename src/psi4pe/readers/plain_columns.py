@@ -19,22 +19,16 @@ def scan(file: Path, reading: Reading) -> Listing:
     for column, name in enumerate(names):
         found = re.fullmatch(r"(re|im)_(\d+)_(-?\d+)", name)
         if name not in ("time", "skip") and (not found or names.count(name) > 1):
-            raise InputError(
-                f"columns: '{name}' is repeated, or is not time, skip, re_<l>_<m> or im_<l>_<m>."
-            )
+            raise InputError(f"columns: '{name}' is repeated, or is not time, skip, re_<l>_<m> or im_<l>_<m>.")
         if found:
             parts.setdefault((int(found[2]), int(found[3])), {})[found[1]] = column
     if names.count("time") != 1 or not parts:
-        raise InputError(
-            "columns must name one time column and at least one mode, as in [time, re_2_2, im_2_2]."
-        )
+        raise InputError("columns must name one time column and at least one mode, as in [time, re_2_2, im_2_2].")
     for index, known in parts.items():
         if "re" not in known or ("im" not in known and index[1] != 0):
             raise InputError(f"columns: mode {index} needs both its real and its imaginary part.")
     if reading.scaled_by_radius is None or not (reading.scaled_by_radius or reading.radius):
-        raise InputError(
-            "with columns, set scaled_by_radius: true if the file holds r ψ4, or else false and a radius."
-        )
+        raise InputError("with columns, set scaled_by_radius: true if the file holds r ψ4, or else false and a radius.")
 
     def read(_: float, modes: Sequence[Index]) -> Rows:
         keep = [names.index("time"), *(column for index in modes for column in parts[index].values())]

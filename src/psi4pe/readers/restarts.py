@@ -25,9 +25,7 @@ def join(pieces: Sequence[Real]) -> Real:
         raise InputError("its time column holds NaN or infinity.")
     steps = np.diff(times)
     if len(steps) > 8 and (steps < 0).sum() > 0.4 * (steps != 0).sum():
-        raise InputError(
-            "its times mostly do not increase. Is the time in the expected column, and in rising order?"
-        )
+        raise InputError("its times mostly do not increase. Is the time in the expected column, and in rising order?")
     tolerance = _SAME_TIME * np.median(steps[steps > 0]) if (steps > 0).any() else 0.0
     earliest_later = np.append(np.minimum.accumulate(times[:0:-1])[::-1], np.inf)
     return np.asarray(rows[times < earliest_later - tolerance])

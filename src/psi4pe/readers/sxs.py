@@ -33,7 +33,5 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
             raise InputError(f"{file}: {group} has no datasets such as Y_l2_m2.dat.")
         read, run = functools.partial(_read, file, group), f"{stem}/{group.removesuffix('.dir')}"
         optional = group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups
-        listings.append(
-            Listing("sxs", file, contents, read, True, run, retarded=True, sign=-1, optional=optional)
-        )
+        listings.append(Listing("sxs", file, contents, read, True, run, retarded=True, sign=-1, optional=optional))
     return listings

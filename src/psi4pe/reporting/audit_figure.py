@@ -26,7 +26,5 @@ def draw(output: Path, costs: Sequence[Cost], cutoff: float, origin: str, *, pdf
 
 
 def of_source(output: Path, source: Mapping[str, Any]) -> None:
-    costs = sweep(
-        read_source(source["modes"])[0], read_data(source["data"])[0], source["parameters"], source["cutoff"]
-    )
+    costs = sweep(read_source(source["modes"])[0], read_data(source["data"])[0], source["parameters"], source["cutoff"])
     draw(output, costs, source["cutoff"], names.source_note(source))

@@ -17,9 +17,7 @@ from psi4pe.pipeline.products import read_data, read_run
 from psi4pe.reporting.event_tables import models_of
 
 
-def write_result(
-    path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]
-) -> None:
+def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> None:
     """``run`` is a combined one. bilby's own evidence fields are those under the comoving prior."""
     provenance = run.info["provenance"]
     priors = simulation_priors(Priors(**provenance["settings"]["priors"]), gps)
@@ -77,9 +75,7 @@ def export_injections(output: Path, sources: Sequence[Mapping[str, Any]]) -> Non
         for source in sources:
             for entry in source["runs"]:
                 run, name = read_run(entry["run"]), source["name"]
-                single = combine(
-                    {name: run}, {name: 1.0}, {name: source["simulation_parameters"]}, run.info["seed"]
-                )
+                single = combine({name: run}, {name: 1.0}, {name: source["simulation_parameters"]}, run.info["seed"])
                 label = "~".join([name, entry["level"], entry["injection"], entry["template"]])
                 description = {
                     "waveforms": source["waveforms"],

@@ -36,9 +36,7 @@ def draw_fits(
     with style.figure(output, (8, 1.8 * len(network.detectors) + 1), origins, pdf=pdf) as canvas:
         panels = canvas.subplots(len(network.detectors), sharex=True, sharey=True, squeeze=False)[:, 0]
         for d, axes in enumerate(panels):
-            axes.plot(
-                times[near], series(network.whitened)[d, near], color="0.8", lw=2.5, label="strain data"
-            )
+            axes.plot(times[near], series(network.whitened)[d, near], color="0.8", lw=2.5, label="strain data")
             axes.plot(
                 times[near],
                 series(network.second_differenced().whitened)[d, near],
@@ -61,9 +59,7 @@ def draw_fits(
 
 
 def best_fit(output: Path, event: Mapping[str, Any]) -> None:
-    catalogues = dict.fromkeys(
-        group["catalogue"] for group in event["groups"] if group["formalism"] != "strain"
-    )
+    catalogues = dict.fromkeys(group["catalogue"] for group in event["groups"] if group["formalism"] != "strain")
     dashes, fits = dict(zip(catalogues, itertools.cycle(("-", "--", ":", "-.")), strict=False)), []
     for group in event["groups"]:
         run = max(read_runs(group["models"]).values(), key=lambda run: run.max_log_likelihood)
@@ -82,26 +78,17 @@ def evidence(output: Path, label: str, groups: Sequence[Mapping[str, Any]]) -> N
     parameters = groups[0]["parameters"]
     members = list(parameters)
     numeric = [
-        key
-        for key in parameters[members[0]]
-        if all(isinstance(each.get(key), float) for each in parameters.values())
+        key for key in parameters[members[0]] if all(isinstance(each.get(key), float) for each in parameters.values())
     ]
     columns = {key: np.array([parameters[member][key] for member in members]) for key in numeric}
-    varying = sorted(
-        (key for key in numeric if np.ptp(columns[key])), key=lambda key: not key.startswith("omega")
-    )
+    varying = sorted((key for key in numeric if np.ptp(columns[key])), key=lambda key: not key.startswith("omega"))
     results = {}
     for group in groups:
         runs = read_runs(group["members"])
-        pairs = [
-            (runs[m].log_bayes_factor["comoving"], runs[m].log_bayes_factor_error["comoving"])
-            for m in members
-        ]
+        pairs = [(runs[m].log_bayes_factor["comoving"], runs[m].log_bayes_factor_error["comoving"]) for m in members]
         results[group["formalism"]] = np.array(pairs).T
     origins = [f"Data: {label}. Waveforms: {groups[0]['waveforms']}."]
-    with style.figure(
-        output, (4 * len(groups) + 1, 3.6) if len(varying) > 1 else (5, 3.4), origins
-    ) as canvas:
+    with style.figure(output, (4 * len(groups) + 1, 3.6) if len(varying) > 1 else (5, 3.4), origins) as canvas:
         if len(varying) > 1:
             panels, top = (
                 canvas.subplots(1, len(groups), sharey=True, squeeze=False)[0],
@@ -125,9 +112,7 @@ def evidence(output: Path, label: str, groups: Sequence[Mapping[str, Any]]) -> N
             canvas.colorbar(points, ax=panels, label="ln B, comoving prior", extend="min")
             return
         axes = canvas.subplots()
-        positions = (
-            columns[varying[0]] if varying else members if len(members) <= 12 else np.arange(len(members))
-        )
+        positions = columns[varying[0]] if varying else members if len(members) <= 12 else np.arange(len(members))
         for (formalism, (values, errors)), marker in zip(results.items(), "os^", strict=False):
             colour, name = style.FORMALISM_COLOURS[formalism], names.FORMALISMS[formalism]
             axes.errorbar(positions, values, errors, fmt=marker, mfc="none", color=colour, label=name)
@@ -139,9 +124,7 @@ def evidence(output: Path, label: str, groups: Sequence[Mapping[str, Any]]) -> N
 def draw_corner(output: Path, samples: Mapping[str, Array], gps: float, origins: Sequence[str]) -> None:
     import corner
 
-    columns = [
-        1e3 * (samples[name] - gps) if name == "geocent_time" else samples[name] for name in names.SAMPLED
-    ]
+    columns = [1e3 * (samples[name] - gps) if name == "geocent_time" else samples[name] for name in names.SAMPLED]
     with style.figure(output, (12, 12), origins, pdf=False) as canvas:
         canvas.set_layout_engine("none")
         options = {

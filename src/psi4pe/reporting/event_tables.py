@@ -24,9 +24,7 @@ def models_of(event: Event) -> Iterator[tuple[dict[str, str], Run]]:
 
 
 def _origins(events: Sequence[Event]) -> list[str]:
-    waveforms = [
-        f"{group['catalogue']}: {group['waveforms']}." for event in events for group in event["groups"]
-    ]
+    waveforms = [f"{group['catalogue']}: {group['waveforms']}." for event in events for group in event["groups"]]
     return [*(f"Data: {event['label']}." for event in events), *waveforms]
 
 
@@ -71,9 +69,7 @@ def model_selection(output: Path, events: Sequence[Event]) -> None:
         gap = comoving["log_bayes_factor_over_black_holes"]
         line["Over black holes"] = "" if math.isnan(gap) else f"{gap:+.1f}".replace("-", "−")
         line["ln L max"] = f"{comoving['max_log_likelihood']:.1f}"
-        shown.append(
-            line | {"Effective members": f"{comoving['effective_members']:.1f} of {comoving['members']}"}
-        )
+        shown.append(line | {"Effective members": f"{comoving['effective_members']:.1f} of {comoving['members']}"})
     notes = [
         "ln B is against noise, under each distance prior, with its one-sigma error. Over black holes is the "
         "comoving ln B less that of the best black-hole prior.",
@@ -117,13 +113,12 @@ def parameters(output: Path, events: Sequence[Event]) -> None:
             row["parameter"], row["median"], row["lower"], row["upper"]
         )
     notes = [
-        "Medians with symmetric 90 % intervals, under the comoving distance prior. Inclination is folded into [0, 1.57].",
+        "Medians with symmetric 90 % intervals, under the comoving distance prior.",
+        "Inclination is folded into [0, 1.57].",
         *_origins(events),
     ]
     columns = () if rows else ("event", "model", "formalism", "parameter", "median", "lower", "upper")
-    Table(
-        "Parameter estimates", rows, list(shown.values()) or [{"Event": "none quoted"}], notes, columns
-    ).write(output)
+    Table("Parameter estimates", rows, list(shown.values()) or [{"Event": "none quoted"}], notes, columns).write(output)
 
 
 def simulations(output: Path, events: Sequence[Event]) -> None:
@@ -134,9 +129,7 @@ def simulations(output: Path, events: Sequence[Event]) -> None:
             leading = sorted(runs, key=lambda name: -runs[name].log_bayes_factor["comoving"])[:12]
             for name, run in runs.items():
                 key = {"event": event["name"], "model": group["catalogue"], "formalism": group["formalism"]}
-                evidence = {
-                    f"log_bayes_factor_{prior}": run.log_bayes_factor[prior] for prior in DISTANCE_PRIORS
-                }
+                evidence = {f"log_bayes_factor_{prior}": run.log_bayes_factor[prior] for prior in DISTANCE_PRIORS}
                 rows.append(
                     key
                     | {
@@ -151,9 +144,7 @@ def simulations(output: Path, events: Sequence[Event]) -> None:
                     }
                 )
                 if name in leading:
-                    value = plus_minus(
-                        run.log_bayes_factor["comoving"], run.log_bayes_factor_error["comoving"]
-                    )
+                    value = plus_minus(run.log_bayes_factor["comoving"], run.log_bayes_factor_error["comoving"])
                     shown.append(
                         _heading(key)
                         | {
@@ -164,6 +155,4 @@ def simulations(output: Path, events: Sequence[Event]) -> None:
                     )
     notes = ["Up to twelve leading simulations of each catalogue; the CSV has all.", *_origins(events)]
     columns = () if rows else ("event", "model", "formalism", "simulation")
-    Table("Evidence of each simulation", rows, shown or [{"Event": "no catalogue"}], notes, columns).write(
-        output
-    )
+    Table("Evidence of each simulation", rows, shown or [{"Event": "no catalogue"}], notes, columns).write(output)

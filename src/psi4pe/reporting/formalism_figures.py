@@ -43,9 +43,7 @@ def sine_gaussian(output: Path, data: Path, label: str) -> None:
             left.plot(1e3 * times, series / derivative.max(), dashes, color=colour, label=name)
             inset.plot(series[top - 1 : top + 2], dashes, color=colour)
             whitened = np.fft.rfft(series)[grid.bins] * differenced.whitener[0]
-            right.plot(
-                grid.frequencies, np.abs(whitened - exact) / np.abs(exact).max(), dashes, color=colour, lw=0.7
-            )
+            right.plot(grid.frequencies, np.abs(whitened - exact) / np.abs(exact).max(), dashes, color=colour, lw=0.7)
         inset.set_title("the peak, enlarged", fontsize=7)
         left.set(xlim=(-25, 25), xlabel="Time [ms]", ylabel="Amplitude / peak")
         right.set(xlabel="Frequency [Hz]", ylabel="Difference from whitened h / peak", ylim=(1e-18, 1))

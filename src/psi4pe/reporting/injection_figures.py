@@ -22,7 +22,8 @@ def _quietest(source: Source) -> dict[tuple[str, str], Run]:
 
 
 def _histograms(axes: Any, values: Mapping[tuple[str, str], Array]) -> None:
-    edges = np.linspace(*np.quantile(np.concatenate(list(values.values())), [0.002, 0.998]), 41)
+    low, high = np.quantile(np.concatenate(list(values.values())), [0.002, 0.998])
+    edges = np.linspace(low, high, 41)
     for pair, samples in values.items():
         axes.hist(
             samples,
@@ -37,9 +38,7 @@ def _histograms(axes: Any, values: Mapping[tuple[str, str], Array]) -> None:
 
 def _legend(canvas: Any) -> None:
     entries = {
-        label: handle
-        for axes in canvas.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle for axes in canvas.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     canvas.legend(entries.values(), entries, loc="outside upper center", ncols=3)
 
@@ -80,9 +79,7 @@ def mass_interval(output: Path, sources: Sequence[Source]) -> None:
                     color=colour,
                     label=names.pair(*pair),
                 )
-            axes.axhline(
-                source["parameters"]["total_mass"], color="black", ls="--", lw=0.9, label="true mass"
-            )
+            axes.axhline(source["parameters"]["total_mass"], color="black", ls="--", lw=0.9, label="true mass")
             axes.set(title=source["name"], xlabel="Network SNR", ylabel="Total mass, 90 % interval [M☉]")
         _legend(canvas)
 

@@ -46,9 +46,7 @@ def injections(output: Path, sources: Sequence[Source], noise: str) -> None:
     for row in rows:
         key = row["source"], names.MODELS[row["injection"]], names.MODELS[row["template"]]
         line = shown.setdefault(key, dict(zip(("Source", "Injection", "Template"), key, strict=True)))
-        line[f"ln B, SNR {row['snr']:.3g}"] = plus_minus(
-            row["log_bayes_factor"], row["log_bayes_factor_error"]
-        )
+        line[f"ln B, SNR {row['snr']:.3g}"] = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
         line[f"ln L max, SNR {row['snr']:.3g}"] = f"{row['max_log_likelihood']:.2f}"
     notes = [
         f"Injections in {noise} noise. The SNR is that of the Ψ4 injection, whose distance every model shares.",
@@ -115,6 +113,4 @@ def cutoff_cost(output: Path, sources: Sequence[Source]) -> None:
     shown = shown or [
         {"Source": "The study lacks the pairs (psi4, psi4) and (psi4, d2h-ffi) that this table compares."}
     ]
-    Table("The cost of the cutoff", rows, shown, notes, () if rows else ("source", "snr", "loss")).write(
-        output
-    )
+    Table("The cost of the cutoff", rows, shown, notes, () if rows else ("source", "snr", "loss")).write(output)

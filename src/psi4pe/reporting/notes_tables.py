@@ -25,11 +25,7 @@ def warnings(output: Path, checked: Path, sources: Items, events: Items) -> None
             for f in read_run(entry["run"]).info["findings"]
         ]
     for event in events:
-        found += [
-            (f"{key['event']}, {key['model']}", f)
-            for key, run in models_of(event)
-            for f in run.info["findings"]
-        ]
+        found += [(f"{key['event']}, {key['model']}", f) for key, run in models_of(event) for f in run.info["findings"]]
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     for place, finding in found:  # one row for each check and simulation, however many runs met it
         check, detail = finding.split(": ", 1)
@@ -103,6 +99,6 @@ def published(output: Path, values: Path, names: Mapping[str, str], sources: Ite
         "Proca-star simulations. Where our waveforms differ, so must the values. Boson masses are in 1e-13 eV.",
     )
     columns = () if rows else ("table", "quantity", "ours", "published")
-    Table(
-        "Our values beside the published ones", rows, shown or [{"Table": "no row matches"}], notes, columns
-    ).write(output)
+    Table("Our values beside the published ones", rows, shown or [{"Table": "no row matches"}], notes, columns).write(
+        output
+    )

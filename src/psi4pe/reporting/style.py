@@ -41,9 +41,7 @@ def pair_colour(injection: Any, template: Any) -> str:
 
 
 @contextmanager
-def figure(
-    output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True
-) -> Iterator[Figure]:
+def figure(output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True) -> Iterator[Figure]:
     """Yield a figure, then write it to ``output`` and as a PDF beside it."""
     with matplotlib.rc_context(_SETTINGS):
         canvas = Figure(figsize=size, layout="constrained")

@@ -35,8 +35,7 @@ def _write(
         for q, v, c, m in checks
     ]
     shown = [
-        {key.capitalize(): f"{value:.5g}" if key == "value" else value for key, value in row.items()}
-        for row in rows
+        {key.capitalize(): f"{value:.5g}" if key == "value" else value for key, value in row.items()} for row in rows
     ]
     Table(title, rows, shown, notes).write(output)
 
@@ -62,27 +61,21 @@ def calibration_table(output: Path, batches: Sequence[Path], origin: str) -> Non
 def calibration_figure(output: Path, batches: Sequence[Path], origin: str) -> None:
     ranks, snrs = _ranks(batches)
     count, levels = len(snrs), np.linspace(0, 1, 201)
-    with style.figure(
-        output, (5, 4.8), [f"{count} simulated injections in Gaussian noise. {origin}"]
-    ) as canvas:
+    with style.figure(output, (5, 4.8), [f"{count} simulated injections in Gaussian noise. {origin}"]) as canvas:
         axes = canvas.subplots()
         for coverage in (0.6827, 0.9545, 0.9973):
             low, high = stats.binom.interval(coverage, count, levels)
             axes.fill_between(levels, low / count, high / count, color="black", alpha=0.08, lw=0)
         for (name, each), colour in zip(ranks.items(), (*style.PALETTE, "black"), strict=True):
             axes.plot(levels, (each[:, None] <= levels).mean(axis=0), color=colour, lw=0.9, label=name)
-        axes.set(
-            xlabel="Posterior quantile", ylabel="Share of true values below it", xlim=(0, 1), ylim=(0, 1)
-        )
+        axes.set(xlabel="Posterior quantile", ylabel="Share of true values below it", xlim=(0, 1), ylim=(0, 1))
         axes.legend()
 
 
 def _features(samples: Mapping[str, Array]) -> Array:
     """Coordinates in which nearby points are close, whatever the angles' periods."""
     angles = [samples["ra"], samples["phase"], 2 * samples["psi"]]
-    return np.column_stack(
-        [*np.cos(angles), *np.sin(angles), np.sin(samples["dec"]), np.cos(samples["theta_jn"])]
-    )
+    return np.column_stack([*np.cos(angles), *np.sin(angles), np.sin(samples["dec"]), np.cos(samples["theta_jn"])])
 
 
 def least_coverage(runs: Sequence[Run]) -> float:
@@ -92,9 +85,7 @@ def least_coverage(runs: Sequence[Run]) -> float:
     """
     features = [_features(run.samples) for run in runs]
     centres = kmeans2(np.concatenate([each[:500] for each in features]), _REGIONS, minit="++", seed=0)[0]
-    shares = np.array(
-        [np.bincount(vq(each, centres)[0], minlength=_REGIONS) / len(each) for each in features]
-    )
+    shares = np.array([np.bincount(vq(each, centres)[0], minlength=_REGIONS) / len(each) for each in features])
     pooled = shares.mean(axis=0)
     return float((shares[:, pooled >= 0.01] / pooled[pooled >= 0.01]).min())
 
@@ -158,9 +149,7 @@ def engines_table(output: Path, plain: Path, alike: Sequence[Path], precise: Pat
             )
         )
     for name, run in (("fast", ours), ("bilby", theirs)):
-        checks.append(
-            (f"CPU seconds, {name}, {run.info['nlive']} live points", run.info["cpu_seconds"], "", None)
-        )
+        checks.append((f"CPU seconds, {name}, {run.info['nlive']} live points", run.info["cpu_seconds"], "", None))
     note = (
         f"Real data. Noise is the mean divergence of {len(small)} fast runs with bilby's live points and its {size} "
         "samples; the limit is four of their standard deviations above it."

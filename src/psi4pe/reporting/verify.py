@@ -52,14 +52,12 @@ def differences(reference: Path, table: Path) -> Iterator[str]:
         for column, allowed in _allowances(expected[key], found[key]).items():
             old, new = expected[key][column], found[key][column]
             if old != new and not (old and new and abs(float(old) - float(new)) <= allowed):
-                yield f"{table}: {column} of ({key}) is {new or 'absent'}; the reference has {old or 'none'} ± {allowed:.3g}."
+                yield f"{table}: {column} of ({key}) is {new or 'absent'}, not {old or 'absent'} ± {allowed:.3g}."
 
 
 def main(folder: str, *tables: str) -> None:
     with plain_messages():
-        found = [
-            line for table in map(Path, tables) for line in differences(Path(folder) / table.name, table)
-        ]
+        found = [line for table in map(Path, tables) for line in differences(Path(folder) / table.name, table)]
         if found or not tables:
             raise InputError("\n".join(["the study differs from its reference.", *found]))
     print(f"{len(tables)} tables agree with {folder} within their errors.")

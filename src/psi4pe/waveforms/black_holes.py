@@ -29,14 +29,10 @@ def prepare(settings: BlackHoles) -> int:
         raise InputError(f"LALSimulation has no model called '{settings.model}'.") from None
     support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(approximant)
     if settings.max_spin > 0 and support != lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN:
-        raise InputError(
-            f"{settings.model} has no precessing spins. Choose a model that has, or set max_spin: 0."
-        )
+        raise InputError(f"{settings.model} has no precessing spins. Choose a model that has, or set max_spin: 0.")
     if settings.model in SURROGATE_FILES:
         least_ratio, top_spin = _SURROGATE_LIMITS[settings.model]
-        if settings.max_spin > top_spin or any(
-            p.minimum < least_ratio - 1e-3 for p in settings.mass_ratio_priors
-        ):
+        if settings.max_spin > top_spin or any(p.minimum < least_ratio - 1e-3 for p in settings.mass_ratio_priors):
             raise InputError(
                 f"{settings.model} covers mass ratios down to {least_ratio:.3g} and spins up to {top_spin}. "
                 "Narrow mass_ratio_priors and max_spin."
@@ -95,9 +91,7 @@ def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
     """r h / M at steps of M, tapered. Spins are defined where the model starts."""
     approximant, q = prepare(settings), binary["mass_ratio"]
     seconds = _NOMINAL_MASS * SOLAR_MASS_SECONDS
-    start = (
-        0.0 if settings.model in SURROGATE_FILES else starting_frequency(q, settings.before_peak) / seconds
-    )
+    start = 0.0 if settings.model in SURROGATE_FILES else starting_frequency(q, settings.before_peak) / seconds
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
     options = lal.CreateDict()
     lal.DictInsertUINT4Value(options, "unlimited_extrapolation", 1)  # prepare() has set the limits

@@ -34,9 +34,7 @@ class Crop:
 
 def with_mirror_modes(series: Mapping[Index, Series]) -> dict[Index, Series]:
     """Supply each absent (l, −m) as (−1)^l times the conjugate of (l, m)."""
-    mirrored = {
-        (ell, -m): Series(times, (-1) ** ell * values.conj()) for (ell, m), (times, values) in series.items()
-    }
+    mirrored = {(ell, -m): Series(times, (-1) ** ell * values.conj()) for (ell, m), (times, values) in series.items()}
     return dict(sorted({**mirrored, **series}.items()))
 
 
@@ -118,9 +116,7 @@ def _piece_in_use(index: Index, mode: Series, start: float, end: float) -> Serie
     steps = np.diff(mode.times)
     inside = steps[first : last - 1]
     for k in first + np.flatnonzero(inside > _GAP_RATIO * inside.min()):
-        usual = max(
-            np.median(side) for side in (steps[max(0, k - 9) : k], steps[k + 1 : k + 10]) if len(side)
-        )
+        usual = max(np.median(side) for side in (steps[max(0, k - 9) : k], steps[k + 1 : k + 10]) if len(side))
         if steps[k] > _GAP_RATIO * usual:
             raise InputError(
                 f"mode {index} has a gap from t = {mode.times[k]:g} to {mode.times[k + 1]:g} M, inside "

@@ -14,7 +14,7 @@ from psi4pe.waveforms.modes import Index
 from psi4pe.waveforms.simulation import Series
 
 PARAMETER_RANGE = (0.80, 0.93)
-_TIMES = np.arange(-600, 501) * 0.5
+_TIMES = np.linspace(-300.0, 250.0, 1101)
 _SWEEP_TIME = 6.0
 _SWEEP_DELAY = 14.0
 _DECAY_TIME = 11.5

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft, sparse
 
 from psi4pe import formalism
-from psi4pe.arrays import Complex, Real, ramp, spline_weights
+from psi4pe.arrays import Array, Complex, Real, ramp, spline_weights
 from psi4pe.config.models import DEFAULT_CUTOFF, Model, is_differenced, is_filtered
 from psi4pe.errors import InputError, suggestion
 from psi4pe.waveforms.harmonics import harmonics
@@ -55,7 +55,7 @@ class Grid:
     def frequencies(self) -> Real:
         return self.all_frequencies[self.bins]
 
-    def to_time(self, in_band: Complex) -> Real:
+    def to_time(self, in_band: Array) -> Real:
         """The periodic time series with this spectrum in the band and none outside it."""
         full = np.zeros((*in_band.shape[:-1], self.size // 2 + 1), complex)
         full[..., self.bins] = in_band
@@ -126,9 +126,7 @@ class Template:
         rows = np.minimum(np.arange(len(frequencies) + 1, dtype=np.int32), len(cell)) * 4
         columns = cell[:, None] + np.arange(4, dtype=np.int32)
         weights = np.stack(spline_weights(position - cell), axis=1)
-        matrix = sparse.csr_array(
-            (weights.ravel(), columns.ravel(), rows), shape=(len(frequencies), len(self._nodes))
-        )
+        matrix = sparse.csr_array((weights.ravel(), columns.ravel(), rows), shape=(len(frequencies), len(self._nodes)))
         return np.asarray(matrix @ self._nodes).view(complex).T
 
 

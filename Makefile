@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: all run test test-system lint reference
+
+all: .venv/.installed
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+# kuibit is only an independent check. It asks for an old openPMD that needs numpy 1, and works
+# with a newer one, so its dependencies are named here.
+.venv/.dev: .venv/.installed
+	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --no-deps kuibit==1.6.1 openpmd-api==0.16.1 py-expression-eval==0.3.14
+	touch $@
+
+run: all
+	$(BIN)/snakemake
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+# Needs a package index, and SLURM running: see docs/clusters.md.
+test-system: .venv/.dev
+	$(BIN)/pytest -m system -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Replace the committed tables and figures by those of a finished `snakemake open`.
+reference:
+	cp results/open/tables/*.csv results/open/tables/*.md results/open/figures/*.png results/reference/

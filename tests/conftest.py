@@ -1,0 +1,49 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import socket
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+from support import simulated, unavailable
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+hypothesis.settings.load_profile("seeded")
+_MIRROR = os.environ.pop("PSI4PE_MIRROR", None)  # only tests that ask for the mirror see it
+
+
+def pytest_configure(config):
+    if _MIRROR:
+        os.environ["PSI4PE_TEST_MIRROR"] = str(Path(_MIRROR).absolute())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_outside_server():
+    """Point GWOSC at a loopback port that is ours and refuses every connection."""
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        os.environ["GWOSC_SERVER_URL"] = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1"
+        yield os.environ["GWOSC_SERVER_URL"]
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    folder = os.environ.get("PSI4PE_TEST_MIRROR")
+    if not folder:
+        unavailable("this test uses real data: set PSI4PE_MIRROR to a mirror folder")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def network():
+    return simulated.silence()
+
+
+@pytest.fixture(scope="session")
+def modes():
+    return simulated.burst()

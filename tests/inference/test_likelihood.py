@@ -1,0 +1,113 @@
+import bilby
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.special import logsumexp
+
+from psi4pe import for_bilby
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.settings import Priors
+from psi4pe.inference import cosmology, fast
+from psi4pe.inference.bilby_priors import simulation_priors
+from psi4pe.inference.coordinates import Coordinates
+from psi4pe.inference.distance import DistanceTables
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.template import Template
+from support import accuracy, simulated
+
+COMOVING = bilby.gw.prior.UniformComovingVolume(10, 10000, name="luminosity_distance")
+DISTANCES = np.geomspace(10, 10000, 200_001)
+DENSITIES = {"comoving": COMOVING.prob(DISTANCES), "uniform": np.full(len(DISTANCES), 1 / 9990)}
+
+
+@pytest.mark.parametrize(("snr", "tolerance"), [(15, 0.02), (60, 0.1)])
+@pytest.mark.parametrize("total_mass", [55, 170, 480])
+def test_the_fast_likelihood_equals_bilbys(network, modes, total_mass, snr, tolerance):
+    data = simulated.injected(network, Template(modes), snr, noise_seed=2, total_mass=total_mass)[0]
+    assert accuracy.against_bilby(Template(modes), data) < tolerance
+
+
+@pytest.mark.parametrize(
+    ("model", "detectors"), [("h-ffi", ("L1",)), ("d2h-ffi", ("V1", "H1")), ("psi4", ("H1", "L1", "V1", "K1"))]
+)
+def test_so_it_does_for_other_models_and_networks(modes, model, detectors):
+    template = Template(modes, model)
+    assert accuracy.against_bilby(template, simulated.injected(simulated.silence(detectors), template, 15, 4)[0]) < 0.02
+
+
+def test_a_precessing_model_needs_several_vectors_and_is_as_accurate(network):
+    settings = BlackHoles(model="IMRPhenomTPHM", l_max=4, before_peak=800)
+    template = Template(black_holes.strain_modes(settings, black_holes.draw(settings, 1, 1)), "strain")
+    data, truth = simulated.injected(network, template, 15, noise_seed=1)
+    likelihood, pilot = fast.calibrated(
+        template, data, Priors(total_mass=(200, 320)), fast.FULL_TOLERANCE, np.random.default_rng(0)
+    )
+    fits, values = likelihood.best_fits(pilot.typical_points(20))
+    assert template.coefficients.shape[1] > 16
+    np.testing.assert_allclose(values, [data.log_likelihood_ratio(template, fit) for fit in fits], atol=0.02)
+    assert values.max() > data.log_likelihood_ratio(template, truth) - 4
+
+
+def test_our_projection_equals_bilbys(network, modes):
+    template, source = Template(modes, "h-no-filter"), simulated.SOURCE | {"luminosity_distance": 500.0}
+    interferometers = for_bilby.from_network(network)
+    waveform = for_bilby.waveform_generator(modes, interferometers, template.model).frequency_domain_strain(
+        dict(source)
+    )
+    theirs = np.array([ifo.get_detector_response(waveform, source)[network.grid.bins] for ifo in interferometers])
+    assert np.abs(network.signal(template, source) - theirs).max() < 1e-5 * np.abs(theirs).max()
+
+
+@pytest.mark.parametrize("detectors", [("V1",), ("L1", "H1"), ("H1", "V1", "L1")])
+def test_the_unit_cube_maps_onto_bilbys_priors(detectors):
+    points = np.random.default_rng(1).random((20_000, 7))
+    parameters, priors = (
+        Coordinates(detectors, simulated.GPS, Priors()).parameters(points),
+        simulation_priors(Priors(), simulated.GPS),
+    )
+    ranks = np.array([priors[name].cdf(values) for name, values in parameters.items()])
+    assert min(stats.kstest(each, "uniform").pvalue for each in ranks) > 1e-3
+    assert np.abs(np.corrcoef(ranks) - np.eye(7)).max() < 0.03
+
+
+def test_the_cosmology_is_bilbys():
+    distances = np.geomspace(10, 30000, 9)
+    np.testing.assert_allclose(
+        cosmology.redshift(distances), bilby.gw.conversion.luminosity_distance_to_redshift(distances), rtol=3e-5
+    )
+
+
+@given(st.floats(-12, 90), st.floats(-3, 15), st.sampled_from(["comoving", "uniform"]))
+def test_the_distance_marginal_equals_quadrature_inside_and_outside_its_table(rho, log_sigma, prior):
+    snr = np.exp(log_sigma) / DISTANCES
+    expected = logsumexp(snr * (rho - snr / 2), b=DENSITIES[prior] * np.convolve(np.diff(DISTANCES), [0.5, 0.5]))
+    found = DistanceTables((10.0, 10000.0), 80).log_likelihood(prior, np.array([rho]), np.array([log_sigma]))[0]
+    # Far below zero, the integrand is narrower than the reference's own grid.
+    assert found == pytest.approx(expected, abs=0.01, rel=1e-4 if expected < -100 else 0)
+
+
+@pytest.mark.parametrize(("rho", "sigma"), [(15.0, 3000.0), (4.0, 500.0), (15.0, 150.0)])
+def test_drawn_distances_follow_the_posterior(rho, sigma):
+    snr = sigma / DISTANCES
+    cumulative = np.cumsum(np.exp(snr * (rho - snr / 2) - rho**2 / 2) * DENSITIES["comoving"] * DISTANCES)
+    drawn = DistanceTables((10.0, 10000.0), 20).draw(
+        np.full(5000, rho), np.full(5000, np.log(sigma)), np.random.default_rng(0)
+    )
+    assert stats.kstest(drawn, lambda d: np.interp(d, DISTANCES, cumulative / cumulative[-1])).pvalue > 1e-3
+
+
+def test_the_walk_keeps_the_constrained_prior_uniform(network, modes):
+    """Walkers that start uniformly above a threshold must stay so, whichever moves they make."""
+    rng, template = np.random.default_rng(0), Template(modes)
+    likelihood, _ = fast.calibrated(template, simulated.injected(network, template, 8, 1)[0], Priors(), 0.1, rng)
+    points = rng.random((400_000, 7), np.float32)
+    values = likelihood(points)[0]
+    top = rng.permutation(np.argsort(values)[-8000:])
+    moved, moved_values, _ = likelihood.evolve(
+        points[top[:4000]], values[top[:4000]], np.arange(4000), values[top].min(), 200, 0.3, 1
+    )
+    assert (moved != points[top[:4000]]).any(axis=1).mean() > 0.99
+    for ours, independent in zip([*moved.T, moved_values], [*points[top[4000:]].T, values[top[4000:]]], strict=True):
+        assert stats.ks_2samp(ours, independent).pvalue > 1e-3

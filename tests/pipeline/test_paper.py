@@ -1,0 +1,53 @@
+import csv
+
+import pytest
+
+from support import refused, run
+from support.workflows import editing, new_workflow, paper_with_stand_ins, simulated_s200114f
+
+
+def test_without_the_catalogue_it_stops_before_any_job_and_says_what_it_needs(tmp_path):
+    output = refused("snakemake", "paper", cwd=new_workflow(tmp_path), env={"LAL_DATA_PATH": ""})
+    for needed in ("resources/proca/", "parameters.csv", "omega_1 and omega_2", "NRSur7dq4_v1.0.h5"):
+        assert needed in output
+    assert not (tmp_path / "logs").exists() and not (tmp_path / "results/paper").exists()
+
+
+def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
+    folder = paper_with_stand_ins(new_workflow(tmp_path), 28)
+    with editing(folder / "config/studies/paper.yaml") as study:
+        study |= {"sampler": {"nlive": 100, "walk_steps": 150}, "survey": {"nlive": 32, "refinement": 2}}
+        study["events"] = [{"file": "../events/S200114f.yaml", "refine_for": ["equal-mass"]}]
+        study["black_holes"] = [{"model": "IMRPhenomTPHM", "draws": 6, "l_max": 2, "before_peak": 600}]
+        del study["injections"]
+    with simulated_s200114f() as server:
+        run("snakemake", "fetch_paper", cwd=folder, env={"GWOSC_SERVER_URL": server.url})
+    run("snakemake", "paper", cwd=folder)  # offline now, as on a compute node
+
+    def rows(table):
+        with (folder / f"results/paper/tables/{table}.csv").open() as file:
+            return list(csv.DictReader(file))
+
+    selection = {
+        (row["model"], row["formalism"]): row for row in rows("model_selection") if row["distance_prior"] == "comoving"
+    }
+    triangle = selection["proca/triangle", "psi4"]
+    assert (
+        triangle["members"] == "28"
+        and 30 < float(triangle["log_bayes_factor"]) < float(triangle["max_log_likelihood"]) < 130
+    )
+    assert "synthetic" in triangle["waveforms"] and "simulated" in triangle["data"]
+    baseline = [row for (model, _), row in selection.items() if model.startswith("IMRPhenomTPHM")]
+    assert len(baseline) == 4 and all(row["log_bayes_factor"] == "" and "not quoted" in row["note"] for row in baseline)
+    levels = {int(row["nlive"]) for row in rows("simulations")}
+    assert len(rows("simulations")) == 56 and min(levels) == 32 < max(levels)
+    found = {
+        row["parameter"]: row
+        for row in rows("parameters")
+        if (row["model"], row["formalism"]) == ("proca/triangle", "psi4")
+    }
+    assert float(found["total_mass"]["median"]) == pytest.approx(250, rel=0.15)
+    published = {(row["formalism"], row["quantity"]): row for row in rows("published")}[
+        "psi4", "log_bayes_factor_comoving"
+    ]
+    assert (published["published"], published["ours"]) == ("71.1", triangle["log_bayes_factor"])

@@ -1,0 +1,169 @@
+"""Which jobs rerun after each kind of change to a finished study."""
+
+import csv
+import os
+import shutil
+
+import bilby
+import numpy as np
+import pytest
+
+from support import ROOT, layouts, refused, run
+from support.workflows import PAIRS, editing, new_workflow, pending, reduced_demo
+
+PSI4, FILTERED = (f"injections/runs/badly-cut/snr12/psi4~{model}.npz" for model in ("psi4", "d2h-ffi"))
+BATCHES = {f"runs/mock-event/small/psi4/{number}.npz" for number in (0, 1)}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = reduced_demo(new_workflow(tmp_path_factory.mktemp("a folder")))
+    assert "results/demo/tables" in run("snakemake", cwd=folder).stdout.split("Tables and figures are in:")[1]
+    return folder
+
+
+@pytest.fixture
+def folder(built, tmp_path):
+    return shutil.copytree(built, tmp_path / "moved")
+
+
+def sampled(jobs):
+    return jobs.get("sample_injection", set()) | jobs.get("sample_simulations", set())
+
+
+def rows(folder, table):
+    with (folder / f"results/demo/tables/{table}.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_tables_and_results_are_complete_and_labelled(built):
+    exact, filtered = rows(built, "injections")
+    assert float(exact["max_log_likelihood"]) == pytest.approx(72, abs=0.05)
+    assert float(filtered["max_log_likelihood"]) < 71 and "synthetic" in filtered["waveforms"]
+    selection = rows(built, "model_selection")
+    assert [(row["model"], row["distance_prior"]) for row in selection] == [
+        (model, prior) for model in ("small", "small/equal") for prior in ("comoving", "uniform")
+    ]
+    members = [float(row["log_bayes_factor_comoving"]) for row in rows(built, "simulations")]
+    assert float(selection[0]["log_bayes_factor"]) == pytest.approx(np.log(np.mean(np.exp(members))), abs=1e-5)
+    assert {"boson_mass", "mass_1_source", "final_spin"} < {row["parameter"] for row in rows(built, "parameters")}
+    assert "final_mass_source" not in {row["parameter"] for row in rows(built, "parameters")}
+    result = bilby.result.read_in_result(str(built / "results/demo/posteriors/event~mock-event/small~psi4_result.json"))
+    provenance = result.meta_data["psi4pe"]["provenance"]
+    assert len(set(provenance["seeds"].values())) == 5 and provenance["versions"]["dynesty"] == "3.1.0"
+    assert provenance["settings"]["sampler"]["nlive"] == 64
+    assert any(name.endswith("H1 psd.txt") and len(checksum) == 64 for name, checksum in provenance["inputs"].items())
+
+
+def test_nothing_reruns_after_moving_the_folder_or_touching_files(folder):
+    for file in [*(folder / "config").rglob("*.*"), *(folder / "runs").iterdir()]:
+        os.utime(file)
+    with (folder / "config/studies/demo.yaml").open("a") as study:
+        study.write("# a comment\ncheckpoint_seconds: 5\n")
+    assert pending(folder) == {}
+
+
+def test_a_new_event(folder):
+    shutil.copy(folder / "config/events/simulated.yaml", folder / "config/events/second.yaml")
+    with editing(folder / "config/events/second.yaml") as event:
+        event["name"] = "second"
+    with editing(folder / "config/studies/demo.yaml") as study:
+        study["events"].append("../events/second.yaml")
+    jobs = pending(folder)
+    assert sampled(jobs) == {batch.replace("mock-event", "second") for batch in BATCHES}
+    assert jobs["condition_data"] == {"data/second.npz"} and "convert_psi4" not in jobs
+
+
+def test_a_new_simulation_samples_only_itself(folder):
+    layouts.proca_layout(folder / "runs", [*PAIRS, (0.92, 0.82)])
+    assert sampled(pending(folder)) == {"runs/mock-event/small/psi4/1.npz"}
+    run("snakemake", "results/demo/runs/mock-event/small/psi4/1.npz", cwd=folder)
+    assert (folder / "logs/demo/runs/mock-event/small/psi4/1.log").read_text().count("reusing the finished") == 1
+
+
+def test_a_new_snr(folder):
+    with editing(folder / "config/studies/demo.yaml") as study:
+        study["injections"]["snrs"].append(20)
+    assert sampled(pending(folder)) == {each.replace("snr12", "snr20") for each in (PSI4, FILTERED)}
+
+
+def test_a_changed_cutoff(folder):
+    with editing(folder / "config/studies/demo.yaml") as study:
+        study["cutoff"] = 0.2
+    jobs = pending(folder)
+    assert sampled(jobs) == {FILTERED} and jobs["integrate"] == {"injections/strain/badly-cut/ffi.npz"}
+
+
+def test_a_changed_psd_file_even_with_its_old_date(folder):
+    file = folder / "config/events/H1 psd.txt"
+    before = file.stat()
+    np.savetxt(file, np.loadtxt(file) * [1, 1.1])
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    jobs = pending(folder)
+    assert sampled(jobs) == {PSI4, FILTERED, *BATCHES} and not {"convert_psi4", "convert_source", "integrate"} & set(
+        jobs
+    )
+
+
+def test_new_subsets_and_weights_need_no_sampling(folder):
+    with editing(folder / "config/catalogues/small.yaml") as catalogue:
+        catalogue["subsets"]["high"] = {"where": "omega_1 > 0.88", "weight_by": "mass_mu"}
+        catalogue["defaults"]["weight"] = 3
+    assert set(pending(folder)) == {"combine", "table", "figure", "export_posteriors"}
+
+
+def after_editing(folder, module, addition):
+    shutil.copytree(ROOT / "src/psi4pe", folder / "code/psi4pe")
+    with (folder / "code/psi4pe" / module).open("a") as file:
+        file.write(addition)
+    return pending(folder, env={"PYTHONPATH": folder / "code"})
+
+
+def test_an_edit_to_the_likelihood(folder):
+    jobs = after_editing(folder, "inference/kernel.py", "EDITED = True\n")
+    assert sampled(jobs) == {PSI4, FILTERED, *BATCHES} and not {"convert_psi4", "condition_data", "inject"} & set(jobs)
+
+
+def test_an_edit_to_a_figure(folder):
+    figures = {f"figures/{name}.png" for name in ("posteriors~badly-cut", "mass_interval", "likelihoods")}
+    assert after_editing(folder, "reporting/injection_figures.py", "EDITED = True\n") == {"figure": figures}
+
+
+def test_an_edit_to_the_table_format(folder):
+    assert set(after_editing(folder, "reporting/table.py", "EDITED = True\n")) <= {
+        "table",
+        "figure",
+        "export_posteriors",
+    }
+
+
+def test_a_comment_in_the_likelihood(folder):
+    assert after_editing(folder, "inference/kernel.py", "# a comment\n") == {}
+
+
+def test_a_broken_simulation_is_named_before_any_sampling(folder):
+    file = folder / "runs/reco4_eco4_mp_Psi4_l2_m2_r100.00.asc"
+    table = np.loadtxt(file)
+    table[590, 1] = np.nan
+    np.savetxt(file, table)
+    with editing(folder / "config/studies/demo.yaml") as study:
+        study["sampler"]["seed"] = 2
+    output = refused("snakemake", "--keep-going", cwd=folder)
+    assert "simulation reco4_eco4" in output and "holds NaN" in output and "rule sample_" not in output
+
+
+def test_verify_passes_on_its_own_tables_and_fails_on_others(folder):
+    shutil.copytree(folder / "results/demo/tables", folder / "results/reference", dirs_exist_ok=True)
+    assert "3 tables agree" in run("snakemake", "verify", "--config", "verify=demo", cwd=folder).stdout
+    reference = folder / "results/reference/injections.csv"
+    value = rows(folder, "injections")[0]["log_bayes_factor"]
+    reference.write_text(reference.read_text().replace(value, str(float(value) + 5)))
+    assert "differs from its reference" in refused("snakemake", "verify", "--config", "verify=demo", cwd=folder)
+
+
+def test_the_report_holds_every_table_and_figure_with_its_caption(folder):
+    run("snakemake", "--report", "report.html", cwd=folder)
+    page = (folder / "report.html").read_text()
+    outputs = [*folder.glob("results/demo/tables/*.html"), *folder.glob("results/demo/figures/*.png")]
+    assert len(outputs) == 15 and all(file.name in page for file in outputs)
+    assert "Injection recovery" in page and "interval of the total mass against SNR" in page

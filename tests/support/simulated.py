@@ -1,0 +1,44 @@
+"""Synthetic waveforms and simulated data."""
+
+import numpy as np
+
+from psi4pe.detector.injection import distance_for_snr, inject
+from psi4pe.detector.network import Network
+from psi4pe.detector.psd import design_psd
+from psi4pe.waveforms.simulation import Crop, cropped, tapered
+from psi4pe.waveforms.synthetic import strain_and_psi4
+from psi4pe.waveforms.template import Grid
+
+GPS = 1242442967.4
+SOURCE = {"total_mass": 250.0, "theta_jn": 1.0, "phase": 0.7, "psi": 1.2, "ra": 3.9, "dec": 0.9, "geocent_time": GPS}
+
+
+def silence(detectors=("H1", "L1", "V1"), rate=2048.0, band=(15.0, 400.0)):
+    grid = Grid(4.0, rate, band)
+    psd = np.array([design_psd(detector, grid) for detector in detectors])
+    return Network(detectors, GPS, GPS - 2, grid, np.zeros((len(detectors), grid.size)), psd)
+
+
+def burst(omega_1=0.89, omega_2=0.83):
+    return tapered(cropped(strain_and_psi4(omega_1, omega_2)[1], Crop(200, 120)), 30)
+
+
+def injected(network, template, snr, noise_seed=None, **changes):
+    truth = SOURCE | changes
+    truth["luminosity_distance"] = distance_for_snr(network, template, truth, snr)
+    return inject(network, template, truth, noise_seed), truth
+
+
+def raw_strain(detector, start, seconds, rate=4096, seed=0):
+    """Gaussian noise with the design PSD, flat below 10 Hz."""
+    grid = Grid(float(seconds), float(rate), (1.0, rate / 2))
+    coarse = Grid(4.0, float(rate), (10.0, rate / 2))
+    psd = np.interp(grid.frequencies, coarse.frequencies, design_psd(detector, coarse))
+    real, imaginary = np.random.default_rng([seed, ord(detector[0]), start]).normal(size=(2, len(psd)))
+    return grid.to_time((real + 1j * imaginary) * np.sqrt(psd * seconds / 4))
+
+
+def write_psd(path, detector="H1", power=1.0):
+    grid = Grid(4.0, 2048.0, (10.0, 600.0))
+    np.savetxt(path, np.column_stack([grid.frequencies, design_psd(detector, grid) ** power]))
+    return path

@@ -1,0 +1,83 @@
+"""Small workflows, and what Snakemake would do with them."""
+
+import re
+from contextlib import contextmanager
+
+import numpy as np
+import yaml
+
+from psi4pe.commands.init import init
+from psi4pe.detector.injection import distance_for_snr
+from psi4pe.detector.network import Network
+from psi4pe.detector.psd import design_psd
+from psi4pe.waveforms.template import Grid, Template
+from support import layouts, run, servers, simulated
+
+PAIRS = [(0.89, 0.83), (0.93, 0.93), (0.85, 0.85), (0.91, 0.87), (0.87, 0.81)]
+
+
+@contextmanager
+def editing(file):
+    content = yaml.safe_load(file.read_text())
+    yield content
+    file.write_text(yaml.safe_dump(content, sort_keys=False))
+
+
+def reduced_demo(folder):
+    """Shrink the demo of a fresh workflow: two injection runs, and five simulations read from files."""
+    config = folder / "config"
+    layouts.proca_layout(folder / "runs", PAIRS)
+    catalogue = {"name": "small", "description": "synthetic bursts, 100% <made_up> & $cheap"}
+    catalogue |= {"defaults": {"path": "../../runs", "before_peak": 200, "after_peak": 120}}
+    catalogue |= {"simulations": "../../runs/parameters.csv", "subsets": {"equal": {"where": "omega_1 == omega_2"}}}
+    (config / "catalogues/small.yaml").write_text(yaml.safe_dump(catalogue))
+    with editing(config / "events/simulated.yaml") as event:
+        event |= {"detectors": ["H1", "L1"], "psd": {"H1": simulated.write_psd(config / "events/H1 psd.txt").name}}
+        event["simulated"]["snr"] = 10
+    with editing(config / "studies/demo.yaml") as study:
+        study |= {"sampler": {"nlive": 64, "walk_steps": 150}, "catalogues": ["../catalogues/small.yaml"]}
+        study |= {"black_holes": [], "formalisms": ["psi4"]}
+        study["injections"] |= {"snrs": [12], "pairs": [["psi4", "psi4"], ["psi4", "d2h-ffi"]]}
+        del study["injections"]["sources"][0]
+    return folder
+
+
+def new_workflow(folder):
+    init(folder)
+    return folder
+
+
+def pending(folder, *targets, env=None):
+    """The first output of every job that a run would start, by rule."""
+    text = run("snakemake", "-n", *targets, cwd=folder, env=env).stdout
+    jobs = {}
+    for rule, output in re.findall(r"^(?:local)?rule (\w+):\n(?:    input: .*\n)?    output: ([^,\n]*)", text, re.M):
+        jobs.setdefault(rule, set()).add(output.removeprefix("results/demo/"))
+    return jobs
+
+
+@contextmanager
+def simulated_s200114f():
+    """A stand-in for GWOSC that serves a synthetic burst in Gaussian noise as S200114f."""
+    gps, detectors, grid = 1263002916.2, ("H1", "L1", "V1"), Grid(4.0, 4096.0, (11.0, 512.0))
+    start, psd = int(gps) - 140, np.array([design_psd(d, grid) for d in detectors])
+    empty = Network(detectors, gps, start + 138, grid, np.zeros((3, grid.size)), psd)
+    template, truth = Template(simulated.burst(0.88, 0.8325), "h-no-filter"), simulated.SOURCE | {"geocent_time": gps}
+    truth["luminosity_distance"] = distance_for_snr(empty, template, truth, 13)
+    pieces = []
+    for detector, signal in zip(detectors, grid.to_time(empty.signal(template, truth)), strict=True):
+        strain = simulated.raw_strain(detector, start, 280)
+        strain[138 * 4096 : 142 * 4096] += signal
+        pieces.append((detector, start, strain))
+    with servers.gwosc("200114_020818", gps, pieces) as server:
+        yield server
+
+
+def paper_with_stand_ins(folder, simulations):
+    """The paper study on synthetic files of the Proca catalogue's layout, labelled as such."""
+    layouts.proca_layout(folder / "resources/proca", layouts.proca_grid(simulations))
+    with editing(folder / "config/catalogues/proca.yaml") as catalogue:
+        catalogue["description"] = "synthetic bursts in the layout of the Proca-star catalogue"
+    with editing(folder / "config/events/S200114f.yaml") as event:
+        event["description"] = "simulated data"
+    return folder

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
+from psi4pe.errors import InputError
+from psi4pe.inference.bilby_priors import black_hole_priors
+from psi4pe.inference.reference import black_hole_signal
+from psi4pe.pipeline.combine import draw_weights
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.template import Template
+from support import simulated, unavailable
+
+SURROGATE = {"model": "NRSur7dq2", "max_spin": 0.8, "mass_ratio_priors": [{"minimum": 0.5}]}
+
+
+def test_weighted_draws_follow_each_of_bilbys_mass_ratio_priors():
+    settings = BlackHoles(model="IMRPhenomTPHM")
+    draws = {str(number): black_holes.draw(settings, 1, number) for number in range(4000)}
+    for prior in settings.mass_ratio_priors:
+        weights = draw_weights(settings, prior, {name: each["mass_ratio"] for name, each in draws.items()})
+        mean = np.average([draws[name]["mass_ratio"] for name in weights], weights=list(weights.values()))
+        expected = black_hole_priors(prior, 0.99)["mass_ratio"].rescale(np.linspace(0, 1, 10001)).mean()
+        assert mean == pytest.approx(expected, abs=0.012)
+    spins = np.array([black_holes.spin_components(each)[:3] for each in draws.values()])
+    sizes = np.linalg.norm(spins, axis=1)
+    assert stats.kstest(sizes, "uniform", (0, 0.99)).pvalue > 0.001
+    assert min(stats.kstest(axis / sizes, "uniform", (-1, 2)).pvalue for axis in spins.T) > 0.001
+
+
+@pytest.mark.parametrize(
+    "given", [{"model": "IMRPhenomTHM", "max_spin": 0}, SURROGATE], ids=["phenomenological", "surrogate"]
+)
+def test_the_two_routes_make_the_same_signal(network, given):
+    """They define the orbital phase and the time differently, so those two are matched."""
+    settings = BlackHoles(**given)
+    try:
+        black_holes.prepare(settings)
+    except InputError:
+        unavailable("NRSur7dq2.h5 is not on LAL_DATA_PATH: see scripts/fetch-nrsur7dq2")
+    binary = dict.fromkeys(["a_1", "a_2", "tilt_1", "tilt_2", "phi_1", "phi_2", "phi_12", "phi_jl"], 0.0)
+    source = simulated.SOURCE | binary | {"mass_ratio": 0.55, "luminosity_distance": 3000.0}
+    theirs = black_hole_signal(settings, network, source) * network.whitener
+    template, matches = Template(black_holes.strain_modes(settings, source), "strain"), []
+    for phase in np.linspace(0, 2 * np.pi, 120):
+        ours = network.whitened_signal(template, source | {"phase": phase})
+        overlap = network.grid.to_time((theirs * ours.conj()).sum(axis=0)).max() * network.grid.duration / 2
+        matches.append((overlap / np.linalg.norm(ours) / np.linalg.norm(theirs), np.linalg.norm(ours)))
+    assert max(matches)[0] > 0.995
+    assert max(matches)[1] == pytest.approx(np.linalg.norm(theirs), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"model": "NoSuchModel"}, "no model called"),
+        ({"model": "IMRPhenomTHM"}, "no precessing spins"),
+        ({"model": "NRSur7dq2"}, "covers mass ratios down to 0.5"),
+        ({"data_file": "absent/NRSur7dq4_v1.0.h5"}, "Zenodo"),
+    ],
+)
+def test_a_model_that_cannot_run_is_refused_not_replaced(given, message):
+    with pytest.raises(InputError, match=message):
+        black_holes.prepare(BlackHoles(**given))
+
+
+def test_mass_ratio_priors_are_named_as_in_the_paper():
+    assert [MassRatioPrior(uniform_in=kind, minimum=0.25).label for kind in "qQ"] == ["q in [1/4, 1]", "Q in [1, 4]"]
