@@ -117,5 +117,6 @@ def test_init_never_overwrites(tmp_path):
 
 
 def test_help_and_planning_import_nothing_heavy():
-    code = "import sys, psi4pe.cli, psi4pe.pipeline.rules; print({'bilby', 'gwpy', 'numba', 'matplotlib', 'scipy'} & set(sys.modules))"
+    code = "import sys, psi4pe.cli, psi4pe.pipeline.rules;"
+    code += "print({'bilby', 'gwpy', 'numba', 'matplotlib', 'scipy'} & set(sys.modules))"
     assert run("python", "-c", code).stdout.strip() == "set()"

@@ -17,6 +17,7 @@ _COMMENT_STARTS = ("#", "%", "!", "//")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 # Fortran writes 1.5D-03, and drops the letter from a three-digit exponent: 1.5-103.
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD](?=[+-]?\d)|(?=[+-]\d{3}$))")
+_THOUSANDS = r"(?<![\d.,])[1-9]\d{{0,2}}[{}]\d{{3}}(?![\deEdD])"
 
 
 class Head(NamedTuple):
@@ -56,6 +57,11 @@ def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[st
     for line in rest:
         first = None if line.lstrip().startswith(_COMMENT_STARTS) else numbers_in(line)
         if first:
+            above = _fields(header[-1])[0] if header else []
+            if len(above) == len(first) > 1 and _numbers(above[:1]):
+                raise InputError(
+                    f"{origin}, line {len(header)}: found something that is not a number: {header[-1][:80]!r}"
+                )
             return Head(header, len(first)), itertools.chain([line], rest)
         header.append(line.strip())
         if len(header) > 10_000:
@@ -101,6 +107,7 @@ class _Parser:
         self.origin, self.width, self.titles = origin, head.width, set(head.header)
         self.line_number = len(head.header)
         self.decimal_marks: set[str] = set()
+        self.maybe_thousands = False
         self.recent: list[str] = []
 
     def rows(self, chunk: list[str]) -> Real:
@@ -117,7 +124,7 @@ class _Parser:
         except ValueError:
             return np.array([row for line in chunk if (row := self._row(line))]).reshape(-1, self.width)
         self.line_number += len(chunk)
-        self._note_marks("." if "." in chunk[-1].split("#")[0] else "")
+        self._note_marks(chunk[-1], ".")
         return rows
 
     def _row(self, line: str) -> list[float] | None:
@@ -131,12 +138,15 @@ class _Parser:
         if row is None or len(row) != self.width:
             found = "something that is not a number" if row is None else f"{len(row)} columns, not {self.width}"
             raise InputError(f"{self.origin}, line {self.line_number}: found {found}: {line.strip()[:80]!r}")
-        self._note_marks("," * comma + "." * ("." in line.split("#")[0]))
+        self._note_marks(line, ".," if comma else ".")
         return row
 
-    def _note_marks(self, marks: str) -> None:
-        self.decimal_marks.update(marks)
-        if len(self.decimal_marks) > 1:
+    def _note_marks(self, line: str, marks: str) -> None:
+        """1.234 is ambiguous in a file that uses both marks."""
+        line = line.split("#")[0]
+        self.decimal_marks.update(mark for mark in marks if mark in line)
+        self.maybe_thousands |= any(re.search(_THOUSANDS.format(mark), line) for mark in marks)
+        if len(self.decimal_marks) > 1 and self.maybe_thousands:
             raise InputError(
                 f"{self.origin}, line {self.line_number}: numbers use both points and commas, so one of them "
                 "may separate thousands. Save the file with one decimal mark and no thousands separators."

@@ -106,6 +106,7 @@ def test_a_table_reads_the_same_however_it_is_saved(tmp_path, table, encoding):
         ("mass", "mass [code]", "cannot name a parameter"),
         ("1.065", "1,065", "line 2: found 6 cells under 5 columns"),
         ("1.065", '"1,065"', "ambiguous"),
+        ("1.065", "", "line 2: the mass is empty"),
         ("b,run", "A,run", "used twice"),
         ("omega_2", "total_mass", "posterior uses already"),
         ("0.85", "n/a", "omega_2 must be a number"),

@@ -32,7 +32,8 @@ def gwosc_16_khz(folder):
 
 
 def gwosc_text(folder):
-    header = f"Gravitational wave strain for GW1 for H1\nThis file has {RATE} samples per second\nstarting GPS {START} duration 10"
+    header = f"Gravitational wave strain for GW1 for H1\nThis file has {RATE} samples per second\n"
+    header += f"starting GPS {START} duration 10"
     np.savetxt(folder / "strain.txt.gz", STRAIN, header=header)
     return folder / "strain.txt.gz"
 

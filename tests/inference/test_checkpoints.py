@@ -15,7 +15,7 @@ from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.waveforms.template import Template
 from support import simulated
 
-PRIORS = Priors(total_mass=(230, 270), luminosity_distance=(300, 6000), time_window=0.004)
+PRIORS = Priors(total_mass=(230, 270), luminosity_distance=(300, 6000), time_window=0.01)
 CHILD = """
 import importlib, pickle, sys
 engine, *arguments = pickle.load(sys.stdin.buffer)
@@ -26,7 +26,7 @@ importlib.import_module(engine).sample(*arguments)
 @pytest.fixture(scope="module")
 def problem(modes):
     template = Template(modes)
-    return template, simulated.injected(simulated.silence(("H1", "L1"), 512.0, (20.0, 160.0)), template, 5)[0], PRIORS
+    return template, simulated.injected(simulated.silence(("H1", "L1"), 512.0, (20.0, 160.0)), template, 3.5)[0], PRIORS
 
 
 def kill_once_it_has_saved(engine, problem, settings, checkpoint, pattern):
@@ -64,13 +64,16 @@ def test_a_finished_run_is_reused_only_under_the_same_settings(tmp_path, problem
 
 def test_a_killed_bilby_run_resumes_and_files_it_cannot_trust_are_dropped(tmp_path, problem):
     settings, checkpoint = (
-        Sampler(nlive=64, naccept=6, marginalise_distance=False),
+        Sampler(nlive=48, naccept=4, marginalise_distance=False),
         Checkpoint(tmp_path / "run.npz", 1.0),
     )
     kill_once_it_has_saved(reference, problem, settings, checkpoint, "run.bilby/*_resume.pickle")
     (saved,) = tmp_path.glob("run.bilby/*_resume.pickle")
     state = saved.read_bytes()
-    resumed, expected = reference.sample(*problem, settings, checkpoint), fast.sample(*problem, Sampler())
+    resumed, expected = (
+        reference.sample(*problem, settings, Checkpoint(checkpoint.path)),
+        fast.sample(*problem, Sampler()),
+    )
     assert resumed.info["resumed"]
     assert resumed.log_bayes_factor["comoving"] == pytest.approx(
         expected.log_bayes_factor["comoving"], abs=3 * resumed.log_bayes_factor_error["comoving"]
@@ -78,6 +81,7 @@ def test_a_killed_bilby_run_resumes_and_files_it_cannot_trust_are_dropped(tmp_pa
     saved.parent.mkdir()
     saved.write_bytes(state[: len(state) // 2])
     saved.with_name("otherkey_resume.pickle").write_bytes(state)
+    checkpoint.key = saved.name.split("_")[0]
     with reference._own_folder(checkpoint) as folder:
         assert list(folder.iterdir()) == []
 

@@ -71,4 +71,5 @@ def test_integration_agrees_with_kuibit(mirror):
     times, values = read(folder, radius=100).series[2, 2]
     theirs = kuibit_modes(folder, 100).get_strain_lm(2, 2, 2 * np.pi / cutoff, trim_ends=False)
     ours = integrate(Modes(times, ((2, 2),), values[None]), cutoff)[2, 2]
-    assert np.abs(ours - theirs.y).max() < 1e-8 * np.abs(ours).max()
+    # kuibit drops the ω = 0 term, which is only the constant of integration.
+    assert np.abs((ours - ours.mean()) - theirs.y).max() < 1e-8 * np.abs(ours).max()

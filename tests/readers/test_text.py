@@ -46,6 +46,10 @@ def test_a_file_cut_anywhere_in_its_last_line_never_gives_a_wrong_number(seed, k
     np.testing.assert_array_equal(found, np.loadtxt(lines)[: len(found)])
 
 
+def test_mixed_decimal_marks_are_read_where_none_can_separate_thousands():
+    np.testing.assert_array_equal(parse("f;psd\n10,0;6.260e-44\n20,5;3.5e-45\n"), [[10, 6.26e-44], [20.5, 3.5e-45]])
+
+
 def test_fortran_drops_the_letter_from_long_exponents():
     np.testing.assert_array_equal(parse("1.0D0 2.5-103\n2.0d0 -1.5+101\n"), [[1, 2.5e-103], [2, -1.5e101]])
 
@@ -55,6 +59,7 @@ def test_fortran_drops_the_letter_from_long_exponents():
     [
         ("1 2 3\n4 5\n6 7 8\n", "line 2: found 2 columns, not 3"),
         ("# x\n1 2 3\n4 *** 6\n7 8 9\n", "line 3: found something that is not a number"),
+        ("1 *** 3\n4 5 6\n", "line 1: found something that is not a number"),
         ("1;2;3\n4;;6\n", "line 2"),
         ("999,5;1,5\n1.000;2,5\n", "thousands"),
         ("only words\n", "no rows"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from psi4pe.errors import InputError
-from psi4pe.waveforms.simulation import Crop, Series, cropped, tapered
+from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, tapered
 
 
 def pulse(times, m=2):
@@ -14,9 +14,11 @@ EVEN = np.arange(0, 400, 0.5)
 
 def test_uneven_steps_and_unequal_lengths_give_the_same_modes_about_the_peak():
     uneven = np.cumsum(np.random.default_rng(0).uniform(0.4, 0.8, 600))
-    modes = cropped({(2, 2): pulse(uneven), (3, 3): pulse(EVEN[50:-90], 3)}, Crop(100, 80))
+    series = {(2, 2): pulse(uneven), (3, 3): pulse(EVEN[50:-90], 3)}
+    modes, peak = cropped(series, Crop(100, 80)), peak_time(series)
+    assert peak == pytest.approx(200.3, abs=0.01)
     assert (modes.times[0], modes.times[-1]) == (-100, 80)
-    np.testing.assert_allclose(modes[2, 2], pulse(modes.times + 200.3).values, atol=2e-5)
+    np.testing.assert_allclose(modes[2, 2], pulse(modes.times + peak).values, atol=1e-7)
 
 
 def test_missing_modes_are_mirrored_and_present_ones_kept():

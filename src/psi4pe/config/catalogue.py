@@ -134,6 +134,9 @@ def load_catalogue(path: Path) -> Catalogue:
             raise InputError(f"{path}: the table of simulations, {table}, does not exist. {top.needs}".strip())
         rows = read_table(table, ["name"])
         entries = {f"{table}, line {n}": _from_row(row, f"{table}, line {n}") for n, row in rows.items()}
+        blank = [line for line, row in rows.items() if "mass" not in row]
+        if top.defaults.mass is None and 0 < len(blank) < len(rows):
+            raise InputError(f"{table}, line {blank[0]}: the mass is empty, unlike in other rows. Fill it in.")
         folder = table.parent
     elif isinstance(top.simulations, list):
         entries = {f"{path}: simulations entry {n}": entry for n, entry in enumerate(top.simulations, start=1)}

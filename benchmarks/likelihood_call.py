@@ -1,0 +1,71 @@
+"""One likelihood call: the fast engine against bilby's GravitationalWaveTransient."""
+
+import common
+import numpy as np
+
+from psi4pe.arrays import Array
+from psi4pe.config.settings import Priors, Sampler
+from psi4pe.inference import fast, simd
+from psi4pe.inference.compiled import Kernel
+from psi4pe.inference.kernel import Tables
+from support.accuracy import bilby_likelihood
+
+
+@Kernel
+def multiply_adds(values: Array, count: int) -> None:
+    """Ten independent chains of fused multiply-adds, enough to fill the core's pipelines."""
+    x, y = simd.load(values, 0), simd.load(values, 8)
+    a, b, c, d, e, f, g, h, i, j = x, x + 1, x + 2, x + 3, x + 4, x + 5, x + 6, x + 7, x + 8, x + 9
+    for _ in range(count):
+        a, b, c, d, e = a * x + y, b * x + y, c * x + y, d * x + y, e * x + y
+        f, g, h, i, j = f * x + y, g * x + y, h * x + y, i * x + y, j * x + y
+    simd.store(values, 16, a + b + c + d + e + f + g + h + i + j)
+
+
+def operations(tables: Tables, width: int) -> int:
+    """Floating-point operations of one call, if each vector carries ``width`` basis functions."""
+    detectors, modes, basis = len(tables.sites), len(tables.orders), tables.gram.shape[2]
+    contractions = width * (8 * modes + detectors * (3 + 35 + 9 * basis + 4))
+    return contractions + 95 * detectors + 3 * len(tables.term_factors) + 200
+
+
+def main() -> None:
+    common.announce()
+    template, network = common.problem()
+    likelihood, pilot = fast.calibrated(template, network, Priors(), fast.FULL_TOLERANCE, np.random.default_rng(0))
+    points = np.tile(pilot.typical_points(500), (40, 1))
+    fits, tabulated = likelihood.best_fits(points[:500:5])
+    theirs = {}
+    for data in (network, network.downsampled()):
+        plain = bilby_likelihood(template, data)
+
+        def calls(plain: object = plain) -> list[float]:
+            return [plain.log_likelihood_ratio(parameters=dict(fit)) for fit in fits]  # type: ignore[attr-defined]
+
+        rate, difference = data.grid.sampling_frequency, np.abs(tabulated - calls()).max()
+        theirs[rate] = common.cpu_seconds(calls) / len(fits)
+        print(f"bilby at {rate:.0f} Hz: {1e6 * theirs[rate]:.0f} µs a call; ln L differs by up to {difference:.4f}")
+
+    values, origins = likelihood(points[:500])[0], np.arange(64)
+    run = fast.sample(template, network, Priors(), Sampler(nlive=4096))
+    ours = {
+        "in batches": common.cpu_seconds(lambda: likelihood(points), 20) / len(points),
+        "in the walk": common.cpu_seconds(lambda: likelihood.evolve(points[:500], values, origins, 45, 2000, 0.1, 1))
+        / 128e3,
+        "whole run, with tables and dynesty": run.info["cpu_seconds"] / run.info["likelihood_calls"],
+        "one point, from Python": common.cpu_seconds(lambda: [likelihood(points[:1]) for _ in range(1000)]) / 1000,
+    }
+    for name, seconds in ours.items():
+        ratios = ", ".join(f"{time / seconds:.0f} × bilby at {rate:.0f} Hz" for rate, time in theirs.items())
+        print(f"fast, {name}: {1e9 * seconds:.0f} ns a call; {ratios}")
+
+    scratch = np.full(24, 0.5, np.float32)
+    peak = 160e7 / common.cpu_seconds(lambda: multiply_adds(scratch, 10**7))
+    print(f"core's peak with eight-lane single-precision vectors: {peak / 1e9:.0f} GFLOP/s")
+    for name, width in (("issued", simd.LANES), ("useful", template.coefficients.shape[1])):
+        rate = operations(likelihood.tables, width) / ours["in batches"]
+        print(f"kernel, {name} operations: {rate / 1e9:.1f} GFLOP/s, {rate / peak:.0%} of that")
+
+
+if __name__ == "__main__":
+    main()
