@@ -1,0 +1,69 @@
+"""The manual's commands and snippets, page by page, each in a fresh workflow folder.
+
+psi4pe commands and Python run in full. Snakemake and make run as dry runs, since they build whole
+studies; other tests run those for real at a reduced size. Benchmarks are only imported.
+"""
+
+import re
+import shlex
+import subprocess
+
+import pytest
+
+from psi4pe.config import black_holes, catalogue, event, settings, study
+from psi4pe.config.base import Section
+from support import ROOT, run
+from support.workflows import new_workflow
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
+
+
+def run_line(words, folder, env):
+    words = [word.removeprefix(".venv/bin/") for word in words if not word.startswith("PSI4PE_MIRROR=")]
+    if words[0] == "make":
+        subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
+    elif words[0] == "python":
+        run("python", "-c", f"import {(ROOT / words[1]).stem}", cwd=ROOT / "benchmarks")
+    elif words[0] == "snakemake":
+        run(words[0], "--dry-run", *words[1:], cwd=folder, env=env)
+    else:
+        run(*words, cwd=folder, env=env)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+def test_the_snippets_run(page, tmp_path, mirror):
+    folder, env = new_workflow(tmp_path), {"PSI4PE_MIRROR": mirror}
+    for language, text in BLOCK.findall(page.read_text()):
+        if named := re.match(r"# (\S+\.(yaml|smk))\n", text):
+            (folder / named[1]).write_text(text)
+            if named[2] == "smk":
+                with (folder / "Snakefile").open("a") as snakefile:
+                    snakefile.write(f'include: "{named[1]}"\n')
+            elif "simulations:" in text:
+                assert catalogue.load_catalogue(folder / named[1]).simulations
+        elif language == "python":
+            run("python", "-c", text, cwd=folder, env=env)
+        else:
+            assert language == "sh", "a YAML snippet starts with its file's name"
+            for line in text.splitlines():
+                run_line(shlex.split(line, comments=True), folder, env)
+
+
+def test_the_reference_names_every_key():
+    text = (ROOT / "docs/configuration.md").read_text()
+    models = [item for module in (black_holes, catalogue, event, settings, study) for item in vars(module).values()]
+    keys = {
+        key for model in models if isinstance(model, type) and issubclass(model, Section) for key in model.model_fields
+    }
+    assert len(keys) > 70 and {key for key in keys if f"`{key}`" not in text} == set()
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "results/reference/README.md"], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
