@@ -33,4 +33,4 @@ routes:
     draws: 50
     before_peak: 1000
   priors: {total_mass: [200, 400]}
-  sampler: {nlive: 100, naccept: 10}
+  sampler: {nlive: 64, naccept: 10}

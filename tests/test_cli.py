@@ -1,5 +1,6 @@
 import json
 
+import bilby
 import numpy as np
 import pytest
 import yaml
@@ -72,6 +73,16 @@ def test_a_mistake_ends_in_a_message_and_no_output(folder, file, old, new, messa
     (folder / file).write_text((folder / file).read_text().replace(old, new))
     output = refused("psi4pe", "analyse", "event.yaml", "runs.yaml", "--outdir", "out", cwd=folder)
     assert message in output and file in output and not (folder / "out").exists()
+
+
+def test_the_bilby_engine_writes_the_same_files(folder):
+    (folder / "runs.yaml").write_text("name: runs\nsimulations: [{name: eco0, path: runs}]\n")
+    (folder / "settings.yaml").write_text("sampler: {naccept: 2, marginalise_distance: false, dlogz: 0.3}\n")
+    options = ("--engine", "bilby", "--nlive", 100, "--settings", "settings.yaml")
+    run("psi4pe", "analyse", "event.yaml", "runs.yaml", "--outdir", "out", *options, cwd=folder)
+    result = bilby.result.read_in_result(str(folder / "out/psi4pe_result.json"))
+    assert {*result.search_parameter_keys, "total_mass_source"} <= set(result.posterior)
+    assert result.meta_data["psi4pe"]["log_bayes_factor"] == pytest.approx({"comoving": 0, "uniform": 0}, abs=1)
 
 
 def test_inspect_reports_and_plots(tmp_path):

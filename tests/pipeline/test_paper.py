@@ -1,9 +1,10 @@
 import csv
+import hashlib
 
 import pytest
 
-from support import refused, run
-from support.workflows import editing, new_workflow, paper_with_stand_ins, simulated_s200114f
+from support import refused, run, servers
+from support.workflows import editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f
 
 
 def test_without_the_catalogue_it_stops_before_any_job_and_says_what_it_needs(tmp_path):
@@ -11,6 +12,18 @@ def test_without_the_catalogue_it_stops_before_any_job_and_says_what_it_needs(tm
     for needed in ("resources/proca/", "parameters.csv", "omega_1 and omega_2", "NRSur7dq4_v1.0.h5"):
         assert needed in output
     assert not (tmp_path / "logs").exists() and not (tmp_path / "results/paper").exists()
+
+
+def test_a_surrogate_file_that_sources_lists_is_fetched(tmp_path):
+    folder, content = paper_with_stand_ins(new_workflow(tmp_path), 3), b"not a real surrogate"
+    with editing(folder / "config/studies/paper.yaml") as study:
+        study["black_holes"][0]["data_file"] = "../../resources/lal/NRSur7dq4_v1.0.h5"
+    with servers.serving(lambda *_: content) as server:
+        with (folder / "config/sources.csv").open("a") as sources:
+            sources.write(f"lal/NRSur7dq4_v1.0.h5,{hashlib.sha256(content).hexdigest()},{server.url}/file,none\n")
+        (receipt,) = (each for each in pending(folder, "fetch_paper")["download"] if "NRSur" in each)
+        run("snakemake", receipt, cwd=folder)
+    assert (folder / "resources/lal/NRSur7dq4_v1.0.h5").read_bytes() == content
 
 
 def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):

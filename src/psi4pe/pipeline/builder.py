@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from psi4pe import sources
+from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.catalogue import Catalogue, Simulation, load_catalogue
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
@@ -92,7 +93,7 @@ class Builder:
             "source": source and _as_read(source),
         }
         needs = (
-            *self._receipts([*paths, source.path if source else None]),
+            *self.receipts([*paths, source.path if source else None]),
             *(self._strain(event, d) for d in fetched),
         )
         output = self.path(layout.DATA, event=event.name)
@@ -112,7 +113,7 @@ class Builder:
 
         return self.add("pipeline.fetch:fetch_strain", output, {"event": minimal}, files=files)
 
-    def _receipts(self, paths: Iterable[Path | None]) -> tuple[Made, ...]:
+    def receipts(self, paths: Iterable[Path | None]) -> tuple[Made, ...]:
         receipts = []
         for path in dict.fromkeys(filter(None, paths)):
             if listed := self._listed(path):
@@ -143,6 +144,16 @@ class Builder:
             with concerning(simulation.path):
                 return [file_digest(file) for file in loading.files_in_use(listings, simulation)]
 
+    def model_digests(self, baseline: BlackHoles) -> list[str]:
+        """Of a surrogate's data file. A model that cannot run as configured is refused here."""
+        from psi4pe.waveforms import black_holes
+
+        black_holes.check_model(baseline)
+        if baseline.model not in black_holes.SURROGATE_FILES:
+            return []
+        listed = self._source_digests(baseline.data_file) if baseline.data_file else []
+        return listed or [file_digest(black_holes.surrogate_file(baseline))]
+
     def modes(self, output: Made, catalogue: Catalogue, simulations: Sequence[Simulation]) -> Made:
         def files() -> list[str]:
             try:
@@ -151,7 +162,7 @@ class Builder:
                 raise InputError(f"{catalogue.file}: {error} {catalogue.needs}".strip()) from None
 
         arguments = {"simulations": [_as_read(simulation) for simulation in simulations]}
-        needs = self._receipts(simulation.path for simulation in simulations)
+        needs = self.receipts(simulation.path for simulation in simulations)
         return self.add("pipeline.prepare_modes:convert_simulations", output, arguments, files=files, needs=needs)
 
 

@@ -68,15 +68,13 @@ def problems(name: str) -> Iterator[str]:
 
 
 def _missing_models(name: str) -> Iterator[str]:
-    from psi4pe.waveforms.black_holes import prepare
-
     try:
         study = load_study(name)
     except InputError:
         return
     for baseline in (*study.black_holes, *(b for entry in study.events for b in entry.black_holes or ())):
         try:
-            prepare(baseline)
+            Builder(name).model_digests(baseline)
         except InputError as error:
             yield str(error)
 

@@ -9,7 +9,7 @@ from psi4pe.config.models import FORMALISM_MODELS, is_filtered
 from psi4pe.config.study import EventEntry, Study
 from psi4pe.errors import InputError, suggestion
 from psi4pe.pipeline import layout
-from psi4pe.pipeline.builder import Builder, file_digest
+from psi4pe.pipeline.builder import Builder
 from psi4pe.pipeline.job import Made
 from psi4pe.pipeline.plan_injections import SLOW_MINUTES
 
@@ -146,18 +146,11 @@ class _EventPlanner:
         # A draw does not depend on how many there are, so raising their number keeps the old ones.
         drawing = baseline.model_copy(update={"draws": 2, "least_effective_draws": 1.0})
 
-        def files() -> list[str]:
-            from psi4pe.waveforms import black_holes
-
-            black_holes.prepare(baseline)
-            is_surrogate = baseline.model in black_holes.SURROGATE_FILES
-            return [file_digest(black_holes.surrogate_file(baseline))] if is_surrogate else []
+        reads = {"files": lambda: build.model_digests(baseline), "needs": build.receipts([baseline.data_file])}
 
         def batch(number: int, function: str, arguments: dict[str, Any], minutes: int) -> Made:
             output = build.path(layout.BASELINE_RUNS, **where, batch=number)
-            return self._sampling(
-                function, output, names, arguments | {"baseline": drawing}, files=files, minutes=minutes
-            )
+            return self._sampling(function, output, names, arguments | {"baseline": drawing}, minutes=minutes, **reads)
 
         if baseline.route == "bilby":
             priors = enumerate(baseline.mass_ratio_priors)

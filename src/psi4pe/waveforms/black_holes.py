@@ -21,8 +21,8 @@ _NOMINAL_MASS = 100.0
 _AFTER_PEAK = 120.0
 
 
-def prepare(settings: BlackHoles) -> int:
-    """Check that the model can run as configured, point LAL at its data, and return its number."""
+def check_model(settings: BlackHoles) -> int:
+    """LAL's number for the model, if it covers the configured prior."""
     try:
         approximant = int(lalsimulation.GetApproximantFromString(settings.model))
     except RuntimeError:
@@ -37,6 +37,13 @@ def prepare(settings: BlackHoles) -> int:
                 f"{settings.model} covers mass ratios down to {least_ratio:.3g} and spins up to {top_spin}. "
                 "Narrow mass_ratio_priors and max_spin."
             )
+    return approximant
+
+
+def prepare(settings: BlackHoles) -> int:
+    """Check the model, point LAL at its data, and return its number."""
+    approximant = check_model(settings)
+    if settings.model in SURROGATE_FILES:
         folder = str(surrogate_file(settings).parent)
         os.environ["LAL_DATA_PATH"] = os.pathsep.join(dict.fromkeys([folder, *_lal_data_path()]))
     return approximant
