@@ -24,6 +24,13 @@ wildcard_constraints:
     **dict.fromkeys(layout.WILDCARDS, "[^/]+"),
 
 
+# Snakemake takes its default target from this file only.
+rule all:
+    """The studies that config/config.yaml lists."""
+    input:
+        plan.targets(*plan.selected(config)),
+
+
 include: "workflow/rules/targets.smk"
 include: "workflow/rules/download.smk"
 include: "workflow/rules/prepare.smk"

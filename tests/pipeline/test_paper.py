@@ -1,9 +1,10 @@
 import csv
 import hashlib
 
-import pytest
+import numpy as np
 
-from support import refused, run, servers
+from psi4pe.pipeline.products import read_runs
+from support import refused, run, servers, simulated
 from support.workflows import editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f
 
 
@@ -54,12 +55,11 @@ def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     assert len(baseline) == 4 and all(row["log_bayes_factor"] == "" and "not quoted" in row["note"] for row in baseline)
     levels = {int(row["nlive"]) for row in rows("simulations")}
     assert len(rows("simulations")) == 56 and min(levels) == 32 < max(levels)
-    found = {
-        row["parameter"]: row
-        for row in rows("parameters")
-        if (row["model"], row["formalism"]) == ("proca/triangle", "psi4")
-    }
-    assert float(found["total_mass"]["median"]) == pytest.approx(250, rel=0.15)
+    # Across the family, mass trades against frequency, so the injected mass is sought in the injected member.
+    injected = read_runs(folder / "results/paper/members/S200114f/proca/psi4.npz")["reco1_eco1"]
+    lower, upper = np.quantile(injected.samples["total_mass"], [0.05, 0.95])
+    assert 200 < lower < simulated.SOURCE["total_mass"] < upper < 300
+    assert {"total_mass", "omega_2", "boson_mass"} < {row["parameter"] for row in rows("parameters")}
     published = {(row["formalism"], row["quantity"]): row for row in rows("published")}[
         "psi4", "log_bayes_factor_comoving"
     ]

@@ -1,10 +1,3 @@
-rule all:
-    """The studies that config/config.yaml lists."""
-    input:
-        plan.targets(*plan.selected(config)),
-    default_target: True
-
-
 for study in [*plan.studies(), plan.VALIDATION]:
 
     rule:
