@@ -11,7 +11,7 @@ from psi4pe.config.event import Event
 from psi4pe.detector.conditioning import condition
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms.template import Template
-from support import accuracy, run, simulated
+from support import accuracy, independent, run, simulated
 
 EVENTS = {
     "GW150914": {"gps": 1126259462.4, "detectors": ["H1", "L1"], "frequency_band": [20, 512]},
@@ -79,7 +79,13 @@ def test_analyse_reproduces_the_separate_implementation(mirror, tmp_path, name):
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     evidences, peak, masses, distances = EXPECTED[name]
     assert {prior: summary["log_bayes_factor"][prior] for prior in evidences} == pytest.approx(evidences, abs=0.5)
-    assert summary["max_log_likelihood"] == pytest.approx(peak, abs=0.5)
+    if name == "GW150914":
+        # The separate implementation's 291.9 is not the maximum: code that shares nothing with ours finds more here.
+        fit = {key: summary["best_fit"][key] for key in simulated.SOURCE | {"luminosity_distance": 0}}
+        attained = independent.gw150914_log_likelihood(mirror, fit)
+        assert attained > peak and summary["max_log_likelihood"] == pytest.approx(attained, abs=0.005)
+    else:
+        assert summary["max_log_likelihood"] == pytest.approx(peak, abs=0.5)
     assert summary["quantiles"]["total_mass"] == pytest.approx(masses, rel=0.012)
     assert summary["quantiles"]["luminosity_distance"] == pytest.approx(distances, rel=0.08)
     result = bilby.result.read_in_result(str(tmp_path / "out/psi4pe_result.json"))

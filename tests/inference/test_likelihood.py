@@ -13,6 +13,8 @@ from psi4pe.inference import cosmology, fast
 from psi4pe.inference.bilby_priors import simulation_priors
 from psi4pe.inference.coordinates import Coordinates
 from psi4pe.inference.distance import DistanceTables
+from psi4pe.inference.likelihood import FastLikelihood
+from psi4pe.inference.tabulation import Resolution
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import accuracy, simulated
@@ -111,3 +113,16 @@ def test_the_walk_keeps_the_constrained_prior_uniform(network, modes):
     assert (moved != points[top[:4000]]).any(axis=1).mean() > 0.99
     for ours, independent in zip([*moved.T, moved_values], [*points[top[4000:]].T, values[top[4000:]]], strict=True):
         assert stats.ks_2samp(ours, independent).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_in_noise_alone_the_tables_converge_and_stay_small(modes, seed):
+    """Light templates fit noise near the top of the band, where only a finer time step helps."""
+    template, rng = Template(modes, "h-ffi"), np.random.default_rng(seed)
+    data = simulated.injected(simulated.silence(("H1",), 2048.0, (20.0, 512.0)), template, 0.01, seed)[0]
+    likelihood, pilot = fast.calibrated(template, data, Priors(total_mass=(50, 70)), fast.FULL_TOLERANCE, rng)
+    assert likelihood.error(pilot.typical_points(8)) <= fast.FULL_TOLERANCE
+    assert likelihood.tables.overlap.shape[1] < 100
+    coarse = FastLikelihood(template, data, Priors(total_mass=(50, 70)), Resolution(masses_per_efold=400))
+    points = pilot.typical_points(30)
+    assert coarse.error(points) < coarse.time_error_bound(points) + 2e-4 < 10 * coarse.error(points)

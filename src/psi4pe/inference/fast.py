@@ -84,11 +84,9 @@ def calibrated(
 
 
 def _refined(old: Resolution, likelihood: FastLikelihood, points: Array, excess: float, allowed: float) -> Resolution:
-    """Spline errors fall as the step's fourth power. That in time is known; the rest is in mass."""
-    network, rate = likelihood.network, float(likelihood.tables.time_axis[1])
-    signal = network.whitened_signal(likelihood.template, likelihood.best_fits(points[-1:])[0][0])
-    in_time = float((np.abs(signal) ** 2 * (2 * np.pi * network.grid.frequencies / rate) ** 4).sum()) / 384 / allowed
-    new = replace(old, times_per_second=rate * max(1.0, (3 * in_time) ** 0.25))
+    """Spline errors fall as the step's fourth power. That in time has a bound; the rest is in mass."""
+    in_time = likelihood.time_error_bound(points) / allowed
+    new = replace(old, times_per_second=float(likelihood.tables.time_axis[1]) * max(1.0, (3 * in_time) ** 0.25))
     if in_time < max(0.5, excess / 1.5):
         new = replace(new, masses_per_efold=old.masses_per_efold * min(4.0, (3 * excess) ** 0.25))
     return new

@@ -102,3 +102,13 @@ class FastLikelihood:
         fits, tabulated = self.best_fits(points)
         direct = [self.network.log_likelihood_ratio(self.template, fit) for fit in fits]
         return float(np.abs(tabulated - direct).max())
+
+    def time_error_bound(self, points: Array) -> float:
+        """The most that interpolation in time adds to ``error``.
+
+        A cubic spline at rate R gives each frequency f aliases at f ± R, of relative size (f / (f ± R))⁴.
+        """
+        frequencies, rate = self.network.grid.frequencies, float(self.tables.time_axis[1])
+        aliases = (frequencies[:, None] / (frequencies[:, None] + [rate, -rate])) ** 4
+        signals = (self.network.whitened_signal(self.template, fit) for fit in self.best_fits(points)[0])
+        return max(float(np.abs((self.network.whitened.conj() * signal) @ aliases).sum()) for signal in signals)
