@@ -1,4 +1,4 @@
-"""The jobs of a study's model selection: Tables II to V and Figures 9 and 10."""
+"""The jobs of a study's model selection: Tables II to V and Figures 10 and 11."""
 
 from collections.abc import Sequence
 from typing import Any, TypeVar

@@ -1,4 +1,4 @@
-"""The jobs of a study's injections: Table I and Figures 2 to 8."""
+"""The jobs of a study's injections: Table I and Figures 2 to 9."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Figures 9 and 10, the evidence across a catalogue, and corner plots."""
+"""Figures 10 and 11, the evidence across a catalogue, and corner plots."""
 
 import itertools
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Figures 6 to 8: posteriors of the injections."""
+"""Figures 6 to 9: posteriors of the injections."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
