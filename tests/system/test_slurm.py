@@ -46,8 +46,7 @@ def test_a_cancelled_job_resumes_from_its_checkpoint(folder):
         jobs = subprocess.check_output(["squeue", "--noheader", "--format=%i %Z"], text=True).splitlines()
         (ours,) = (line.split()[0] for line in jobs if line.endswith(str(folder)))
         subprocess.run(["scancel", ours], check=True)
-    if snakemake.returncode:  # the executor does not retry a job that someone cancelled
-        run("snakemake", RUN, "--profile", "slurm", cwd=folder)
+    assert snakemake.returncode == 0  # the profile's retries submit it again
     run("snakemake", RUN, cwd=local)
     resumed, unbroken = read_run(folder / RUN), read_run(local / RUN)
     assert resumed.info["resumed"] and not unbroken.info["resumed"]
