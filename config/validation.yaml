@@ -21,7 +21,7 @@ seeds:
   sampler: {nlive: 1000}
 
 engines:
-  sampler: {nlive: 100, naccept: 20}
+  sampler: {nlive: 64, naccept: 20}
   repeats: 20
 
 routes:
