@@ -167,3 +167,4 @@ def test_the_report_holds_every_table_and_figure_with_its_caption(folder):
     outputs = [*folder.glob("results/demo/tables/*.html"), *folder.glob("results/demo/figures/*.png")]
     assert len(outputs) == 15 and all(file.name in page for file in outputs)
     assert "Injection recovery" in page and "interval of the total mass against SNR" in page
+    assert "System Message" not in page  # how a fault in a caption or a category shows

@@ -8,7 +8,7 @@ rule table:
         report(
             layout.TABLE + ".html",
             caption="../report/table.rst",
-            category="{study}: tables",
+            category="Tables of {study}",
             labels={"table": "{table}"},
         ),
     log:
@@ -32,7 +32,7 @@ rule figure:
         report(
             layout.FIGURE + ".png",
             caption="../report/figure.rst",
-            category="{study}: figures",
+            category="Figures of {study}",
             labels={"figure": "{figure}"},
         ),
         layout.FIGURE + ".pdf",

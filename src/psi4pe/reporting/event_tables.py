@@ -67,7 +67,7 @@ def model_selection(output: Path, events: Sequence[Event]) -> None:
             value = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
             line[f"ln B, {row['distance_prior']}"] = "not quoted" if row["note"] else value
         gap = comoving["log_bayes_factor_over_black_holes"]
-        line["Over black holes"] = "" if math.isnan(gap) else f"{gap:+.1f}".replace("-", "−")
+        line["Over black holes"] = "" if math.isnan(gap) else f"{gap:+z.1f}".replace("-", "−")
         line["ln L max"] = f"{comoving['max_log_likelihood']:.1f}"
         shown.append(line | {"Effective members": f"{comoving['effective_members']:.1f} of {comoving['members']}"})
     notes = [
