@@ -25,7 +25,7 @@ run: all
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# Needs a package index, and SLURM running: see docs/clusters.md.
+# The slowest tests. Some need a package index, or the test cluster of docs/clusters.md.
 test-system: .venv/.dev
 	$(BIN)/pytest -m system -n 2 --dist loadfile
 

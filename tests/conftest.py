@@ -40,6 +40,14 @@ def mirror():
 
 
 @pytest.fixture(scope="session")
+def cluster():
+    """Only ever the loopback cluster, never one that this machine belongs to."""
+    configuration = Path("/etc/slurm/slurm.conf")
+    if not (configuration.exists() and configuration.read_text().startswith("# Written by psi4pe")):
+        unavailable("the test cluster is not running: scripts/local-slurm start")
+
+
+@pytest.fixture(scope="session")
 def network():
     return simulated.silence()
 

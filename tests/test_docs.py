@@ -31,8 +31,9 @@ def run_line(words, folder, env):
         run(*words, cwd=folder, env=env)
 
 
+@pytest.mark.system  # even a dry run with the SLURM profile asks the cluster
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
-def test_the_snippets_run(page, tmp_path, mirror):
+def test_the_snippets_run(page, tmp_path, mirror, cluster):
     folder, env = new_workflow(tmp_path), {"PSI4PE_MIRROR": mirror}
     for language, text in BLOCK.findall(page.read_text()):
         if named := re.match(r"# (\S+\.(yaml|smk))\n", text):

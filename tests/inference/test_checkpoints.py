@@ -62,6 +62,7 @@ def test_a_finished_run_is_reused_only_under_the_same_settings(tmp_path, problem
     assert reseeded.log_bayes_factor != first.log_bayes_factor
 
 
+@pytest.mark.system
 def test_a_killed_bilby_run_resumes_and_files_it_cannot_trust_are_dropped(tmp_path, problem):
     settings, checkpoint = (
         Sampler(nlive=48, naccept=4, marginalise_distance=False),

@@ -2,6 +2,7 @@ import csv
 import hashlib
 
 import numpy as np
+import pytest
 
 from psi4pe.pipeline.products import read_runs
 from support import refused, run, servers, simulated
@@ -27,6 +28,7 @@ def test_a_surrogate_file_that_sources_lists_is_fetched(tmp_path):
     assert (folder / "resources/lal/NRSur7dq4_v1.0.h5").read_bytes() == content
 
 
+@pytest.mark.system
 def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     folder = paper_with_stand_ins(new_workflow(tmp_path), 28)
     with editing(folder / "config/studies/paper.yaml") as study:

@@ -3,12 +3,11 @@
 import shutil
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
 from psi4pe.pipeline.products import read_run
-from support import BIN, run, unavailable
+from support import BIN, run
 from support.workflows import editing, new_workflow, reduced_demo
 
 pytestmark = pytest.mark.system
@@ -17,11 +16,7 @@ TABLES = [f"results/demo/tables/{name}.csv" for name in ("injections", "model_se
 
 
 @pytest.fixture
-def folder(tmp_path):
-    """Only ever the loopback cluster, never one that this machine belongs to."""
-    configuration = Path("/etc/slurm/slurm.conf")
-    if not (configuration.exists() and configuration.read_text().startswith("# Written by psi4pe")):
-        unavailable("the test cluster is not running: scripts/local-slurm start")
+def folder(tmp_path, cluster):
     return reduced_demo(new_workflow(tmp_path / "cluster"))
 
 
