@@ -1,4 +1,3 @@
-import dynesty
 import numpy as np
 import pytest
 from scipy.special import logsumexp
@@ -12,7 +11,7 @@ from psi4pe.inference.members import refinement
 from psi4pe.inference.nested import Chain
 from psi4pe.inference.run import Run
 from psi4pe.waveforms.template import Template
-from support import accuracy, simulated
+from support import accuracy, independent, simulated
 
 NARROW = Priors(total_mass=(230, 270), luminosity_distance=(300, 6000), time_window=0.004)
 
@@ -98,15 +97,16 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
         fast.calibrated(t, event, priors, fast.FULL_TOLERANCE, np.random.default_rng(0))[0] for t in templates
     ]
 
-    def joint(u):
-        member = likelihoods[np.searchsorted(np.cumsum(weights)[:-1], u[7])]
-        return member.distance.log_likelihood("uniform", *member(u[None, :7])[1:])[0]
+    def joint(cube):
+        members, values = np.searchsorted(np.cumsum(weights)[:-1], cube[:, 7]), np.empty(len(cube))
+        for index in np.unique(members):
+            member, rows = likelihoods[index], members == index
+            values[rows] = member.distance.log_likelihood("uniform", *member(cube[rows, :7])[1:])
+        return values
 
-    options = {"nlive": 200, "sample": "rwalk", "walks": 50, "periodic": [3, 5, 6], "rstate": np.random.default_rng(1)}
-    sampler = dynesty.NestedSampler(joint, lambda u: u, 8, **options)
-    sampler.run_nested(print_progress=False)
-    error = np.hypot(sampler.results.logzerr[-1], combined.log_bayes_factor_error["uniform"])
-    assert combined.log_bayes_factor["uniform"] == pytest.approx(sampler.results.logz[-1], abs=3 * error)
+    expected, error = independent.nested_evidence(joint, 8, np.random.default_rng(1))
+    error = np.hypot(error, combined.log_bayes_factor_error["uniform"])
+    assert combined.log_bayes_factor["uniform"] == pytest.approx(expected, abs=3 * error)
 
 
 def made_up(log_z, error=0.1, pilot=0.0, **samples):

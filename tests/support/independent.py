@@ -1,4 +1,4 @@
-"""GW150914's likelihood with no psi4pe code: h5py, a direct Fourier sum, LAL's harmonics and bilby."""
+"""Checks with no psi4pe code: GW150914 by h5py, a direct Fourier sum, LAL and bilby; a plain nested sampler."""
 
 import bilby
 import h5py
@@ -6,6 +6,7 @@ import lal
 import numpy as np
 from gwpy.timeseries import TimeSeries
 from scipy.optimize import minimize_scalar
+from scipy.special import logsumexp
 
 GPS = 1126259462.4
 
@@ -56,3 +57,26 @@ def gw150914_log_likelihood(mirror, fit):
         return -likelihood.log_likelihood_ratio(parameters=fit | {"geocent_time": fit["geocent_time"] + shift})
 
     return -minimize_scalar(cost, bounds=(-2e-4, 2e-4), options={"xatol": 1e-6}).fun
+
+
+def nested_evidence(log_likelihood, dimensions, rng, points=4000, steps=120):
+    """ln Z over the unit cube and its error, by a plain nested sampler that shares nothing with ours.
+
+    Each level keeps the better half, doubles it, and moves every point by differential evolution.
+    """
+    cube = rng.random((points, dimensions))
+    values, terms, half = log_likelihood(cube), [], points // 2
+    while not terms or logsumexp(values) - len(terms) * np.log(2) > logsumexp(terms) - 1:
+        order = np.argsort(values)
+        terms.append(logsumexp(values[order[:half]]) - len(terms) * np.log(2))
+        threshold, kept = values[order[half - 1]], np.tile(order[half:], 2)
+        cube, values, guides = cube[kept], values[kept], cube[order[half:]]
+        for _ in range(steps):
+            difference = guides[rng.integers(half, size=points)] - guides[rng.integers(half, size=points)]
+            size = min(1.0, 10 ** rng.uniform(-1.5, 0.3)) * (rng.random(dimensions) < 0.7)
+            trial = (cube + size * (difference - np.rint(difference))) % 1
+            found = log_likelihood(trial)
+            better = found > threshold
+            cube[better], values[better] = trial[better], found[better]
+    levels = len(terms)
+    return logsumexp([*terms, logsumexp(values) - levels * np.log(2)]) - np.log(points), np.sqrt(levels / points)
