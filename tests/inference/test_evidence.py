@@ -42,7 +42,10 @@ def quiet(modes):
 
 @pytest.mark.parametrize(
     ("engine", "settings"),
-    [(fast, Sampler(nlive=1500)), (reference, Sampler(nlive=64, naccept=5, marginalise_distance=False))],
+    [
+        (fast, Sampler(nlive=1500)),
+        pytest.param(reference, Sampler(nlive=64, naccept=5, marginalise_distance=False), marks=pytest.mark.system),
+    ],
     ids=["fast", "bilby"],
 )
 def test_absolute_evidence_equals_brute_force(quiet, engine, settings):
