@@ -83,6 +83,17 @@ def _store(_: Any, array: Any, offset: Any, value: Any) -> Any:
 
 
 @intrinsic
+def _store_pairs(_: Any, array: Any, offset: Any, first: Any, second: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        order = [lane + side * LANES for lane in range(LANES) for side in (0, 1)]
+        pairs = builder.shuffle_vector(*arguments[2:], ir.Constant(ir.VectorType(ir.IntType(32), 2 * LANES), order))
+        address = builder.bitcast(_element(context, builder, signature, arguments), pairs.type.as_pointer())
+        builder.store(pairs, address, align=4)
+
+    return (types.none(array, types.intp, _vector, _vector), generate) if array.dtype == types.float32 else None
+
+
+@intrinsic
 def _total(_: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         partial = arguments[0]
@@ -129,6 +140,7 @@ splat: Any = _splat
 load: Any = _load
 pick: Any = _pick  # one number, of any type, without the cost of allowing negative indices
 store: Any = _store
+store_pairs: Any = _store_pairs  # two vectors interleaved, as the parts of complex numbers are
 total: Any = _total
 sqrt = _elementwise("sqrt")
 floor = _elementwise("floor")

@@ -84,7 +84,8 @@ class Template:
         mixing = mixing[:, power > _RANK_TOLERANCE**2 * power[-1]][:, ::-1]
         real, imaginary = np.split(mixing, 2)
         self.coefficients: Complex = real + 1j * imaginary  # (modes, basis)
-        self._nodes, self._spacing = _spectrum_spline(mixing.T @ parts, modes)
+        # The basis' transform, as B-spline coefficients at this spacing in M f.
+        self.nodes, self.spacing = _spectrum_spline(mixing.T @ parts, modes)
 
     @property
     def differenced(self) -> bool:
@@ -93,15 +94,22 @@ class Template:
     def spectra(self, total_mass: float, grid: Grid) -> Complex:
         """The basis functions' spectra in the band at 1 Mpc, shape (basis, frequencies)."""
         mass = total_mass * SOLAR_MASS_SECONDS
-        if self.model == "strain":
-            return self._sample(mass, grid.frequencies) * mass**2
-        if self.model == "psi4":
-            return formalism.psi4_template(self._sample(mass, grid.frequencies), grid.frequencies, grid.dt)
-        if not self.differenced:
-            return self._integrated(mass, grid.frequencies, grid)
+        if not self.model.startswith("d2h"):
+            return self._sample(mass, grid.frequencies) * self.gain(total_mass, grid)
         # The strain is periodic over the segment, so it needs no window and its offset cancels.
-        strain = fft.irfft(self._integrated(mass, grid.all_frequencies, grid), grid.size)
+        spectrum = self._sample(mass, grid.all_frequencies) * self._integration(mass, grid.all_frequencies, grid)
+        strain = fft.irfft(spectrum, grid.size)
         return np.asarray(fft.rfft(formalism.second_difference(strain, grid.dt))[:, grid.bins])
+
+    def gain(self, total_mass: float, grid: Grid) -> Real:
+        """The factor in the band from the modes' own transform to ``spectra``."""
+        mass, frequencies = total_mass * SOLAR_MASS_SECONDS, grid.frequencies
+        if self.model == "strain":
+            return np.ones(len(frequencies)) * mass**2
+        if self.model == "psi4":
+            return _psi4_gain(grid)
+        factor = self._integration(mass, frequencies, grid)
+        return factor * formalism.second_difference_response(frequencies, grid.dt) if self.differenced else factor
 
     def polarisations(
         self, grid: Grid, total_mass: float, luminosity_distance: float, theta_jn: float, phase: float
@@ -113,21 +121,25 @@ class Template:
         mix = harmonics(self.modes.indices, theta_jn, math.pi / 2 - phase) @ self.coefficients
         return (np.array([mix.real, -mix.imag]) / luminosity_distance) @ self.spectra(total_mass, grid)
 
-    def _integrated(self, mass: float, frequencies: Real, grid: Grid) -> Complex:
+    def _integration(self, mass: float, frequencies: Real, grid: Grid) -> Real:
         cutoff = None if self.cutoff is None else self.cutoff / mass
-        factor = integration_factor(2 * np.pi * frequencies, cutoff, 2 * np.pi / grid.duration)
-        return self._sample(mass, frequencies) * factor
+        return integration_factor(2 * np.pi * frequencies, cutoff, 2 * np.pi / grid.duration)
 
     def _sample(self, mass: float, frequencies: Real) -> Complex:
         """The dimensionless transform at M f, over 1 Mpc; zero beyond the modes' own Nyquist."""
-        position = frequencies * (mass / self._spacing)
-        position = position[: np.searchsorted(position, len(self._nodes) - 3)]
+        position = frequencies * (mass / self.spacing)
+        position = position[: np.searchsorted(position, len(self.nodes) - 3)]
         cell = position.astype(np.int32)
         rows = np.minimum(np.arange(len(frequencies) + 1, dtype=np.int32), len(cell)) * 4
         columns = cell[:, None] + np.arange(4, dtype=np.int32)
         weights = np.stack(spline_weights(position - cell), axis=1)
-        matrix = sparse.csr_array((weights.ravel(), columns.ravel(), rows), shape=(len(frequencies), len(self._nodes)))
-        return np.asarray(matrix @ self._nodes).view(complex).T
+        matrix = sparse.csr_array((weights.ravel(), columns.ravel(), rows), shape=(len(frequencies), len(self.nodes)))
+        return np.asarray(matrix @ self.nodes).view(complex).T
+
+
+@functools.lru_cache(maxsize=4)
+def _psi4_gain(grid: Grid) -> Real:
+    return formalism.psi4_template(np.ones(1), grid.frequencies, grid.dt)
 
 
 def _spectrum_spline(basis: Real, modes: Modes) -> tuple[Real, float]:
