@@ -36,7 +36,7 @@ class Kernel:
         self._dispatcher = numba.njit(**_OPTIONS)(function)
 
     def __call__(self, *arguments: Any) -> Any:
-        if not self._dispatcher.signatures:
+        if not self._dispatcher.overloads:
             self._prepare(tuple(numba.typeof(argument) for argument in arguments))
         return self._dispatcher(*arguments)
 
@@ -71,7 +71,7 @@ class Kernel:
 
 def _build_identity() -> list[Any]:
     here = Path(__file__).parent
-    sources = [here / f"{name}.py" for name in ("compiled", "simd", "kernel", "walk", "marginal")]
+    sources = [here / f"{name}.py" for name in ("compiled", "simd", "kernel", "walk", "marginal", "guide", "products")]
     stamps = [(file, file.read_text("utf-8"), file.stat().st_mtime) for file in [*sources, here.parent / "arrays.py"]]
     processor = (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten())
     return [stamps, processor, numba.__version__, sys.version]

@@ -1,0 +1,56 @@
+"""Quasi-Newton ascent from many points of the unit cube at once.
+
+scipy's optimisers take one point at a time, and a call from Python costs as much as 400 points in a batch.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.inference.kernel import DIMENSIONS, INCLINATION, MASS, SKY_POLAR, TIME
+
+_BOUNDED = np.isin(np.arange(DIMENSIONS), (MASS, SKY_POLAR, INCLINATION))
+# For differences: small beside a loud peak's width, and large beside rounding in single precision.
+_STEPS = np.select([np.arange(DIMENSIONS) == MASS, np.arange(DIMENSIONS) == TIME], [5e-5, 1e-4], 5e-4)
+_LENGTHS = np.array([0.01, 0.05, 0.2, 0.5, 1, 2, 5, 15])
+_LEAST_CURVATURE = 1e3
+
+
+def _folded(points: Array) -> Array:
+    return np.where(_BOUNDED, np.clip(points, 0, 1), points - np.floor(points))
+
+
+def ascend(function: Callable[[Array], Real], starts: Array, rounds: Sequence[tuple[int, int]]) -> Array:
+    """The highest point reached. Each round keeps so many of the best points, for so many BFGS steps."""
+
+    def at(points: Array) -> Real:
+        return function(_folded(points.reshape(-1, DIMENSIONS))).reshape(points.shape[:-1])
+
+    points, identity = starts.astype(float), np.eye(DIMENSIONS)
+    values, moves, slopes = at(points), np.zeros(points.shape), np.zeros(points.shape)
+    inverse = np.zeros((len(points), DIMENSIONS, DIMENSIONS))  # of the negative Hessian
+    for count, steps in rounds:
+        kept = np.argsort(-values)[:count]
+        points, values, moves, slopes, inverse = (each[kept] for each in (points, values, moves, slopes, inverse))
+        for _ in range(steps):
+            up, down = at(points[:, None] + np.multiply.outer([1, -1], np.diag(_STEPS))[:, None])
+            slope = (up - down) / (2 * _STEPS)
+            slope[_BOUNDED & np.where(slope > 0, points >= 1, points <= 0)] = 0
+            change, slopes = slopes - slope, slope
+            bend = (moves * change).sum(axis=1)[:, None, None]
+            gain = (bend > 1e-5) / np.maximum(bend, 1e-5)
+            shear = identity - gain * moves[:, :, None] * change[:, None]
+            inverse = shear @ inverse @ shear.swapaxes(1, 2) + gain * moves[:, :, None] * moves[:, None]
+            # A point that has not moved, as at the start, takes its scales from second differences.
+            still = ~moves.any(axis=1)
+            curvature = np.abs(up + down - 2 * values[:, None])[still] / _STEPS**2
+            inverse[still] = identity / np.maximum(curvature, _LEAST_CURVATURE)[:, None]
+
+            direction = (inverse @ slope[..., None])[..., 0]
+            trials = at(points[:, None] + _LENGTHS[:, None] * direction[:, None])
+            lengths = np.where(trials.max(axis=1) > values, _LENGTHS[trials.argmax(axis=1)], 0)
+            ahead = points + lengths[:, None] * direction
+            moves = np.where(_BOUNDED, np.clip(ahead, 0, 1), ahead) - points
+            points, values = points + moves, np.maximum(values, trials.max(axis=1))
+    return _folded(points[values.argmax()])

@@ -1,0 +1,94 @@
+"""A density over mass and arrival time that sends live points to where the data could hold a signal.
+
+A sampler draws from the guide in place of the prior, and each point's weight is divided by the
+guide's density, which leaves the evidence and the posterior as they were. However narrow a peak
+is, a good share of the first live points then lies on it. Points still die in order of their
+likelihood alone: with the density in that order too, the plateau of noise outlives a weak peak.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.inference.compiled import inlined
+from psi4pe.inference.kernel import DIMENSIONS, MASS, TIME
+from psi4pe.inference.simd import pick
+
+# Rows begin and end on this many even steps of the mass coordinate, so that one look-up finds a row.
+STEPS = 2**14
+# The density is flat where the score is within this of its best, and so over most posteriors.
+_FLAT = 7.0
+_PRIOR_SHARE = 0.15
+
+
+class Guide(NamedTuple):
+    """Constant in each cell of a grid over the MASS and TIME coordinates. Columns are even."""
+
+    log_density: Array  # (rows, columns) float32, relative to the prior
+    cumulative: Real  # (rows × columns,) probability up to and including each cell
+    edges: Real  # (rows + 1,) in the mass coordinate
+    rows: Array  # (STEPS + 1,) int16: the row of each step
+
+    @property
+    def volumes(self) -> Real:
+        """The prior volume of a cell in each row, as a column."""
+        return np.diff(self.edges)[:, None] / self.log_density.shape[1]
+
+    def cells(self, points: Array) -> tuple[Array, Array]:
+        """The row and column of each point."""
+        columns = self.log_density.shape[1]
+        steps, times = (points[:, axis].astype(float) * size for axis, size in ((MASS, STEPS), (TIME, columns)))
+        return self.rows[steps.astype(int)], np.minimum(times.astype(int), columns - 1)
+
+    def at(self, points: Array) -> Real:
+        return self.log_density[self.cells(points)].astype(float)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        points, columns = rng.random((count, DIMENSIONS), np.float32), self.log_density.shape[1]
+        row, column = np.divmod(np.searchsorted(self.cumulative, rng.random(count), "right"), columns)
+        points[:, MASS] = self.edges[row] + points[:, MASS] * np.diff(self.edges)[row]
+        points[:, TIME] = (column + points[:, TIME]) / columns
+        return points
+
+
+def with_density(edges: Real, density: Real) -> Guide:
+    """``edges`` are multiples of 1/STEPS. ``density`` is positive, and need not be normalised."""
+    cumulative = np.cumsum(density * np.diff(edges)[:, None] / density.shape[1])
+    rows = np.searchsorted(edges[1:-1], np.arange(STEPS + 1) / STEPS, "right").astype(np.int16)
+    return Guide(np.log(density / cumulative[-1]).astype(np.float32), cumulative / cumulative[-1], edges, rows)
+
+
+def following(edges: Real, score: Real) -> Guide:
+    """A guide that trusts only the order of the scores.
+
+    A cell's density falls as the power −3/2 of the prior volume that outscores it. A glitch or a
+    loud false peak can therefore take no more than its rank's share from the true one.
+    """
+    volumes = np.broadcast_to(np.diff(edges)[:, None] / score.shape[1], score.shape).ravel()
+    order = np.argsort(-score, axis=None)
+    better = np.empty(score.size)
+    better[order] = np.cumsum(volumes[order])
+    better = np.maximum(better, better[score.ravel() >= score.max() - _FLAT].max())
+    density = 1 / (better * np.sqrt(better))
+    density = _PRIOR_SHARE + (1 - _PRIOR_SHARE) * density / (density @ volumes)
+    return with_density(edges, density.reshape(score.shape))
+
+
+@inlined
+def log_density(guide: Guide, mass: float, time: float) -> float:
+    columns = guide.log_density.shape[1]
+    row = pick(guide.rows, int(mass * STEPS))
+    return float(pick(guide.log_density, row * columns + min(int(np.float64(time) * columns), columns - 1)))
+
+
+@inlined
+def place(guide: Guide, which: float, along: float, across: float) -> tuple[float, float]:
+    """A mass and a time drawn from the guide, given three uniform numbers."""
+    low, high, columns = 0, len(guide.cumulative) - 1, guide.log_density.shape[1]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if which < pick(guide.cumulative, middle) else (middle + 1, high)
+    row = low // columns
+    start = pick(guide.edges, row)
+    return start + along * (pick(guide.edges, row + 1) - start), (low - row * columns + across) / columns
