@@ -17,7 +17,7 @@ from psi4pe.config.settings import Sampler
 from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.inference.kernel import DIMENSIONS
 from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.nested import FIRST_SCALE, LEAST_DEPTH, Chain, finish, next_seed, prior_points
+from psi4pe.inference.nested import FIRST_SCALE, LEAST_DEPTH, Chain, finish, next_seed
 from psi4pe.inference.simd import LANES
 from psi4pe.store import Record
 
@@ -83,11 +83,15 @@ def dynesty_chain(
     rng: np.random.Generator,
     checkpoint: Checkpoint,
     saved: Record | None,
+    notes: dict[str, Any],
     progress: Progress | None,
 ) -> tuple[Chain, float]:
-    """The chain, and dynesty's own running ln Z. A resumed run repeats an unbroken one exactly."""
+    """The chain, and dynesty's own running ln Z. A resumed run repeats an unbroken one exactly.
+
+    ``notes`` go into each checkpoint, for the caller to find there.
+    """
     if saved is None:
-        live = prior_points(settings.nlive, rng)
+        live = likelihood.guide.draw(settings.nlive, rng)
         nested = _WalkingSampler(likelihood, live, likelihood(live)[0].copy(), settings.walk_steps, rng)
         points, values = [], []
     else:
@@ -109,7 +113,7 @@ def dynesty_chain(
             progress(-step.logvol)
         if checkpoint.due:
             meta = {name: float(nested.saved_run.latest[name]) for name in _INTEGRAL}
-            meta |= {
+            meta |= notes | {
                 "random_state": rng.bit_generator.state,
                 "scale": nested.scale,
                 "calls": likelihood.calls,

@@ -1,4 +1,4 @@
-"""The fast likelihood as an object: its tables, its walk, and its check against the direct sum."""
+"""The fast likelihood as an object: its tables and their scan, its walk, and its check against the direct sum."""
 
 import math
 
@@ -7,9 +7,10 @@ import numpy as np
 from psi4pe.arrays import Array, Real
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
-from psi4pe.inference import kernel, walk
+from psi4pe.inference import guide, kernel, walk
 from psi4pe.inference.coordinates import Coordinates
 from psi4pe.inference.distance import DistanceTables
+from psi4pe.inference.scan import scan
 from psi4pe.inference.simd import LANES
 from psi4pe.inference.tabulation import Resolution, tabulate
 from psi4pe.waveforms.template import Template
@@ -31,7 +32,10 @@ class FastLikelihood:
         sensitivity = self.network.whitener**2 @ (np.abs(middle) ** 2).sum(axis=0)
         ranked = tuple(network.detectors[d] for d in np.argsort(-sensitivity, kind="stable"))
         self.coordinates = Coordinates(ranked, network.gps, priors)
-        self.tables = tabulate(template, self.network, self.coordinates, resolution)
+        self.resolution = resolution
+        self.tables, self.spacing = tabulate(template, self.network, self.coordinates, resolution)
+        self.scan = scan(self.tables, self.spacing)
+        self.guide = guide.following(self.scan.edges, self.scan.score)
         self._work = kernel.workspace(self.tables)
         self.calls = 0
         self.tune(snr=0.0, balance=0.0)
@@ -53,6 +57,10 @@ class FastLikelihood:
         self.calls += len(points)
         return out[:, : len(points)]
 
+    def height(self, points: Array) -> Real:
+        """ln L at each point's most likely distance."""
+        return self.distance.best(*self(points)[1:])[1]
+
     def evolve(
         self,
         population: Array,
@@ -68,14 +76,14 @@ class FastLikelihood:
             raise ValueError("a walk needs whole vectors of walkers and a population of three or more")
         population = np.ascontiguousarray(population, np.float32)
         points = np.ascontiguousarray(population[origins].T)
-        walkers = walk.Walkers(
-            points, log_likelihood[origins], origins, np.empty_like(points), np.empty((3, len(origins)))
-        )
+        scratch = np.empty_like(points), np.empty((3, len(origins))), np.empty(len(origins))
+        walkers = walk.Walkers(points, log_likelihood[origins], origins, *scratch)
         factors = np.empty(kernel.DIMENSIONS, np.float32)
         acceptance = walk.walk(
             self.tables,
             self._work,
             self._mixture,
+            self.guide,
             walkers,
             population,
             factors,

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from psi4pe.arrays import Array, Real, log_sum
-from psi4pe.inference.kernel import DIMENSIONS
 from psi4pe.inference.likelihood import FastLikelihood
 from psi4pe.inference.simd import LANES
 
 FIRST_SCALE = 0.5
 # A run could stop on the plateau of noise before it meets the signal, so it always goes this
-# many e-folds down in prior volume.
+# many e-folds down in volume.
 LEAST_DEPTH = 8.0
 
 
@@ -24,19 +23,24 @@ class Chain(NamedTuple):
     alive: Array  # the number of live points when each died
 
     def log_volumes(self) -> Real:
-        """ln of the prior volume that each point stands for.
+        """ln of the volume that each point stands for, as the guide measures it.
 
         Shrinking by 1 − 1/n at each death, rather than by exp(−1/n), makes Z itself unbiased,
         which matters when the evidences of many small runs are added.
         """
         return np.append(0.0, np.cumsum(np.log1p(-1 / self.alive[:-1]))) - np.log(self.alive)
 
-    def log_evidence_variance(self) -> float:
-        """The variance of ln Z, propagated from the variance 1/n² of each step in ln(volume)."""
-        log_weights = self.log_volumes() + self.log_likelihood
-        weights = np.exp(log_weights - log_sum(log_weights))
+    def evidence(self, log_integrand: Real) -> tuple[float, float, Real]:
+        """ln Z, its error and the points' weights, for any integrand and not only the one sampled.
+
+        The error propagates the variance 1/n² of each step in ln(volume). It includes the scatter
+        of the integrand over a contour of the sampled likelihood.
+        """
+        log_weights = self.log_volumes() + log_integrand
+        log_z = log_sum(log_weights)
+        weights = np.exp(log_weights - log_z)
         beyond = np.cumsum(weights[::-1])[::-1]
-        return float((((beyond - weights * self.alive) / self.alive) ** 2).sum())
+        return log_z, float(np.linalg.norm(beyond / self.alive - weights)), weights
 
 
 def finish(dead: list[Chain], points: Array, log_likelihood: Real) -> Chain:
@@ -45,14 +49,10 @@ def finish(dead: list[Chain], points: Array, log_likelihood: Real) -> Chain:
     return Chain(*(np.concatenate(columns) for columns in zip(*dead, last, strict=True)))
 
 
-def prior_points(count: int, rng: np.random.Generator) -> Array:
-    return rng.random((count, DIMENSIONS), np.float32)
-
-
 def quick_chain(likelihood: FastLikelihood, nlive: int, steps: int, rng: np.random.Generator) -> Chain:
     """Replace the worse half of the live points at a time, with no per-point cost in Python."""
     half = LANES * math.ceil(nlive / (2 * LANES))
-    points = prior_points(2 * half, rng)
+    points = likelihood.guide.draw(2 * half, rng)
     values = likelihood(points)[0]
     dead: list[Chain] = []
     scale, log_z, depth = FIRST_SCALE, -math.inf, 0.0

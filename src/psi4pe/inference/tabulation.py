@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from psi4pe.arrays import Array, spline_coefficients
+from psi4pe.arrays import Array, Real, spline_coefficients
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.coordinates import Coordinates
 from psi4pe.inference.kernel import Tables
+from psi4pe.inference.products import compute, products
 from psi4pe.inference.simd import LANES
 from psi4pe.waveforms.harmonics import wigner_terms
 from psi4pe.waveforms.template import Template
@@ -35,7 +37,17 @@ def mass_nodes(limits: tuple[float, float], resolution: Resolution) -> Array:
     return np.linspace(low**-0.25, high**-0.25, count) ** -4
 
 
-def tabulate(template: Template, network: Network, coordinates: Coordinates, resolution: Resolution) -> Tables:
+class Spacing(NamedTuple):
+    """How far apart a table's nodes are, as the r.m.s. change of the signal's phase in radians."""
+
+    masses: Real  # (nodes,) in solar masses
+    in_mass: Real  # (nodes,) to the farther neighbour
+    in_time: Real  # (nodes,)
+
+
+def tabulate(
+    template: Template, network: Network, coordinates: Coordinates, resolution: Resolution
+) -> tuple[Tables, Spacing]:
     grid, priors = network.grid, coordinates.priors
     order = [network.detectors.index(detector) for detector in coordinates.detectors]
     masses = mass_nodes(priors.total_mass, resolution)
@@ -57,30 +69,27 @@ def tabulate(template: Template, network: Network, coordinates: Coordinates, res
     # Strain-sized numbers underflow in single precision, so one common scale is moved across first.
     scale = np.abs(network.whitener).max()
     whitener = network.whitener[order] / scale
-    filtered = (network.whitened[order].conj() * whitener * shift * (size / 2)).astype(np.complex64)
-    weights = np.repeat(whitener**2, 2, axis=1).astype(np.float32)
+    filtered = network.whitened[order].conj() * whitener * shift * (size / 2)
+    sums = products(template, grid, scale, filtered, whitener**2, size)
+    spectra = sums.overlaps.view(np.complex64)[..., 0]
 
     overlap = np.zeros((len(order), len(masses) + 2, times, width), np.float32)
     gram = np.zeros((len(order), len(masses) + 2, basis, width), np.float32)
-    padded = np.zeros((basis, size // 2 + 1), np.complex64)
+    moments = np.empty((len(masses), 3))
     backwards = -np.arange(times) % size
-    for row, mass in enumerate(masses, start=1):
-        spectra = np.empty((basis, len(grid.frequencies)), np.complex64)
-        np.multiply(template.spectra(mass, grid), scale, out=spectra, casting="same_kind")
-        parts = spectra.view(np.float32)
-        for d in range(len(order)):
-            np.multiply(spectra, filtered[d], out=padded[:, grid.bins])
-            overlap[d, row, :, :basis] = fft.irfft(padded, size)[:, backwards].T
-            gram[d, row, :, :basis] = (parts * weights[d]) @ parts.T
+    for row, mass in enumerate(masses):
+        compute(sums, float(mass), template.gain(mass, grid))
+        gram[:, row + 1], moments[row] = sums.gram, sums.moments
+        overlap[:, row + 1] = fft.irfft(spectra, size, axis=1)[:, backwards]
     blocks = np.arange(width) // LANES
     gram *= 1 + np.sign(blocks - blocks[:basis, None])
-    for table in (*overlap, *gram):
+    for table in (overlap.swapaxes(0, 1), gram.swapaxes(0, 1)):
         table[:] = spline_coefficients(table[1:-1])
 
     first, last = masses[0] ** -0.25, masses[-1] ** -0.25
     cells = (len(masses) - 1) / (last - first)
     low, high = priors.total_mass
-    return Tables(
+    tables = Tables(
         overlap,
         gram,
         *_mode_arrays(template, width),
@@ -88,6 +97,16 @@ def tabulate(template: Template, network: Network, coordinates: Coordinates, res
         np.array([low, high - low, -first * cells, cells], np.float32),
         np.array([2 * priors.time_window, rate, centre], np.float32),
     )
+    return tables, _spacing(masses, moments, rate)
+
+
+def _spacing(masses: Real, moments: Real, rate: float) -> Spacing:
+    power, spread, with_previous = moments.T
+    # Where next to nothing is left in the band, its shape does not matter.
+    power = power + 1e-8 * power.max() + 1e-300
+    match = 1 - (np.sqrt(moments[1:, 0] * moments[:-1, 0]) - with_previous[1:]) / np.sqrt(power[1:] * power[:-1])
+    steps = np.pad(np.arccos(np.clip(match, 0, 1)), 1)
+    return Spacing(masses, np.maximum(steps[1:], steps[:-1]), 2 * np.pi * np.sqrt(spread / power) / rate)
 
 
 def _mode_arrays(template: Template, width: int) -> tuple[Array, Array, Array, Array]:

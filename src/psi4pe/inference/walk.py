@@ -1,7 +1,8 @@
 """The compiled random walk that draws new live points above a likelihood threshold.
 
-Many walkers advance in step, so that the likelihood is evaluated in whole vectors. Every move is
-symmetric on the unit torus, so the Metropolis rule is only to stay above the threshold.
+Many walkers advance in step, so that the likelihood is evaluated in whole vectors. They keep the
+density of a guide. One move draws from the guide itself; the others are symmetric on the unit
+torus, and follow the Metropolis rule.
 """
 
 import math
@@ -11,12 +12,15 @@ import numpy as np
 
 from psi4pe.arrays import Array, Real
 from psi4pe.inference.compiled import Kernel, inlined
+from psi4pe.inference.guide import Guide, log_density, place
 from psi4pe.inference.kernel import (
     AZIMUTH,
     DIMENSIONS,
     INCLINATION,
+    MASS,
     POLARISATION,
     SKY_AZIMUTH,
+    TIME,
     Tables,
     Workspace,
     evaluate,
@@ -25,8 +29,8 @@ from psi4pe.inference.marginal import Marginal
 from psi4pe.inference.simd import pick
 
 # Cumulative shares of the moves: differential evolution in all coordinates, in some, with a whole
-# difference (which hops between modes), and last the symmetries.
-_FULL, _SUBSPACE, _HOP = 0.50, 0.75, 0.85
+# difference (which hops between modes), the symmetries, and last a new mass and time.
+_FULL, _SUBSPACE, _HOP, _SYMMETRY = 0.46, 0.69, 0.79, 0.94
 
 
 class Walkers(NamedTuple):
@@ -35,6 +39,7 @@ class Walkers(NamedTuple):
     origins: Array  # (n,) each walker's starting row of the population
     proposals: Array  # (7, n) scratch
     values: Real  # (3, n) scratch
+    log_density: Real  # (n,) scratch
 
 
 @inlined
@@ -94,11 +99,27 @@ def _reflect(walkers: Walkers, state: Any, choice: int) -> Any:
     return state
 
 
+@inlined
+def _redraw(walkers: Walkers, guide: Guide, state: Any) -> Any:
+    """A mass and a time from the guide, and a new phase to go with them."""
+    old, new = walkers.points, walkers.proposals
+    for i in range(old.shape[1]):
+        for k in range(DIMENSIONS):
+            new[k, i] = old[k, i]
+        state, bits = _next(state)
+        which = _fraction(bits, 0, 52)
+        state, bits = _next(state)
+        new[MASS, i], new[TIME, i] = place(guide, which, _fraction(bits, 0, 20), _fraction(bits, 20, 20))
+        new[POLARISATION, i] = _fraction(bits, 40, 20)
+    return state
+
+
 @Kernel
 def walk(
     tables: Tables,
     work: Workspace,
     distance: Marginal,
+    guide: Guide,
     walkers: Walkers,
     population: Array,
     factors: Array,
@@ -110,6 +131,8 @@ def walk(
     """Advance the walkers, and return the acceptance of the moves that ``scale`` controls."""
     state, count = np.uint64(seed), len(walkers.origins)
     tried, accepted = 1, 0
+    for i in range(count):
+        walkers.log_density[i] = log_density(guide, walkers.points[MASS, i], walkers.points[TIME, i])
     for _ in range(steps):
         state, bits = _next(state)
         move = _fraction(bits, 0, 16)
@@ -119,19 +142,27 @@ def walk(
                 frozen = _FULL <= move < _SUBSPACE and _fraction(bits, 32 + k, 1) < 0.5
                 factors[k] = 0.0 if frozen else size
             state = _evolve(walkers, population, state, factors, 0.9 if move < _SUBSPACE else 0.01)
-        else:
+        elif move < _SYMMETRY:
             state = _reflect(walkers, state, int(4 * _fraction(bits, 16, 16)))
+        else:
+            state = _redraw(walkers, guide, state)
         for k in range(DIMENSIONS):
             for i in range(count):
                 walkers.proposals[k, i] -= np.floor(walkers.proposals[k, i])
         evaluate(tables, work, distance, walkers.proposals, walkers.values)
         moved = 0
         for i in range(count):
-            if walkers.values[0, i] > threshold:
-                moved += 1
-                walkers.log_likelihood[i] = walkers.values[0, i]
-                for k in range(DIMENSIONS):
-                    walkers.points[k, i] = walkers.proposals[k, i]
+            if not walkers.values[0, i] > threshold:
+                continue
+            density = log_density(guide, walkers.proposals[MASS, i], walkers.proposals[TIME, i])
+            if move < _SYMMETRY and density < walkers.log_density[i]:
+                state, bits = _next(state)
+                if _fraction(bits, 0, 32) > math.exp(density - walkers.log_density[i]):
+                    continue
+            moved += 1
+            walkers.log_likelihood[i], walkers.log_density[i] = walkers.values[0, i], density
+            for k in range(DIMENSIONS):
+                walkers.points[k, i] = walkers.proposals[k, i]
         if move < _FULL:
             tried, accepted = tried + count, accepted + moved
     return accepted / tried

@@ -1,0 +1,58 @@
+"""From a chain to the evidences under both distance priors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.inference.likelihood import FastLikelihood
+from psi4pe.inference.nested import Chain
+
+
+@dataclass(frozen=True)
+class Integral:
+    """A chain's evidences under both distance priors, and its weights under the comoving one."""
+
+    chain: Chain
+    log_z: dict[str, float]
+    error: dict[str, float]
+    weights: Real
+    rho: Real
+    log_sigma: Real
+
+    @property
+    def balance(self) -> float:
+        return self.log_z["uniform"] - self.log_z["comoving"]
+
+    @property
+    def snr(self) -> float:
+        return float(self.rho[-1])
+
+    def typical_rows(self, count: int) -> Array:
+        """Rows evenly spread through the posterior's weight."""
+        return np.searchsorted(np.cumsum(self.weights), (np.arange(count) + 0.5) / count)
+
+    def typical_points(self, count: int) -> Array:
+        return self.chain.points[self.typical_rows(count)]
+
+    def samples(self, likelihood: FastLikelihood, rows: Array, rng: np.random.Generator) -> dict[str, Array]:
+        """The parameters of these rows, each with a distance drawn under the comoving prior."""
+        rho, log_sigma = self.rho[rows], self.log_sigma[rows]
+        distance = likelihood.distance.draw(rho, log_sigma, rng)
+        snr = np.exp(log_sigma) / distance
+        return likelihood.coordinates.parameters(self.chain.points[rows]) | {
+            "luminosity_distance": distance,
+            "log_likelihood": snr * (rho - snr / 2),
+            "network_optimal_snr": snr,
+            "network_matched_filter_snr": rho,
+        }
+
+
+def integrate(likelihood: FastLikelihood, chain: Chain) -> Integral:
+    (_, rho, log_sigma), log_density = likelihood(chain.points), likelihood.guide.at(chain.points)
+    log_z, error, weights = {}, {}, {}
+    for prior in DISTANCE_PRIORS:
+        values = likelihood.distance.log_likelihood(prior, rho, log_sigma)
+        log_z[prior], error[prior], weights[prior] = chain.evidence(values - log_density)
+    return Integral(chain, log_z, error, weights["comoving"], rho, log_sigma)

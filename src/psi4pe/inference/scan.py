@@ -1,0 +1,90 @@
+"""A scan of the tables that bounds ln L from above at every mass and arrival time.
+
+In one detector no orientation can beat the best combination of the basis functions, which reaches
+ln L = z G⁻¹ z / 2 for overlaps z and Gram matrix G. The network cannot beat the sum of those, each
+taken at its best time within the light travel time from the first detector.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from psi4pe.arrays import Array, Real
+from psi4pe.inference.guide import STEPS
+from psi4pe.inference.kernel import Tables
+from psi4pe.inference.simd import LANES
+from psi4pe.inference.tabulation import Spacing
+
+# Combinations with less than this share of the power are rounding in single precision.
+_ROUNDING = 1e-6
+# The score counts a combination in so far as a source with this SNR in one detector would excite it.
+_TYPICAL_SNR = 8.0
+
+
+class Scan(NamedTuple):
+    """Values in each cell of a grid over the MASS and TIME coordinates."""
+
+    edges: Real  # (rows + 1,) in the mass coordinate; columns are even
+    bound: Real  # (rows, columns): no peak of ln L in the cell is higher
+    score: Real  # (rows, columns): a rough ln(evidence density), up to a constant, for ranking
+
+
+def scan(tables: Tables, spacing: Spacing) -> Scan:
+    basis = tables.gram.shape[2]
+    gram = _at_nodes(tables.gram[..., :basis].astype(float), 1)
+    blocks = np.arange(basis) // LANES
+    powers, directions = np.linalg.eigh(gram / (1 + (blocks > blocks[:, None])), "U")
+    total = powers.sum(axis=2, keepdims=True) + 1e-30
+    shares = np.maximum(powers / total, _ROUNDING)
+    whitening = (directions / np.sqrt(shares * total)[:, :, None]).astype(np.float32)
+
+    # The score is the evidence for Gaussian amplitudes, so that faint modes do not fit the noise.
+    excited = _TYPICAL_SNR**2 * shares
+    weights = (np.stack([np.ones_like(shares), excited / (1 + excited)], axis=-1) / 2).astype(np.float32)
+    both = [
+        (_at_nodes(_at_nodes(overlap, 0), 1)[..., :basis] @ whitening[d]) ** 2 @ weights[d]
+        for d, overlap in enumerate(tables.overlap)
+    ]
+    rate, positions = float(tables.time_axis[1]), tables.sites[:, :3]
+    network = np.moveaxis(both[0], -1, 0).copy()
+    for each, position in zip(both[1:], positions[1:], strict=True):
+        reach = math.ceil(rate * float(np.linalg.norm(position - positions[0]))) + 1
+        network += maximum_filter1d(np.moveaxis(each, -1, 0), 2 * reach + 1, axis=2)
+
+    # Half a step from a node in each direction, a signal keeps cos² of half the step's phase. Twice
+    # that loss is allowed for, since one orientation can vary faster than their average.
+    bound = network[0] / np.cos(np.minimum(np.hypot(spacing.in_mass, spacing.in_time) / 2**0.5, 1.2))[:, None] ** 2
+    # Both distance priors favour masses that are seen from farther away.
+    score = network[1] + np.log(total.sum(axis=0)) - np.log1p(excited).sum(axis=(0, 2))[:, None] / 2
+    middles = ((spacing.masses[1:] + spacing.masses[:-1]) / 2 - tables.mass_axis[0]) / tables.mass_axis[1]
+    starts, rows = np.unique(np.clip(np.rint(np.append(0, middles) * STEPS), 0, STEPS - 1), return_index=True)
+    cells = [np.maximum.reduceat(_wrapped(values, tables), rows) for values in (bound, score)]
+    return Scan(np.append(starts, STEPS) / STEPS, *map(_widened, cells))
+
+
+def _at_nodes(coefficients: Array, axis: int) -> Array:
+    """The values of a cubic B-spline at its knots."""
+    c = np.moveaxis(coefficients, axis, 0)
+    values = c[1:-1] * 4
+    values += c[:-2]
+    values += c[2:]
+    values /= 6
+    return np.moveaxis(values, 0, axis)
+
+
+def _wrapped(values: Array, tables: Tables) -> Real:
+    """From arrival times at the first detector to even cells of the TIME coordinate."""
+    width, rate, centre = tables.time_axis.astype(float)
+    columns = max(1, int(width * rate))
+    column = np.floor(((np.arange(values.shape[1]) - centre) / (rate * width) + 0.5) * columns).astype(int) % columns
+    order = np.argsort(column, kind="stable")
+    return np.maximum.reduceat(values[:, order], np.searchsorted(column[order], np.arange(columns)), axis=1).astype(
+        float
+    )
+
+
+def _widened(values: Real) -> Real:
+    """The best of each cell and its neighbours, since a peak's nearest node may lie next door."""
+    return np.asarray(maximum_filter1d(maximum_filter1d(values, 3, axis=0), 3, axis=1, mode="wrap"))
