@@ -32,7 +32,7 @@ def operations(tables: Tables, width: int) -> int:
 def main() -> None:
     common.announce()
     template, network = common.problem()
-    likelihood, pilot = fast.calibrated(template, network, Priors(), fast.FULL_TOLERANCE, np.random.default_rng(0))
+    likelihood, pilot = fast.calibrated(template, network, Priors(), fast.FULL, np.random.default_rng(0))
     points = np.tile(pilot.typical_points(500), (40, 1))
     fits, tabulated = likelihood.best_fits(points[:500:5])
     theirs = {}

@@ -60,13 +60,18 @@ def test_absolute_evidence_equals_brute_force(quiet, engine, settings):
     assert set(simulation_priors(NARROW, 0)) <= set(run.samples)
 
 
-def test_volumes_and_errors_are_right_for_an_exact_sampler():
-    """L = exp(−X/s) has Z = s, and the volumes of a perfect run can be drawn directly."""
+@pytest.mark.parametrize("scatter", [0.0, 1.3])
+def test_volumes_and_errors_are_right_for_an_exact_sampler(scatter):
+    """L = exp(−X/s) has Z = s, and the volumes of a perfect run can be drawn directly.
+
+    The integrand may scatter about L on each contour, as it does under a guide.
+    """
     rng, alive = np.random.default_rng(0), np.append(np.full(700, 50), np.arange(50, 0, -1))
     chains = [Chain(None, -np.exp(-np.cumsum(rng.exponential(1 / alive))) / 1e-4, alive) for _ in range(3000)]
-    log_z = np.array([logsumexp(chain.log_volumes() + chain.log_likelihood) for chain in chains])
+    factors = rng.normal(-(scatter**2) / 2, scatter, (len(chains), len(alive)))
+    log_z, errors = np.array([c.evidence(c.log_likelihood + f)[:2] for c, f in zip(chains, factors, strict=True)]).T
     assert np.exp(log_z).mean() == pytest.approx(1e-4, rel=0.03)
-    assert np.mean([chain.log_evidence_variance() for chain in chains]) == pytest.approx(log_z.var(), rel=0.1)
+    assert np.mean(errors**2) == pytest.approx(log_z.var(), rel=0.1)
 
 
 @pytest.fixture(scope="module")
@@ -96,9 +101,7 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
     combined = combine(runs, dict(zip(runs, weights, strict=True)), parameters, 0)
     assert np.median(combined.samples["omega_1"]) == 0.87 and combined.info["best_member"] == "1"
 
-    likelihoods = [
-        fast.calibrated(t, event, priors, fast.FULL_TOLERANCE, np.random.default_rng(0))[0] for t in templates
-    ]
+    likelihoods = [fast.calibrated(t, event, priors, fast.FULL, np.random.default_rng(0))[0] for t in templates]
 
     def joint(cube):
         members, values = np.searchsorted(np.cumsum(weights)[:-1], cube[:, 7]), np.empty(len(cube))
@@ -112,10 +115,10 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
     assert combined.log_bayes_factor["uniform"] == pytest.approx(expected, abs=3 * error)
 
 
-def made_up(log_z, error=0.1, pilot=0.0, **samples):
+def made_up(log_z, error=0.1, pilot=0.0, peak=0.0, **samples):
     both = lambda value: dict.fromkeys(DISTANCE_PRIORS, value)  # noqa: E731
     samples = {name: np.full(50, 1.0) for name in ("total_mass", "luminosity_distance", "theta_jn")} | samples
-    return Run(both(log_z), both(error), log_z, {}, samples, {"pilot": both(pilot), "seed": 0, "cpu_seconds": 0})
+    return Run(both(log_z), both(error), peak, {}, samples, {"pilot": both(pilot), "seed": 0, "cpu_seconds": 0})
 
 
 def test_refining_by_the_pilots_leaves_the_sum_unbiased():
@@ -125,7 +128,7 @@ def test_refining_by_the_pilots_leaves_the_sum_unbiased():
         return value + rng.normal(-(scatter**2) / 2, scatter)
 
     for _ in range(300):
-        runs = {str(n): made_up(noisy(z, 0.8), pilot=noisy(z, 0.8)) for n, z in enumerate(truth)}
+        runs = {str(n): made_up(noisy(z, 0.8), pilot=noisy(z, 0.8), peak=z) for n, z in enumerate(truth)}
         levels = refinement(runs, [dict.fromkeys(runs, 1.0)], Sampler(nlive=600), Survey())
         assert 0 < len(levels) < 20
         runs |= {name: made_up(noisy(truth[int(name)], 0.1)) for name in levels}

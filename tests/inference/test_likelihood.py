@@ -44,7 +44,7 @@ def test_a_precessing_model_needs_several_vectors_and_is_as_accurate(network):
     template = Template(black_holes.strain_modes(settings, black_holes.draw(settings, 1, 1)), "strain")
     data, truth = simulated.injected(network, template, 15, noise_seed=1)
     likelihood, pilot = fast.calibrated(
-        template, data, Priors(total_mass=(200, 320)), fast.FULL_TOLERANCE, np.random.default_rng(0)
+        template, data, Priors(total_mass=(200, 320)), fast.FULL, np.random.default_rng(0)
     )
     fits, values = likelihood.best_fits(pilot.typical_points(20))
     assert template.coefficients.shape[1] > 16
@@ -100,11 +100,11 @@ def test_drawn_distances_follow_the_posterior(rho, sigma):
     assert stats.kstest(drawn, lambda d: np.interp(d, DISTANCES, cumulative / cumulative[-1])).pvalue > 1e-3
 
 
-def test_the_walk_keeps_the_constrained_prior_uniform(network, modes):
-    """Walkers that start uniformly above a threshold must stay so, whichever moves they make."""
+def test_the_walk_keeps_the_guide_above_its_threshold(network, modes):
+    """Walkers that start from the guide above a threshold must stay so distributed, whichever moves they make."""
     rng, template = np.random.default_rng(0), Template(modes)
-    likelihood, _ = fast.calibrated(template, simulated.injected(network, template, 8, 1)[0], Priors(), 0.1, rng)
-    points = rng.random((400_000, 7), np.float32)
+    likelihood, _ = fast.calibrated(template, simulated.injected(network, template, 8, 1)[0], Priors(), fast.QUICK, rng)
+    points = likelihood.guide.draw(400_000, rng)
     values = likelihood(points)[0]
     top = rng.permutation(np.argsort(values)[-8000:])
     moved, moved_values, _ = likelihood.evolve(
@@ -120,8 +120,8 @@ def test_in_noise_alone_the_tables_converge_and_stay_small(modes, seed):
     """Light templates fit noise near the top of the band, where only a finer time step helps."""
     template, rng = Template(modes, "h-ffi"), np.random.default_rng(seed)
     data = simulated.injected(simulated.silence(("H1",), 2048.0, (20.0, 512.0)), template, 0.01, seed)[0]
-    likelihood, pilot = fast.calibrated(template, data, Priors(total_mass=(50, 70)), fast.FULL_TOLERANCE, rng)
-    assert likelihood.error(pilot.typical_points(8)) <= fast.FULL_TOLERANCE
+    likelihood, pilot = fast.calibrated(template, data, Priors(total_mass=(50, 70)), fast.FULL, rng)
+    assert likelihood.error(pilot.typical_points(8)) <= fast.FULL.tolerance
     assert likelihood.tables.overlap.shape[1] < 100
     coarse = FastLikelihood(template, data, Priors(total_mass=(50, 70)), Resolution(masses_per_efold=400))
     points = pilot.typical_points(30)

@@ -18,7 +18,7 @@ def bilby_likelihood(template, data):
 def against_bilby(template, data, count=60):
     """The largest difference in ln L, on posterior samples that the tables were not checked on."""
     rng = np.random.default_rng(0)
-    likelihood, _ = fast.calibrated(template, data, Priors(), fast.FULL_TOLERANCE, rng)
+    likelihood, _ = fast.calibrated(template, data, Priors(), fast.FULL, rng)
     fits, values = likelihood.best_fits(
         fast.integrate(likelihood, quick_chain(likelihood, 96, 100, rng)).typical_points(count)
     )

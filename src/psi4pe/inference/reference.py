@@ -22,6 +22,7 @@ from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.network import Network
 from psi4pe.inference import fast
 from psi4pe.inference.bilby_priors import black_hole_priors, simulation_priors
+from psi4pe.inference.calibration import QUICK, calibrated
 from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.inference.distance import log_densities, mix
 from psi4pe.inference.run import Run, equal_weight_rows, reweighted
@@ -112,7 +113,7 @@ _SURROGATE_START = 0.0085
 
 def _balanced_prior(template: Template, network: Network, priors: Priors, seed: int) -> Any:
     """The mixture of the distance priors; a pilot run of the fast engine balances it."""
-    _, pilot = fast.calibrated(template, network, priors, fast.QUICK_TOLERANCE, np.random.default_rng(seed))
+    _, pilot = calibrated(template, network, priors, QUICK, np.random.default_rng(seed))
     grid, densities = log_densities(priors.luminosity_distance)
     density = np.exp(mix(densities["comoving"], densities["uniform"], round(pilot.balance)) - grid)
     distances = np.linspace(*priors.luminosity_distance, 20_000)

@@ -1,0 +1,100 @@
+"""Making the tables as fine as the template and the data need."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.coverage import check_fits_segment
+from psi4pe.detector.network import Network
+from psi4pe.inference.integral import Integral, integrate
+from psi4pe.inference.likelihood import FastLikelihood
+from psi4pe.inference.nested import quick_chain
+from psi4pe.inference.tabulation import Resolution, mass_nodes
+from psi4pe.waveforms.template import Template
+
+# The largest steps of phase between nodes at which no peak can hide between them.
+_MASS_STEP, _TIME_STEP = 1.0, 1.3
+
+
+class Effort(NamedTuple):
+    tolerance: float  # the largest table error in ln L at SNR 15 and below; it grows with the SNR
+    checked_points: int
+    pilot_nlive: int
+    pilot_steps: int
+    least_masses_per_efold: float
+
+
+FULL, QUICK = Effort(0.004, 8, 64, 100, 32), Effort(0.04, 3, 32, 40, 20)
+
+
+def _first_guess(template: Template, network: Network, priors: Priors, effort: Effort) -> Resolution:
+    """From the lightest source, whose phase changes fastest. A good guess saves building the tables twice."""
+    lightest, usual, grid = priors.total_mass[0], Resolution(), network.grid
+    masses = mass_nodes(priors.total_mass, usual)
+    whitener = np.linalg.norm(network.matching(template).whitener, axis=0)
+    here, near = (
+        template.spectra(mass, grid) * whitener for mass in (lightest, lightest + (masses[1] - masses[0]) / 8)
+    )
+    if not (here.any() and near.any()):
+        return usual
+    here, near = here / np.linalg.norm(here), near / np.linalg.norm(near)
+    turning = 8 * float(np.linalg.norm(near - here)) * usual.masses_per_efold
+    density = np.clip(2 * turning / _MASS_STEP, effort.least_masses_per_efold, usual.masses_per_efold)
+    rate = 2 * np.pi * float(np.linalg.norm(here * grid.frequencies)) / _TIME_STEP
+    return Resolution(max(float(density), 1.1 * turning / _MASS_STEP), max(usual.times_per_second, 1.05 * rate))
+
+
+def resolving(template: Template, network: Network, priors: Priors, resolution: Resolution) -> FastLikelihood:
+    """A likelihood whose tables resolve the signal at every mass, whatever the data hold."""
+    while True:
+        likelihood = FastLikelihood(template, network, priors, resolution)
+        in_mass, in_time = likelihood.spacing.in_mass.max() / _MASS_STEP, likelihood.spacing.in_time.max() / _TIME_STEP
+        if max(in_mass, in_time) <= 1:
+            return likelihood
+        resolution = Resolution(
+            resolution.masses_per_efold * (1.3 * in_mass if in_mass > 1 else 1),
+            float(likelihood.tables.time_axis[1]) * (1.1 * in_time if in_time > 1 else 1),
+        )
+
+
+def calibrated(
+    template: Template,
+    network: Network,
+    priors: Priors,
+    effort: Effort,
+    rng: np.random.Generator,
+    resolution: Resolution | None = None,
+) -> tuple[FastLikelihood, Integral]:
+    """A likelihood that is accurate where the posterior lies, and the pilot run that showed it."""
+    check_fits_segment(template, network, priors)
+    resolution = resolution or _first_guess(template, network, priors, effort)
+    likelihood, rough = resolving(template, network, priors, resolution), True
+    while True:
+        if rough:
+            pilot = integrate(likelihood, quick_chain(likelihood, effort.pilot_nlive, effort.pilot_steps, rng))
+        likelihood.tune(pilot.snr, pilot.balance)
+        finer, error = checked(likelihood, pilot, effort)
+        if finer is None:
+            return likelihood, pilot
+        # On a table this coarse the pilot may have found the wrong peak.
+        likelihood, rough = FastLikelihood(template, network, priors, finer), error > 1
+
+
+def checked(
+    likelihood: FastLikelihood, integral: Integral, effort: Effort, leeway: float = 1.0
+) -> tuple[Resolution | None, float]:
+    """A finer resolution if the tables' error on this posterior is over ``leeway`` tolerances, and that error.
+
+    Spline errors fall as the step's fourth power. That in time has a bound; the rest is in mass.
+    """
+    points, allowed = integral.typical_points(effort.checked_points), effort.tolerance * max(1.0, integral.snr / 15)
+    error = likelihood.error(points)
+    if error <= leeway * allowed:
+        return None, error
+    old, excess, in_time = likelihood.resolution, error / allowed, likelihood.time_error_bound(points) / allowed
+    new = replace(old, times_per_second=float(likelihood.tables.time_axis[1]) * max(1.0, (3 * in_time) ** 0.25))
+    if in_time < max(0.5, excess / 1.5):
+        new = replace(new, masses_per_efold=old.masses_per_efold * min(4.0, (3 * excess) ** 0.25))
+    return new, error
