@@ -78,13 +78,8 @@ def _sample(
         }
         levels = refinement(runs, [weights], options.sampler, options.survey)
     with tqdm(desc="sampling", total=len(levels), bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
-        for done, (name, nlive) in enumerate(levels.items()):
-
-            def show(fraction: float, done: int = done) -> None:
-                bar.update(done + fraction - bar.n)
-
-            runs[name] = analysis.full(name, template(name), nlive, show)
-            show(1.0 - 1e-9)
+        runs = analysis.refined(runs, levels, template, lambda done: bar.update(max(0.0, done - bar.n)))
+        bar.update(len(levels) - 1e-9 - bar.n)
     return runs
 
 

@@ -1,4 +1,4 @@
-"""Whether a template fits in the data segment, and whether it covers the band."""
+"""Whether a template fits in the data segment, and has any power in the band."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,9 +12,8 @@ from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
-# The share of a template's squared SNR that may wrap round, or lie in its opening ramp.
+# The share of a template's squared SNR that may wrap round.
 _WRAPPED_POWER = 0.01
-_OPENING_POWER = 0.01
 
 
 def _power_share(template: Template, window: Real, network: Network, total_mass: float) -> float:
@@ -53,20 +52,6 @@ def check_fits_segment(template: Template, network: Network, priors: Priors) -> 
                 f"{-before:.2f} to {after:+.2f} s, and about {share:.0%} of its power in the band would "
                 "wrap round. Lengthen the event's duration, or narrow the crop or the prior total_mass."
             )
-
-
-def band_findings(template: Template, network: Network, total_mass: float) -> list[str]:
-    """Warn if the signal is already loud in the band when the template begins."""
-    modes = template.modes
-    opening = ramp(modes.times, 0.6 * modes.times[0], 0.8 * modes.times[0])
-    share = _power_share(template, opening, network, total_mass)
-    if share <= _OPENING_POWER:
-        return []
-    return [
-        f"starts-in-band: at {total_mass:.0f} solar masses, {share:.1%} of the template's power in the band "
-        "lies in the first third of the run-up to its peak, so earlier signal is probably missing. "
-        "Raise before_peak or the band's lower edge."
-    ]
 
 
 def check_all(templates: Iterable[tuple[str, Template]], network: Network, priors: Priors) -> None:

@@ -11,6 +11,7 @@ from psi4pe.inference.derived import with_derived
 from psi4pe.inference.run import Run
 
 _SAMPLES = (2000, 20_000)
+_MINOR = 0.01
 
 
 def combine(
@@ -38,13 +39,12 @@ def combine(
         error[prior] = math.sqrt(max(variance, float(((shares[prior] - prior_share) ** 2).sum()) if drawn else 0))
 
     best = max(names, key=lambda name: runs[name].max_log_likelihood)
-    weighty = [name for name, share in zip(names, shares["comoving"], strict=True) if share > 0.01]
     info = {
         "members": len(names),
         "effective_members": {prior: float(1 / (share**2).sum()) for prior, share in shares.items()},
         "best_member": best,
         "shares": dict(zip(names, shares["comoving"].tolist(), strict=True)),
-        "findings": [f"{finding} ({name})" for name in weighty for finding in runs[name].info.get("findings", ())],
+        "findings": _findings(names, members, np.log(prior_share)),
         "provenance": {
             "versions": runs[best].info.get("versions"),
             "settings": runs[best].info.get("settings"),
@@ -55,6 +55,28 @@ def combine(
     }
     samples = _mixture(runs, names, shares["comoving"], parameters, np.random.default_rng(seed))
     return Run(log_z, error, runs[best].max_log_likelihood, runs[best].best_fit, samples, info)
+
+
+def _findings(names: list[str], members: list[Run], log_weights: Real) -> list[str]:
+    """Those of members with over 1 % of the evidence, or that would have it but for the prior's edge.
+
+    Where lesser members with a finding have 10 % between them, the heaviest of them speaks for all.
+    """
+    terms = log_weights + [run.log_bayes_factor["comoving"] for run in members]
+    uncut = terms + [run.info.get("log_growth_beyond_prior", 0.0) for run in members]
+    shares = np.maximum(np.exp(terms - log_sum(terms)), np.exp(uncut - log_sum(uncut)))
+    findings, lesser = [], dict[str, list[tuple[float, str]]]()
+    for name, run, share in zip(names, members, shares, strict=True):
+        for finding in run.info.get("findings", ()):
+            check = finding.split(":")[0]
+            if share > _MINOR or check == "missed-peak":
+                findings.append(f"{finding} ({name})")
+            else:
+                lesser.setdefault(check, []).append((share, f"{finding} ({name})"))
+    for check, found in lesser.items():
+        if sum(share for share, _ in found) > 10 * _MINOR and not any(each.startswith(check) for each in findings):
+            findings.append(max(found)[1])
+    return findings
 
 
 def _mixture(

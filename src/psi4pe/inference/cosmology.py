@@ -7,6 +7,7 @@ import numpy as np
 from psi4pe.arrays import Array, Real
 from psi4pe.errors import InputError
 
+NEAREST_MPC, FARTHEST_MPC = 1e-5, 3e5
 _HUBBLE_DISTANCE_MPC = 299792.458 / 67.74
 _MATTER = 0.3075 + 0.001436  # with the one massive neutrino
 _RADIATION = 7.87e-5  # photons and the two massless neutrinos

@@ -1,6 +1,8 @@
 """Runs for the members of a catalogue: a survey of all, then more effort where the weight is."""
 
+import functools
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +11,19 @@ import numpy as np
 
 from psi4pe.arrays import log_sum
 from psi4pe.config.settings import CHECKPOINT_SECONDS, DISTANCE_PRIORS, Priors, Sampler, Survey
-from psi4pe.detector.coverage import band_findings
 from psi4pe.detector.network import Network
+from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import concerning
-from psi4pe.inference import fast
+from psi4pe.inference import edges, fast
 from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.inference.run import Run
 from psi4pe.provenance import derived_seed, versions
 from psi4pe.waveforms.template import Template
+
+_MISSED = (
+    "missed-peak: the likelihood has a peak that the sampler did not reach, even with 16 times the live points, so "
+    "ln B is too low. Raise nlive, or narrow the priors round the best fit."
+)
 
 
 @dataclass(frozen=True)
@@ -37,24 +44,25 @@ class Analysis:
         seed = derived_seed(self.sampler.seed, self.label, name, nlive) % 2**32
         return self.sampler.model_copy(update={"seed": seed, "nlive": nlive})
 
-    def full(
+    def sampled(
         self,
         name: str,
         template: Template,
         nlive: int | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> Run:
+        """A full run with no check on its priors or its template."""
         settings = self.seeded(name, nlive or self.sampler.nlive)
         checkpoint = self.checkpoint(f"{name}~{settings.nlive}")
         with concerning(f"simulation {name}"):
             if settings.engine == "bilby":
                 from psi4pe.inference import reference
 
-                run = reference.sample(template, self.network, self.priors, settings, checkpoint)
-            else:
-                run = fast.sample(template, self.network, self.priors, settings, checkpoint, progress)
-        findings = band_findings(template, self.network, float(np.median(run.samples["total_mass"])))
-        return self.described(run, findings + self._edge_findings(run), model=template.model, cutoff=template.cutoff)
+                return reference.sample(template, self.network, self.priors, settings, checkpoint)
+            return fast.sample(template, self.network, self.priors, settings, checkpoint, progress)
+
+    def full(self, name: str, template: Template) -> Run:
+        return self._checked(self.sampled(name, template), template, thorough=True)
 
     def quick(self, name: str, template: Template, survey: Survey) -> Run:
         seed = derived_seed(self.sampler.seed, self.label, name, "survey")
@@ -62,20 +70,47 @@ class Analysis:
             run = fast.estimate(
                 template, self.network, self.priors, survey.nlive, seed, self.checkpoint(f"{name}~survey")
             )
-        return self.described(run, [], model=template.model, cutoff=template.cutoff, survey=survey.model_dump())
+        return self._checked(run, template, thorough=False, survey=survey.model_dump())
+
+    def refined(
+        self,
+        runs: Mapping[str, Run],
+        levels: Mapping[str, int],
+        template: Callable[[str], Template],
+        progress: Callable[[float], None] | None = None,
+    ) -> dict[str, Run]:
+        """``runs`` with a fresh one for each of ``levels``. ``progress`` is called with the number done."""
+        fresh = dict(runs)
+        for done, (name, nlive) in enumerate(levels.items()):
+            show = None if progress is None else functools.partial(_after, progress, done)
+            member = template(name)
+            run = self._checked(self.sampled(name, member, nlive, show), member, thorough=done == 0 or name not in runs)
+            first = runs[name].info if name in runs else {"cpu_seconds": 0.0}
+            kept = {key: first[key] for key in ("inputs", "parameters") if key in first}
+            fresh[name] = run.noting(**kept, cpu_seconds=first["cpu_seconds"] + run.info["cpu_seconds"])
+        return fresh
 
     def described(self, run: Run, findings: list[str], **settings: object) -> Run:
         settings |= {"priors": self.priors.model_dump(), "sampler": self.sampler.model_dump()}
         return run.noting(findings=findings, settings=settings, versions=versions())
 
-    def _edge_findings(self, run: Run) -> list[str]:
-        findings = []
-        window = (self.network.gps - self.priors.time_window, self.network.gps + self.priors.time_window)
-        for name, (low, high) in (("total_mass", self.priors.total_mass), ("geocent_time", window)):
-            position = (run.samples[name] - low) / (high - low)
-            if np.mean((position < 0.02) | (position > 0.98)) > 0.2:
-                findings.append(f"prior-edge: the posterior of {name} piles up against its prior. Widen the prior.")
-        return findings
+    def _checked(self, run: Run, template: Template, *, thorough: bool, **settings: object) -> Run:
+        """If ``thorough``, look beyond every edge of the priors, not only those that the posterior touches."""
+        started, findings, growth = time.process_time(), [_MISSED] * run.info.get("missed_peak", False), 0.0
+        if sides := edges.EDGES if thorough else edges.touched(run, self.priors, self.network.gps):
+            seed = derived_seed(run.info["seed"], "edges")
+            found, growth = edges.look_beyond(template, self.network, self.priors, run, sides, seed)
+            findings += found
+        if run.log_bayes_factor["comoving"] > 0:
+            mass = float(np.median(run.samples["total_mass"]))
+            findings += crop_findings(template, self.network, mass, run.max_log_likelihood)
+        seconds = run.info["cpu_seconds"] + time.process_time() - started
+        run = run.noting(log_growth_beyond_prior=growth, cpu_seconds=seconds)
+        return self.described(run, findings, model=template.model, cutoff=template.cutoff, **settings)
+
+
+def _after(progress: Callable[[float], None], done: int, fraction: float) -> None:
+    progress(done + fraction)
 
 
 def refinement(
@@ -85,20 +120,22 @@ def refinement(
 
     The variance of a sum of evidences is least when live points follow the shares. Only the pilot
     runs are consulted: a choice made on the estimates that stay in the sum would bias it low.
-    Counts are rounded to a few levels, so that a small change of shares reuses most runs.
+    Counts are rounded to a few levels, so that a small change of shares reuses most runs. The
+    member with the highest ln L, which the tables quote, is always among them. The heaviest comes first.
     """
     shares = dict.fromkeys(runs, 0.0)
     heaviest = set()
     for weights in groups:
+        heaviest.add(max(weights, key=lambda name: runs[name].max_log_likelihood))
         for prior in DISTANCE_PRIORS:
             terms = np.array([runs[name].info["pilot"][prior] + math.log(weight) for name, weight in weights.items()])
             heaviest.add(list(weights)[int(terms.argmax())])
             for name, share in zip(weights, np.exp(terms - log_sum(terms)), strict=True):
                 shares[name] = max(shares[name], float(share))
     levels = {}
-    for name, share in shares.items():
+    for name, share in sorted(shares.items(), key=lambda item: -item[1]):
         wanted = share * survey.refinement * sampler.nlive / survey.nlive
         if wanted > 1 or name in heaviest:
-            doublings = max(1, math.ceil(math.log2(wanted)))
+            doublings = max(1, math.ceil(math.log2(max(wanted, 1))))
             levels[name] = min(survey.nlive * 2**doublings, max(sampler.nlive, 2 * survey.nlive))
     return levels

@@ -8,11 +8,13 @@ from psi4pe import store
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.settings import Survey
 from psi4pe.errors import InputError
+from psi4pe.inference.edges import piled_up
 from psi4pe.inference.members import Analysis, refinement
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.inject import read_template
 from psi4pe.pipeline.products import read_data, read_runs, write_runs
 from psi4pe.pipeline.templates import drawn_template, member_template
+from psi4pe.waveforms.template import Template
 
 
 def sample_injection(output: Path, data: Path, waveform: Path, model: str, **analysis: Any) -> None:
@@ -72,7 +74,7 @@ def sample_black_holes(
     )
     settings = shared.seeded(name, shared.sampler.nlive)
     run = reference.sample_black_holes(baseline, mass_ratio, network, shared.priors, settings, shared.checkpoint(name))
-    run = shared.described(run, [], black_holes=baseline.model_dump(mode="json"))
+    run = shared.described(run, piled_up(run, shared.priors, network.gps), black_holes=baseline.model_dump(mode="json"))
     write_runs(output, {mass_ratio.label: run.noting(inputs=meta["inputs"])})
 
 
@@ -96,14 +98,12 @@ def refine_members(
         homes |= dict.fromkeys(found, number)
     if survey:
         shared = Analysis(read_data(data)[0], **analysis)
-        for name, nlive in refinement(runs, [dict.fromkeys(runs, 1.0), *groups], shared.sampler, survey).items():
+
+        def template(name: str) -> Template:
             if baseline:
-                template = drawn_template(baseline, shared.sampler.seed, name)[1]
-            else:
-                template = member_template(
-                    store.load(modes[homes[name]], "modes")[name], model, (cutoffs or {}).get(name)
-                )
-            first, fresh = runs[name].info, shared.full(name, template, nlive)
-            kept = {key: first[key] for key in ("inputs", "parameters") if key in first}
-            runs[name] = fresh.noting(**kept, cpu_seconds=first["cpu_seconds"] + fresh.info["cpu_seconds"])
+                return drawn_template(baseline, shared.sampler.seed, name)[1]
+            return member_template(store.load(modes[homes[name]], "modes")[name], model, (cutoffs or {}).get(name))
+
+        levels = refinement(runs, [dict.fromkeys(runs, 1.0), *groups], shared.sampler, survey)
+        runs = shared.refined(runs, levels, template)
     write_runs(output, runs)

@@ -1,0 +1,129 @@
+"""Whether the priors cut off a signal: measured by a quick run under wider ones, or else judged from the samples."""
+
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from psi4pe.arrays import Array
+from psi4pe.config.settings import Priors
+from psi4pe.detector.coverage import check_fits_segment
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.inference.calibration import Effort, calibrated
+from psi4pe.inference.cosmology import FARTHEST_MPC, NEAREST_MPC, log_volume_density
+from psi4pe.inference.integral import integrate
+from psi4pe.inference.nested import quick_chain
+from psi4pe.inference.run import Run
+from psi4pe.waveforms.template import Template
+
+Edge = tuple[str, int]  # a parameter, and 0 for its lower limit or 1 for its upper
+EDGES: tuple[Edge, ...] = tuple(
+    (name, side) for name in ("total_mass", "luminosity_distance", "geocent_time") for side in (0, 1)
+)
+# Evidence beyond an edge, relative to that inside, from which the edge is reported.
+NOTABLE = 0.11
+# Without a signal a posterior is the prior and reaches every edge. Samples count above this ln L.
+_SIGNAL = 15.0
+# The share of samples within 0.3 standard deviations of an edge: for a Gaussian that has lost a
+# tenth of itself there, and for one that has lost a fiftieth.
+_PILED, _TOUCHING = 0.055, 0.015
+_PROBE, _PROBE_NLIVE, _PROBE_STEPS = Effort(0.5, 2, 32, 30, 14), 160, 40
+_UNITS = {"total_mass": "solar masses", "luminosity_distance": "Mpc", "geocent_time": "s from gps"}
+
+
+def _limits(priors: Priors) -> dict[str, tuple[float, float]]:
+    window = (-priors.time_window, priors.time_window)
+    return {"total_mass": priors.total_mass, "luminosity_distance": priors.luminosity_distance, "geocent_time": window}
+
+
+def _crowding(samples: Mapping[str, Array], priors: Priors, gps: float) -> dict[Edge, float]:
+    """The share of the samples that fit a signal and lie close to each edge."""
+    seen, shares = samples["log_likelihood"] > _SIGNAL, {}
+    for name, side in EDGES:
+        values, limit = samples[name][seen], _limits(priors)[name][side]
+        gaps = np.abs(values - gps - limit if name == "geocent_time" else np.log(values / limit))
+        shares[name, side] = float(np.sum(gaps < 0.3 * gaps.std()) / len(seen)) if seen.sum() > 1 else 0.0
+    return shares
+
+
+def touched(run: Run, priors: Priors, gps: float) -> list[Edge]:
+    return [edge for edge, share in _crowding(run.samples, priors, gps).items() if share > _TOUCHING]
+
+
+def _finding(edge: Edge, priors: Priors, what: str) -> str:
+    name, side = edge
+    limit = f"{('lower', 'upper')[side]} limit of {_limits(priors)[name][side]:g} {_UNITS[name]}"
+    key = "time_window, or check gps" if name == "geocent_time" else name
+    return f"prior-edge: the prior's {limit} cuts off the posterior of {name}{what}. Widen the prior {key}."
+
+
+def piled_up(run: Run, priors: Priors, gps: float, edges: Collection[Edge] = EDGES) -> list[str]:
+    """Findings from the samples alone, for edges that no run can look beyond."""
+    shares = _crowding(run.samples, priors, gps)
+    return [_finding(edge, priors, "") for edge in edges if shares[edge] > _PILED]
+
+
+def _widened(template: Template, network: Network, priors: Priors, edges: Collection[Edge]) -> Priors:
+    """Each edge moved out, as far as the segment has room for the template."""
+    (light, heavy), (near, far) = priors.total_mass, priors.luminosity_distance
+    wide = priors.model_copy(
+        update={
+            "total_mass": (light / 2 if ("total_mass", 0) in edges else light, heavy),
+            "luminosity_distance": (max(near / 4, min(near, NEAREST_MPC)), min(4 * far, max(far, FARTHEST_MPC))),
+        }
+    )
+    options: dict[str, list[object]] = {}
+    if ("total_mass", 1) in edges:
+        options["total_mass"] = [(wide.total_mass[0], factor * heavy) for factor in (2, 1.3)]
+    if any(name == "geocent_time" for name, _ in edges):
+        options["time_window"] = [max(factor * priors.time_window, 0.05) for factor in (2, 1.3)]
+    for key, values in options.items():
+        for value in values:
+            try:
+                check_fits_segment(template, network, wider := wide.model_copy(update={key: value}))
+            except InputError:
+                continue
+            wide = wider
+            break
+    return wide
+
+
+def _log_volume(priors: Priors) -> float:
+    distances = np.geomspace(*priors.luminosity_distance, 400)
+    reach = np.trapezoid(np.exp(log_volume_density(distances)), distances)
+    return math.log(reach * (priors.total_mass[1] - priors.total_mass[0]) * priors.time_window)
+
+
+def look_beyond(
+    template: Template, network: Network, priors: Priors, run: Run, edges: Collection[Edge], seed: int
+) -> tuple[list[str], float]:
+    """Findings, and ln of the factor by which the evidence grows if the prior's density goes on past ``edges``."""
+    wide, rng = _widened(template, network, priors, edges), np.random.default_rng(seed)
+    try:
+        likelihood = calibrated(template, network, wide, _PROBE, rng)[0]
+    except InputError:  # the wider tables would be too large
+        return piled_up(run, priors, network.gps), 0.0
+    integral = integrate(likelihood, quick_chain(likelihood, _PROBE_NLIVE, _PROBE_STEPS, rng))
+    samples = integral.samples(likelihood, integral.typical_rows(600), rng)
+    inner, outer, beyond = _limits(priors), _limits(wide), {}
+    for name, side in EDGES:
+        values = samples[name] - (network.gps if name == "geocent_time" else 0)
+        beyond[name, side] = values > inner[name][1] if side else values < inner[name][0]
+    seen, outside = samples["log_likelihood"] > _SIGNAL, np.any(list(beyond.values()), axis=0)
+    # Where few samples are left inside, the two runs' evidences tell more than their count does.
+    growth = integral.log_z["comoving"] + _log_volume(wide) - _log_volume(priors) - run.log_bayes_factor["comoving"]
+    growth = -math.log1p(-outside.mean()) if outside.mean() < 0.9 else max(growth, math.log(10))
+
+    def added(chosen: Array) -> float:
+        return float(np.logaddexp(0, growth + math.log(np.mean(chosen & seen)))) if (chosen & seen).any() else 0.0
+
+    findings = piled_up(run, priors, network.gps, [(n, side) for n, side in EDGES if outer[n][side] == inner[n][side]])
+    if np.mean(seen) < 0.5:
+        return findings, 0.0
+    for edge, chosen in beyond.items():
+        if added(chosen) > math.log1p(NOTABLE) and chosen.mean() > 0.05:
+            reach = f"{outer[edge[0]][edge[1]]:g}"
+            what = f": going on to {reach} would add about {added(chosen):.1f} to ln B at the same prior density"
+            findings.append(_finding(edge, priors, what))
+    return findings, added(outside)
