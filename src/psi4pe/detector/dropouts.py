@@ -1,0 +1,27 @@
+"""Stretches in which a detector's data are not data: zeros, a constant, or silence."""
+
+import math
+
+import numpy as np
+
+from psi4pe.arrays import Array, Real
+
+# Rounded samples can repeat by chance, but not this many and not for this long.
+_LEAST_SAMPLES, _LEAST_SECONDS = 8, 0.004
+
+
+def runs_of(flags: Array, least: int = 1) -> list[slice]:
+    """The stretches of at least ``least`` true values."""
+    bounds = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return [slice(int(start), int(stop)) for start, stop in bounds[bounds[:, 1] - bounds[:, 0] >= least]]
+
+
+def constant_runs(values: Real, rate: float) -> list[slice]:
+    least = max(_LEAST_SAMPLES, math.ceil(_LEAST_SECONDS * rate))
+    return [slice(run.start, run.stop + 1) for run in runs_of(values[1:] == values[:-1], least - 1)]
+
+
+def spans(runs: list[slice], first: float, rate: float) -> str:
+    """The GPS times of stretches of a series that starts at ``first``."""
+    shown = [f"GPS {first + run.start / rate:.3f} to {first + run.stop / rate:.3f}" for run in runs[:3]]
+    return ", ".join(shown) + (f" and {len(runs) - 3} more stretches" if len(runs) > 3 else "")
