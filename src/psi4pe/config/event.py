@@ -91,6 +91,7 @@ class Event(Section):
     strain: dict[Detector, Strain] = Field(default_factory=dict)
     psd: dict[Detector, Location] = Field(default_factory=dict)
     asd: dict[Detector, Location] = Field(default_factory=dict)
+    psd_estimate: Annotated[Literal["smooth", "median"], AnyCase] = "smooth"  # for detectors with no file
     post_trigger: Positive = 2.0  # seconds from gps to the segment's end
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
     window_normalisation: Annotated[Literal["none", "legacy"], AnyCase] = "none"

@@ -1,5 +1,6 @@
 """From an event file to windowed strain segments and their PSDs."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psi4pe import sources
-from psi4pe.arrays import Real, ramp
+from psi4pe.arrays import Complex, Real, ramp
 from psi4pe.config.event import Event, StrainFile
-from psi4pe.detector import injection, psd
+from psi4pe.detector import injection, psd, whitening
+from psi4pe.detector.dropouts import constant_runs, spans
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span
-from psi4pe.detector.whitening import whitening_findings
 from psi4pe.errors import InputError, concerning
 from psi4pe.files import sha256
 from psi4pe.store import Record
@@ -96,33 +97,66 @@ def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], lis
 
     files = {detector: find_strain(event, detector, downloads) for detector in event.detectors}
     strains = {detector: read_strain(file, detector, *data_span(event, detector)) for detector, file in files.items()}
+    paths = {detector: file.path for detector, file in files.items()}
+    return *from_series(event, strains, paths), list(paths.values())
+
+
+def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, object]) -> tuple[Network, list[str]]:
+    """The checked segments and PSDs, from a gwpy series for each detector. Messages name its origin."""
     rate = min(float(strain.sample_rate.value) for strain in strains.values())
     grid = _grid(event, min(rate, _USUAL_RATE) if event.frequency_band[1] < _USUAL_RATE / 2 else rate)
-    rows, spectra, findings, start_time = [], [], [], None
+    rows, spectra, findings, constant, start_time = [], [], [], {}, None
     for detector, strain in strains.items():
-        with concerning(files[detector].path):
-            on_source = _on_source(strain, event)
-            window = tukey(on_source.stop - on_source.start, event)
-            own_start = float(strain.t0.value) + on_source.start / float(strain.sample_rate.value)
+        with concerning(origins[detector]):
+            on_source, own_rate = _on_source(strain, detector, event), float(strain.sample_rate.value)
+            window, segment = tukey(on_source.stop - on_source.start, event), strain.value[on_source]
+            own_start = float(strain.t0.value) + on_source.start / own_rate
             start_time = start_time or own_start
-            rows.append(_onto_grid(strain.value[on_source] * window, own_start - start_time, grid))
+            rows.append(_onto_grid(segment * window, own_start - start_time, grid))
+            if runs := constant_runs(segment, own_rate):
+                kind = "constant" if any(segment[run.start] for run in runs) else "zero"
+                constant[detector] = f"are {kind} from {spans(runs, own_start, own_rate)}"
         values = _given_psd(event, detector, grid)
         if values is None:
-            with concerning(files[detector].path):
-                values, noted = psd.estimate_psd(strain, on_source, window, grid)
+            from psi4pe.detector import estimation
+
+            with concerning(origins[detector]):
+                if event.psd_estimate == "smooth":
+                    values, noted = estimation.smooth_psd(strain, on_source, grid)
+                else:
+                    values, noted = estimation.median_psd(strain, on_source, window, grid)
             findings += [finding.replace("the PSD", f"the {detector} PSD") for finding in noted]
         spectra.append(values)
     assert start_time is not None
     network = Network(event.detectors, event.gps, start_time, grid, np.array(rows), np.array(spectra))
-    window_power = float(np.mean(tukey(grid.size, event) ** 2))
-    if event.check_whitening:
-        findings += whitening_findings(network, window_power)
+    window = tukey(grid.size, event)
+    for detector, whitened in zip(event.detectors, network.whitened, strict=True):
+        with concerning(origins[detector]):
+            findings += _gap_findings(event, detector, constant.get(detector), whitened, network)
+        if event.check_whitening:
+            findings += whitening.whitening_findings(detector, network, window)
     if event.window_normalisation == "legacy":
-        network = replace(network, psd=network.psd * window_power)
-    return network, findings, [file.path for file in files.values()]
+        network = replace(network, psd=network.psd * np.mean(window**2))
+    return network, findings
 
 
-def _on_source(strain: Any, event: Event) -> slice:
+def _gap_findings(event: Event, detector: str, constant: str | None, whitened: Complex, network: Network) -> list[str]:
+    """Refuse a segment with a gap, unless it is an injection with no noise at all."""
+    window, gap = tukey(network.grid.size, event), constant
+    if gap is None and (runs := whitening.silent_runs(whitened, network, window)):
+        gap = f"fall silent from about {spans(runs, network.start_time, network.grid.sampling_frequency)}"
+    if gap is None or whitening.is_noise_free(whitened, network, window):
+        return []
+    text = f"the {detector} data {gap}, inside the segment. The likelihood would take a filled gap for data"
+    if event.check_whitening:
+        raise InputError(
+            f"{text}. Use other data, move the segment's ends with duration and post_trigger, or leave {detector} out. "
+            "To go on regardless, set check_whitening: false."
+        )
+    return [f"filled-gap: {text}, so ln B is not to be trusted."]
+
+
+def _on_source(strain: Any, detector: str, event: Event) -> slice:
     first, rate = float(strain.t0.value), float(strain.sample_rate.value)
     start, end = segment_span(event)
     if abs(event.duration * rate / 2 - round(event.duration * rate / 2)) > 1e-6:
@@ -138,11 +172,14 @@ def _on_source(strain: Any, event: Event) -> slice:
     if not np.isfinite(values).all():
         bad = np.flatnonzero(~np.isfinite(values))
         raise InputError(
-            f"the segment holds {len(bad)} NaN or infinite samples, from GPS {start + bad[0] / rate:.3f}. "
+            f"the {detector} segment holds {len(bad)} NaN or infinite samples, from GPS {start + bad[0] / rate:.3f}. "
             "Use other data, shorten duration, or leave this detector out."
         )
     if not values.any():
-        raise InputError("the segment is zero throughout. Use other data, or leave this detector out.")
+        raise InputError(
+            f"the {detector} segment is zero throughout, from GPS {start:.3f} to {end:.3f}. "
+            "Use other data, or leave this detector out."
+        )
     return piece
 
 

@@ -1,7 +1,6 @@
-"""Noise spectra: from files, from off-source data, or from design curves."""
+"""Noise spectra: from files or from design curves."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,13 @@ from psi4pe.waveforms.template import Grid
 # Strain PSDs lie near 1e-46 /Hz and ASDs near 1e-23; fillers are typically 0.25 or 1.
 _PLAUSIBLE_PSD = (1e-60, 1e-33)
 _FILLER = 1e-25
-_LEAST_SEGMENTS, _ENOUGH_SEGMENTS = 6, 32
+_DESIGN_CURVES = {
+    **dict.fromkeys(("H1", "L1", "I1"), "aLIGOZeroDetHighPower"),
+    "V1": "AdvVirgo",
+    "K1": "KAGRA",
+    "G1": "GEOHF",
+    **dict.fromkeys(("E1", "E2", "E3"), "EinsteinTelescopeP1600143"),
+}
 
 
 def read_psd(path: Path, grid: Grid, *, amplitude: bool) -> Real:
@@ -45,33 +50,22 @@ def read_psd(path: Path, grid: Grid, *, amplitude: bool) -> Real:
     return np.interp(grid.frequencies, frequencies, psd)
 
 
-def estimate_psd(strain: Any, on_source: slice, window: Real, grid: Grid) -> tuple[Real, list[str]]:
-    """The median of half-overlapping periodograms of a gwpy series, clear of the analysed segment."""
-    size = len(window)
-    starts = [
-        *range(on_source.start - size, -1, -size // 2),
-        *range(on_source.stop, len(strain) - size + 1, size // 2),
-    ]
-    pieces = [strain[start : start + size] for start in starts]
-    pieces = [piece for piece in pieces if np.isfinite(piece.value).all() and piece.value.any()]
-    if len(pieces) < _LEAST_SEGMENTS:
-        raise InputError(
-            f"only {len(pieces)} clean stretches of {grid.duration:g} s lie outside the segment, and estimating a "
-            f"PSD takes {_LEAST_SEGMENTS}. Supply longer strain, or a psd file."
-        )
-    spectra = [piece.psd(grid.duration, 0, window=window, method="welch").value[grid.bins] for piece in pieces]
-    # The expected median of n exponential variables, relative to their mean.
-    ranks = np.cumsum(1 / np.arange(len(pieces), 0, -1))
-    findings = [
-        f"few-psd-segments: the PSD rests on {len(pieces)} stretches of data. Its scatter inflates ln L by "
-        f"roughly {200 / len(pieces):.0f} %. Supply longer strain, or a psd file."
-    ]
-    return np.median(spectra, axis=0) / np.median(ranks), findings if len(pieces) < _ENOUGH_SEGMENTS else []
-
-
 def design_psd(detector: str, grid: Grid) -> Real:
-    """LALSimulation's design curve: Advanced Virgo's for V1, and Advanced LIGO's for any other."""
+    """LALSimulation's design curve for this detector."""
+    import lal
     import lalsimulation
 
-    curve = lalsimulation.SimNoisePSDAdvVirgo if detector == "V1" else lalsimulation.SimNoisePSDaLIGOZeroDetHighPower
-    return np.array([curve(frequency) for frequency in grid.frequencies])
+    if detector not in _DESIGN_CURVES:
+        raise InputError(
+            f"psi4pe has no design curve for {detector}, only for {', '.join(_DESIGN_CURVES)}. "
+            f"Give one in the event file, as psd: {{{detector}: FILE}}."
+        )
+    curve = getattr(lalsimulation, f"SimNoisePSD{_DESIGN_CURVES[detector]}")
+    if not detector.startswith("E"):
+        return np.array([curve(frequency) for frequency in grid.frequencies])
+    # This one is a table, which LAL interpolates onto a whole series.
+    series = lal.CreateREAL8FrequencySeries("", 0, 0, 1 / grid.duration, lal.DimensionlessUnit, grid.bins.stop + 1)
+    curve(series, 0.0)
+    if not series.data.data[grid.bins].all():
+        raise InputError(f"the design curve of {detector} covers only 1 to 10000 Hz. Narrow frequency_band.")
+    return np.array(series.data.data[grid.bins])
