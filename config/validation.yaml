@@ -11,7 +11,7 @@ source:
   dec: 0.08
 
 calibration:  # the P-P test; distances are uniform in comoving volume
-  injections: 200
+  injections: 1000
   priors: {total_mass: [150, 400], luminosity_distance: [60, 400]}
   sampler: {nlive: 400}
 
@@ -34,3 +34,27 @@ routes:
     before_peak: 1000
   priors: {total_mass: [200, 400]}
   sampler: {nlive: 64, naccept: 10}
+
+surveys:
+  event: events/light.yaml
+  catalogue: catalogues/mixed.yaml
+  total_masses: [25, 70, 250]
+  seeds: 50
+  priors: {total_mass: [20, 500]}
+  reference_nlive: 8000
+
+estimates:
+  events: [events/GW190521.yaml, events/GW150914.yaml]
+  source:
+    catalogue: catalogues/black-hole-runs.yaml
+    simulation: gw150914
+    total_mass: 150
+    theta_jn: 0.6
+    azimuth: 1
+    psi: 1.2
+    ra: 3.9
+    dec: 0.9
+  snr: 14
+  seconds: 32
+  realisations: 40
+  sampler: {nlive: 200, walk_steps: 150}

@@ -37,6 +37,24 @@ class Routes(Section):
     sampler: Sampler
 
 
+class Surveys(Section):
+    event: Location  # simulated; its source is injected again at each total mass
+    catalogue: Location
+    total_masses: tuple[Positive, ...]
+    seeds: Repeats
+    priors: Priors
+    reference_nlive: Annotated[Count, Field(ge=32)]
+
+
+class Estimates(Section):
+    events: tuple[Location, ...]  # their PSD files colour the noise
+    source: Source
+    snr: Positive
+    seconds: Annotated[Count, Field(ge=24, le=1024)]
+    realisations: Repeats
+    sampler: Sampler
+
+
 class Validation(Section):
     event: Location
     source: Source
@@ -44,3 +62,5 @@ class Validation(Section):
     seeds: Seeds
     engines: Engines
     routes: Routes
+    surveys: Surveys | None = None
+    estimates: Estimates | None = None

@@ -1,17 +1,70 @@
 """The jobs of ``snakemake validation``."""
 
+import functools
 from pathlib import Path
 from typing import Any
 
 from psi4pe.config.loading import load
 from psi4pe.config.settings import CHECKPOINT_SECONDS
-from psi4pe.config.validation import Validation
+from psi4pe.config.validation import Estimates, Surveys, Validation
+from psi4pe.errors import InputError
 from psi4pe.pipeline import layout
 from psi4pe.pipeline.builder import Builder
 from psi4pe.pipeline.job import Made
 from psi4pe.pipeline.plan_injections import SLOW_MINUTES
 
 _BATCH = 25
+
+
+def _trials(build: Builder, test: str, function: str, count: int, minutes: int = 30, **arguments: Any) -> list[Made]:
+    return [
+        build.add(
+            f"pipeline.trials:{function}",
+            build.path(layout.TRIALS, test=test, batch=start // _BATCH),
+            {"numbers": list(range(start, min(count, start + _BATCH))), **arguments},
+            options=build.checkpoints(CHECKPOINT_SECONDS, test),
+            minutes=minutes,
+        )
+        for start in range(0, count, _BATCH)
+    ]
+
+
+def _plan_surveys(build: Builder, settings: Surveys) -> None:
+    (event, data), catalogue = build.event(settings.event), build.catalogue(settings.catalogue)
+    if event.simulated is None:
+        raise InputError(f"{settings.event}: the event of the survey's validation must be simulated.")
+    modes = build.modes(build.path(layout.MODES, catalogue=catalogue.name, batch=0), catalogue, catalogue.simulations)
+    batches, member = {}, build.catalogue(event.simulated.catalogue)[event.simulated.simulation]
+    source = build.modes(build.path(layout.SOURCE_MODES, source=f"survey-{member.name}"), catalogue, [member])
+    for mass in settings.total_masses:
+        simulated = event.simulated.model_copy(update={"total_mass": mass})
+        given: dict[str, Any] = {
+            "data": data,
+            "modes": modes,
+            "source": source,
+            "simulated": simulated,
+            "priors": settings.priors,
+        }
+        batches[f"{mass:g}"] = (
+            _trials(build, f"survey-{mass:g}", "surveys", settings.seeds, **given),
+            _trials(build, f"full-{mass:g}", "full_runs", 1, **given, nlive=settings.reference_nlive)[0],
+        )
+    origin = f"Waveforms: {catalogue.description}. Data: {event.label}, at each total mass."
+    build.table("surveys", "reporting.validation:surveys_table", batches=batches, origin=origin)
+
+
+def _plan_estimates(build: Builder, settings: Estimates) -> None:
+    catalogue, batches = build.catalogue(settings.source.catalogue), {}
+    member = catalogue[settings.source.simulation]
+    modes = build.modes(build.path(layout.SOURCE_MODES, source=f"psd-{member.name}"), catalogue, [member])
+    for file in settings.events:
+        event, data = build.event(file)
+        if set(event.psd) != set(event.detectors):
+            raise InputError(f"{file}: the validation of PSD estimates needs a psd file for every detector.")
+        given: dict[str, Any] = {"data": data, "modes": modes, "event": event, "settings": settings}
+        batches[event.name] = _trials(build, f"psd-{event.name}", "psd_estimates", settings.realisations, **given)
+    origin = f"Waveform: {member.name} from {catalogue.description}, at SNR {settings.snr:g}, in {settings.seconds} s"
+    build.table("psd_estimates", "reporting.validation:estimates_table", batches=batches, origin=origin)
 
 
 def plan_validation(build: Builder) -> None:
@@ -22,18 +75,11 @@ def plan_validation(build: Builder) -> None:
     modes = build.modes(build.path(layout.SOURCE_MODES, source=simulation.name), catalogue, [simulation])
     origin = f"Waveform: {simulation.name} from {catalogue.description}. PSDs: {event.label}."
 
-    def trials(test: str, function: str, count: int, minutes: int = 30, **arguments: Any) -> list[Made]:
-        return [
-            build.add(
-                f"pipeline.trials:{function}",
-                build.path(layout.TRIALS, test=test, batch=start // _BATCH),
-                {"numbers": list(range(start, min(count, start + _BATCH))), **arguments},
-                options=build.checkpoints(CHECKPOINT_SECONDS, test),
-                minutes=minutes,
-            )
-            for start in range(0, count, _BATCH)
-        ]
-
+    if settings.surveys:
+        _plan_surveys(build, settings.surveys)
+    if settings.estimates:
+        _plan_estimates(build, settings.estimates)
+    trials = functools.partial(_trials, build)
     given: dict[str, Any] = {"data": data, "modes": modes}
     calibration = settings.calibration
     runs = trials(

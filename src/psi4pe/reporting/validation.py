@@ -112,6 +112,47 @@ def seeds_table(output: Path, batches: Mapping[str, Sequence[Path]], origin: str
     _write(output, "Scatter over seeds", checks, [note, origin])
 
 
+def surveys_table(output: Path, batches: Mapping[str, tuple[Sequence[Path], Path]], origin: str) -> None:
+    checks: list[Any] = []
+    for mass, (files, reference) in batches.items():
+        runs, full = list(_runs(files).values()), read_run(reference)
+        for prior in DISTANCE_PRIORS:
+            values, errors = np.array([(r.log_bayes_factor[prior], r.log_bayes_factor_error[prior]) for r in runs]).T
+            expected, error = full.log_bayes_factor[prior], full.log_bayes_factor_error[prior]
+            ratio, worst = values.std(ddof=1) / errors.mean(), np.abs((values - expected) / errors).max()
+            rows = [
+                ("sum of full runs", expected, "", None),
+                ("error of that sum", error, "", None),
+                ("mean of the surveys", values.mean(), "", None),
+                ("mean quoted error", errors.mean(), "", None),
+                ("scatter / quoted error", ratio, "0.8 to 1.25", 0.8 < ratio < 1.25),
+                ("largest difference / quoted error", worst, "below 4", worst < 4),
+            ]
+            checks += [(f"{mass} solar masses, {prior}: {name}", *rest) for name, *rest in rows]
+    _write(output, "Surveys against full runs", checks, [f"ln B of the catalogue under {len(runs)} seeds.", origin])
+
+
+def estimates_table(output: Path, batches: Mapping[str, Sequence[Path]], origin: str) -> None:
+    checks: list[Any] = []
+    for event, files in batches.items():
+        by_kind: dict[str, list[Run]] = {}
+        for name, run in _runs(files).items():
+            by_kind.setdefault(name.split()[0], []).append(run)
+        values = {kind: np.array([run.log_bayes_factor["comoving"] for run in runs]) for kind, runs in by_kind.items()}
+        true = values.pop("true")
+        checks.append((f"{event}: mean ln B with the true PSDs", true.mean(), "", None))
+        for kind, each in values.items():
+            changes = 100 * (each - true) / true.mean()
+            criterion = ("within 3", abs(changes.mean()) < 3) if kind == "smooth" else ("", None)
+            checks.append((f"{event}, {kind}: mean change of ln B [%]", changes.mean(), *criterion))
+            checks.append((f"{event}, {kind}: error of that mean [%]", stats.sem(changes), "", None))
+            checks.append((f"{event}, {kind}: scatter of the change [%]", changes.std(ddof=1), "", None))
+        alarms = sum(bool(run.info["findings"]) for kind in ("true", "smooth") for run in by_kind[kind])
+        checks.append((f"{event}: analyses with a warning, true or smooth", alarms, "", None))
+    note = f"{origin} of simulated Gaussian noise with each event's published PSDs; {len(true)} realisations."
+    _write(output, "Estimated PSDs against the true ones", checks, [note])
+
+
 def _evidence_checks(ours: Run, plain: Run, label: str) -> list[Any]:
     checks: list[Any] = []
     for prior in DISTANCE_PRIORS:
