@@ -15,6 +15,7 @@ from psi4pe.store import Record
 from psi4pe.waveforms import plausibility, synthetic
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+from psi4pe.waveforms.symmetry import symmetry_findings
 
 
 class Converted(NamedTuple):
@@ -50,6 +51,7 @@ def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = N
         *output.findings,
         *plausibility.amplitude_findings(float(abs(modes.values).max())),
         *plausibility.crop_findings(modes, crop.taper, first_light),
+        *symmetry_findings(tapered(modes, crop.taper), output.series),
     ]
     return Converted(
         tapered(modes, crop.taper), findings, settings | {str(file): sha256(file) for file in output.files}

@@ -14,6 +14,7 @@ from psi4pe.readers import discovery, loading
 from psi4pe.waveforms import plausibility
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+from psi4pe.waveforms.symmetry import symmetry_findings
 
 
 def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
@@ -68,7 +69,8 @@ def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[
             raise
         left = min(series.times[-1] for series in output.series.values()) - peak
         return None, [f"{'ends-before-ringdown' if left <= simulation.taper else 'unusable-as-a-whole'}: {error}"]
-    return modes, plausibility.crop_findings(modes, simulation.taper, output.first_light - peak)
+    findings = plausibility.crop_findings(modes, simulation.taper, output.first_light - peak)
+    return modes, findings + symmetry_findings(tapered(modes, simulation.taper), output.series)
 
 
 def _describe(report: dict[str, Any]) -> str:

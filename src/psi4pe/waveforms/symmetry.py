@@ -1,0 +1,62 @@
+"""Whether a source is symmetric about its equator, as it must be for absent modes to be mirrored."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from psi4pe.waveforms.modes import Index, Modes
+
+# The part of a mode that breaks the symmetry, relative to all the modes, from which it is reported.
+_BROKEN = 0.004
+# The tilt of the orbit, in radians, from which it is reported.
+_TILT = 0.06
+_CYCLES = 4
+
+
+def _broken(modes: Modes, given: Collection[Index]) -> tuple[float, Index]:
+    """The largest r.m.s. of (l, m) − (−1)^l conj (l, −m), halved, among the pairs that were both read."""
+    pairs = [(ell, m) for ell, m in given if m >= 0 and (ell, -m) in given]
+    parts = [(np.linalg.norm(modes[ell, m] - (-1) ** ell * modes[ell, -m].conj()) / 2, (ell, m)) for ell, m in pairs]
+    size, index = max(parts, default=(0.0, (2, 0)))
+    return float(size / np.linalg.norm(modes.values)), index
+
+
+def _tilt(modes: Modes) -> float:
+    """The angle between the orbit's axis and z, from the inspiral.
+
+    In a plane orbit (2, 1) turns at half the rate of (2, 2). A tilt β adds a part of relative size
+    2 tan(β/2) that keeps step with (2, 2), and only that part survives an average over whole cycles.
+    """
+    if not {(2, 1), (2, 2)} <= set(modes.indices):
+        return 0.0
+    early = modes.times < -30
+    dominant, odd = modes[2, 2][early], modes[2, 1][early]
+    if len(dominant) < 2:
+        return 0.0
+    phase = np.unwrap(np.angle(dominant))
+    cycles, ratios = np.abs(phase - phase[-1]) / (2 * np.pi), [0.0]
+    loud = np.abs(dominant) > 0.01 * np.abs(modes[2, 2]).max()
+    for start in np.arange(0, cycles[0] - _CYCLES, 1.0):
+        inside = (cycles > start) & (cycles < start + _CYCLES)
+        if inside.any() and loud[inside].all():
+            window = np.sin(np.pi * (cycles[inside] - start) / _CYCLES) ** 2 * np.abs(np.gradient(cycles))[inside]
+            ratios.append(abs(window @ (odd[inside] / dominant[inside])) / window.sum())
+    return float(2 * np.arctan(max(ratios) / 2))
+
+
+def symmetry_findings(modes: Modes, given: Collection[Index]) -> list[str]:
+    """``modes`` are cropped, and hold the mirror images of those ``given``."""
+    mirrored = [index for index in modes.indices if index not in given]
+    (size, (ell, m)), tilt = _broken(modes, given), _tilt(modes)
+    if not mirrored or (size < _BROKEN and tilt < _TILT):
+        return []
+    if size < _BROKEN:
+        sign = f"(2, 1) keeps step with (2, 2), as in an orbit tilted by {np.degrees(tilt):.0f}°"
+    elif m:
+        sign = f"({ell}, {m}) and ({ell}, {-m}) are not mirror images, by {size:.1%} of the signal"
+    else:
+        sign = f"({ell}, 0) has {'a real' if ell % 2 else 'an imaginary'} part of {size:.1%} of the signal"
+    return [
+        f"not-symmetric: {len(mirrored)} absent modes, such as {mirrored[0]}, are filled in as mirror images, which "
+        f"needs a source that is symmetric about its equator. But {sign}. Supply the modes with both signs of m."
+    ]
