@@ -13,7 +13,20 @@ defaults:
   before_peak: 156
   taper: 30
 simulations: ../../resources/proca/parameters.csv
+# The paper's priors are uniform in the field frequencies, so each run is weighted by the stretch or
+# the area that it stands for. A run may be stored with its stars either way round.
 subsets:
-  equal-mass: {where: omega_1 == omega_2}
-  fixed-star: {where: omega_1 == 0.895 or omega_2 == 0.895}
-  triangle: {where: omega_1 >= omega_2}
+  equal-mass:
+    where: omega_1 == omega_2
+    uniform_over: [{omega_1: 0.80}, {omega_1: 0.93}]
+  fixed-star:
+    where: omega_1 == 0.895
+    either_order: true
+    uniform_over: [{omega_2: 0.80}, {omega_2: 0.93}]
+  triangle:
+    where: omega_1 >= omega_2
+    either_order: true
+    uniform_over:
+      - {omega_1: 0.80, omega_2: 0.80}
+      - {omega_1: 0.93, omega_2: 0.80}
+      - {omega_1: 0.93, omega_2: 0.93}

@@ -2,6 +2,9 @@
 # NRSur7dq4's data file, neither of which is included.
 sampler: {nlive: 4096}
 survey: {refinement: 2}
+# As bilby did when the paper was written. It raises every ln L by 14 %, which puts ours on the scale
+# of the published values (docs/paper.md). Remove it for numbers of your own.
+window_normalisation: legacy
 
 injections:
   snrs: [15, 30, 60]
@@ -33,8 +36,10 @@ events:
   - file: ../events/GW190521.yaml
     subsets: [equal-mass, fixed-star]
     refine_for: [equal-mass, fixed-star]
+    best_fit: equal-mass
   - file: ../events/S200114f.yaml
     subsets: [triangle]
+    refine_for: [triangle]
 catalogues:
   - ../catalogues/proca.yaml
 black_holes:

@@ -45,8 +45,7 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
     )
     runs = _sample(analysis, options, template, weights)
     runs = {name: run.noting(inputs=data.inputs | converted[name].inputs) for name, run in runs.items()}
-    parameters = {simulation.name: simulation.parameters for simulation in catalogue.simulations}
-    run = combine(runs, weights, parameters, options.sampler.seed)
+    run = combine(runs, weights, catalogue.members(options.subset), options.sampler.seed)
     warn_all(run.info["findings"])
     run.info["findings"][:0] = [*data.findings, *findings]
 

@@ -38,6 +38,7 @@ Detectors = Annotated[
     BeforeValidator(lambda names: re.split(r"[\s,;]+", names.strip()) if isinstance(names, str) else names),
     Field(min_length=1),
 ]
+Normalisation = Annotated[Literal["none", "legacy"], AnyCase]
 
 
 class StrainFile(Section):
@@ -94,7 +95,7 @@ class Event(Section):
     psd_estimate: Annotated[Literal["smooth", "median"], AnyCase] = "smooth"  # for detectors with no file
     post_trigger: Positive = 2.0  # seconds from gps to the segment's end
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
-    window_normalisation: Annotated[Literal["none", "legacy"], AnyCase] = "none"
+    window_normalisation: Normalisation = "none"
     check_whitening: bool = True
     description: str = ""  # where the data come from; shown on every table and figure
     simulated: Simulated | None = None
@@ -123,6 +124,8 @@ class Event(Section):
     def label(self) -> str:
         kind = "simulated data" if self.simulated else "detector data"
         described = self.description or kind
-        return (
-            f"{self.name} ({described if not self.simulated or 'simulated' in described else f'{kind}; {described}'})"
-        )
+        if self.simulated and "simulated" not in described:
+            described = f"{kind}; {described}"
+        # It raises every ln L, so no table may hide it.
+        legacy = self.window_normalisation == "legacy" and not self.simulated
+        return f"{self.name} ({described}{'; legacy window normalisation' * legacy})"

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from psi4pe.config.base import AnyCase, Count, Name, Positive, Section
 from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.event import Source
+from psi4pe.config.event import Normalisation, Source
 from psi4pe.config.loading import Location
 from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, Model
 from psi4pe.config.settings import CHECKPOINT_SECONDS, Priors, Sampler, Survey
@@ -57,6 +57,13 @@ class EventEntry(Section):
     black_holes: tuple[BlackHoles, ...] | None = None
     subsets: tuple[Name, ...] | None = None  # report only these; default: each catalogue and all its subsets
     refine_for: tuple[Name, ...] = ()  # subsets of a surveyed catalogue that get refinement of their own
+    best_fit: Name | None = None  # the subset whose best fit is drawn; default: the best of all
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.best_fit and self.subsets is not None and self.best_fit not in self.subsets:
+            raise ValueError(f"best_fit names {self.best_fit}, which is not among this event's subsets")
+        return self
 
 
 class Sampling(Section):
@@ -80,6 +87,7 @@ class Study(Sampling):
     catalogues: tuple[Location, ...] = ()
     black_holes: tuple[BlackHoles, ...] = ()
     formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")
+    window_normalisation: Normalisation | None = None  # in place of each event's own
     published: Location | None = None  # a table of published values
     published_as: dict[str, str] = Field(default_factory=dict)  # our source or model: its name there
 

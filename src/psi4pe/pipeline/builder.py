@@ -32,8 +32,9 @@ def file_digest(file: Path) -> str:
 class Builder:
     """Collects the jobs of one study."""
 
-    def __init__(self, study: str):
+    def __init__(self, study: str, window_normalisation: str | None = None):
         self.study = study
+        self._window_normalisation = window_normalisation
         self.jobs: dict[str, Job] = {}
         self.targets: list[str] = []
         self.downloads: list[str] = []
@@ -78,6 +79,8 @@ class Builder:
     def _event(self, file: Path) -> tuple[Event, Made]:
         """The event, and its conditioned data."""
         event = load(Event, file)
+        if self._window_normalisation:
+            event = event.model_copy(update={"window_normalisation": self._window_normalisation})
         self._claim("event", event.name, file)
         paths = [*(entry.path for entry in event.strain.values()), *event.psd.values(), *event.asd.values()]
         source = event.simulated and self.catalogue(event.simulated.catalogue)[event.simulated.simulation]

@@ -34,12 +34,13 @@ def combine_catalogue(
     model: str,
     cutoffs: Mapping[str, float],
     weights: Mapping[str, Mapping[str, float]],
-    parameters: Mapping[str, Mapping[str, float | str]],
+    parameters: Mapping[str, Mapping[str, Mapping[str, float | str]]],
     seed: int,
 ) -> None:
+    """``weights`` and ``parameters`` are by model, and then by member."""
     runs, network, models = read_runs(members), read_data(data)[0], {}
     for name, prior in weights.items():
-        run = combine(runs, prior, parameters, derived_seed(seed, name))
+        run = combine(runs, prior, parameters[name], derived_seed(seed, name))
         best = run.info["best_member"]
         record = next(found[best] for found in (store.load(batch, "modes") for batch in modes) if best in found)
         template = member_template(record, model, cutoffs.get(best))

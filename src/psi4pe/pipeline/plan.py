@@ -31,11 +31,12 @@ def load_study(name: str) -> Study:
 
 @functools.cache
 def plan(name: str) -> Builder:
-    build = Builder(name)
     if name == VALIDATION:
+        build = Builder(name)
         plan_validation(build)
         return build
     study, gate = load_study(name), dict[str, list[Made]]()
+    build = Builder(name, study.window_normalisation)
     with concerning(_STUDIES / f"{name}.yaml"):
         sources = plan_injections(build, study, study.injections, gate) if study.injections else []
         events = plan_events(build, study, gate) if study.events else []

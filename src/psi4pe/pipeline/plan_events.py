@@ -47,7 +47,7 @@ class _EventPlanner:
         if not labels or len(set(labels)) < len(labels):
             raise InputError(f"event {name} needs catalogues or black_holes to be compared with, each named once.")
         known = [subset for catalogue in catalogues for subset in catalogue.subsets]
-        for subset in (*(entry.subsets or ()), *entry.refine_for):
+        for subset in (*(entry.subsets or ()), *entry.refine_for, *filter(None, [entry.best_fit])):
             if subset not in known:
                 raise InputError(f"event {name}: no catalogue has the subset '{subset}'. {suggestion(subset, known)}")
 
@@ -60,7 +60,7 @@ class _EventPlanner:
                 build.figure(figure, "reporting.event_figures:evidence", label=self.event.label, groups=own)
         gate.setdefault(name, [self.data])
         event = {"name": name, "label": self.event.label, "data": self.data, "groups": groups}
-        build.figure(f"best_fit~{name}", "reporting.event_figures:best_fit", event=event)
+        build.figure(f"best_fit~{name}", "reporting.event_figures:best_fit", event=event, subset=entry.best_fit)
         posteriors = build.path(layout.POSTERIORS, group=f"event~{name}")
         build.targets.append(str(build.add("reporting.bilby_result:export_event", posteriors, {"event": event})))
         return event
@@ -98,9 +98,11 @@ class _EventPlanner:
         ]
         gate += modes
         subsets = [subset for subset in catalogue.subsets if entry.subsets is None or subset in entry.subsets]
-        weights = {f"{catalogue.name}/{subset}": catalogue.weights(subset) for subset in subsets}
+        chosen: dict[str, str | None] = {f"{catalogue.name}/{subset}": subset for subset in subsets}
         if entry.subsets is None or not subsets:
-            weights = {catalogue.name: catalogue.weights(), **weights}
+            chosen = {catalogue.name: None, **chosen}
+        weights = {name: catalogue.weights(subset) for name, subset in chosen.items()}
+        labelled = {name: catalogue.members(subset) for name, subset in chosen.items()}
         favoured = [catalogue.weights(subset) for subset in entry.refine_for if survey and subset in catalogue.subsets]
         parameters = {simulation.name: simulation.parameters for simulation in catalogue.simulations}
 
@@ -122,7 +124,7 @@ class _EventPlanner:
             waveforms = {"modes": modes, "model": model, "cutoffs": cutoffs}
             refining = waveforms | {"batches": runs, "survey": survey, "groups": favoured}
             members = self._sampling("refine_members", build.path(layout.MEMBER_RUNS, **where), names, refining)
-            combining = {"members": members, "data": self.data, "weights": weights, "parameters": parameters}
+            combining = {"members": members, "data": self.data, "weights": weights, "parameters": labelled}
             models = build.add(
                 "pipeline.combine:combine_catalogue",
                 build.path(layout.MODELS, **where),

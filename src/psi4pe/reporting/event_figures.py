@@ -58,13 +58,15 @@ def draw_fits(
         canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
-def best_fit(output: Path, event: Mapping[str, Any]) -> None:
+def best_fit(output: Path, event: Mapping[str, Any], subset: str | None = None) -> None:
+    """Each catalogue's best fit, or that of ``subset`` in a catalogue that has it."""
     catalogues = dict.fromkeys(group["catalogue"] for group in event["groups"] if group["formalism"] != "strain")
     dashes, fits = dict(zip(catalogues, itertools.cycle(("-", "--", ":", "-.")), strict=False)), []
     for group in event["groups"]:
-        run = max(read_runs(group["models"]).values(), key=lambda run: run.max_log_likelihood)
+        models, name = read_runs(group["models"]), f"{group['catalogue']}/{subset}"
+        run = models.get(name) or max(models.values(), key=lambda run: run.max_log_likelihood)
         real, imaginary = np.array(run.info["best_fit_whitened"])
-        label = f"{group['catalogue']}, {names.FORMALISMS[group['formalism']]}"
+        label = f"{name if name in models else group['catalogue']}, {names.FORMALISMS[group['formalism']]}"
         fits.append((label, group["formalism"], dashes.get(group["catalogue"], "-"), real + 1j * imaginary))
     origins = [
         f"Data: {event['label']}.",

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -27,15 +28,16 @@ def warnings(output: Path, checked: Path, sources: Items, events: Items) -> None
     for event in events:
         found += [(f"{key['event']}, {key['model']}", f) for key, run in models_of(event) for f in run.info["findings"]]
     rows: dict[tuple[str, ...], dict[str, str]] = {}
-    for place, finding in found:  # one row for each check and simulation, however many runs met it
+    for place, finding in found:  # one row for each check, simulation and parameter, however many runs met it
         check, detail = finding.split(": ", 1)
         subject = detail.rsplit("(", 1)[-1] if detail.endswith(")") else ""
+        about = re.search(r"posterior of (\w+)", detail)
         rows.setdefault(
-            (place, check, subject if place != "inputs" else detail),
+            (place, check, f"{subject} {about and about[1]}" if place != "inputs" else detail),
             {"where": place, "check": check, "detail": detail},
         )
     shown = [{key.capitalize(): value for key, value in row.items()} for row in rows.values()]
-    notes = ["Checks on the posterior cover the simulations with over 1 % of a model's evidence."]
+    notes = ["Checks on a run cover the simulations with over 1 % of a model's evidence, inside the priors or beyond."]
     Table(
         "Warnings",
         list(rows.values()),
