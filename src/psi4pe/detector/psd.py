@@ -15,7 +15,7 @@ _FILLER = 1e-25
 _DESIGN_CURVES = {
     **dict.fromkeys(("H1", "L1", "I1"), "aLIGOZeroDetHighPower"),
     "V1": "AdvVirgo",
-    "K1": "KAGRA",
+    "K1": "KAGRADesignSensitivityT1600593",
     "G1": "GEOHF",
     **dict.fromkeys(("E1", "E2", "E3"), "EinsteinTelescopeP1600143"),
 }
@@ -61,11 +61,11 @@ def design_psd(detector: str, grid: Grid) -> Real:
             f"Give one in the event file, as psd: {{{detector}: FILE}}."
         )
     curve = getattr(lalsimulation, f"SimNoisePSD{_DESIGN_CURVES[detector]}")
-    if not detector.startswith("E"):
+    if detector[0] not in "EK":
         return np.array([curve(frequency) for frequency in grid.frequencies])
-    # This one is a table, which LAL interpolates onto a whole series.
+    # These are tables, which LAL interpolates onto a whole series.
     series = lal.CreateREAL8FrequencySeries("", 0, 0, 1 / grid.duration, lal.DimensionlessUnit, grid.bins.stop + 1)
     curve(series, 0.0)
     if not series.data.data[grid.bins].all():
-        raise InputError(f"the design curve of {detector} covers only 1 to 10000 Hz. Narrow frequency_band.")
+        raise InputError(f"the design curve of {detector} does not cover the band. Narrow frequency_band.")
     return np.array(series.data.data[grid.bins])

@@ -2,13 +2,14 @@
 
 The part that is missing is not known, so it is modelled. Before the crop the signal is continued
 as an inspiral, or as fading faster if it does so in the crop; after it, as a black hole's ringdown.
-The power in the band follows from the amplitude and the frequency at each time.
 """
 
-import numpy as np
-from scipy.signal import hilbert
+from dataclasses import replace
 
-from psi4pe.arrays import Real
+import numpy as np
+from scipy import fft
+
+from psi4pe.arrays import ramp
 from psi4pe.detector.network import Network
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Template
@@ -19,6 +20,8 @@ _CLEAR_LOSS, _SHARE, _NEGLIGIBLE_LOSS = 3.0, 0.01, 0.3
 # To leading order an inspiral's frequency goes as |t|^(−3/8), and its strain as |t|^(−1/4).
 _CHIRP, _STRAIN_GROWTH = 3 / 8, 1 / 4
 _RINGDOWN_TIME = 11.5
+# Below this share of its peak a signal has ended, and what is left may be numerical noise.
+_RUNG_DOWN = 0.05
 
 
 def _level(modes: Modes, start: float, end: float) -> tuple[float, float]:
@@ -31,39 +34,60 @@ def _level(modes: Modes, start: float, end: float) -> tuple[float, float]:
     return power**0.5, float((np.abs(np.diff(values)) ** 2).sum(axis=0).mean() / power) ** 0.5 / modes.step
 
 
+def _power(template: Template, network: Network, total_mass: float) -> float:
+    weight = (network.matching(template).whitener ** 2).sum(axis=0)
+    return float((np.abs(template.spectra(total_mass, network.grid)) ** 2 @ weight).sum())
+
+
+def _before(template: Template, network: Network, total_mass: float) -> float:
+    """A slow chirp's power in the band follows from its amplitude and its frequency at each time."""
+    modes, grid, mass = template.modes, network.grid, total_mass * SOLAR_MASS_SECONDS
+    clear = max(0.7 * modes.times[0], modes.times[0] + modes.taper)
+    (early, omega), (later, later_omega) = _level(modes, clear, 0.64 * clear), _level(modes, 0.64 * clear, 0.28 * clear)
+    # A frequency that is not rising towards the peak belongs to noise or to a burst, not to an inspiral.
+    if not (early and later and omega < 1.1 * later_omega):
+        return 0.0
+    slowest = _STRAIN_GROWTH + (2 * _CHIRP if modes.quantity == "psi4" else 0)
+    fading, middle = max(slowest, np.log(later / early) / np.log(0.82 / 0.46)), 0.82 * clear
+    ago = np.geomspace(max(1.0, (network.start_time - network.gps) / (middle * mass)), 1.0, 400)
+
+    # The analytic signal gives an amplitude to real modes too. scipy.signal has it, but is slow to import.
+    parts, size = np.concatenate([modes.values.real, modes.values.imag]), fft.next_fast_len(len(modes.times))
+    envelope = 2**0.5 * np.linalg.norm(fft.ifft(fft.rfft(parts, size), size), axis=0)[: len(modes.times)]
+    lacking = np.maximum(early * ago**-fading - np.interp(middle * ago, modes.times, envelope, left=0), 0)
+    weight = (network.matching(template).whitener ** 2).sum(axis=0) * template.gain(total_mass, grid) ** 2
+    seen = np.interp(omega * ago**-_CHIRP / (2 * np.pi * mass), grid.frequencies, weight, left=0, right=0)
+    return float(np.trapezoid(lacking**2 * seen, middle * ago)) * grid.duration / (2 * mass * MEGAPARSEC_SECONDS**2)
+
+
+def _after(template: Template, network: Network, total_mass: float) -> float:
+    """Each mode rings on from where the taper starts. A cut ringdown is abrupt, so its whole spectrum is needed."""
+    modes = template.modes
+    last = int(np.searchsorted(modes.times, modes.times[-1] - modes.taper, "right")) - 1
+    omega = _level(modes, 0.0, min(max(modes.times[last], 4 * modes.step), 2 * _RINGDOWN_TIME))[1]
+    if not omega or modes.amplitude[modes.times > modes.times[last] - 10].max() < _RUNG_DOWN * modes.amplitude.max():
+        return 0.0
+    since = np.arange(0, modes.taper + 10 * _RINGDOWN_TIME, modes.step)
+    value, slope = (
+        modes.values[:, last, None],
+        np.gradient(modes.values[:, : last + 1], modes.step, axis=1, edge_order=2),
+    )
+    # The amplitude follows a hyperbolic secant, which is flat at the peak and then falls exponentially.
+    scaled = (modes.times[last] + since) / _RINGDOWN_TIME
+    sine = (slope[:, -1:] + value * np.tanh(scaled[0]) / _RINGDOWN_TIME) / omega
+    decay = np.exp(np.logaddexp(scaled[0], -scaled[0]) - np.logaddexp(scaled, -scaled))
+    ringing = (value * np.cos(omega * since) + sine * np.sin(omega * since)) * decay
+    ringing *= ramp(since, 0, max(modes.taper, modes.step))
+    if not ringing.any():
+        return 0.0
+    lacking = Template(replace(modes, times=since, values=ringing), template.model, template.cutoff or 1.0)
+    return _power(lacking, network, total_mass)
+
+
 def missing_power(template: Template, network: Network, total_mass: float) -> tuple[float, float]:
     """The squared SNR that the crop leaves out at its start and at its end, as shares of the template's."""
-    modes, grid, mass = template.modes, network.grid, total_mass * SOLAR_MASS_SECONDS
-    weight = (network.matching(template).whitener ** 2).sum(axis=0)
-    whole = float((np.abs(template.spectra(total_mass, grid)) ** 2 @ weight).sum())
-    weight *= template.gain(total_mass, grid) ** 2
-    parts = np.concatenate([modes.values.real, modes.values.imag])
-    envelope = np.sqrt((np.abs(hilbert(parts)) ** 2).sum(axis=0) / 2)
-
-    def share(times: Real, amplitude: Real, omega: Real) -> float:
-        lacking = np.maximum(amplitude - np.interp(times, modes.times, envelope, left=0, right=0), 0)
-        seen = np.interp(omega / (2 * np.pi * mass), grid.frequencies, weight, left=0, right=0)
-        power = np.trapezoid(lacking**2 * seen, times) * grid.duration / (2 * mass * MEGAPARSEC_SECONDS**2)
-        return float(power / whole) if whole else 0.0
-
-    first, last = modes.times[[0, -1]]
-    (early, omega), (later, later_omega) = (
-        _level(modes, 0.7 * first, 0.45 * first),
-        _level(modes, 0.45 * first, 0.2 * first),
-    )
-    before = after = 0.0
-    # A frequency that is not rising towards the peak's belongs to noise or to a burst, not to an inspiral.
-    if early and later and omega < 1.1 * later_omega:
-        slowest = _STRAIN_GROWTH + (2 * _CHIRP if modes.quantity == "psi4" else 0)
-        fading = max(slowest, np.log(later / early) / np.log(0.575 / 0.325))
-        ago = np.geomspace(max(1.0, (network.gps - network.start_time) / (-0.575 * first * mass)), 1.0, 400)
-        before = share(0.575 * first * ago, early * ago**-fading, omega * ago**-_CHIRP)
-    ringing, omega = _level(modes, 0.0, min(0.4 * last, _RINGDOWN_TIME))
-    if ringing:
-        times = np.linspace(0.5 * last, 0.5 * last + 10 * _RINGDOWN_TIME, 200)
-        decay = 2 * np.exp(-times / _RINGDOWN_TIME) / (1 + np.exp(-2 * times / _RINGDOWN_TIME))
-        after = share(times, ringing * decay, np.full(len(times), omega))
-    return before, after
+    whole = _power(template, network, total_mass) or np.inf
+    return _before(template, network, total_mass) / whole, _after(template, network, total_mass) / whole
 
 
 def crop_findings(template: Template, network: Network, total_mass: float, log_likelihood: float) -> list[str]:

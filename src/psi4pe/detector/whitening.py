@@ -39,6 +39,11 @@ class Level(NamedTuple):
         """By the cube root, which makes a mean of powers nearly normal."""
         return abs(3 * (math.cbrt(self.factor) - 1) / self.scatter + self.scatter / 3)
 
+    def extends(self, part: "Level") -> bool:
+        """Whether this band holds ``part``, and the rest of it is off by the same factor."""
+        allowed = 3 * math.sqrt(max(part.scatter**2 - self.scatter**2, 0))
+        return self.low <= part.low and self.high >= part.high and abs(math.log(self.factor / part.factor)) <= allowed
+
 
 def _tiles(whitened: Complex, network: Network, window: Real) -> tuple[Real, Real, Real]:
     """Times from the event, frequencies, and the powers there of a short-time transform, each of mean one."""
@@ -136,7 +141,8 @@ def whitening_findings(detector: str, network: Network, window: Real) -> list[st
             off = [Level(frequencies[inside][0], frequencies[inside][-1], factor, 1.44 / math.sqrt(inside.sum()))]
     findings = []
     while off:
-        worst = max(off, key=lambda level: level.sigmas + (level in found[:1]))
+        worst = max(off, key=lambda level: level.sigmas)
+        worst = next(level for level in off if level.extends(worst))
         off = [level for level in off if level.high <= worst.low or level.low >= worst.high]
         findings.append(_finding(detector, worst, whole_band=worst in found[:1]))
     return findings

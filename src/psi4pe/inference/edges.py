@@ -42,7 +42,10 @@ def _crowding(samples: Mapping[str, Array], priors: Priors, gps: float) -> dict[
     seen, shares = samples["log_likelihood"] > _SIGNAL, {}
     for name, side in EDGES:
         values, limit = samples[name][seen], _limits(priors)[name][side]
-        gaps = np.abs(values - gps - limit if name == "geocent_time" else np.log(values / limit))
+        if name == "geocent_time":
+            gaps = np.abs(values - gps - limit)
+        else:  # on the scale that keeps the tail at the other end short
+            gaps = limit - values if side else np.log(values / limit)
         shares[name, side] = float(np.sum(gaps < 0.3 * gaps.std()) / len(seen)) if seen.sum() > 1 else 0.0
     return shares
 
@@ -104,13 +107,17 @@ def look_beyond(
         likelihood = calibrated(template, network, wide, _PROBE, rng)[0]
     except InputError:  # the wider tables would be too large
         return piled_up(run, priors, network.gps), 0.0
-    integral = integrate(likelihood, quick_chain(likelihood, _PROBE_NLIVE, _PROBE_STEPS, rng))
-    samples = integral.samples(likelihood, integral.typical_rows(600), rng)
-    inner, outer, beyond = _limits(priors), _limits(wide), {}
-    for name, side in EDGES:
-        values = samples[name] - (network.gps if name == "geocent_time" else 0)
-        beyond[name, side] = values > inner[name][1] if side else values < inner[name][0]
-    seen, outside = samples["log_likelihood"] > _SIGNAL, np.any(list(beyond.values()), axis=0)
+    inner, outer = _limits(priors), _limits(wide)
+    # A share that is neither next to none nor nearly all is worth measuring better, where the run was a precise one.
+    for nlive in (_PROBE_NLIVE, min(run.info["nlive"], 6 * _PROBE_NLIVE)):
+        integral = integrate(likelihood, quick_chain(likelihood, nlive, _PROBE_STEPS, rng))
+        samples, beyond = integral.samples(likelihood, integral.typical_rows(600), rng), {}
+        for name, side in EDGES:
+            values = samples[name] - (network.gps if name == "geocent_time" else 0)
+            beyond[name, side] = values > inner[name][1] if side else values < inner[name][0]
+        seen, outside = samples["log_likelihood"] > _SIGNAL, np.any(list(beyond.values()), axis=0)
+        if not (0.02 < np.mean(outside & seen) < 0.97 and run.info["nlive"] > _PROBE_NLIVE):
+            break
     # Where few samples are left inside, the two runs' evidences tell more than their count does.
     growth = integral.log_z["comoving"] + _log_volume(wide) - _log_volume(priors) - run.log_bayes_factor["comoving"]
     growth = -math.log1p(-outside.mean()) if outside.mean() < 0.9 else max(growth, math.log(10))

@@ -23,6 +23,7 @@ class Modes:
     indices: tuple[Index, ...]
     values: Complex  # (modes, n)
     quantity: Literal["psi4", "strain"] = "psi4"
+    taper: float = 0.0  # the length of the ramp that has been applied inside each end, if it is known
 
     @property
     def step(self) -> float:
@@ -37,10 +38,11 @@ class Modes:
         return self.values[self.indices.index(index)]
 
     def to_record(self, **extra: Any) -> Record:
-        meta = {"indices": self.indices, "quantity": self.quantity, **extra}
+        meta = {"indices": self.indices, "quantity": self.quantity, "taper": self.taper, **extra}
         return Record(meta, {"times": self.times, "values": self.values})
 
     @classmethod
     def from_record(cls, record: Record) -> "Modes":
         indices = tuple((ell, m) for ell, m in record.meta["indices"])
-        return cls(record.arrays["times"], indices, record.arrays["values"], record.meta["quantity"])
+        meta, arrays = record
+        return cls(arrays["times"], indices, arrays["values"], meta["quantity"], meta.get("taper", 0.0))

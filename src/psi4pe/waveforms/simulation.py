@@ -86,7 +86,7 @@ def tapered(modes: Modes, taper: float) -> Modes:
         return modes
     times = modes.times
     window = ramp(times, times[0], times[0] + taper) * ramp(times, times[-1], times[-1] - taper)
-    return Modes(times, modes.indices, modes.values * window, modes.quantity)
+    return Modes(times, modes.indices, modes.values * window, modes.quantity, taper)
 
 
 def _extent(side: str, wanted: float | None, available: Mapping[Index, float]) -> float:

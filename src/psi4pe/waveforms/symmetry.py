@@ -7,7 +7,7 @@ import numpy as np
 from psi4pe.waveforms.modes import Index, Modes
 
 # The part of a mode that breaks the symmetry, relative to all the modes, from which it is reported.
-_BROKEN = 0.004
+_BROKEN = 0.008
 # The tilt of the orbit, in radians, from which it is reported.
 _TILT = 0.06
 _CYCLES = 4
