@@ -6,6 +6,7 @@ import numpy as np
 from psi4pe.arrays import Array
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.inference import fast, simd
+from psi4pe.inference.calibration import FULL, calibrated
 from psi4pe.inference.compiled import Kernel
 from psi4pe.inference.kernel import Tables
 from support.accuracy import bilby_likelihood
@@ -32,7 +33,7 @@ def operations(tables: Tables, width: int) -> int:
 def main() -> None:
     common.announce()
     template, network = common.problem()
-    likelihood, pilot = fast.calibrated(template, network, Priors(), fast.FULL, np.random.default_rng(0))
+    likelihood, pilot = calibrated(template, network, Priors(), FULL, np.random.default_rng(0))
     points = np.tile(pilot.typical_points(500), (40, 1))
     fits, tabulated = likelihood.best_fits(points[:500:5])
     theirs = {}
@@ -48,8 +49,10 @@ def main() -> None:
 
     values, origins = likelihood(points[:500])[0], np.arange(64)
     run = fast.sample(template, network, Priors(), Sampler(nlive=4096))
+    anywhere = np.random.default_rng(0).random(points.shape, np.float32)
     ours = {
         "in batches": common.cpu_seconds(lambda: likelihood(points), 20) / len(points),
+        "on prior points": common.cpu_seconds(lambda: likelihood(anywhere), 20) / len(anywhere),
         "in the walk": common.cpu_seconds(lambda: likelihood.evolve(points[:500], values, origins, 45, 2000, 0.1, 1))
         / 128e3,
         "whole run, with tables and dynesty": run.info["cpu_seconds"] / run.info["likelihood_calls"],

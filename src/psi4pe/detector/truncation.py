@@ -106,7 +106,7 @@ def crop_findings(template: Template, network: Network, total_mass: float, log_l
         if loss > (_NEGLIGIBLE_LOSS if share > _SHARE else _CLEAR_LOSS):
             findings.append(
                 f"{name}: the crop costs roughly {loss:.{0 if loss > 3 else 1}f} in ln B, which is not in the error. "
-                f"At {total_mass:.0f} solar masses the signal {what}, and about {share:.1%} of its power is "
-                f"missing. {remedy}"
+                f"At {total_mass:.0f} solar masses the signal {what}, and about {share / (1 + share):.1%} of its "
+                f"power is missing. {remedy}"
             )
     return findings
