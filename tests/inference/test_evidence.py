@@ -6,6 +6,7 @@ from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler, Survey
 from psi4pe.inference import fast, reference
 from psi4pe.inference.audit import cost
 from psi4pe.inference.bilby_priors import simulation_priors
+from psi4pe.inference.calibration import FULL, calibrated
 from psi4pe.inference.combination import combine
 from psi4pe.inference.members import refinement
 from psi4pe.inference.nested import Chain
@@ -101,7 +102,7 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
     combined = combine(runs, dict(zip(runs, weights, strict=True)), parameters, 0)
     assert np.median(combined.samples["omega_1"]) == 0.87 and combined.info["best_member"] == "1"
 
-    likelihoods = [fast.calibrated(t, event, priors, fast.FULL, np.random.default_rng(0))[0] for t in templates]
+    likelihoods = [calibrated(t, event, priors, FULL, np.random.default_rng(0))[0] for t in templates]
 
     def joint(cube):
         members, values = np.searchsorted(np.cumsum(weights)[:-1], cube[:, 7]), np.empty(len(cube))

@@ -9,8 +9,9 @@ from scipy.special import logsumexp
 from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.settings import Priors
-from psi4pe.inference import cosmology, fast
+from psi4pe.inference import cosmology
 from psi4pe.inference.bilby_priors import simulation_priors
+from psi4pe.inference.calibration import FULL, QUICK, calibrated
 from psi4pe.inference.coordinates import Coordinates
 from psi4pe.inference.distance import DistanceTables
 from psi4pe.inference.likelihood import FastLikelihood
@@ -43,9 +44,7 @@ def test_a_precessing_model_needs_several_vectors_and_is_as_accurate(network):
     settings = BlackHoles(model="IMRPhenomTPHM", l_max=4, before_peak=800)
     template = Template(black_holes.strain_modes(settings, black_holes.draw(settings, 1, 1)), "strain")
     data, truth = simulated.injected(network, template, 15, noise_seed=1)
-    likelihood, pilot = fast.calibrated(
-        template, data, Priors(total_mass=(200, 320)), fast.FULL, np.random.default_rng(0)
-    )
+    likelihood, pilot = calibrated(template, data, Priors(total_mass=(200, 320)), FULL, np.random.default_rng(0))
     fits, values = likelihood.best_fits(pilot.typical_points(20))
     assert template.coefficients.shape[1] > 16
     np.testing.assert_allclose(values, [data.log_likelihood_ratio(template, fit) for fit in fits], atol=0.02)
@@ -103,7 +102,7 @@ def test_drawn_distances_follow_the_posterior(rho, sigma):
 def test_the_walk_keeps_the_guide_above_its_threshold(network, modes):
     """Walkers that start from the guide above a threshold must stay so distributed, whichever moves they make."""
     rng, template = np.random.default_rng(0), Template(modes)
-    likelihood, _ = fast.calibrated(template, simulated.injected(network, template, 8, 1)[0], Priors(), fast.QUICK, rng)
+    likelihood, _ = calibrated(template, simulated.injected(network, template, 8, 1)[0], Priors(), QUICK, rng)
     points = likelihood.guide.draw(400_000, rng)
     values = likelihood(points)[0]
     top = rng.permutation(np.argsort(values)[-8000:])
@@ -120,8 +119,8 @@ def test_in_noise_alone_the_tables_converge_and_stay_small(modes, seed):
     """Light templates fit noise near the top of the band, where only a finer time step helps."""
     template, rng = Template(modes, "h-ffi"), np.random.default_rng(seed)
     data = simulated.injected(simulated.silence(("H1",), 2048.0, (20.0, 512.0)), template, 0.01, seed)[0]
-    likelihood, pilot = fast.calibrated(template, data, Priors(total_mass=(50, 70)), fast.FULL, rng)
-    assert likelihood.error(pilot.typical_points(8)) <= fast.FULL.tolerance
+    likelihood, pilot = calibrated(template, data, Priors(total_mass=(50, 70)), FULL, rng)
+    assert likelihood.error(pilot.typical_points(8)) <= FULL.tolerance
     assert likelihood.tables.overlap.shape[1] < 100
     coarse = FastLikelihood(template, data, Priors(total_mass=(50, 70)), Resolution(masses_per_efold=400))
     points = pilot.typical_points(30)

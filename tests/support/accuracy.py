@@ -5,7 +5,8 @@ import numpy as np
 
 from psi4pe import for_bilby
 from psi4pe.config.settings import Priors
-from psi4pe.inference import fast
+from psi4pe.inference.calibration import FULL, calibrated
+from psi4pe.inference.integral import integrate
 from psi4pe.inference.nested import quick_chain
 
 
@@ -18,9 +19,9 @@ def bilby_likelihood(template, data):
 def against_bilby(template, data, count=60):
     """The largest difference in ln L, on posterior samples that the tables were not checked on."""
     rng = np.random.default_rng(0)
-    likelihood, _ = fast.calibrated(template, data, Priors(), fast.FULL, rng)
+    likelihood, _ = calibrated(template, data, Priors(), FULL, rng)
     fits, values = likelihood.best_fits(
-        fast.integrate(likelihood, quick_chain(likelihood, 96, 100, rng)).typical_points(count)
+        integrate(likelihood, quick_chain(likelihood, 96, 100, rng)).typical_points(count)
     )
     theirs = bilby_likelihood(template, data)
     return np.abs(values - [theirs.log_likelihood_ratio(parameters=fit) for fit in fits]).max()

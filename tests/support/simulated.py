@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from psi4pe.config.black_holes import BlackHoles
 from psi4pe.detector.injection import distance_for_snr, inject
 from psi4pe.detector.network import Network
 from psi4pe.detector.psd import design_psd
+from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.simulation import Crop, cropped, tapered
 from psi4pe.waveforms.synthetic import strain_and_psi4
-from psi4pe.waveforms.template import Grid
+from psi4pe.waveforms.template import Grid, Template
 
 GPS = 1242442967.4
 SOURCE = {"total_mass": 250.0, "theta_jn": 1.0, "phase": 0.7, "psi": 1.2, "ra": 3.9, "dec": 0.9, "geocent_time": GPS}
@@ -21,6 +23,13 @@ def silence(detectors=("H1", "L1", "V1"), rate=2048.0, band=(15.0, 400.0)):
 
 def burst(omega_1=0.89, omega_2=0.83):
     return tapered(cropped(strain_and_psi4(omega_1, omega_2)[1], Crop(200, 120)), 30)
+
+
+def inspiral(before_peak=800.0, mass_ratio=0.8):
+    """A model black-hole merger, whose many cycles make its peak in mass and time a narrow one."""
+    settings = BlackHoles(model="IMRPhenomTHM", max_spin=0, l_max=2, before_peak=before_peak)
+    binary = black_holes.draw(settings, 0, 0) | {"mass_ratio": mass_ratio}
+    return Template(black_holes.strain_modes(settings, binary), "strain")
 
 
 def injected(network, template, snr, noise_seed=None, **changes):

@@ -1,0 +1,158 @@
+"""A light inspiral in simulated noise: a peak that fills a millionth of the prior."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.special import logsumexp
+
+from psi4pe.commands.events import load_data
+from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
+from psi4pe.inference import calibration, fast, guide
+from psi4pe.inference.checkpoint import Checkpoint
+from psi4pe.inference.tabulation import Resolution
+from psi4pe.simulations import convert
+from psi4pe.waveforms.template import Template
+from support import layouts, run, simulated
+
+PRIORS = Priors(total_mass=(20, 500))
+INSPIRAL = simulated.inspiral()
+SILENCE = simulated.silence(("H1", "L1"), band=(20.0, 512.0))
+
+
+@pytest.fixture(scope="module")
+def light():
+    data = simulated.injected(SILENCE, INSPIRAL, 11, noise_seed=3, total_mass=25.0)[0]
+    return data, fast.sample(INSPIRAL, data, PRIORS, Sampler(nlive=2000, walk_steps=200))
+
+
+@settings(max_examples=15)
+@given(
+    st.floats(math.log(21), math.log(490)),
+    st.floats(-0.099, 0.099),
+    st.floats(0, math.pi),
+    st.sampled_from([("L1",), ("H1", "L1"), ("V1", "K1", "H1")]),
+    st.sampled_from([INSPIRAL, Template(simulated.burst())]),
+    st.sampled_from([None, 1, 2]),
+)
+def test_the_scan_bounds_the_direct_likelihood_and_guides_to_the_source(
+    log_mass, time, angle, detectors, template, noise
+):
+    source = {"total_mass": math.exp(log_mass), "geocent_time": simulated.GPS + time, "theta_jn": angle}
+    data, truth = simulated.injected(simulated.silence(detectors), template, 14, noise, **source)
+    likelihood = calibration.resolving(template, data, PRIORS, Resolution(20))
+    assert data.log_likelihood_ratio(template, truth) < likelihood.scan.bound.max()
+    drawn = likelihood.coordinates.parameters(likelihood.guide.draw(4000, np.random.default_rng(0)))
+    near = (np.abs(drawn["total_mass"] / truth["total_mass"] - 1) < 0.25) & (
+        np.abs(drawn["geocent_time"] - truth["geocent_time"]) < 0.045
+    )
+    assert near.mean() > 0.2
+
+
+def test_weights_under_the_guide_restore_the_prior(light):
+    found = calibration.resolving(INSPIRAL, light[0], PRIORS, Resolution()).guide
+    points = found.draw(400_000, np.random.default_rng(0))
+    weights = np.exp(-found.at(points))
+    assert found.log_density.max() > 5
+    for axis in (0, 1):
+        shares = np.histogram(points[:, axis], np.linspace(0, 1, 11), weights=weights)[0] / len(points)
+        np.testing.assert_allclose(shares, 0.1, rtol=0.05)
+
+
+def test_every_quick_run_finds_the_peak_and_quotes_its_scatter(light):
+    data, full = light
+    quick = [fast.estimate(INSPIRAL, data, PRIORS, 96, seed) for seed in range(30)]
+    low, high = np.quantile(full.samples["total_mass"], [0.002, 0.998])
+    assert full.log_bayes_factor["comoving"] > 20 and 22 < low < 25 < high < 29
+    for prior in DISTANCE_PRIORS:
+        values, errors = np.array(
+            [(each.log_bayes_factor[prior], each.log_bayes_factor_error[prior]) for each in quick]
+        ).T
+        assert np.abs((values - full.log_bayes_factor[prior]) / errors).max() < 4
+        assert 0.7 < values.std() / errors.mean() < 1.45
+    peaks = np.array([each.max_log_likelihood for each in quick])
+    assert np.abs(peaks - full.max_log_likelihood).max() < 0.3
+    assert (peaks < [each.info["log_likelihood_bound"] for each in quick]).all()
+
+
+def test_without_its_guide_a_run_still_cannot_miss_the_peak_in_silence(light, monkeypatch):
+    """The check against the scan is a second line of defence, so the first is taken away."""
+    data, full = light
+    monkeypatch.setattr(guide, "following", lambda edges, score: guide.with_density(edges, np.ones(score.shape)))
+    quick = [fast.estimate(INSPIRAL, data, PRIORS, 32, seed) for seed in range(6)]
+    assert max(each.info["attempts"] for each in quick) > 1
+    for each in quick:
+        assert each.info["missed_peak"] or each.log_bayes_factor["comoving"] > full.log_bayes_factor["comoving"] - 10
+        assert each.max_log_likelihood == pytest.approx(full.max_log_likelihood, abs=0.5)
+
+
+def test_a_run_whose_tables_fail_on_the_posterior_rebuilds_them_and_can_resume_there(light, monkeypatch, tmp_path):
+    data, full = light
+
+    def careless(template, network, priors, effort, rng, resolution):
+        lax = effort if resolution else effort._replace(tolerance=math.inf)
+        return calibration.calibrated(template, network, priors, lax, rng, resolution)
+
+    monkeypatch.setattr(fast, "calibrated", careless)
+    sampler = Sampler(nlive=200, walk_steps=150)
+    rebuilt = fast.sample(INSPIRAL, data, PRIORS, sampler)
+    assert rebuilt.info["attempts"] == 2 and rebuilt.info["table_error"] < 0.02
+    error = rebuilt.log_bayes_factor_error["comoving"]
+    assert rebuilt.log_bayes_factor["comoving"] == pytest.approx(full.log_bayes_factor["comoving"], abs=3.5 * error)
+
+    class Killed(Checkpoint):
+        def save(self, name, record):
+            super().save(name, record)
+            if record.meta["attempt"][0]:
+                raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fast.sample(INSPIRAL, data, PRIORS, sampler, Killed(tmp_path / "run.npz", 0.05))
+    resumed = fast.sample(INSPIRAL, data, PRIORS, sampler, Checkpoint(tmp_path / "run.npz"))
+    assert resumed.info["resumed"] and resumed.log_bayes_factor == rebuilt.log_bayes_factor
+
+
+def test_a_surveyed_catalogue_gives_the_sum_of_its_members_full_runs(tmp_path):
+    modes = INSPIRAL.modes
+    psi4 = np.gradient(np.gradient(modes[2, 2], modes.step), modes.step)
+    np.savetxt(tmp_path / "mp_Psi4_l2_m2_r100.00.asc", layouts.rows(modes.times + 1000, psi4 / 100))
+    bursts = [
+        {"name": f"b{k}", "synthetic": True, "parameters": {"omega_1": w, "omega_2": w}}
+        for k, w in enumerate((0.81, 0.87, 0.93))
+    ]
+    source = {"catalogue": "runs.yaml", "simulation": "inspiral", "snr": 11, "total_mass": 25, "theta_jn": 0.6}
+    source |= {"azimuth": 1, "psi": 1.2, "ra": 3.9, "dec": 0.9}
+    files = {
+        "runs": {"name": "mixed", "simulations": [*bursts, {"name": "inspiral", "path": "."}]},
+        "event": {"name": "light", "gps": simulated.GPS, "detectors": "H1 L1", "simulated": source},
+        "settings": {"priors": {"total_mass": [20, 500]}, "survey": {"above": 0}},
+    }
+    for name, content in files.items():
+        (tmp_path / f"{name}.yaml").write_text(yaml.safe_dump(content))
+    output = run(
+        "psi4pe", "analyse", "event.yaml", "runs.yaml", "--settings", "settings.yaml", "--outdir", "out", cwd=tmp_path
+    )
+    summary, data = (
+        json.loads((tmp_path / "out/summary.json").read_text()),
+        load_data(tmp_path / "event.yaml")[1].network,
+    )
+    full = {
+        member.name: fast.sample(Template(convert(member).modes), data, PRIORS, Sampler(nlive=600, walk_steps=200))
+        for member in load_catalogue(tmp_path / "runs.yaml").simulations
+    }
+    assert "surveying" in output.stdout and summary["best_fit"]["simulation"] == "inspiral"
+    assert summary["max_log_likelihood"] == pytest.approx(full["inspiral"].max_log_likelihood, abs=0.05)
+    for prior in DISTANCE_PRIORS:
+        expected = logsumexp([each.log_bayes_factor[prior] for each in full.values()], b=1 / 4)
+        error = math.hypot(summary["log_bayes_factor_error"][prior], full["inspiral"].log_bayes_factor_error[prior])
+        assert expected > 15 and error < 0.25
+        assert summary["log_bayes_factor"][prior] == pytest.approx(expected, abs=3 * error)
+        for name, each in full.items():
+            assert summary["simulations"][name]["log_bayes_factor"][prior] == pytest.approx(
+                each.log_bayes_factor[prior], abs=1.5
+            )
