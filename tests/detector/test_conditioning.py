@@ -1,5 +1,6 @@
 import gzip
 
+import bilby
 import numpy as np
 import pytest
 from gwpy.timeseries import TimeSeries
@@ -126,16 +127,17 @@ def test_a_psd_must_cover_the_band_with_real_values(tmp_path, filler):
         conditioned(tmp_path, strain, psd=psd, frequency_band=(20, 700))
 
 
-def test_the_estimated_psd_is_the_true_one_and_ignores_the_segment(tmp_path):
+@pytest.mark.parametrize("kind", ["smooth", "median"])
+def test_the_estimated_psd_is_the_true_one_and_ignores_the_segment(tmp_path, kind):
     start = int(simulated.GPS) - 100
     samples = simulated.raw_strain("H1", start, 200)
     samples[99 * RATE : 101 * RATE] *= 30
     strain = servers.gwosc_file(tmp_path / "long.hdf5", "H1", start, samples)
-    network, findings, _ = conditioned(tmp_path, strain, psd={}, check_whitening=False)
+    network, findings, _ = conditioned(tmp_path, strain, psd={}, psd_estimate=kind, check_whitening=False)
     assert findings == []
     assert np.mean(network.psd[0] / design_psd("H1", network.grid)) == pytest.approx(1, abs=0.02)
     with pytest.raises(InputError, match="estimating a PSD takes 6"):
-        conditioned(tmp_path, gwosc_hdf5(tmp_path), psd={})
+        conditioned(tmp_path, gwosc_hdf5(tmp_path), psd={}, psd_estimate=kind)
 
 
 def test_the_legacy_normalisation_scales_the_psd_by_the_window_power(tmp_path):
@@ -149,3 +151,18 @@ def test_simulated_noise_is_white_with_unit_variance(network):
     noise = gaussian_noise(network, 5)
     assert np.mean(np.abs(noise.whitened) ** 2) == pytest.approx(2, rel=0.05)
     assert noise.whitened_series(noise.spectrum).std() == pytest.approx(1, rel=0.03)
+
+
+def test_each_detector_has_its_own_design_curve_or_asks_for_one(network):
+    """Against bilby's tables, which are other versions of the same designs."""
+    frequencies = network.grid.frequencies
+    for detector, file in (
+        ("K1", "KAGRA_design_psd.txt"),
+        ("E2", "ET_D_psd.txt"),
+        ("I1", "aLIGO_ZERO_DET_high_P_psd.txt"),
+    ):
+        theirs = bilby.gw.detector.PowerSpectralDensity(psd_file=file).power_spectral_density_interpolated(frequencies)
+        assert np.median(np.abs(np.log(design_psd(detector, network.grid) / theirs))) < 0.35, detector
+    assert design_psd("K1", network.grid)[-1] > 2 * design_psd("H1", network.grid)[-1]
+    with pytest.raises(InputError, match="no design curve for T1.*psd: {T1: FILE}"):
+        design_psd("T1", network.grid)
