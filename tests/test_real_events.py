@@ -1,5 +1,6 @@
 """Real data against real ψ4. The expected values come from a separate implementation."""
 
+import csv
 import json
 
 import bilby
@@ -8,7 +9,10 @@ import pytest
 import yaml
 
 from psi4pe.config.event import Event
+from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
+from psi4pe.inference import fast
+from psi4pe.inference.members import Analysis
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms.template import Template
 from support import accuracy, independent, run, simulated
@@ -77,6 +81,7 @@ def test_analyse_reproduces_the_separate_implementation(mirror, tmp_path, name):
         env={"PSI4PE_MIRROR": mirror},
     )
     summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert summary["warnings"] == []
     evidences, peak, masses, distances = EXPECTED[name]
     assert {prior: summary["log_bayes_factor"][prior] for prior in evidences} == pytest.approx(evidences, abs=0.5)
     if name == "GW150914":
@@ -93,3 +98,40 @@ def test_analyse_reproduces_the_separate_implementation(mirror, tmp_path, name):
     assert len(result.search_parameter_keys) == 8 and {*result.search_parameter_keys, "total_mass_source"} <= set(
         result.posterior
     )
+
+
+@pytest.fixture
+def black_hole(mirror, monkeypatch):
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    folder, crop = SIMULATIONS["GW150914"]
+    return Template(read_modes(mirror / "nr" / folder, **READING, **crop))
+
+
+def test_a_psd_from_32_seconds_gives_an_evidence_between_those_of_the_published_ones(black_hole, tmp_path):
+    """The BayesWave PSDs give 74.1, and those of 3-OGC 87.9."""
+    found = {}
+    for kind in ("smooth", "median"):
+        given = EVENTS["GW190521"] | {"name": "GW190521", "frequency_band": [20, 512], "psd_estimate": kind}
+        network, findings, _ = condition(Event(**given), tmp_path)
+        found[kind] = fast.estimate(black_hole, network, Priors(), 512, 0).log_bayes_factor["comoving"], findings
+    assert 74 < found["smooth"][0] < 88 and found["smooth"][1] == []
+    assert found["median"][0] == pytest.approx(110.9, abs=0.7) and "few-psd-segments" in found["median"][1][0]
+
+
+def test_twelve_real_events_raise_two_alarms_and_both_are_true(mirror, black_hole, tmp_path):
+    """GW191109 has scattered light in its segment, and the listed time of GW190929 is 0.1 s early."""
+
+    def alarms(name, gps, detectors, **_):
+        event = Event(name=name, gps=gps, detectors=detectors, frequency_band=[20, 400])
+        network, findings, _ = condition(event, tmp_path)
+        run = Analysis(network, Priors(), Sampler(nlive=200, walk_steps=60), "t").full("run", black_hole)
+        assert run.log_bayes_factor["comoving"] > 10
+        return findings + run.info["findings"]
+
+    with (mirror / "events.csv").open() as file:
+        found = {row["name"]: alarms(**row) for row in csv.DictReader(file)}
+    (light,), (late,) = found.pop("GW191109_010717"), found.pop("GW190929_012149")
+    assert list(found.values()) == [[]] * 10
+    assert light.startswith("poor-whitening: from 20 to 42 Hz the H1 data")
+    assert late.startswith("prior-edge: the prior's upper limit of 0.1 s")
+    assert alarms("GW190929_012149", 1253755327.5, "H1 L1 V1") == []

@@ -4,7 +4,10 @@ import hashlib
 import numpy as np
 import pytest
 
-from psi4pe.pipeline.products import read_runs
+from psi4pe.inference.run import Run
+from psi4pe.pipeline.plan import plan
+from psi4pe.pipeline.products import read_runs, write_runs
+from psi4pe.reporting import event_figures
 from support import refused, run, servers, simulated
 from support.workflows import editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f
 
@@ -28,12 +31,35 @@ def test_a_surrogate_file_that_sources_lists_is_fetched(tmp_path):
     assert (folder / "resources/lal/NRSur7dq4_v1.0.h5").read_bytes() == content
 
 
+def test_the_study_is_planned_with_the_papers_normalisation_labels_and_figure(tmp_path, monkeypatch):
+    with editing(paper_with_stand_ins(new_workflow(tmp_path), 28) / "config/studies/paper.yaml") as study:
+        study["black_holes"] = []
+    monkeypatch.chdir(tmp_path)
+    jobs = plan.__wrapped__("paper").jobs
+    for event in ("GW190521", "S200114f"):
+        assert jobs[f"results/paper/data/{event}.npz"].arguments["event"].window_normalisation == "legacy"
+    family = jobs["results/paper/models/GW190521/proca/psi4.npz"].arguments["parameters"]["proca/fixed-star"].values()
+    assert {each["omega_1"] for each in family} == {0.895} and max(each["omega_2"] for each in family) > 0.9
+
+    fit = {"best_fit_whitened": [[1.0], [0.0]]}
+    models = {
+        name: Run({}, {}, peak, {}, {}, fit) for name, peak in (("proca/equal-mass", 90), ("proca/fixed-star", 95))
+    }
+    write_runs(tmp_path / "models.npz", models)
+    arguments, drawn = jobs["results/paper/figures/best_fit~GW190521.png"].arguments, []
+    group = arguments["event"]["groups"][0] | {"models": tmp_path / "models.npz"}
+    monkeypatch.setattr(event_figures, "read_data", lambda _: [None])
+    monkeypatch.setattr(event_figures, "draw_fits", lambda _, __, fits, ___: drawn.extend(fits))
+    event_figures.best_fit(tmp_path / "fit.png", arguments["event"] | {"groups": [group]}, arguments["subset"])
+    assert [label for label, *_ in drawn] == ["proca/equal-mass, Ψ4"]
+
+
 @pytest.mark.system
 def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     folder = paper_with_stand_ins(new_workflow(tmp_path), 28)
     with editing(folder / "config/studies/paper.yaml") as study:
         study |= {"sampler": {"nlive": 100, "walk_steps": 150}, "survey": {"nlive": 32, "refinement": 2}}
-        study["events"] = [{"file": "../events/S200114f.yaml", "refine_for": ["equal-mass"]}]
+        study["events"] = [{"file": "../events/S200114f.yaml", "refine_for": ["equal-mass"], "best_fit": "equal-mass"}]
         study["black_holes"] = [{"model": "IMRPhenomTPHM", "draws": 6, "l_max": 2, "before_peak": 600}]
         del study["injections"]
     with simulated_s200114f() as server:
@@ -53,6 +79,9 @@ def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
         and 30 < float(triangle["log_bayes_factor"]) < float(triangle["max_log_likelihood"]) < 130
     )
     assert "synthetic" in triangle["waveforms"] and "simulated" in triangle["data"]
+    assert "legacy window normalisation" in triangle["data"]
+    fixed = {row["parameter"]: row for row in rows("parameters") if row["model"] == "proca/fixed-star"}
+    assert float(fixed["omega_1"]["lower"]) == 0.895 == float(fixed["omega_1"]["upper"])
     baseline = [row for (model, _), row in selection.items() if model.startswith("IMRPhenomTPHM")]
     assert len(baseline) == 4 and all(row["log_bayes_factor"] == "" and "not quoted" in row["note"] for row in baseline)
     levels = {int(row["nlive"]) for row in rows("simulations")}

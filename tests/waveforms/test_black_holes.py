@@ -1,3 +1,4 @@
+import lalsimulation
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,7 +9,7 @@ from psi4pe.inference.bilby_priors import black_hole_priors
 from psi4pe.inference.reference import black_hole_signal
 from psi4pe.pipeline.combine import draw_weights
 from psi4pe.waveforms import black_holes
-from psi4pe.waveforms.template import Template
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 from support import simulated, unavailable
 
 SURROGATE = {"model": "NRSur7dq2", "max_spin": 0.8, "mass_ratio_priors": [{"minimum": 0.5}]}
@@ -48,6 +49,42 @@ def test_the_two_routes_make_the_same_signal(network, given):
         matches.append((overlap / np.linalg.norm(ours) / np.linalg.norm(theirs), np.linalg.norm(ours)))
     assert max(matches)[0] > 0.995
     assert max(matches)[1] == pytest.approx(np.linalg.norm(theirs), rel=0.01)
+
+
+@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize("given", [{"model": "IMRPhenomTPHM"}, SURROGATE], ids=["phenomenological", "surrogate"])
+def test_so_they_do_for_precessing_spins(given, number, monkeypatch):
+    """bilby's angles are converted by LAL, and both routes are made to define the spins at one frequency."""
+    settings, mass = BlackHoles(**given | {"before_peak": 1500}), 250.0
+    try:
+        black_holes.prepare(settings)
+    except InputError:
+        unavailable("NRSur7dq2.h5 is not on LAL_DATA_PATH: see scripts/fetch-nrsur7dq2")
+    binary = black_holes.draw(settings, 7, number) | {"a_1": 0.75, "tilt_1": 1.3}
+    q, reference = binary["mass_ratio"], 0.0085 / (mass * SOLAR_MASS_SECONDS)
+    monkeypatch.setattr(black_holes, "starting_frequency", lambda *_: 0.0085)
+    monkeypatch.setattr(black_holes, "SURROGATE_FILES", {})
+    network, spins = simulated.silence(band=(reference, 400.0)), black_holes.spin_components(binary)
+    template = Template(black_holes.strain_modes(settings, binary), "strain")
+    ours = simulated.SOURCE | {"total_mass": mass, "luminosity_distance": 3000.0}
+    monkeypatch.undo()
+
+    def match(spins):
+        masses = (mass / (1 + q), mass * q / (1 + q))
+        angles = lalsimulation.SimInspiralTransformPrecessingWvf2PE(
+            ours["theta_jn"], *spins, *masses, reference, ours["phase"]
+        )
+        names = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
+        source = ours | dict(zip(names, angles, strict=True)) | {"mass_ratio": q}
+        theirs = black_hole_signal(settings, network, source) * network.whitener
+        signal = network.whitened_signal(template, ours)
+        overlap = network.grid.to_time((theirs * signal.conj()).sum(axis=0)).max()
+        sizes = np.linalg.norm(signal), np.linalg.norm(theirs)
+        return overlap * network.grid.duration / 2 / np.prod(sizes), sizes[0] / sizes[1]
+
+    found, ratio = match(spins)
+    assert found > 0.99 and ratio == pytest.approx(1, abs=0.02)
+    assert 1 - match(np.multiply(spins, [-1, -1, 1, -1, -1, 1]))[0] > 3 * (1 - found)
 
 
 @pytest.mark.parametrize(
