@@ -9,9 +9,10 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from psi4pe.config import conditions
-from psi4pe.config.base import AnyCase, Name, Number, Positive, Section
+from psi4pe.config.base import Name, Number, Positive, Section
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
 from psi4pe.config.reading import ParameterValue, Reading
+from psi4pe.config.subset import Parameters, Subset, cells, swapped
 from psi4pe.config.table import read_table
 from psi4pe.errors import InputError, concerning, suggestion
 
@@ -24,7 +25,6 @@ _RESERVED = re.compile(
     r"|boson_mass|simulation.*|log_(likelihood|prior)|network_.*_snr|.*_source"
 )
 Weight = Annotated[Number, Field(ge=0)]
-Parameters = dict[str, float | str]
 
 
 class Defaults(Reading):
@@ -69,32 +69,6 @@ class Simulation(Defaults):
         return self
 
 
-class Subset(Section):
-    where: str | None = None
-    weight_by: str | None = None  # a parameter that multiplies each member's weight
-    either_order: bool = False  # a run that meets ``where`` with its two bodies swapped counts, swapped
-    uniform_over: tuple[dict[Annotated[str, AnyCase], Number], ...] | None = None  # the corners of a region
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.either_order and not self.where:
-            raise ValueError("either_order needs a condition, under where, that says which body comes first")
-        if self.uniform_over is not None:
-            names = {frozenset(corner) for corner in self.uniform_over}
-            if len(names) != 1 or (len(*names), min(len(self.uniform_over), 3)) not in ((1, 2), (2, 3)):
-                raise ValueError(
-                    "uniform_over takes the two ends of one parameter, such as [{x: 0}, {x: 1}], or three or more "
-                    "corners that each give the same two parameters"
-                )
-        return self
-
-
-def _swapped(parameters: Parameters) -> Parameters:
-    """With each pair of names that end in _1 and _2 exchanged."""
-    partners = {name: name[:-1] + "21"[name.endswith("2")] for name in parameters if name.endswith(("_1", "_2"))}
-    return {name: parameters.get(partners.get(name, name), value) for name, value in parameters.items()}
-
-
 class _CatalogueFile(Section):
     name: Name
     description: str = ""  # what the waveforms are; shown on every table and figure
@@ -133,7 +107,7 @@ class Catalogue:
             raise InputError(f"{self.file} has no subset '{subset}'. {suggestion(subset, self.subsets)}")
         rule, members = self.subsets[subset] if subset else Subset(), {}
         for simulation in self.simulations:
-            orders = [simulation.parameters, *([_swapped(simulation.parameters)] if rule.either_order else [])]
+            orders = [simulation.parameters, *([swapped(simulation.parameters)] if rule.either_order else [])]
             with concerning(f"{self.file}: subset {subset}, simulation {simulation.name}"):
                 for order in reversed(orders):
                     if not rule.where or conditions.holds(rule.where, order | {"name": simulation.name}):
@@ -154,22 +128,11 @@ class Catalogue:
             weights[name] = own[name] * factor
         if rule.uniform_over and (used := {name: members[name] for name, weight in weights.items() if weight > 0}):
             with concerning(f"{self.file}: subset {subset}"):
-                weights = {name: weights[name] * size for name, size in _cells(rule.uniform_over, used).items()}
+                weights = {name: weights[name] * size for name, size in cells(rule.uniform_over, used).items()}
         total = sum(weights.values())
         if total == 0:
             raise InputError(f"{self.file}: {f'subset {subset}' if subset else 'it'} has no member with any weight.")
         return {name: weight / total for name, weight in weights.items() if weight > 0}
-
-
-def _cells(corners: tuple[dict[str, float], ...], members: dict[str, Parameters]) -> dict[str, float]:
-    from psi4pe.config.cells import cell_sizes
-
-    axes = list(corners[0])
-    for name, parameters in members.items():
-        for axis in (axis for axis in axes if not isinstance(parameters.get(axis), float)):
-            raise InputError(f"uniform_over needs the parameter '{axis}' as a number, which simulation {name} lacks.")
-    region, points = ([[float(each[axis]) for axis in axes] for each in group] for group in (corners, members.values()))
-    return dict(zip(members, cell_sizes(region, points), strict=True))
 
 
 def load_catalogue(path: Path) -> Catalogue:
