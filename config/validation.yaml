@@ -39,7 +39,7 @@ surveys:
   event: events/light.yaml
   catalogue: catalogues/mixed.yaml
   total_masses: [25, 70, 250]
-  seeds: 50
+  seeds: 100
   priors: {total_mass: [20, 500]}
   reference_nlive: 8000
 

@@ -55,6 +55,11 @@ def test_a_source_wholly_outside_the_priors_is_found(network):
         assert [each for each in run.info["findings"] if each.startswith("prior-edge") and f"of {name}:" in each]
 
 
+def test_so_is_one_behind_a_distance_prior_that_was_meant_in_gpc(case):
+    run = Analysis(case[0], Priors(luminosity_distance=(0.01, 10)), SAMPLER, "t").full("a", TEMPLATE)
+    assert [each for each in run.info["findings"] if "upper limit of 10 Mpc cuts off" in each]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_fills_the_prior_to_its_edges_and_raises_no_alarm(network, seed):
     data = simulated.injected(network, TEMPLATE, 0.01, noise_seed=seed)[0]

@@ -70,10 +70,13 @@ def piled_up(run: Run, priors: Priors, gps: float, edges: Collection[Edge] = EDG
 def _widened(template: Template, network: Network, priors: Priors, edges: Collection[Edge]) -> Priors:
     """Each edge moved out, as far as the segment has room for the template."""
     (light, heavy), (near, far) = priors.total_mass, priors.luminosity_distance
+    usual = Priors().luminosity_distance
+    nearest, farthest = min(near / 4, usual[0]), max(4 * far, usual[1])
+    nearest, farthest = max(nearest, min(near, NEAREST_MPC)), min(farthest, max(far, FARTHEST_MPC))
     wide = priors.model_copy(
         update={
             "total_mass": (light / 2 if ("total_mass", 0) in edges else light, heavy),
-            "luminosity_distance": (max(near / 4, min(near, NEAREST_MPC)), min(4 * far, max(far, FARTHEST_MPC))),
+            "luminosity_distance": (nearest, farthest),
         }
     )
     options: dict[str, list[object]] = {}
