@@ -33,7 +33,7 @@ events:
   - file: ../events/GW190521.yaml
     # Prior draws suit short, quiet signals, so GW150914 has no such baseline.
     black_holes:
-      - {model: IMRPhenomTPHM, l_max: 4, draws: 1024}
+      - {model: IMRPhenomTPHM, l_max: 4, draws: 1536}
   - ../events/GW150914.yaml
 catalogues:
   - ../catalogues/boson-stars.yaml

@@ -37,6 +37,16 @@ def test_the_quoted_cost_of_a_late_start_is_what_the_whole_signal_would_add(befo
     )
 
 
+@pytest.mark.parametrize(("before", "taper"), [(40, 5), (60, 30)])
+def test_a_burst_cut_close_to_its_peak_gets_an_upper_limit(modes, before, taper):
+    kept, source = modes.times >= -before, simulated.SOURCE | {"luminosity_distance": 1.0}
+    short = Template(tapered(Modes(modes.times[kept], modes.indices, modes.values[:, kept]), taper))
+    whole, part = (NETWORK.whitened_signal(each, source) for each in (Template(modes), short))
+    lost = (np.linalg.norm(whole - part) / np.linalg.norm(part)) ** 2
+    (finding,) = crop_findings(short, NETWORK, 250.0, 200.0)
+    assert 200 * lost < float(re.match(r"starts-in-band: the crop may cost up to (\S+) in ln B", finding)[1]) < 20
+
+
 @pytest.mark.parametrize(("after", "taper"), [(24, 12), (30, 25), (20, 4)])
 def test_so_is_that_of_an_early_end(after, taper):
     template = cropped(1500, after, taper=taper)

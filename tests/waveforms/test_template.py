@@ -8,8 +8,9 @@ from scipy.interpolate import CubicSpline
 
 from psi4pe.arrays import spline_coefficients, spline_weights
 from psi4pe.config.settings import Priors
-from psi4pe.detector.coverage import band_findings, check_fits_segment
+from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.injection import distance_for_snr
+from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import InputError
 from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.integration import integrate
@@ -152,5 +153,5 @@ def test_a_template_that_wraps_round_or_starts_in_the_band_is_detected(network, 
         check_fits_segment(long, network, Priors())
     check_fits_segment(long, network, Priors(total_mass=(50, 90)))
     short = Template(tapered(cropped(strain_and_psi4(0.89, 0.83)[1], Crop(40, 120, 5)), 5))
-    assert band_findings(short, network, 150)[0].startswith("starts-in-band")
-    assert band_findings(Template(modes), network, 150) == []
+    assert crop_findings(short, network, 150, 100)[0].startswith("starts-in-band")
+    assert crop_findings(Template(modes), network, 150, 100) == []

@@ -1,7 +1,7 @@
 """What a crop costs in ln B, from the signal that would have come before and after it.
 
 The part that is missing is not known, so it is modelled. Before the crop the signal is continued
-as an inspiral, or as fading faster if it does so in the crop; after it, as a black hole's ringdown.
+as an inspiral if its frequency is rising, and as a fading burst if not; after it, as a black hole's ringdown.
 """
 
 from dataclasses import replace
@@ -19,6 +19,8 @@ from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Te
 _CLEAR_LOSS, _SHARE, _NEGLIGIBLE_LOSS = 3.0, 0.01, 0.3
 # To leading order an inspiral's frequency goes as |t|^(−3/8), and its strain as |t|^(−1/4).
 _CHIRP, _STRAIN_GROWTH = 3 / 8, 1 / 4
+# With less untapered signal than this before the peak, in M, a burst can pass for a plunge, which loses more.
+_RUN_UP = 70.0
 _RINGDOWN_TIME = 11.5
 # Below this share of its peak a signal has ended, and what is left may be numerical noise.
 _RUNG_DOWN = 0.05
@@ -44,19 +46,23 @@ def _before(template: Template, network: Network, total_mass: float) -> float:
     modes, grid, mass = template.modes, network.grid, total_mass * SOLAR_MASS_SECONDS
     clear = max(0.7 * modes.times[0], modes.times[0] + modes.taper)
     (early, omega), (later, later_omega) = _level(modes, clear, 0.64 * clear), _level(modes, 0.64 * clear, 0.28 * clear)
-    # A frequency that is not rising towards the peak belongs to noise or to a burst, not to an inspiral.
+    # A frequency that falls towards the peak belongs to numerical noise.
     if not (early and later and omega < 1.1 * later_omega):
         return 0.0
-    slowest = _STRAIN_GROWTH + (2 * _CHIRP if modes.quantity == "psi4" else 0)
-    fading, middle = max(slowest, np.log(later / early) / np.log(0.82 / 0.46)), 0.82 * clear
+    middle, apart = 0.82 * clear, 0.82 / 0.46
     ago = np.geomspace(max(1.0, (network.start_time - network.gps) / (middle * mass)), 1.0, 400)
+    if later_omega / omega > apart ** (_CHIRP / 3):
+        slowest = _STRAIN_GROWTH + (2 * _CHIRP if modes.quantity == "psi4" else 0)
+        amplitude, omegas = early * ago ** -max(slowest, np.log(later / early) / np.log(apart)), omega * ago**-_CHIRP
+    else:  # a burst at a steady frequency, which grows exponentially
+        amplitude, omegas = early * min(early / later, 0.9) ** ((ago - 1) / (1 - 1 / apart)), omega + 0 * ago
 
     # The analytic signal gives an amplitude to real modes too. scipy.signal has it, but is slow to import.
     parts, size = np.concatenate([modes.values.real, modes.values.imag]), fft.next_fast_len(len(modes.times))
     envelope = 2**0.5 * np.linalg.norm(fft.ifft(fft.rfft(parts, size), size), axis=0)[: len(modes.times)]
-    lacking = np.maximum(early * ago**-fading - np.interp(middle * ago, modes.times, envelope, left=0), 0)
+    lacking = np.maximum(amplitude - np.interp(middle * ago, modes.times, envelope, left=0), 0)
     weight = (network.matching(template).whitener ** 2).sum(axis=0) * template.gain(total_mass, grid) ** 2
-    seen = np.interp(omega * ago**-_CHIRP / (2 * np.pi * mass), grid.frequencies, weight, left=0, right=0)
+    seen = np.interp(omegas / (2 * np.pi * mass), grid.frequencies, weight, left=0, right=0)
     return float(np.trapezoid(lacking**2 * seen, middle * ago)) * grid.duration / (2 * mass * MEGAPARSEC_SECONDS**2)
 
 
@@ -104,8 +110,10 @@ def crop_findings(template: Template, network: Network, total_mass: float, log_l
     for (name, what, remedy), share in zip(texts, missing_power(template, network, total_mass), strict=True):
         loss = share * log_likelihood
         if loss > (_NEGLIGIBLE_LOSS if share > _SHARE else _CLEAR_LOSS):
+            unsure = name == "starts-in-band" and template.modes.times[0] + template.modes.taper > -_RUN_UP
+            cost = f"{'may cost up to' if unsure else 'costs roughly'} {loss:.{0 if loss > 3 else 1}f}"
             findings.append(
-                f"{name}: the crop costs roughly {loss:.{0 if loss > 3 else 1}f} in ln B, which is not in the error. "
+                f"{name}: the crop {cost} in ln B, which is not in the error. "
                 f"At {total_mass:.0f} solar masses the signal {what}, and about {share / (1 + share):.1%} of its "
                 f"power is missing. {remedy}"
             )
