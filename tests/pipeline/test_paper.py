@@ -32,7 +32,7 @@ def test_a_surrogate_file_that_sources_lists_is_fetched(tmp_path):
 
 
 def test_the_study_is_planned_with_the_papers_normalisation_labels_and_figure(tmp_path, monkeypatch):
-    with editing(paper_with_stand_ins(new_workflow(tmp_path), 28) / "config/studies/paper.yaml") as study:
+    with editing(paper_with_stand_ins(new_workflow(tmp_path), 76) / "config/studies/paper.yaml") as study:
         study["black_holes"] = []
     monkeypatch.chdir(tmp_path)
     jobs = plan.__wrapped__("paper").jobs
