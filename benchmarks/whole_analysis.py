@@ -35,9 +35,10 @@ def analyse_command(folder: Path) -> list[object]:
     return [program, "analyse", event, folder / "one.yaml", "--outdir", folder / "out", "--nlive", NLIVE]
 
 
-def main(few: int = 32, budget: int = 300) -> None:
+def main(few: int = 32, budget: int = 5400) -> None:
     common.announce()
     template, network = common.problem()
+    fast.sample(template, network, Priors(), Sampler(nlive=64))  # so that compiling is not timed
     engine = fast.sample(template, network, Priors(), Sampler(nlive=NLIVE)).info["cpu_seconds"]
     with tempfile.TemporaryDirectory() as folder:
         command, memory = common.measure_process(analyse_command(Path(folder)))
