@@ -3,12 +3,12 @@
 import common
 import numpy as np
 
-from psi4pe.arrays import Array
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.inference import fast, simd
 from psi4pe.inference.calibration import FULL, calibrated
 from psi4pe.inference.compiled import Kernel
 from psi4pe.inference.kernel import Tables
+from psi4pe.plumbing.arrays import Array
 from support.accuracy import bilby_likelihood
 
 

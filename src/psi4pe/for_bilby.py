@@ -9,10 +9,10 @@ import numpy as np
 from bilby.gw.detector import Interferometer, InterferometerList, PowerSpectralDensity
 
 from psi4pe import formalism
-from psi4pe.arrays import Complex, Real
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
 

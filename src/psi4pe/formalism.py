@@ -6,7 +6,7 @@ cancellation. ``dt`` is the sampling interval of the detector data in seconds.
 
 import numpy as np
 
-from psi4pe.arrays import Array
+from psi4pe.plumbing.arrays import Array
 
 
 def second_difference(series: Array, dt: float) -> Array:

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from psi4pe import sources
 from psi4pe.config.catalogue import Simulation
 from psi4pe.config.loading import validate
 from psi4pe.errors import InputError, PlausibilityWarning, concerning, warn_all
-from psi4pe.files import sha256
+from psi4pe.plumbing import sources
+from psi4pe.plumbing.files import sha256
+from psi4pe.plumbing.store import Record
 from psi4pe.readers import discovery, loading
-from psi4pe.store import Record
 from psi4pe.waveforms import plausibility, synthetic
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes

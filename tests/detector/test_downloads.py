@@ -3,12 +3,12 @@ import hashlib
 import numpy as np
 import pytest
 
-from psi4pe import download, sources
 from psi4pe.commands.events import add_event
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
 from psi4pe.detector.conditioning import condition
 from psi4pe.errors import InputError
+from psi4pe.plumbing import download, sources
 from support import servers, simulated
 
 CONTENT = b"numbers" * 5000

@@ -8,10 +8,10 @@ import time
 import numpy as np
 import pytest
 
-from psi4pe import store
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.inference import fast, reference
 from psi4pe.inference.checkpoint import Checkpoint
+from psi4pe.plumbing import store
 from psi4pe.waveforms.template import Template
 from support import simulated
 

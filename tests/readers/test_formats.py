@@ -6,9 +6,9 @@ import h5py
 import numpy as np
 import pytest
 
-from psi4pe import text
 from psi4pe.config.catalogue import Simulation
 from psi4pe.errors import InputError
+from psi4pe.plumbing import text
 from psi4pe.readers import discovery, loading
 from psi4pe.simulations import convert
 from psi4pe.waveforms.simulation import Crop, cropped, tapered

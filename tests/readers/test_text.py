@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from psi4pe import columns, text
 from psi4pe.errors import InputError
+from psi4pe.plumbing import columns, text
 from psi4pe.readers.restarts import join
 
 TABLES = arrays(

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
-from psi4pe.arrays import spline_coefficients, spline_weights
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import spline_coefficients, spline_weights
 from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.integration import integrate
 from psi4pe.waveforms.modes import Modes

@@ -10,7 +10,7 @@ import yaml
 
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, concerning
-from psi4pe.files import write_new_text
+from psi4pe.plumbing.files import write_new_text
 from psi4pe.readers import discovery, loading
 from psi4pe.waveforms.plausibility import JUNK_LENGTH
 from psi4pe.waveforms.simulation import peak_time, with_mirror_modes

@@ -9,7 +9,7 @@ from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load, validate
 from psi4pe.errors import InputError, concerning, warn_all
-from psi4pe.files import cache_folder, write_new_text
+from psi4pe.plumbing.files import cache_folder, write_new_text
 
 if TYPE_CHECKING:
     from psi4pe.detector.conditioning import Conditioned

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from psi4pe.errors import InputError
-from psi4pe.files import atomic
+from psi4pe.plumbing.files import atomic
 
 _PARTS = ("Snakefile", "config", "profiles", "slurm", "workflow", "results/reference")
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe import sources
 from psi4pe.config.catalogue import Simulation
 from psi4pe.errors import InputError, concerning, warn_all
+from psi4pe.plumbing import sources
 from psi4pe.readers import discovery, loading
 from psi4pe.waveforms import plausibility
 from psi4pe.waveforms.modes import Modes

@@ -13,8 +13,8 @@ from psi4pe.config.base import Name, Number, Positive, Section
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
 from psi4pe.config.reading import ParameterValue, Reading
 from psi4pe.config.subset import Parameters, Subset, cells, swapped
-from psi4pe.config.table import read_table
 from psi4pe.errors import InputError, concerning, suggestion
+from psi4pe.plumbing.csv_tables import read_table
 
 MAX_SIMULATIONS = 100_000
 # Parameters from which table rows are derived.

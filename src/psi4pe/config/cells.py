@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from psi4pe.arrays import Real
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
 
 
 def _area(polygon: Real) -> float:

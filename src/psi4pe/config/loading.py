@@ -9,7 +9,7 @@ import yaml
 from pydantic import AfterValidator, BaseModel, ValidationError, ValidationInfo
 
 from psi4pe.errors import InputError
-from psi4pe.text import read_settings_text
+from psi4pe.plumbing.text import read_settings_text
 
 M = TypeVar("M", bound=BaseModel)
 _MAX_VALUES = 2_000_000

@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe import sources
-from psi4pe.arrays import Complex, Real, ramp
 from psi4pe.config.event import Event, StrainFile
 from psi4pe.detector import injection, psd, whitening
 from psi4pe.detector.dropouts import constant_runs, spans
@@ -16,8 +14,10 @@ from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span
 from psi4pe.errors import InputError, concerning
-from psi4pe.files import sha256
-from psi4pe.store import Record
+from psi4pe.plumbing import sources
+from psi4pe.plumbing.arrays import Complex, Real, ramp
+from psi4pe.plumbing.files import sha256
+from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
 

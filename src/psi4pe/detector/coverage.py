@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from psi4pe.arrays import Real, ramp
 from psi4pe.config.settings import Priors
 from psi4pe.detector.injection import FAINTEST_REACH_MPC
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real, ramp
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 # The share of a template's squared SNR that may wrap round.

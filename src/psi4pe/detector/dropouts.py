@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
+from psi4pe.plumbing.arrays import Array, Real
 
 # Rounded samples can repeat by chance, but not this many and not for this long.
 _LEAST_SAMPLES, _LEAST_SECONDS = 8, 0.004

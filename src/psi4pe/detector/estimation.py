@@ -13,9 +13,9 @@ from scipy import fft, linalg, stats
 from scipy.interpolate import BSpline
 from scipy.ndimage import binary_propagation, median_filter, uniform_filter1d
 
-from psi4pe.arrays import Real
 from psi4pe.detector.dropouts import constant_runs
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.template import Grid
 
 _LEAST_STRETCHES, _ENOUGH_FOR_A_MEDIAN = 6, 32

@@ -3,8 +3,8 @@
 import lal
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.errors import InputError, suggestion
+from psi4pe.plumbing.arrays import Array, Real
 
 _SIDEREAL_RATE = 2 * np.pi / 86164.0905
 

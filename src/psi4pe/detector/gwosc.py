@@ -14,12 +14,12 @@ import tenacity
 from gwosc import locate
 from gwosc.api import v2
 
-from psi4pe import download
 from psi4pe.config.event import Event
 from psi4pe.detector.segment import data_span, mirror_path, segment_span
 from psi4pe.errors import InputError, concerning
-from psi4pe.files import atomic, sha256
-from psi4pe.hdf5 import open_hdf5
+from psi4pe.plumbing import download
+from psi4pe.plumbing.files import atomic, sha256
+from psi4pe.plumbing.hdf5 import open_hdf5
 
 T = TypeVar("T")
 _RATE = 4096

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import fft
 
 from psi4pe import formalism
-from psi4pe.arrays import Complex, Real
 from psi4pe.detector.geometry import response, sidereal_angle
-from psi4pe.store import Record
+from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.template import Grid, Template
 
 Parameters = Mapping[str, float]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.arrays import Real
-from psi4pe.columns import read_columns
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.columns import read_columns
 from psi4pe.waveforms.template import Grid
 
 # Strain PSDs lie near 1e-46 /Hz and ASDs near 1e-23; fillers are typically 0.25 or 1.

@@ -9,11 +9,11 @@ import h5py
 import numpy as np
 from gwpy.timeseries import TimeSeries
 
-from psi4pe import text
-from psi4pe.columns import read_columns, read_head
 from psi4pe.config.event import StrainFile
 from psi4pe.errors import InputError, concerning, suggestion
-from psi4pe.hdf5 import open_hdf5
+from psi4pe.plumbing import text
+from psi4pe.plumbing.columns import read_columns, read_head
+from psi4pe.plumbing.hdf5 import open_hdf5
 
 
 def read_strain(source: StrainFile, detector: str, start: float, end: float) -> TimeSeries:

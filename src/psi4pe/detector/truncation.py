@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from psi4pe.arrays import ramp
 from psi4pe.detector.network import Network
+from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Template
 

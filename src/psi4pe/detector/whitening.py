@@ -7,10 +7,10 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
-from psi4pe.arrays import Array, Complex, Real
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Array, Complex, Real
 
 _REFUSED_FACTOR, _OCTAVE_FACTOR = 3.0, 10.0
 # A level is reported if it is off by this factor, and by this many of its standard deviations.

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from psi4pe.arrays import Real
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.network import Network, Parameters
+from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Template
 

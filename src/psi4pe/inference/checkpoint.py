@@ -5,11 +5,11 @@ import time
 from pathlib import Path
 from typing import Any
 
-from psi4pe import store
 from psi4pe.config.settings import CHECKPOINT_SECONDS
 from psi4pe.errors import InputError
 from psi4pe.inference.run import Run
-from psi4pe.provenance import code_digest, digest, versions
+from psi4pe.plumbing import store
+from psi4pe.plumbing.provenance import code_digest, digest, versions
 
 log = logging.getLogger(__name__)
 

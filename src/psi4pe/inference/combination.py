@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real, log_sum
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.derived import with_derived
 from psi4pe.inference.run import Run
+from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 _SAMPLES = (2000, 20_000)
 _MINOR = 0.01

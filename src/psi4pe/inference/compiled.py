@@ -16,8 +16,8 @@ from typing import Any
 import numba
 from llvmlite import binding
 
-from psi4pe.files import cache_folder
-from psi4pe.provenance import digest
+from psi4pe.plumbing.files import cache_folder
+from psi4pe.plumbing.provenance import digest
 
 # No reference counting: kernels allocate nothing, and counting would cost as much as they do.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
@@ -72,6 +72,8 @@ class Kernel:
 def _build_identity() -> list[Any]:
     here = Path(__file__).parent
     sources = [here / f"{name}.py" for name in ("compiled", "simd", "kernel", "walk", "marginal", "guide", "products")]
-    stamps = [(file, file.read_text("utf-8"), file.stat().st_mtime) for file in [*sources, here.parent / "arrays.py"]]
+    stamps = [
+        (file, file.read_text("utf-8"), file.stat().st_mtime) for file in [*sources, here.parent / "plumbing/arrays.py"]
+    ]
     processor = (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten())
     return [stamps, processor, numba.__version__, sys.version]

@@ -19,10 +19,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.config.settings import Priors
 from psi4pe.detector.geometry import response, sidereal_angle, site
 from psi4pe.inference import kernel
+from psi4pe.plumbing.arrays import Array, Real
 
 
 @dataclass(frozen=True)

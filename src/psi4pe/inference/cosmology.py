@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Array, Real
 
 NEAREST_MPC, FARTHEST_MPC = 1e-5, 3e5
 _HUBBLE_DISTANCE_MPC = 299792.458 / 67.74

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from psi4pe.arrays import Array
 from psi4pe.inference.cosmology import redshift
+from psi4pe.plumbing.arrays import Array
 
 # ħ c³ / (G M☉) in eV: the boson mass for M μ = 1 and one solar mass.
 BOSON_MASS_EV = 1.336e-10

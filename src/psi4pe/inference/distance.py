@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.arrays import Real, spline_coefficients
 from psi4pe.inference import cosmology, marginal
+from psi4pe.plumbing.arrays import Real, spline_coefficients
 
 _DENSITY_POINTS = 2001
 _QUADRATURE_ORDER = 32

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from dynesty import sampler, utils
 
-from psi4pe.arrays import Array
 from psi4pe.config.settings import Sampler
 from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.inference.kernel import DIMENSIONS
 from psi4pe.inference.likelihood import FastLikelihood
 from psi4pe.inference.nested import FIRST_SCALE, LEAST_DEPTH, Chain, finish, next_seed
 from psi4pe.inference.simd import LANES
-from psi4pe.store import Record
+from psi4pe.plumbing.arrays import Array
+from psi4pe.plumbing.store import Record
 
 Progress = Callable[[float], None]
 _INTEGRAL = ("h", "logz", "logzvar", "logvol", "logl")

@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from psi4pe.arrays import Array
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.network import Network
@@ -15,6 +14,7 @@ from psi4pe.inference.cosmology import FARTHEST_MPC, NEAREST_MPC, log_volume_den
 from psi4pe.inference.integral import integrate
 from psi4pe.inference.nested import quick_chain
 from psi4pe.inference.run import Run
+from psi4pe.plumbing.arrays import Array
 from psi4pe.waveforms.template import Template
 
 Edge = tuple[str, int]  # a parameter, and 0 for its lower limit or 1 for its upper

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import log_sum
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.network import Network
 from psi4pe.inference import peaks
@@ -19,6 +18,7 @@ from psi4pe.inference.likelihood import FastLikelihood
 from psi4pe.inference.nested import Chain, quick_chain
 from psi4pe.inference.run import Run, equal_weight_rows
 from psi4pe.inference.tabulation import Resolution
+from psi4pe.plumbing.arrays import log_sum
 from psi4pe.waveforms.template import Template
 
 QUICK_STEPS = 80

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.inference.compiled import inlined
 from psi4pe.inference.kernel import DIMENSIONS, MASS, TIME
 from psi4pe.inference.simd import pick
+from psi4pe.plumbing.arrays import Array, Real
 
 # Rows begin and end on this many even steps of the mass coordinate, so that one look-up finds a row.
 STEPS = 2**14

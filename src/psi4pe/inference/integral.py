@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.likelihood import FastLikelihood
 from psi4pe.inference.nested import Chain
+from psi4pe.plumbing.arrays import Array, Real
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real, spline_weights
 from psi4pe.inference.compiled import Kernel, inlined
 from psi4pe.inference.marginal import Marginal, log_marginal
 from psi4pe.inference.simd import LANES, floor, load, pick, splat, sqrt, store, total
+from psi4pe.plumbing.arrays import Array, Real, spline_weights
 
 DIMENSIONS = 7
 MASS, TIME, SKY_POLAR, SKY_AZIMUTH, INCLINATION, AZIMUTH, POLARISATION = range(DIMENSIONS)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.inference import guide, kernel, walk
@@ -13,6 +12,7 @@ from psi4pe.inference.distance import DistanceTables
 from psi4pe.inference.scan import scan
 from psi4pe.inference.simd import LANES
 from psi4pe.inference.tabulation import Resolution, tabulate
+from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.waveforms.template import Template
 
 _TARGET_ACCEPTANCE = 0.3

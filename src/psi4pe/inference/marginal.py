@@ -7,9 +7,9 @@ ln L = ρ x − x²/2. Nothing here knows about waveforms.
 import math
 from typing import NamedTuple
 
-from psi4pe.arrays import Real, spline_weights
 from psi4pe.inference.compiled import Kernel, inlined
 from psi4pe.inference.simd import pick
+from psi4pe.plumbing.arrays import Real, spline_weights
 
 RHO_START = -8.0
 RHO_STEP = 0.5

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.arrays import log_sum
 from psi4pe.config.settings import CHECKPOINT_SECONDS, DISTANCE_PRIORS, Priors, Sampler, Survey
 from psi4pe.detector.network import Network
 from psi4pe.detector.truncation import crop_findings
@@ -17,7 +16,8 @@ from psi4pe.errors import concerning
 from psi4pe.inference import edges, fast
 from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.inference.run import Run
-from psi4pe.provenance import derived_seed, versions
+from psi4pe.plumbing.arrays import log_sum
+from psi4pe.plumbing.provenance import derived_seed, versions
 from psi4pe.waveforms.template import Template
 
 _MISSED = (

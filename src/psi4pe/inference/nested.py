@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real, log_sum
 from psi4pe.inference.likelihood import FastLikelihood
 from psi4pe.inference.simd import LANES
+from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 FIRST_SCALE = 0.5
 # A run could stop on the plateau of noise before it meets the signal, so it always goes this

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import Array, Complex, Real, spline_weights
 from psi4pe.inference.compiled import Kernel, inlined
 from psi4pe.inference.simd import LANES, load, pick, splat, store, store_pairs, total
+from psi4pe.plumbing.arrays import Array, Complex, Real, spline_weights
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Grid, Template
 
 # Sums in single precision are moved to double after this many frequencies.

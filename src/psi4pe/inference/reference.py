@@ -15,7 +15,6 @@ import numpy as np
 from scipy.optimize import minimize
 
 from psi4pe import for_bilby
-from psi4pe.arrays import Complex, Real
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
@@ -26,6 +25,7 @@ from psi4pe.inference.calibration import QUICK, calibrated
 from psi4pe.inference.checkpoint import Checkpoint
 from psi4pe.inference.distance import log_densities, mix
 from psi4pe.inference.run import Run, equal_weight_rows, reweighted
+from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real, log_sum
-from psi4pe.store import Record
+from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.plumbing.store import Record
 
 
 @dataclass(frozen=True)

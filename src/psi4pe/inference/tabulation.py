@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from psi4pe.arrays import Array, Real, spline_coefficients
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.coordinates import Coordinates
 from psi4pe.inference.kernel import Tables
 from psi4pe.inference.products import compute, products
 from psi4pe.inference.simd import LANES
+from psi4pe.plumbing.arrays import Array, Real, spline_coefficients
 from psi4pe.waveforms.harmonics import wigner_terms
 from psi4pe.waveforms.template import Template
 

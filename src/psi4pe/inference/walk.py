@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import Array, Real
 from psi4pe.inference.compiled import Kernel, inlined
 from psi4pe.inference.guide import Guide, log_density, place
 from psi4pe.inference.kernel import (
@@ -27,6 +26,7 @@ from psi4pe.inference.kernel import (
 )
 from psi4pe.inference.marginal import Marginal
 from psi4pe.inference.simd import pick
+from psi4pe.plumbing.arrays import Array, Real
 
 # Cumulative shares of the moves: differential evolution in all coordinates, in some, with a whole
 # difference (which hops between modes), the symmetries, and last a new mass and time.

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from psi4pe import sources
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.catalogue import Catalogue, Simulation, load_catalogue
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
 from psi4pe.detector.segment import download_name, mirror_path
 from psi4pe.errors import InputError, concerning
-from psi4pe.files import sha256
 from psi4pe.pipeline import layout
 from psi4pe.pipeline.job import Job, Made
-from psi4pe.provenance import digest
+from psi4pe.plumbing import sources
+from psi4pe.plumbing.files import sha256
+from psi4pe.plumbing.provenance import digest
 
 # Larger files are told apart by size and modification time rather than by content.
 _HASHED_BYTES = 200_000_000

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from psi4pe import store
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_all
-from psi4pe.files import write_json
 from psi4pe.pipeline.products import read_data
+from psi4pe.plumbing import store
+from psi4pe.plumbing.files import write_json
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Template
 

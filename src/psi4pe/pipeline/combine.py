@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe import store
-from psi4pe.arrays import Complex
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
@@ -14,7 +12,9 @@ from psi4pe.inference.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.products import read_data, read_runs, write_runs
 from psi4pe.pipeline.templates import drawn_template, member_template
-from psi4pe.provenance import derived_seed
+from psi4pe.plumbing import store
+from psi4pe.plumbing.arrays import Complex
+from psi4pe.plumbing.provenance import derived_seed
 
 
 def _finished(run: Run, network: Network, fit: Complex, **info: object) -> Run:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from psi4pe import download, sources
 from psi4pe.config.event import Event
 from psi4pe.detector.segment import mirror_path
-from psi4pe.files import sha256, write_json
+from psi4pe.plumbing import download, sources
+from psi4pe.plumbing.files import sha256, write_json
 
 
 def fetch_sources(receipt: Path, listed: Sequence[sources.Source]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from psi4pe.provenance import code_digest, digest
+from psi4pe.plumbing.provenance import code_digest, digest
 
 
 class Made(type(Path())):  # type: ignore[misc]

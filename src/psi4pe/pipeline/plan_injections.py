@@ -7,7 +7,7 @@ from psi4pe.config.study import InjectedSource, Injections, Study
 from psi4pe.pipeline import layout
 from psi4pe.pipeline.builder import Builder
 from psi4pe.pipeline.job import Made
-from psi4pe.provenance import derived_seed
+from psi4pe.plumbing.provenance import derived_seed
 
 SLOW_MINUTES = 720
 

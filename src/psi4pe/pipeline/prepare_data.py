@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from psi4pe import store
 from psi4pe.config.catalogue import Simulation
 from psi4pe.config.event import Event
 from psi4pe.detector.conditioning import condition
 from psi4pe.errors import warn_all
 from psi4pe.pipeline import layout
+from psi4pe.plumbing import store
 from psi4pe.simulations import convert
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from psi4pe import store
 from psi4pe.config.catalogue import Simulation
 from psi4pe.errors import warn_all
+from psi4pe.plumbing import store
 from psi4pe.simulations import convert_all
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from psi4pe import store
 from psi4pe.detector.network import Network
 from psi4pe.inference.run import Run
+from psi4pe.plumbing import store
 from psi4pe.waveforms.modes import Modes
 
 

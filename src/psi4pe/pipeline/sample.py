@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from psi4pe import store
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.settings import Survey
 from psi4pe.errors import InputError
@@ -14,6 +13,7 @@ from psi4pe.inference.run import Run
 from psi4pe.pipeline.inject import read_template
 from psi4pe.pipeline.products import read_data, read_runs, write_runs
 from psi4pe.pipeline.templates import drawn_template, member_template
+from psi4pe.plumbing import store
 from psi4pe.waveforms.template import Template
 
 

@@ -2,7 +2,7 @@
 
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.models import DEFAULT_CUTOFF
-from psi4pe.store import Record
+from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Template
 

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe import store
-from psi4pe.columns import read_columns
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Event, Simulated
 from psi4pe.config.settings import Priors, Sampler, Survey
@@ -23,7 +21,9 @@ from psi4pe.pipeline import sample
 from psi4pe.pipeline.inject import read_template
 from psi4pe.pipeline.products import read_data, write_runs
 from psi4pe.pipeline.templates import member_template
-from psi4pe.provenance import derived_seed
+from psi4pe.plumbing import store
+from psi4pe.plumbing.columns import read_columns
+from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.waveforms.template import Grid, Template
 
 _KINDS = ("smooth", "median")

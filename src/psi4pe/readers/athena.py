@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from psi4pe.columns import read_head
 from psi4pe.errors import InputError
+from psi4pe.plumbing.columns import read_head
 from psi4pe.readers.listing import Listing, Rows, base_name, several_modes
 from psi4pe.waveforms.modes import Index
 

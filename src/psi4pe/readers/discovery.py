@@ -9,7 +9,7 @@ from pathlib import Path
 
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, suggestion
-from psi4pe.hdf5 import open_hdf5
+from psi4pe.plumbing.hdf5 import open_hdf5
 from psi4pe.readers import (
     athena,
     bam,

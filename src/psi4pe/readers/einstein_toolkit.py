@@ -6,7 +6,7 @@ from pathlib import Path
 
 import h5py
 
-from psi4pe.hdf5 import open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
 from psi4pe.readers.listing import Listing, Rows, base_name, one_mode
 from psi4pe.waveforms.modes import Index
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe import columns, text
+from psi4pe.plumbing import columns, text
 from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
 from psi4pe.waveforms.modes import Index
 

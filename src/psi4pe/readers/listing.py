@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from psi4pe.arrays import Real
-from psi4pe.columns import read_columns, read_head
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.columns import read_columns, read_head
 from psi4pe.waveforms.modes import Index
 
 # The radius of extrapolated output, and of files that hold r ψ4 without saying where.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from psi4pe.arrays import Real
 from psi4pe.config.reading import MAX_ELL, Reading
 from psi4pe.errors import InputError, concerning
+from psi4pe.plumbing.arrays import Real
 from psi4pe.readers import restarts
 from psi4pe.readers.listing import INFINITY, Listing
 from psi4pe.waveforms.modes import Index

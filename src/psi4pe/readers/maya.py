@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from psi4pe.errors import InputError
-from psi4pe.hdf5 import open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
 from psi4pe.readers.einstein_toolkit import MODE
 from psi4pe.readers.listing import Listing, Rows, base_name, one_mode
 from psi4pe.waveforms.modes import Index

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.columns import read_columns
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError
+from psi4pe.plumbing.columns import read_columns
 from psi4pe.readers.listing import INFINITY, Listing, Rows
 from psi4pe.waveforms.modes import Index
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from psi4pe.arrays import Real
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
 
 # Times closer than this fraction of a step are the same instant, printed differently.
 _SAME_TIME = 1e-3

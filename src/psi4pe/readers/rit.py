@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from psi4pe import columns, text
 from psi4pe.errors import InputError
+from psi4pe.plumbing import columns, text
 from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name, one_mode
 from psi4pe.waveforms.modes import Index
 

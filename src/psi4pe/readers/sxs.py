@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 
 from psi4pe.errors import InputError
-from psi4pe.hdf5 import open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
 from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
 from psi4pe.waveforms.modes import Index
 

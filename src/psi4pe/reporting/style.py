@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from psi4pe.config.models import TABLE_I_PAIRS
-from psi4pe.files import atomic
+from psi4pe.plumbing.files import atomic
 
 # The Okabe-Ito palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from psi4pe.files import write_text
+from psi4pe.plumbing.files import write_text
 
 Row = Mapping[str, Any]
 _LATEX = {

@@ -10,11 +10,11 @@ from scipy import stats
 from scipy.cluster.vq import kmeans2, vq
 from scipy.spatial.distance import jensenshannon
 
-from psi4pe.arrays import Array
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.products import read_run, read_runs
+from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 from psi4pe.reporting.table import Table
 

@@ -8,9 +8,9 @@ import lal
 import lalsimulation
 import numpy as np
 
-from psi4pe.arrays import ramp
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from psi4pe.arrays import Complex
+from psi4pe.plumbing.arrays import Complex
 from psi4pe.waveforms.modes import Index
 
 

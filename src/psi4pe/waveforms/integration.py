@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from psi4pe.arrays import Array
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Array
 from psi4pe.waveforms.modes import Modes
 
 # With no filter, ω = 0 is replaced by this fraction of the lowest non-zero frequency.

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from psi4pe.arrays import Complex, Real
-from psi4pe.store import Record
+from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.plumbing.store import Record
 
 Index = tuple[int, int]
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from psi4pe.arrays import Complex, Real, ramp
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Complex, Real, ramp
 from psi4pe.waveforms.modes import Index, Modes
 
 # Finer output than this (in M) holds nothing that a detector sees.

@@ -8,8 +8,8 @@ how much a cutoff removes. Their difference sets the strength of (3, 3) and the 
 
 import numpy as np
 
-from psi4pe.arrays import Complex, Real
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms.modes import Index
 from psi4pe.waveforms.simulation import Series
 

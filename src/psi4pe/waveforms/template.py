@@ -9,9 +9,9 @@ import numpy as np
 from scipy import fft, sparse
 
 from psi4pe import formalism
-from psi4pe.arrays import Array, Complex, Real, ramp, spline_weights
 from psi4pe.config.models import DEFAULT_CUTOFF, Model, is_differenced, is_filtered
 from psi4pe.errors import InputError, suggestion
+from psi4pe.plumbing.arrays import Array, Complex, Real, ramp, spline_weights
 from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.integration import check_cutoff, integration_factor
 from psi4pe.waveforms.modes import Modes

@@ -5,10 +5,10 @@ import re
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from psi4pe import download
-from psi4pe.config.table import read_table
 from psi4pe.errors import InputError
-from psi4pe.files import sha256
+from psi4pe.plumbing import download
+from psi4pe.plumbing.csv_tables import read_table
+from psi4pe.plumbing.files import sha256
 
 
 class Source(NamedTuple):

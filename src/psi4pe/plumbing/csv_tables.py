@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from psi4pe.errors import InputError
-from psi4pe.text import read_settings_text
+from psi4pe.plumbing.text import read_settings_text
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

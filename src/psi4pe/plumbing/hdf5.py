@@ -9,9 +9,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-from psi4pe import text
-from psi4pe.arrays import Real
 from psi4pe.errors import InputError
+from psi4pe.plumbing import text
+from psi4pe.plumbing.arrays import Real
 
 
 @contextmanager

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.arrays import Array
 from psi4pe.errors import InputError
-from psi4pe.files import atomic
+from psi4pe.plumbing.arrays import Array
+from psi4pe.plumbing.files import atomic
 
 FORMAT_VERSION = 1
 

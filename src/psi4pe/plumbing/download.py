@@ -7,9 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from psi4pe import text
 from psi4pe.errors import InputError
-from psi4pe.files import atomic, sha256
+from psi4pe.plumbing import text
+from psi4pe.plumbing.files import atomic, sha256
 
 T = TypeVar("T")
 MIRROR_VARIABLE = "PSI4PE_MIRROR"

@@ -11,7 +11,7 @@ from typing import Any
 
 from psi4pe import __version__
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = ("numpy", "scipy", "numba", "dynesty", "bilby", "gwpy", "lalsuite")
 
 

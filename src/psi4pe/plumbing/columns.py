@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe import text
-from psi4pe.arrays import Real
 from psi4pe.errors import InputError, warn_all
+from psi4pe.plumbing import text
+from psi4pe.plumbing.arrays import Real
 
 _CHUNK_LINES = 4096
 _COMMENT_STARTS = ("#", "%", "!", "//")
