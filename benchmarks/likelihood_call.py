@@ -4,10 +4,11 @@ import common
 import numpy as np
 
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.inference import fast, simd
-from psi4pe.inference.calibration import FULL, calibrated
-from psi4pe.inference.compiled import Kernel
-from psi4pe.inference.kernel import Tables
+from psi4pe.inference.likelihood import simd
+from psi4pe.inference.likelihood.compiled import Kernel
+from psi4pe.inference.likelihood.kernel import Tables
+from psi4pe.inference.sampler import fast
+from psi4pe.inference.sampler.calibration import FULL, calibrated
 from psi4pe.plumbing.arrays import Array
 from support.accuracy import bilby_likelihood
 

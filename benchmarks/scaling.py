@@ -10,7 +10,7 @@ import numpy as np
 
 from psi4pe.config.reading import Reading
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.inference import fast
+from psi4pe.inference.sampler import fast
 from psi4pe.readers import discovery, loading
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.simulation import tapered

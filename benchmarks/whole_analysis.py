@@ -18,7 +18,8 @@ import common
 import yaml
 
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.inference import fast, reference
+from psi4pe.inference.bilby_engine import reference
+from psi4pe.inference.sampler import fast
 
 NLIVE = 4096
 

@@ -11,8 +11,8 @@ import yaml
 from psi4pe.config.event import Event
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
-from psi4pe.inference import fast
-from psi4pe.inference.members import Analysis
+from psi4pe.inference.evidence.members import Analysis
+from psi4pe.inference.sampler import fast
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms.template import Template
 from support import accuracy, independent, run, simulated

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.inference import fast, reference
-from psi4pe.inference.checkpoint import Checkpoint
+from psi4pe.inference.bilby_engine import reference
+from psi4pe.inference.sampler import fast
+from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing import store
 from psi4pe.waveforms.template import Template
 from support import simulated
@@ -89,7 +90,7 @@ def test_a_killed_bilby_run_resumes_and_files_it_cannot_trust_are_dropped(tmp_pa
 
 def test_parallel_jobs_publish_one_whole_kernel_cache_and_then_only_read_it(tmp_path):
     code = (
-        "import numpy as np; from psi4pe.inference.distance import DistanceTables;"
+        "import numpy as np; from psi4pe.inference.likelihood.distance import DistanceTables;"
         "print(DistanceTables((10., 1e3), 20).log_likelihood('uniform', np.array([9.]), np.array([7.]))[0])"
     )
 

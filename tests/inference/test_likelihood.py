@@ -9,13 +9,13 @@ from scipy.special import logsumexp
 from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.settings import Priors
-from psi4pe.inference import cosmology
-from psi4pe.inference.bilby_priors import simulation_priors
-from psi4pe.inference.calibration import FULL, QUICK, calibrated
-from psi4pe.inference.coordinates import Coordinates
-from psi4pe.inference.distance import DistanceTables
-from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.tabulation import Resolution
+from psi4pe.inference.bilby_engine.priors import simulation_priors
+from psi4pe.inference.likelihood import cosmology
+from psi4pe.inference.likelihood.coordinates import Coordinates
+from psi4pe.inference.likelihood.distance import DistanceTables
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.likelihood.tabulation import Resolution
+from psi4pe.inference.sampler.calibration import FULL, QUICK, calibrated
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import accuracy, simulated

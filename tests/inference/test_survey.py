@@ -13,9 +13,10 @@ from scipy.special import logsumexp
 from psi4pe.commands.events import load_data
 from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
-from psi4pe.inference import calibration, fast, guide
-from psi4pe.inference.checkpoint import Checkpoint
-from psi4pe.inference.tabulation import Resolution
+from psi4pe.inference.likelihood import guide
+from psi4pe.inference.likelihood.tabulation import Resolution
+from psi4pe.inference.sampler import calibration, fast
+from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.simulations import convert
 from psi4pe.waveforms.template import Template
 from support import layouts, run, simulated

@@ -6,7 +6,7 @@ import pytest
 
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.inference import fast
+from psi4pe.inference.sampler import fast
 from psi4pe.pipeline import combine, sample
 from psi4pe.plumbing import store
 from psi4pe.reporting import bilby_result, event_tables

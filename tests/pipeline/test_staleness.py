@@ -113,8 +113,10 @@ def test_new_subsets_and_weights_need_no_sampling(folder):
 
 
 def after_editing(folder, module, addition):
-    shutil.copytree(ROOT / "src/psi4pe", folder / "code/psi4pe")
-    with (folder / "code/psi4pe" / module).open("a") as file:
+    """``module`` is a package and the name of a file anywhere in it."""
+    code = shutil.copytree(ROOT / "src/psi4pe", folder / "code/psi4pe")
+    (found,) = code.glob(module.replace("/", "/**/"))
+    with found.open("a") as file:
         file.write(addition)
     return pending(folder, env={"PYTHONPATH": folder / "code"})
 

@@ -13,8 +13,8 @@ from psi4pe.config.models import FORMALISM_MODELS
 from psi4pe.config.study import Options
 from psi4pe.detector.coverage import check_all
 from psi4pe.errors import InputError, concerning, warn_all
-from psi4pe.inference.combination import combine
-from psi4pe.inference.members import Analysis, refinement
+from psi4pe.inference.evidence.combination import combine
+from psi4pe.inference.evidence.members import Analysis, refinement
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.files import all_or_nothing, write_json
 from psi4pe.reporting import event_figures, names

@@ -8,7 +8,7 @@ import numpy as np
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
-from psi4pe.inference.combination import combine
+from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.products import read_data, read_runs, write_runs
 from psi4pe.pipeline.templates import drawn_template, member_template
@@ -64,7 +64,7 @@ def combine_baseline(output: Path, members: Path, data: Path, baseline: BlackHol
     for prior in baseline.mass_ratio_priors:
         name = f"{baseline.label} ({prior.label})"
         if baseline.route == "bilby":
-            from psi4pe.inference.reference import black_hole_signal
+            from psi4pe.inference.bilby_engine.reference import black_hole_signal
 
             run = combine(runs, {prior.label: 1.0}, {}, seed)
             models[name] = _finished(

@@ -7,8 +7,8 @@ from typing import Any
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.settings import Survey
 from psi4pe.errors import InputError
-from psi4pe.inference.edges import piled_up
-from psi4pe.inference.members import Analysis, refinement
+from psi4pe.inference.evidence.edges import piled_up
+from psi4pe.inference.evidence.members import Analysis, refinement
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.inject import read_template
 from psi4pe.pipeline.products import read_data, read_runs, write_runs
@@ -65,7 +65,7 @@ def sample_draws(
 def sample_black_holes(
     output: Path, data: Path, baseline: BlackHoles, mass_ratio: MassRatioPrior, **analysis: Any
 ) -> None:
-    from psi4pe.inference import reference
+    from psi4pe.inference.bilby_engine import reference
 
     network, meta = read_data(data)
     shared, name = (

@@ -14,8 +14,8 @@ from psi4pe.config.validation import Estimates
 from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.injection import distance_for_snr, inject
 from psi4pe.detector.network import Network
-from psi4pe.inference.combination import combine
-from psi4pe.inference.members import Analysis, refinement
+from psi4pe.inference.evidence.combination import combine
+from psi4pe.inference.evidence.members import Analysis, refinement
 from psi4pe.inference.run import Run
 from psi4pe.pipeline import sample
 from psi4pe.pipeline.inject import read_template
@@ -41,7 +41,7 @@ def prior_draws(
     """Sources drawn by bilby from its own priors, in Gaussian noise."""
     import bilby
 
-    from psi4pe.inference.bilby_priors import simulation_priors
+    from psi4pe.inference.bilby_engine.priors import simulation_priors
 
     network, template, runs = read_data(data)[0], read_template(modes, "psi4"), {}
     distributions = simulation_priors(priors, network.gps)

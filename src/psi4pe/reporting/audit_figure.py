@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from psi4pe.inference.audit import Cost, sweep
+from psi4pe.detector.audit import Cost, sweep
 from psi4pe.pipeline.products import read_data, read_source
 from psi4pe.reporting import names, style
 

@@ -9,8 +9,8 @@ import bilby
 import pandas as pd
 
 from psi4pe.config.settings import Priors
-from psi4pe.inference.bilby_priors import simulation_priors
-from psi4pe.inference.combination import combine
+from psi4pe.inference.bilby_engine.priors import simulation_priors
+from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.products import read_data, read_run
 from psi4pe.plumbing.files import all_or_nothing, atomic

@@ -57,7 +57,7 @@ def injections(output: Path, sources: Sequence[Source], noise: str) -> None:
 
 
 def cutoff_cost(output: Path, sources: Sequence[Source]) -> None:
-    from psi4pe.inference.audit import cost
+    from psi4pe.detector.audit import cost
 
     rows, shown = [], []
     for source in sources:

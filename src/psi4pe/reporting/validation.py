@@ -11,7 +11,7 @@ from scipy.cluster.vq import kmeans2, vq
 from scipy.spatial.distance import jensenshannon
 
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.inference.combination import combine
+from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.pipeline.products import read_run, read_runs
 from psi4pe.plumbing.arrays import Array

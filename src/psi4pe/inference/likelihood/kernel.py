@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.inference.compiled import Kernel, inlined
-from psi4pe.inference.marginal import Marginal, log_marginal
-from psi4pe.inference.simd import LANES, floor, load, pick, splat, sqrt, store, total
+from psi4pe.inference.likelihood.compiled import Kernel, inlined
+from psi4pe.inference.likelihood.marginal import Marginal, log_marginal
+from psi4pe.inference.likelihood.simd import LANES, floor, load, pick, splat, sqrt, store, total
 from psi4pe.plumbing.arrays import Array, Real, spline_weights
 
 DIMENSIONS = 7

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from psi4pe.inference.ascent import ascend
-from psi4pe.inference.guide import Guide, with_density
-from psi4pe.inference.integral import Integral
-from psi4pe.inference.likelihood import FastLikelihood
+from psi4pe.inference.likelihood.guide import Guide, with_density
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.sampler.ascent import ascend
+from psi4pe.inference.sampler.integral import Integral
 from psi4pe.plumbing.arrays import Array, Real
 
 # A place is searched if the scan scores it no more than this below the run's own best place.

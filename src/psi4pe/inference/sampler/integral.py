@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.nested import Chain
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.sampler.nested import Chain
 from psi4pe.plumbing.arrays import Array, Real
 
 

@@ -13,9 +13,10 @@ from psi4pe.config.settings import CHECKPOINT_SECONDS, DISTANCE_PRIORS, Priors, 
 from psi4pe.detector.network import Network
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import concerning
-from psi4pe.inference import edges, fast
-from psi4pe.inference.checkpoint import Checkpoint
+from psi4pe.inference.evidence import edges
 from psi4pe.inference.run import Run
+from psi4pe.inference.sampler import fast
+from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.provenance import derived_seed, versions
 from psi4pe.waveforms.template import Template
@@ -56,7 +57,7 @@ class Analysis:
         checkpoint = self.checkpoint(f"{name}~{settings.nlive}")
         with concerning(f"simulation {name}"):
             if settings.engine == "bilby":
-                from psi4pe.inference import reference
+                from psi4pe.inference.bilby_engine import reference
 
                 return reference.sample(template, self.network, self.priors, settings, checkpoint)
             return fast.sample(template, self.network, self.priors, settings, checkpoint, progress)

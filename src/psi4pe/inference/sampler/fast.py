@@ -9,15 +9,15 @@ import numpy as np
 
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.network import Network
-from psi4pe.inference import peaks
-from psi4pe.inference.calibration import FULL, QUICK, Effort, calibrated, checked
-from psi4pe.inference.checkpoint import Checkpoint
-from psi4pe.inference.dynesty_chain import Progress, dynesty_chain
-from psi4pe.inference.integral import Integral, integrate
-from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.nested import Chain, quick_chain
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.likelihood.tabulation import Resolution
 from psi4pe.inference.run import Run, equal_weight_rows
-from psi4pe.inference.tabulation import Resolution
+from psi4pe.inference.sampler import peaks
+from psi4pe.inference.sampler.calibration import FULL, QUICK, Effort, calibrated, checked
+from psi4pe.inference.sampler.checkpoint import Checkpoint
+from psi4pe.inference.sampler.dynesty_chain import Progress, dynesty_chain
+from psi4pe.inference.sampler.integral import Integral, integrate
+from psi4pe.inference.sampler.nested import Chain, quick_chain
 from psi4pe.plumbing.arrays import log_sum
 from psi4pe.waveforms.template import Template
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.inference import cosmology, marginal
+from psi4pe.inference.likelihood import cosmology, marginal
 from psi4pe.plumbing.arrays import Real, spline_coefficients
 
 _DENSITY_POINTS = 2001

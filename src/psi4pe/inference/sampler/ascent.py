@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from psi4pe.inference.kernel import DIMENSIONS, INCLINATION, MASS, SKY_POLAR, TIME
+from psi4pe.inference.likelihood.kernel import DIMENSIONS, INCLINATION, MASS, SKY_POLAR, TIME
 from psi4pe.plumbing.arrays import Array, Real
 
 _BOUNDED = np.isin(np.arange(DIMENSIONS), (MASS, SKY_POLAR, INCLINATION))

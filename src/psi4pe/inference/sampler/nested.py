@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.simd import LANES
+from psi4pe.inference.likelihood.simd import LANES
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 FIRST_SCALE = 0.5

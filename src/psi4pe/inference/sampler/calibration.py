@@ -8,10 +8,10 @@ import numpy as np
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.network import Network
-from psi4pe.inference.integral import Integral, integrate
-from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.nested import quick_chain
-from psi4pe.inference.tabulation import Resolution, mass_nodes
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.likelihood.tabulation import Resolution, mass_nodes
+from psi4pe.inference.sampler.integral import Integral, integrate
+from psi4pe.inference.sampler.nested import quick_chain
 from psi4pe.waveforms.template import Template
 
 # The largest steps of phase between nodes at which no peak can hide between them.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from psi4pe.inference.cosmology import redshift
+from psi4pe.inference.likelihood.cosmology import redshift
 from psi4pe.plumbing.arrays import Array
 
 # ħ c³ / (G M☉) in eV: the boson mass for M μ = 1 and one solar mass.

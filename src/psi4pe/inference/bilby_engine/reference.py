@@ -19,12 +19,12 @@ from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.network import Network
-from psi4pe.inference import fast
-from psi4pe.inference.bilby_priors import black_hole_priors, simulation_priors
-from psi4pe.inference.calibration import QUICK, calibrated
-from psi4pe.inference.checkpoint import Checkpoint
-from psi4pe.inference.distance import log_densities, mix
+from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
+from psi4pe.inference.likelihood.distance import log_densities, mix
 from psi4pe.inference.run import Run, equal_weight_rows, reweighted
+from psi4pe.inference.sampler import fast
+from psi4pe.inference.sampler.calibration import QUICK, calibrated
+from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.inference.compiled import Kernel, inlined
-from psi4pe.inference.simd import LANES, load, pick, splat, store, store_pairs, total
+from psi4pe.inference.likelihood.compiled import Kernel, inlined
+from psi4pe.inference.likelihood.simd import LANES, load, pick, splat, store, store_pairs, total
 from psi4pe.plumbing.arrays import Array, Complex, Real, spline_weights
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Grid, Template
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.inference.derived import with_derived
+from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 

@@ -21,7 +21,7 @@ import numpy as np
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.geometry import response, sidereal_angle, site
-from psi4pe.inference import kernel
+from psi4pe.inference.likelihood import kernel
 from psi4pe.plumbing.arrays import Array, Real
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
-from psi4pe.inference import guide, kernel, walk
-from psi4pe.inference.coordinates import Coordinates
-from psi4pe.inference.distance import DistanceTables
-from psi4pe.inference.scan import scan
-from psi4pe.inference.simd import LANES
-from psi4pe.inference.tabulation import Resolution, tabulate
+from psi4pe.inference.likelihood import guide, kernel, walk
+from psi4pe.inference.likelihood.coordinates import Coordinates
+from psi4pe.inference.likelihood.distance import DistanceTables
+from psi4pe.inference.likelihood.scan import scan
+from psi4pe.inference.likelihood.simd import LANES
+from psi4pe.inference.likelihood.tabulation import Resolution, tabulate
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.waveforms.template import Template
 

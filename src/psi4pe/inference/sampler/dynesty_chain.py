@@ -13,11 +13,11 @@ import numpy as np
 from dynesty import sampler, utils
 
 from psi4pe.config.settings import Sampler
-from psi4pe.inference.checkpoint import Checkpoint
-from psi4pe.inference.kernel import DIMENSIONS
-from psi4pe.inference.likelihood import FastLikelihood
-from psi4pe.inference.nested import FIRST_SCALE, LEAST_DEPTH, Chain, finish, next_seed
-from psi4pe.inference.simd import LANES
+from psi4pe.inference.likelihood.kernel import DIMENSIONS
+from psi4pe.inference.likelihood.simd import LANES
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.sampler.checkpoint import Checkpoint
+from psi4pe.inference.sampler.nested import FIRST_SCALE, LEAST_DEPTH, Chain, finish, next_seed
 from psi4pe.plumbing.arrays import Array
 from psi4pe.plumbing.store import Record
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.inference.compiled import inlined
-from psi4pe.inference.kernel import DIMENSIONS, MASS, TIME
-from psi4pe.inference.simd import pick
+from psi4pe.inference.likelihood.compiled import inlined
+from psi4pe.inference.likelihood.kernel import DIMENSIONS, MASS, TIME
+from psi4pe.inference.likelihood.simd import pick
 from psi4pe.plumbing.arrays import Array, Real
 
 # Rows begin and end on this many even steps of the mass coordinate, so that one look-up finds a row.

@@ -9,10 +9,10 @@ from scipy import fft
 
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
-from psi4pe.inference.coordinates import Coordinates
-from psi4pe.inference.kernel import Tables
-from psi4pe.inference.products import compute, products
-from psi4pe.inference.simd import LANES
+from psi4pe.inference.likelihood.coordinates import Coordinates
+from psi4pe.inference.likelihood.kernel import Tables
+from psi4pe.inference.likelihood.products import compute, products
+from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.plumbing.arrays import Array, Real, spline_coefficients
 from psi4pe.waveforms.harmonics import wigner_terms
 from psi4pe.waveforms.template import Template

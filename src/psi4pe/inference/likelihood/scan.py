@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from psi4pe.inference.guide import STEPS
-from psi4pe.inference.kernel import Tables
-from psi4pe.inference.simd import LANES
-from psi4pe.inference.tabulation import Spacing
+from psi4pe.inference.likelihood.guide import STEPS
+from psi4pe.inference.likelihood.kernel import Tables
+from psi4pe.inference.likelihood.simd import LANES
+from psi4pe.inference.likelihood.tabulation import Spacing
 from psi4pe.plumbing.arrays import Array, Real
 
 # Combinations with less than this share of the power are rounding in single precision.

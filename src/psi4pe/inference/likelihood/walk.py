@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.inference.compiled import Kernel, inlined
-from psi4pe.inference.guide import Guide, log_density, place
-from psi4pe.inference.kernel import (
+from psi4pe.inference.likelihood.compiled import Kernel, inlined
+from psi4pe.inference.likelihood.guide import Guide, log_density, place
+from psi4pe.inference.likelihood.kernel import (
     AZIMUTH,
     DIMENSIONS,
     INCLINATION,
@@ -24,8 +24,8 @@ from psi4pe.inference.kernel import (
     Workspace,
     evaluate,
 )
-from psi4pe.inference.marginal import Marginal
-from psi4pe.inference.simd import pick
+from psi4pe.inference.likelihood.marginal import Marginal
+from psi4pe.inference.likelihood.simd import pick
 from psi4pe.plumbing.arrays import Array, Real
 
 # Cumulative shares of the moves: differential evolution in all coordinates, in some, with a whole

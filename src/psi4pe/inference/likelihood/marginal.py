@@ -7,8 +7,8 @@ ln L = ρ x − x²/2. Nothing here knows about waveforms.
 import math
 from typing import NamedTuple
 
-from psi4pe.inference.compiled import Kernel, inlined
-from psi4pe.inference.simd import pick
+from psi4pe.inference.likelihood.compiled import Kernel, inlined
+from psi4pe.inference.likelihood.simd import pick
 from psi4pe.plumbing.arrays import Real, spline_weights
 
 RHO_START = -8.0

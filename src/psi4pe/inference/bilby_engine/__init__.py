@@ -1,0 +1,1 @@
+"""The reference engine, which is plain bilby."""

@@ -1,0 +1,1 @@
+"""The tabulated likelihood, and the compiled kernels that evaluate it and walk in it."""

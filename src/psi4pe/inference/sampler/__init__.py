@@ -1,0 +1,1 @@
+"""The fast engine: one checked nested-sampling run on the tabulated likelihood."""
