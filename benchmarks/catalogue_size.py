@@ -11,9 +11,9 @@ from pathlib import Path
 import common
 import yaml
 
+from psi4pe.inference.run import read_runs
 from psi4pe.pipeline import layout
 from psi4pe.pipeline.plan import plan
-from psi4pe.pipeline.products import read_runs
 from support import layouts
 from support.workflows import new_workflow
 

@@ -4,9 +4,8 @@ import hashlib
 import numpy as np
 import pytest
 
-from psi4pe.inference.run import Run
+from psi4pe.inference.run import Run, read_runs, write_runs
 from psi4pe.pipeline.plan import plan
-from psi4pe.pipeline.products import read_runs, write_runs
 from psi4pe.reporting import event_figures
 from support import refused, run, servers, simulated
 from support.workflows import editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from psi4pe.pipeline.products import read_run
+from psi4pe.inference.run import read_run
 from support import BIN, run
 from support.workflows import editing, new_workflow, reduced_demo
 

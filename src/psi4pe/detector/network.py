@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy import fft
 from psi4pe import formalism
 from psi4pe.detector.geometry import response, sidereal_angle
 from psi4pe.plumbing.arrays import Complex, Real
-from psi4pe.plumbing.store import Record
+from psi4pe.plumbing.store import Record, load_first
 from psi4pe.waveforms.template import Grid, Template
 
 Parameters = Mapping[str, float]
@@ -139,3 +140,9 @@ class Network:
             arrays["psd"],
             meta["differenced"],
         )
+
+
+def read_data(path: Path) -> tuple[Network, dict[str, Any]]:
+    """Stored data, and the notes that came with them."""
+    record = load_first(path, "data")
+    return Network.from_record(record), record.meta

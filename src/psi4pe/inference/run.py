@@ -1,10 +1,13 @@
 """What one sampling run yields, whichever engine made it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from psi4pe.plumbing import store
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 from psi4pe.plumbing.store import Record
 
@@ -27,6 +30,18 @@ class Run:
     @classmethod
     def from_record(cls, record: Record) -> "Run":
         return cls(**record.meta, samples=record.arrays)
+
+
+def read_runs(*paths: Path) -> dict[str, Run]:
+    return {name: Run.from_record(record) for path in paths for name, record in store.load(path, "runs").items()}
+
+
+def read_run(path: Path) -> Run:
+    return Run.from_record(store.load_first(path, "runs"))
+
+
+def write_runs(path: Path, runs: Mapping[str, Run]) -> None:
+    store.save(path, "runs", {name: run.to_record() for name, run in runs.items()})
 
 
 def reweighted(log_weights: Real, log_ratios: Real, variance: float) -> tuple[float, float, Real]:

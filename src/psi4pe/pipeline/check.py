@@ -5,7 +5,7 @@ from pathlib import Path
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_all
-from psi4pe.pipeline.products import read_data
+from psi4pe.detector.network import read_data
 from psi4pe.plumbing import store
 from psi4pe.plumbing.files import write_json
 from psi4pe.waveforms.modes import Modes

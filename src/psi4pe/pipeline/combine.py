@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
-from psi4pe.detector.network import Network
+from psi4pe.detector.network import Network, read_data
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.run import Run
-from psi4pe.pipeline.products import read_data, read_runs, write_runs
+from psi4pe.inference.run import Run, read_runs, write_runs
 from psi4pe.pipeline.templates import drawn_template, member_template
 from psi4pe.plumbing import store
 from psi4pe.plumbing.arrays import Complex

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.detector.injection import distance_for_snr, inject
+from psi4pe.detector.network import read_data
 from psi4pe.errors import concerning
-from psi4pe.pipeline.products import read_data, read_source
 from psi4pe.plumbing import store
 from psi4pe.waveforms.integration import integrate
+from psi4pe.waveforms.modes import read_source
 from psi4pe.waveforms.template import Template
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.settings import Survey
+from psi4pe.detector.network import read_data
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.edges import piled_up
 from psi4pe.inference.evidence.members import Analysis, refinement
-from psi4pe.inference.run import Run
+from psi4pe.inference.run import Run, read_runs, write_runs
 from psi4pe.pipeline.inject import read_template
-from psi4pe.pipeline.products import read_data, read_runs, write_runs
 from psi4pe.pipeline.templates import drawn_template, member_template
 from psi4pe.plumbing import store
 from psi4pe.waveforms.template import Template

@@ -13,13 +13,12 @@ from psi4pe.config.settings import Priors, Sampler, Survey
 from psi4pe.config.validation import Estimates
 from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.injection import distance_for_snr, inject
-from psi4pe.detector.network import Network
+from psi4pe.detector.network import Network, read_data
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.evidence.members import Analysis, refinement
-from psi4pe.inference.run import Run
+from psi4pe.inference.run import Run, write_runs
 from psi4pe.pipeline import sample
 from psi4pe.pipeline.inject import read_template
-from psi4pe.pipeline.products import read_data, write_runs
 from psi4pe.pipeline.templates import member_template
 from psi4pe.plumbing import store
 from psi4pe.plumbing.columns import read_columns

@@ -54,3 +54,7 @@ def load(path: Path, kind: str) -> dict[str, Record]:
         raise
     except (zipfile.BadZipFile, EOFError, KeyError, ValueError, NotImplementedError) as error:
         raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from None
+
+
+def load_first(path: Path, kind: str) -> Record:
+    return next(iter(load(path, kind).values()))

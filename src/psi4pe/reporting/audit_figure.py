@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from psi4pe.detector.audit import Cost, sweep
-from psi4pe.pipeline.products import read_data, read_source
+from psi4pe.detector.network import read_data
 from psi4pe.reporting import names, style
+from psi4pe.waveforms.modes import read_source
 
 
 def draw(output: Path, costs: Sequence[Cost], cutoff: float, origin: str, *, pdf: bool = True) -> None:

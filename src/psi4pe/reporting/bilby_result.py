@@ -9,10 +9,10 @@ import bilby
 import pandas as pd
 
 from psi4pe.config.settings import Priors
+from psi4pe.detector.network import read_data
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.run import Run
-from psi4pe.pipeline.products import read_data, read_run
+from psi4pe.inference.run import Run, read_run
 from psi4pe.plumbing.files import all_or_nothing, atomic
 from psi4pe.reporting.event_tables import models_of
 

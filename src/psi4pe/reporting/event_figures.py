@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.detector.network import Network
-from psi4pe.pipeline.products import read_data, read_runs
+from psi4pe.detector.network import Network, read_data
+from psi4pe.inference.run import read_runs
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 

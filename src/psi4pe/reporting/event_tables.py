@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.inference.run import Run
-from psi4pe.pipeline.products import read_runs
+from psi4pe.inference.run import Run, read_runs
 from psi4pe.reporting import names
 from psi4pe.reporting.table import Table, interval, plus_minus
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from psi4pe import formalism
 from psi4pe.detector.injection import distance_for_snr
-from psi4pe.pipeline.products import read_data, read_source
+from psi4pe.detector.network import read_data
 from psi4pe.reporting import names, style
+from psi4pe.waveforms.modes import read_source
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.inference.run import Run
-from psi4pe.pipeline.products import read_run
+from psi4pe.inference.run import Run, read_run
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 from psi4pe.reporting.injection_tables import injection_rows

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.pipeline.products import read_data, read_run, read_source
+from psi4pe.detector.network import read_data
+from psi4pe.inference.run import read_run
 from psi4pe.reporting import names
 from psi4pe.reporting.table import Table, interval, plus_minus
+from psi4pe.waveforms.modes import read_source
 
 Source = Mapping[str, Any]
 

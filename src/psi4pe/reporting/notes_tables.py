@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from psi4pe.errors import InputError
-from psi4pe.pipeline.products import read_run
+from psi4pe.inference.run import read_run
 from psi4pe.plumbing.csv_tables import read_table
 from psi4pe.reporting.event_tables import models_of, parameter_rows, selection_rows, shown_interval
 from psi4pe.reporting.injection_tables import injection_rows

@@ -12,8 +12,7 @@ from scipy.spatial.distance import jensenshannon
 
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.run import Run
-from psi4pe.pipeline.products import read_run, read_runs
+from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 from psi4pe.reporting.table import Table

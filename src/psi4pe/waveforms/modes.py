@@ -1,12 +1,13 @@
 """The mode type that templates are made from."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from psi4pe.plumbing.arrays import Complex, Real
-from psi4pe.plumbing.store import Record
+from psi4pe.plumbing.store import Record, load_first
 
 Index = tuple[int, int]
 
@@ -46,3 +47,9 @@ class Modes:
         indices = tuple((ell, m) for ell, m in record.meta["indices"])
         meta, arrays = record
         return cls(arrays["times"], indices, arrays["values"], meta["quantity"], meta.get("taper", 0.0))
+
+
+def read_source(path: Path) -> tuple[Modes, dict[str, Any]]:
+    """The ψ4 modes of an injected source, alone or stored with their integral, and their notes."""
+    record = load_first(path, "modes")
+    return Modes.from_record(record), record.meta
