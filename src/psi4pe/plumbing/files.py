@@ -41,9 +41,13 @@ def all_or_nothing(folder: Path) -> Iterator[Path]:
         shutil.rmtree(scratch)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, content: bytes) -> None:
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
 
 
 def write_new_text(path: Path, text: str) -> None:

@@ -6,7 +6,6 @@ are replaced here, through private names of dynesty 3.1, which is why that versi
 
 import math
 import types
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,9 +18,9 @@ from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.sampler.nested import FIRST_SCALE, LEAST_DEPTH, Chain, finish, next_seed
 from psi4pe.plumbing.arrays import Array
+from psi4pe.plumbing.parallel import Progress
 from psi4pe.plumbing.store import Record
 
-Progress = Callable[[float], None]
 _INTEGRAL = ("h", "logz", "logzvar", "logvol", "logl")
 
 

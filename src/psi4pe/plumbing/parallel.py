@@ -1,0 +1,65 @@
+"""Independent calls on a pool of processes, with their progress."""
+
+import multiprocessing
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+Progress = Callable[[float], None]
+
+
+def run_all(calls: Sequence[Callable[[Progress | None], T]], cores: int, label: str) -> list[T]:
+    """The results, in order. A call in this process is given a function to tell its fraction done."""
+    results: list[T] = []
+    with _progress(label, len(calls)) as show:
+        if min(cores, len(calls)) <= 1:
+            for call in calls:
+                results.append(call(lambda fraction: show(len(results) + fraction)))
+                show(len(results))
+            return results
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        with ProcessPoolExecutor(min(cores, len(calls)), context, initializer=_end_with_parent) as pool:
+            try:
+                futures = [pool.submit(call, None) for call in calls]
+                for done, future in enumerate(as_completed(futures), start=1):
+                    future.result()
+                    show(done)
+            except BaseException:  # the others may have hours to go, and their checkpoints keep their work
+                for worker in multiprocessing.active_children():
+                    worker.kill()
+                raise
+    return [future.result() for future in futures]
+
+
+def _end_with_parent() -> None:
+    """A worker would otherwise outlive a parent that was killed."""
+
+    def watch(parent: multiprocessing.process.BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
+@contextmanager
+def _progress(label: str, total: int) -> Iterator[Progress]:
+    """A bar on a terminal. In a log, at most one line for each quarter."""
+    if sys.stderr.isatty():
+        from tqdm import tqdm
+
+        with tqdm(desc=label, total=total, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+            yield lambda done: bar.update(max(0.0, min(done, total - 1e-9) - bar.n))
+        return
+    shown = {0}
+
+    def show(done: float) -> None:
+        if (quarters := int(4 * done / total)) not in shown:
+            shown.add(quarters)
+            print(f"{label}: {25 * quarters}%", file=sys.stderr, flush=True)
+
+    yield show
