@@ -52,6 +52,12 @@ class BlackHoles(Section):
     def label(self) -> str:
         return self.model if self.route == "fast" else f"{self.model}-bilby"
 
+    @property
+    def description(self) -> str:
+        return f"LALSimulation's {self.model}, by " + (
+            f"{self.draws} prior draws" if self.route == "fast" else "plain bilby"
+        )
+
     @model_validator(mode="after")
     def _all_modes_in_bilby(self) -> Self:
         if self.route == "bilby" and self.l_max is not None:

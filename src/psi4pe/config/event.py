@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -119,6 +120,10 @@ class Event(Section):
         if self.simulated and self.strain:
             raise ValueError("a simulated event takes no strain files")
         return self
+
+    @property
+    def files(self) -> list[Path]:
+        return [*(entry.path for entry in self.strain.values()), *self.psd.values(), *self.asd.values()]
 
     @property
     def label(self) -> str:

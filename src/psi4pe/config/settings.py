@@ -8,6 +8,8 @@ from psi4pe.config.base import AnyCase, Count, Positive, Range, Section
 
 DISTANCE_PRIORS = ("comoving", "uniform")
 CHECKPOINT_SECONDS = 60.0
+LivePoints = Annotated[Count, Field(ge=32, le=200_000)]
+Seed = Annotated[Count, Field(ge=0)]
 
 
 class Priors(Section):
@@ -20,8 +22,8 @@ class Priors(Section):
 
 class Sampler(Section):
     engine: Annotated[Literal["fast", "bilby"], AnyCase] = "fast"
-    nlive: Annotated[Count, Field(ge=32, le=200_000)] = 1000
-    seed: Annotated[Count, Field(ge=0)] = 1
+    nlive: LivePoints = 1000
+    seed: Seed = 1
     dlogz: Annotated[Positive, Field(le=1)] = 0.1
     walk_steps: Annotated[Count, Field(ge=20)] = 400  # fast engine: proposals per new point
     naccept: Annotated[Count, Field(ge=1)] = 60  # bilby engine: accepted steps per new point

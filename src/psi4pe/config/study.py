@@ -9,7 +9,7 @@ from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Normalisation, Source
 from psi4pe.config.loading import Location
 from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, Model
-from psi4pe.config.settings import CHECKPOINT_SECONDS, Priors, Sampler, Survey
+from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, Priors, Sampler, Seed, Survey
 
 
 def _unique(what: str, names: list[Any]) -> None:
@@ -32,8 +32,8 @@ class Injections(Section):
         TABLE_I_PAIRS
     )
     noise: Annotated[Literal["zero", "gaussian"], AnyCase] = "zero"
-    nlive: Annotated[Count, Field(ge=32)] | None = None  # default: the study's
-    loud_nlive: Annotated[Count, Field(ge=32)] | None = None  # for SNRs above loud_above
+    nlive: LivePoints | None = None  # default: the study's
+    loud_nlive: LivePoints | None = None  # for SNRs above loud_above
     loud_above: Positive = 45.0
 
     @model_validator(mode="after")
@@ -108,3 +108,6 @@ class Workflow(Section):
         tuple[Name, ...], BeforeValidator(lambda names: names.split(",") if isinstance(names, str) else names)
     ] = ("demo",)
     verify: Name = "open"  # the study that results/reference belongs to
+    nlive: LivePoints | None = None  # in place of every study's, as is the seed
+    seed: Seed | None = None
+    max_runtime: Annotated[Count, Field(ge=1)] | None = None  # minutes that a job may ask a cluster for
