@@ -1,0 +1,108 @@
+"""Checksums of what steps read from users' files: the settings that matter, and the files' content.
+
+Dates, comments and descriptions are left out, and so is the place of the current folder.
+"""
+
+import functools
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.catalogue import Catalogue, Simulation, load_catalogue
+from psi4pe.config.event import Event
+from psi4pe.errors import InputError, concerning
+from psi4pe.plumbing import sources
+from psi4pe.plumbing.files import sha256
+from psi4pe.plumbing.provenance import digest
+
+# Larger files are told apart by size and modification time rather than by content.
+_HASHED_BYTES = 200_000_000
+
+
+def relative(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def as_text(value: Any, without: Sequence[str] = ()) -> str:
+    """A setting as JSON, which is how a step's command takes anything but a path, a name or a list of those."""
+    value = value.model_dump(exclude=set(without)) if without else value
+    return json.dumps(value, ensure_ascii=False, default=lambda v: relative(v) if isinstance(v, Path) else dict(v))
+
+
+def confirm(found: str, expected: str | None, file: Path) -> None:
+    if expected not in (None, found):
+        raise InputError(f"{file}, or a file that it names, changed after this run began. Run again.")
+
+
+def of_file(file: Path) -> str:
+    if not file.is_file():
+        raise InputError(f"{file} does not exist. In a YAML file, a path is relative to that file.")
+    status = file.stat()
+    return sha256(file) if status.st_size <= _HASHED_BYTES else f"{status.st_size} {status.st_mtime_ns}"
+
+
+def of_entries(catalogue: Catalogue) -> str:
+    return digest(as_text([catalogue.simulations, catalogue.subsets]))
+
+
+def of_weights(catalogue: Catalogue, models: Sequence[str]) -> str:
+    return digest([catalogue.weights(subset_of(model)) for model in models])
+
+
+def subset_of(model: str) -> str | None:
+    """A model is called CATALOGUE, or CATALOGUE/SUBSET."""
+    return model.partition("/")[2] or None
+
+
+def source_of(event: Event) -> Simulation | None:
+    return load_catalogue(event.simulated.catalogue)[event.simulated.simulation] if event.simulated else None
+
+
+def as_read(simulation: Simulation) -> Simulation:
+    """The entry without the settings that cannot change its modes."""
+    used = ("omega_1", "omega_2") if simulation.synthetic else ()
+    parameters = {name: simulation.parameters[name] for name in used}
+    return simulation.model_copy(update={"weight": 1.0, "cutoff": None, "parameters": parameters})
+
+
+class Contents:
+    """Remembers the folders that it has listed, since a catalogue may keep all its runs in one."""
+
+    def __init__(self) -> None:
+        self.listed = functools.cache(sources.listed_for)
+        self._runs: dict[Path, Any] = {}
+
+    def _of_downloads(self, path: Path) -> list[str]:
+        """The same before and after an intact download."""
+        return [sha256(s.destination) if s.destination.is_file() else s.sha256 for s in self.listed(path)]
+
+    def _of_output(self, simulation: Simulation) -> list[str]:
+        if simulation.path is None:
+            return []
+        if listed := self._of_downloads(simulation.path):
+            return listed
+        from psi4pe.readers import discovery, loading
+
+        with concerning(f"simulation {simulation.name}"):
+            listings = discovery.select(simulation.path, simulation, simulation.name, self._runs)
+            with concerning(simulation.path):
+                return [of_file(file) for file in loading.files_in_use(listings, simulation)]
+
+    def of_simulations(self, simulations: Sequence[Simulation]) -> str:
+        return digest([(as_text(as_read(each)), self._of_output(each)) for each in simulations])
+
+    def of_event(self, event: Event) -> str:
+        source, files = source_of(event), [self._of_downloads(path) or of_file(path) for path in event.files]
+        return digest(as_text(event, ["description"]), files, source and self.of_simulations([source]))
+
+    def of_model(self, baseline: BlackHoles) -> str:
+        """Of a surrogate's data file. A model that cannot run as configured is refused here."""
+        from psi4pe.waveforms import black_holes
+
+        black_holes.check_model(baseline)
+        if baseline.model not in black_holes.SURROGATE_FILES:
+            return digest()
+        listed = self._of_downloads(baseline.data_file) if baseline.data_file else []
+        return digest(listed or [of_file(black_holes.surrogate_file(baseline))])

@@ -1,0 +1,89 @@
+"""From users' files to modes and data, and the checks that every sampler waits for."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from psi4pe.config.arguments import Batches, CatalogueFile, Cutoffs, Data, EventFile, Expected, Output
+from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.event import Event, Normalisation
+from psi4pe.config.loading import load
+from psi4pe.config.models import FORMALISM_MODELS, Formalism
+from psi4pe.config.settings import Priors
+from psi4pe.errors import concerning, warn_all
+from psi4pe.plumbing import store
+from psi4pe.plumbing.files import write_json
+from psi4pe.steps.checksums import Contents, as_read, confirm, source_of
+
+
+def convert(
+    catalogue: CatalogueFile,
+    output: Output,
+    simulations: Annotated[Sequence[str], "Their names; default: all."] = (),
+    expect: Expected = None,
+) -> None:
+    """Read, crop and taper the ψ4 of simulations."""
+    from psi4pe.simulations import convert_all
+
+    entries = load_catalogue(catalogue)
+    by_name = {each.name: each for each in entries.simulations}
+    chosen = [as_read(by_name.get(name) or entries[name]) for name in simulations or by_name]
+    if expect:
+        confirm(Contents().of_simulations(chosen), expect, catalogue)
+    with concerning(catalogue):
+        converted = convert_all(chosen)
+    warn_all(f"{finding} ({name})" for name, each in converted.items() for finding in each.findings)
+    store.save(output, "modes", {name: each.to_record() for name, each in converted.items()})
+
+
+def condition(
+    event: EventFile,
+    downloads: Annotated[Path, "Holds a folder for each event with strain from GWOSC."],
+    output: Output,
+    window_normalisation: Annotated[Normalisation | None, "none or legacy, in place of the event's own."] = None,
+    expect: Expected = None,
+) -> None:
+    """Window an event's strain, or simulate it, and read or estimate its PSDs."""
+    from psi4pe.detector import conditioning
+    from psi4pe.simulations import convert
+
+    settings = load(Event, event)
+    normalisation = window_normalisation or settings.window_normalisation
+    settings = settings.model_copy(update={"description": "", "window_normalisation": normalisation})
+    if expect:
+        confirm(Contents().of_event(settings), expect, event)
+    modes = convert(source).modes if (source := source_of(settings)) else None
+    with concerning(event):
+        conditioned = conditioning.condition(settings, downloads / settings.name, modes)
+    warn_all(conditioned.findings)
+    store.save(output, "data", {settings.name: conditioned.to_record()})
+
+
+def check(
+    data: Data,
+    modes: Batches,
+    priors: Annotated[Priors, "As in a study."],
+    output: Output,
+    formalism: Annotated[Formalism, "psi4, ffi or no-filter."] = "psi4",
+    cutoffs: Cutoffs = None,
+) -> None:
+    """Name every simulation that cannot be fitted to an event, and list the warnings on all."""
+    from psi4pe.detector.coverage import check_all
+    from psi4pe.detector.network import Network
+    from psi4pe.steps.templates import member_template
+
+    ((event, record),) = store.load(data, "data").items()
+    findings, model = [f"{finding} ({event})" for finding in record.meta["findings"]], FORMALISM_MODELS[formalism]
+    for batch in modes:
+        members = store.load(batch, "modes").items()
+        findings += [f"{finding} ({name})" for name, member in members for finding in member.meta["findings"]]
+        templates = ((f"{n} on {event}", member_template(each, model, (cutoffs or {}).get(n))) for n, each in members)
+        check_all(templates, Network.from_record(record), priors)
+    write_json(output, {"format_version": 1, "findings": findings})
+
+
+def merge_checks(checks: Annotated[Sequence[Path], "From the step check."], output: Output) -> None:
+    """List the warnings on all of a study's inputs, each once."""
+    findings = [finding for file in checks for finding in json.loads(file.read_text("utf-8"))["findings"]]
+    write_json(output, {"format_version": 1, "findings": list(dict.fromkeys(findings))})
