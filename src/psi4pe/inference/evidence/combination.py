@@ -5,7 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.errors import InputError
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array, Real, log_sum
@@ -51,10 +53,20 @@ def combine(
             "seeds": {name: runs[name].info["seed"] for name in names},
             "inputs": {key: value for run in members for key, value in run.info.get("inputs", {}).items()},
         },
-        "cpu_seconds": sum(run.info["cpu_seconds"] for run in members),
     }
     samples = _mixture(runs, names, shares["comoving"], parameters, np.random.default_rng(seed))
     return Run(log_z, error, runs[best].max_log_likelihood, runs[best].best_fit, samples, info)
+
+
+def draw_weights(baseline: BlackHoles, prior: MassRatioPrior, mass_ratios: Mapping[str, float]) -> dict[str, float]:
+    """Importance weights from the mixture that the draws came from to one of its priors."""
+    weights = {
+        name: prior.density(q) / sum(each.density(q) for each in baseline.mass_ratio_priors)
+        for name, q in mass_ratios.items()
+    }
+    if not any(weights.values()):
+        raise InputError(f"no draw of {baseline.model} has {prior.label}. Raise draws.")
+    return {name: weight for name, weight in weights.items() if weight > 0}
 
 
 def _findings(names: list[str], members: list[Run], log_weights: Real) -> list[str]:

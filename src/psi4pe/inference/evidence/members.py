@@ -2,9 +2,8 @@
 
 import functools
 import math
-import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +17,11 @@ from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import log_sum
+from psi4pe.plumbing.parallel import Progress, run_all
 from psi4pe.plumbing.provenance import derived_seed, versions
 from psi4pe.waveforms.template import Template
 
+Makers = Mapping[str, Callable[[], Template]]  # templates are made one at a time, by the process that needs them
 _MISSED = (
     "missed-peak: the likelihood has a peak that the sampler did not reach, even with 16 times the live points, so "
     "ln B is too low. Raise nlive, or narrow the priors round the best fit."
@@ -37,6 +38,7 @@ class Analysis:
     label: str
     checkpoints: Path | None = None
     interval: float = CHECKPOINT_SECONDS
+    cores: int = 1
 
     def checkpoint(self, name: str) -> Checkpoint:
         return Checkpoint(self.checkpoints and self.checkpoints / f"{name}.npz", self.interval)
@@ -45,13 +47,7 @@ class Analysis:
         seed = derived_seed(self.sampler.seed, self.label, name, nlive) % 2**32
         return self.sampler.model_copy(update={"seed": seed, "nlive": nlive})
 
-    def sampled(
-        self,
-        name: str,
-        template: Template,
-        nlive: int | None = None,
-        progress: Callable[[float], None] | None = None,
-    ) -> Run:
+    def sampled(self, name: str, template: Template, nlive: int | None = None, progress: Progress | None = None) -> Run:
         """A full run with no check on its priors or its template."""
         settings = self.seeded(name, nlive or self.sampler.nlive)
         checkpoint = self.checkpoint(f"{name}~{settings.nlive}")
@@ -73,31 +69,39 @@ class Analysis:
             )
         return self._checked(run, template, thorough=False, survey=survey.model_dump())
 
-    def refined(
-        self,
-        runs: Mapping[str, Run],
-        levels: Mapping[str, int],
-        template: Callable[[str], Template],
-        progress: Callable[[float], None] | None = None,
-    ) -> dict[str, Run]:
-        """``runs`` with a fresh one for each of ``levels``. ``progress`` is called with the number done."""
+    def surveyed(self, templates: Makers, survey: Survey) -> dict[str, Run]:
+        calls = [functools.partial(self._survey_one, name, make, survey) for name, make in templates.items()]
+        return dict(zip(templates, run_all(calls, self.cores, "surveying"), strict=True))
+
+    def _survey_one(self, name: str, make: Callable[[], Template], survey: Survey, _: Progress | None) -> Run:
+        return self.quick(name, make(), survey)
+
+    def refined(self, runs: Mapping[str, Run], levels: Mapping[str, int], templates: Makers) -> dict[str, Run]:
+        """``runs`` with a fresh one for each of ``levels``."""
+        calls = [
+            functools.partial(self._refine_one, name, templates[name], nlive, number == 0 or name not in runs)
+            for number, (name, nlive) in enumerate(levels.items())
+        ]
         fresh = dict(runs)
-        for done, (name, nlive) in enumerate(levels.items()):
-            show = None if progress is None else functools.partial(_after, progress, done)
-            member = template(name)
-            run = self._checked(self.sampled(name, member, nlive, show), member, thorough=done == 0 or name not in runs)
-            first = runs[name].info if name in runs else {"cpu_seconds": 0.0}
-            kept = {key: first[key] for key in ("inputs", "parameters") if key in first}
-            fresh[name] = run.noting(**kept, cpu_seconds=first["cpu_seconds"] + run.info["cpu_seconds"])
+        for name, run in zip(levels, run_all(calls, self.cores, "sampling"), strict=True):
+            first = runs[name].info if name in runs else {}
+            fresh[name] = run.noting(**{key: first[key] for key in ("inputs", "parameters") if key in first})
         return fresh
+
+    def _refine_one(
+        self, name: str, make: Callable[[], Template], nlive: int, thorough: bool, progress: Progress | None
+    ) -> Run:
+        template = make()
+        return self._checked(self.sampled(name, template, nlive, progress), template, thorough=thorough)
 
     def described(self, run: Run, findings: list[str], **settings: object) -> Run:
         settings |= {"priors": self.priors.model_dump(), "sampler": self.sampler.model_dump()}
-        return run.noting(findings=findings, settings=settings, versions=versions())
+        untimed = {key: value for key, value in run.info.items() if "cpu_seconds" not in key}  # so files repeat exactly
+        return replace(run, info=untimed).noting(findings=findings, settings=settings, versions=versions())
 
     def _checked(self, run: Run, template: Template, *, thorough: bool, **settings: object) -> Run:
         """If ``thorough``, look beyond every edge of the priors, not only those that the posterior touches."""
-        started, findings, growth = time.process_time(), [_MISSED] * run.info.get("missed_peak", False), 0.0
+        findings, growth = [_MISSED] * run.info.get("missed_peak", False), 0.0
         if sides := edges.EDGES if thorough else edges.touched(run, self.priors, self.network.gps):
             seed = derived_seed(run.info["seed"], "edges")
             found, growth = edges.look_beyond(template, self.network, self.priors, run, sides, seed)
@@ -105,13 +109,8 @@ class Analysis:
         if run.log_bayes_factor["comoving"] > 0:
             mass = float(np.median(run.samples["total_mass"]))
             findings += crop_findings(template, self.network, mass, run.max_log_likelihood)
-        seconds = run.info["cpu_seconds"] + time.process_time() - started
-        run = run.noting(log_growth_beyond_prior=growth, cpu_seconds=seconds)
+        run = run.noting(log_growth_beyond_prior=growth)
         return self.described(run, findings, model=template.model, cutoff=template.cutoff, **settings)
-
-
-def _after(progress: Callable[[float], None], done: int, fraction: float) -> None:
-    progress(done + fraction)
 
 
 def refinement(

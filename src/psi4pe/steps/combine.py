@@ -1,0 +1,83 @@
+"""From members' runs to models: a whole catalogue, a subset, or a black-hole prior."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output
+from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.settings import Seed
+from psi4pe.detector.network import Network, read_data
+from psi4pe.inference.evidence import combination
+from psi4pe.inference.run import Run, read_runs, write_runs
+from psi4pe.plumbing import store
+from psi4pe.plumbing.arrays import Complex
+from psi4pe.plumbing.provenance import derived_seed
+from psi4pe.steps.checksums import confirm, of_entries, subset_of
+from psi4pe.steps.templates import drawn_template, template_as_in
+
+_Seed = Annotated[Seed, "For drawing the posterior's samples from the members'."]
+
+
+def _finished(run: Run, network: Network, fit: Complex, **info: object) -> Run:
+    """``fit`` is the best fit's whitened spectrum in each detector."""
+    return run.noting(
+        best_fit_whitened=[fit.real.tolist(), fit.imag.tolist()],
+        best_fit_matched_filter_snr=float(np.vdot(fit, network.whitened).real / np.linalg.norm(fit)),
+        **info,
+    )
+
+
+def combine(
+    members: Members,
+    data: Data,
+    modes: Batches,
+    catalogue: CatalogueFile,
+    models: Annotated[Sequence[str], "Each as CATALOGUE or CATALOGUE/SUBSET."],
+    seed: _Seed,
+    output: Output,
+    expect: Expected = None,
+) -> None:
+    """Sum the members' evidences and mix their posteriors, for a catalogue and its subsets."""
+    entries, runs, network, results = load_catalogue(catalogue), read_runs(members), read_data(data)[0], {}
+    confirm(of_entries(entries), expect, catalogue)
+    for name in models:
+        weights, parameters = entries.weights(subset_of(name)), entries.members(subset_of(name))
+        run = combination.combine(runs, weights, parameters, derived_seed(seed, name))
+        run.info["provenance"]["inputs"] |= {  # the modes know nothing of weights and parameters
+            f"simulation {each.name}": each.model_dump(mode="json", exclude_none=True)
+            for each in entries.simulations
+            if each.name in weights
+        }
+        best = run.info["best_member"]
+        record = next(found[best] for found in (store.load(batch, "modes") for batch in modes) if best in found)
+        results[name] = _finished(
+            run, network, network.whitened_signal(template_as_in(runs[best], record), run.best_fit)
+        )
+    write_runs(output, results)
+
+
+def combine_black_holes(members: Members, data: Data, black_holes: Baseline, seed: _Seed, output: Output) -> None:
+    """Give a black-hole model's evidence and posterior under each of its mass-ratio priors."""
+    runs, network, results = read_runs(members), read_data(data)[0], {}
+    for prior in black_holes.mass_ratio_priors:
+        name = f"{black_holes.label} ({prior.label})"
+        if black_holes.route == "bilby":
+            from psi4pe.inference.bilby_engine.reference import black_hole_signal
+
+            run = combination.combine(runs, {prior.label: 1.0}, {}, seed)
+            fit = black_hole_signal(black_holes, network, run.best_fit) * network.whitener
+            results[name] = _finished(run, network, fit)
+            continue
+        binaries = {draw: run.info["parameters"] for draw, run in runs.items()}
+        weights = combination.draw_weights(black_holes, prior, {n: each["mass_ratio"] for n, each in binaries.items()})
+        run = combination.combine(runs, weights, binaries, derived_seed(seed, name), drawn=True)
+        effective, needed = min(run.info["effective_members"].values()), black_holes.least_effective_draws
+        refusal = (
+            f"not quoted: only {effective:.1f} of {len(weights)} draws are effective, and "
+            f"{needed:g} are needed. Raise draws, or use route: bilby."
+        )
+        fit = network.whitened_signal(drawn_template(black_holes, binaries[run.info["best_member"]]), run.best_fit)
+        results[name] = _finished(run, network, fit, refusal=refusal if effective < needed else "")
+    write_runs(output, results)

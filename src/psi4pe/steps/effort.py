@@ -1,0 +1,28 @@
+"""The settings that every sampling step takes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from psi4pe.config.base import Positive
+from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, Priors, Sampler, Seed
+from psi4pe.detector.network import Network
+from psi4pe.inference.evidence.members import Analysis
+
+
+@dataclass(frozen=True)
+class Effort:
+    label: Annotated[str, "With the seed and a member's name, it decides each run's own seed."]
+    priors: Annotated[Priors, "As in a study."]
+    nlive: Annotated[LivePoints, "Live points."]
+    seed: Annotated[Seed, "Random seed."]
+    sampler: Annotated[Sampler | None, "The other keys of a study's sampler."] = None
+    checkpoints: Annotated[Path | None, "A folder for running and finished runs."] = None
+    checkpoint_seconds: Annotated[Positive, "Time between checkpoints."] = CHECKPOINT_SECONDS
+    cores: Annotated[int, "Members sampled at once. It changes no result."] = 1
+
+    def on(self, network: Network, **changes: object) -> Analysis:
+        sampler = (self.sampler or Sampler()).model_copy(update={"nlive": self.nlive, "seed": self.seed, **changes})
+        return Analysis(
+            network, self.priors, sampler, self.label, self.checkpoints, self.checkpoint_seconds, self.cores
+        )
