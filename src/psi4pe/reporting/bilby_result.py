@@ -1,37 +1,39 @@
-"""Results in bilby's own format."""
+"""Results for other programs: bilby's own format, and the summary of one analysis."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import bilby
+import numpy as np
 import pandas as pd
 
+from psi4pe.config.arguments import Batches, Data, Folder, Members
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import read_data
+from psi4pe.errors import warn_all
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.run import Run, read_run
-from psi4pe.plumbing.files import all_or_nothing, atomic
-from psi4pe.reporting.event_tables import models_of
+from psi4pe.inference.run import Run, read_run, read_runs
+from psi4pe.plumbing import store
+from psi4pe.plumbing.files import all_or_nothing, atomic, write_json
+from psi4pe.reporting import drawings, names
+from psi4pe.reporting.subjects import Models, OneEvent, Runs, Sources
 
 
-def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> None:
+def _evidence(run: Run) -> dict[str, Any]:
+    keys = ("log_bayes_factor", "log_bayes_factor_error", "max_log_likelihood")
+    return {"format_version": 1} | {key: getattr(run, key) for key in keys}
+
+
+def _write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> None:
     """``run`` is a combined one. bilby's own evidence fields are those under the comoving prior."""
     provenance = run.info["provenance"]
     priors = simulation_priors(Priors(**provenance["settings"]["priors"]), gps)
     posterior = pd.DataFrame(run.samples)
     posterior["log_prior"] = priors.ln_prob({name: run.samples[name] for name in priors}, axis=0)
-    details = {
-        "format_version": 1,
-        "log_bayes_factor": run.log_bayes_factor,
-        "log_bayes_factor_error": run.log_bayes_factor_error,
-        "max_log_likelihood": run.max_log_likelihood,
-        "best_fit": run.best_fit,
-        "warnings": run.info["findings"],
-        "provenance": provenance,
-    }
+    details = _evidence(run) | {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
     result = bilby.result.Result(
         label=path.name.removesuffix("_result.json"),
         outdir=".",
@@ -55,13 +57,14 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
         result.save_to_file(filename=str(scratch), extension="json")
 
 
-def export_event(output: Path, event: Mapping[str, Any]) -> None:
-    network = read_data(event["data"])[0]
+def export_event(models: Models, data: Data, event: OneEvent, output: Folder) -> None:
+    """Write a bilby result for each model of one event."""
+    network = read_data(data)[0]
     with all_or_nothing(output) as scratch:
-        for key, run in models_of(event):
+        for key, run in event.models(models):
             if not run.info.get("refusal"):
                 name = re.sub(r"[^\w.+-]+", "_", key["model"].replace("(Q in", "(inverse q in")).strip("_")
-                write_result(
+                _write_result(
                     scratch / f"{name}~{key['formalism']}_result.json",
                     run,
                     network.gps,
@@ -70,22 +73,59 @@ def export_event(output: Path, event: Mapping[str, Any]) -> None:
                 )
 
 
-def export_injections(output: Path, sources: Sequence[Mapping[str, Any]]) -> None:
+def export_injections(runs: Runs, sources: Sources, output: Folder) -> None:
+    """Write a bilby result for each injection's run."""
     with all_or_nothing(output) as scratch:
         for source in sources:
-            for entry in source["runs"]:
-                run, name = read_run(entry["run"]), source["name"]
-                single = combine({name: run}, {name: 1.0}, {name: source["simulation_parameters"]}, run.info["seed"])
-                label = "~".join([name, entry["level"], entry["injection"], entry["template"]])
+            name = source.name
+            for level, injection, template, run in source.runs(runs):
+                single = combine({name: run}, {name: 1.0}, {name: source.simulation_parameters}, run.info["seed"])
+                label = "~".join([name, level, injection, template])
                 description = {
-                    "waveforms": source["waveforms"],
-                    "data": f"simulated, with the PSDs of {source['event']}",
+                    "waveforms": source.waveforms,
+                    "data": f"simulated, with the PSDs of {source.event}",
                 }
                 truth = run.info["truth"]
-                write_result(
+                _write_result(
                     scratch / f"{label}_result.json",
                     single,
                     truth["geocent_time"],
                     run.info["log_noise_evidence"],
                     description | {"truth": truth},
                 )
+
+
+def summarise(
+    model: Annotated[Path, "One model, from the step combine."],
+    members: Members,
+    data: Data,
+    modes: Batches,
+    origins: Annotated[dict[str, str], "What the waveforms, the data and the formalism are, under those keys."],
+    output: Folder,
+) -> None:
+    """Write one model's summary.json, bilby result, corner plot and best fit."""
+    run, (network, meta), formalism = read_run(model), read_data(data), origins["formalism"]
+    warn_all(run.info["findings"])
+    simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())
+    run.info["findings"][:0] = meta["findings"] + [
+        f"{f} ({n})" for n, each in simulations for f in each.meta["findings"]
+    ]
+    quoted = [n for n in (*names.SAMPLED, *names.TABULATED) if n in run.samples and np.isfinite(run.samples[n]).all()]
+    summary = _evidence(run) | {
+        "quantiles": {name: np.quantile(run.samples[name], [0.05, 0.5, 0.95]).tolist() for name in quoted},
+        "best_fit": {"simulation": run.info["best_member"], **run.best_fit},
+        "simulations": {
+            name: {"log_bayes_factor": member.log_bayes_factor, "share": run.info["shares"].get(name, 0.0)}
+            for name, member in read_runs(members).items()
+        },
+        "warnings": run.info["findings"],
+        "provenance": run.info["provenance"],
+    }
+    footer = [f"Data: {origins['data']}. Waveforms: {origins['waveforms']}, as {names.FORMALISMS[formalism]}."]
+    real, imaginary = np.array(run.info["best_fit_whitened"])
+    fits = [(f"best fit ({run.info['best_member']})", formalism, "-", real + 1j * imaginary)]
+    with all_or_nothing(output) as scratch:
+        _write_result(scratch / "psi4pe_result.json", run, network.gps, network.log_noise_evidence, origins)
+        drawings.draw_corner(scratch / "corner.png", run.samples, network.gps, footer)
+        drawings.draw_fits(scratch / "best_fit.png", network, fits, footer, pdf=False)
+        write_json(scratch / "summary.json", summary | origins)

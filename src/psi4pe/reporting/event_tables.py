@@ -1,30 +1,21 @@
 """Tables II to V, and each simulation's own evidence."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from psi4pe.config.arguments import TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.inference.run import Run, read_runs
 from psi4pe.reporting import names
+from psi4pe.reporting.subjects import Event, Events, MemberRuns, Models
 from psi4pe.reporting.table import Table, interval, plus_minus
-
-Event = Mapping[str, Any]
-
-
-def models_of(event: Event) -> Iterator[tuple[dict[str, str], Run]]:
-    for group in event["groups"]:
-        for model, run in read_runs(group["models"]).items():
-            key = {"event": event["name"], "model": model, "formalism": group["formalism"]}
-            yield key | {"waveforms": group["waveforms"], "data": event["label"]}, run
 
 
 def _origins(events: Sequence[Event]) -> list[str]:
-    waveforms = [f"{group['catalogue']}: {group['waveforms']}." for event in events for group in event["groups"]]
-    return [*(f"Data: {event['label']}." for event in events), *waveforms]
+    waveforms = [f"{group.catalogue}: {group.waveforms}." for event in events for group in event.groups]
+    return [*(f"Data: {event.label}." for event in events), *waveforms]
 
 
 def _heading(key: Mapping[str, str]) -> dict[str, str]:
@@ -35,8 +26,8 @@ def _with_origin_last(key: Mapping[str, str], values: Mapping[str, Any]) -> dict
     return {name: key[name] for name in ("event", "model", "formalism")} | dict(values) | dict(key)
 
 
-def selection_rows(event: Event) -> list[dict[str, Any]]:
-    models, rows = list(models_of(event)), []
+def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
+    models, rows = list(event.models(files)), []
     baselines = [run for key, run in models if key["formalism"] == "strain" and not run.info.get("refusal")]
     for key, run in models:
         hidden = math.nan if run.info.get("refusal") else 0.0
@@ -58,8 +49,9 @@ def selection_rows(event: Event) -> list[dict[str, Any]]:
     return rows
 
 
-def model_selection(output: Path, events: Sequence[Event]) -> None:
-    rows, shown = [row for event in events for row in selection_rows(event)], []
+def table_model_selection(models: Models, events: Events, output: TableFile) -> None:
+    """Tabulate each model's ln B under both distance priors."""
+    rows, shown = [row for event in events for row in selection_rows(event, models)], []
     for comoving, uniform in zip(rows[::2], rows[1::2], strict=True):
         line = _heading(comoving)
         for row in (comoving, uniform):
@@ -78,10 +70,10 @@ def model_selection(output: Path, events: Sequence[Event]) -> None:
     Table("Model selection", rows, shown, notes).write(output)
 
 
-def parameter_rows(event: Event) -> list[dict[str, Any]]:
+def parameter_rows(event: Event, files: Models) -> list[dict[str, Any]]:
     """A parameter that any of a model's samples lacks has no row."""
     rows = []
-    for key, run in models_of(event):
+    for key, run in event.models(files):
         for name in names.TABULATED:
             if name in run.samples and np.isfinite(run.samples[name]).all() and not run.info.get("refusal"):
                 quantiles = np.quantile(run.samples[name], [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
@@ -101,8 +93,9 @@ def shown_interval(name: str, *values: float) -> str:
     return interval(*(value / names.SHOWN_UNITS.get(name, 1) for value in values))
 
 
-def parameters(output: Path, events: Sequence[Event]) -> None:
-    rows = [row for event in events for row in parameter_rows(event)]
+def table_parameters(models: Models, events: Events, output: TableFile) -> None:
+    """Tabulate each model's medians and 90 % intervals."""
+    rows = [row for event in events for row in parameter_rows(event, models)]
     present = [name for name in names.TABULATED if any(row["parameter"] == name for row in rows)]
     shown: dict[tuple[str, ...], dict[str, str]] = {}
     for row in rows:
@@ -120,14 +113,15 @@ def parameters(output: Path, events: Sequence[Event]) -> None:
     Table("Parameter estimates", rows, list(shown.values()) or [{"Event": "none quoted"}], notes, columns).write(output)
 
 
-def simulations(output: Path, events: Sequence[Event]) -> None:
+def table_simulations(members: MemberRuns, events: Events, output: TableFile) -> None:
+    """Tabulate each simulation's own evidence."""
     rows, shown = [], []
     for event in events:
-        for group in (group for group in event["groups"] if "members" in group):
-            runs = read_runs(group["members"])
+        for group in (group for group in event.groups if group.formalism != "strain"):
+            runs = event.read(group, members)
             leading = sorted(runs, key=lambda name: -runs[name].log_bayes_factor["comoving"])[:12]
             for name, run in runs.items():
-                key = {"event": event["name"], "model": group["catalogue"], "formalism": group["formalism"]}
+                key = {"event": event.name, "model": group.catalogue, "formalism": group.formalism}
                 evidence = {f"log_bayes_factor_{prior}": run.log_bayes_factor[prior] for prior in DISTANCE_PRIORS}
                 rows.append(
                     key
@@ -139,7 +133,7 @@ def simulations(output: Path, events: Sequence[Event]) -> None:
                     | {
                         "max_log_likelihood": run.max_log_likelihood,
                         "nlive": run.info["nlive"],
-                        "waveforms": group["waveforms"],
+                        "waveforms": group.waveforms,
                     }
                 )
                 if name in leading:

@@ -1,21 +1,24 @@
-"""Figures 2 to 5: the formalism on a sine-Gaussian, on data and on templates."""
+"""Figures 2 to 5: the formalism on a sine-Gaussian, on data and on templates, and what a cutoff costs."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Annotated
 
 import numpy as np
 
 from psi4pe import formalism
+from psi4pe.config.arguments import Data, FigureFile, SourceModes
+from psi4pe.detector.audit import sweep
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.network import read_data
 from psi4pe.reporting import names, style
+from psi4pe.reporting.drawings import draw_costs
+from psi4pe.reporting.subjects import OneSource
 from psi4pe.waveforms.modes import read_source
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 
-def sine_gaussian(output: Path, data: Path, label: str) -> None:
+def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
+    """Draw the formalism at work on a synthetic sine-Gaussian."""
     network = read_data(data)[0]
     grid, differenced = network.grid, network.second_differenced()
     times, width, omega = (
@@ -52,7 +55,8 @@ def sine_gaussian(output: Path, data: Path, label: str) -> None:
         canvas.legend(loc="outside upper center", ncols=3)
 
 
-def whitened_data(output: Path, data: Path, label: str) -> None:
+def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
+    """Draw whitened strain, whitened Ψ4 data and their difference."""
     strain = read_data(data)[0]
     psi4, grid = strain.second_differenced(), strain.grid
     times = strain.start_time - strain.gps + np.arange(grid.size) * grid.dt
@@ -83,19 +87,20 @@ def whitened_data(output: Path, data: Path, label: str) -> None:
         canvas.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
 
 
-def templates(output: Path, source: Mapping[str, Any]) -> None:
-    network, modes = read_data(source["data"])[0], read_source(source["modes"])[0]
-    truth = dict(source["parameters"])
-    truth["luminosity_distance"] = distance_for_snr(network, Template(modes), truth, 15.0)
+def figure_templates(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
+    """Draw one source as Ψ4 and as filtered strain."""
+    network, psi4 = read_data(data)[0], read_source(modes)[0]
+    truth = dict(source.parameters)
+    truth["luminosity_distance"] = distance_for_snr(network, Template(psi4), truth, 15.0)
     times = network.start_time - network.gps + np.arange(network.grid.size) * network.grid.dt
     near = np.abs(times) < 100 * truth["total_mass"] * SOLAR_MASS_SECONDS
     everything = replace(network, grid=replace(network.grid, band=(0.0, network.grid.sampling_frequency / 2)))
     curves = (("psi4", style.BLUE, "-"), ("h-ffi", style.PURPLE, "-"), ("d2h-ffi", style.ORANGE, "--"))
-    with style.figure(output, (8, 3.2), [names.source_note(source)]) as canvas:
+    with style.figure(output, (8, 3.2), [source.note]) as canvas:
         left, right = canvas.subplots(1, 2, sharex=True)
         loudest, scale = None, None
         for model, colour, dashes in curves:
-            template = Template(modes, model, source["cutoff"])
+            template = Template(psi4, model, source.cutoff)
             matched = network.matching(template)
             whitened = matched.whitened_series(matched.signal(template, truth))
             loudest = int(np.abs(whitened).max(axis=1).argmax()) if loudest is None else loudest
@@ -113,3 +118,9 @@ def templates(output: Path, source: Mapping[str, Any]) -> None:
         left.set(xlabel="Time [s]", ylabel="Amplitude / peak of Ψ4 (h: its own peak)")
         right.set(xlabel="Time [s]", ylabel=f"{network.detectors[loudest or 0]} whitened, network SNR 15 [σ]")
         canvas.legend(loc="outside upper center", ncols=3)
+
+
+def figure_audit(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
+    """Draw one source's lost power and mismatch against the cutoff."""
+    costs = sweep(read_source(modes)[0], read_data(data)[0], source.parameters, source.cutoff)
+    draw_costs(output, costs, source.cutoff, source.note)

@@ -1,21 +1,20 @@
 """Figures 6 to 9: posteriors of the injections."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from psi4pe.inference.run import Run, read_run
+from psi4pe.config.arguments import FigureFile
+from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 from psi4pe.reporting.injection_tables import injection_rows
+from psi4pe.reporting.subjects import OneSource, Runs, Source, Sources
 
-Source = Mapping[str, Any]
 
-
-def _quietest(source: Source) -> dict[tuple[str, str], Run]:
-    runs = [((entry["injection"], entry["template"]), read_run(entry["run"])) for entry in source["runs"]]
+def _quietest(source: Source, files: Runs) -> dict[tuple[str, str], Run]:
+    runs = [((injection, template), run) for _, injection, template, run in source.runs(files)]
     least = min(run.info["psi4_snr"] for _, run in runs)
     return {pair: run for pair, run in runs if run.info["psi4_snr"] < least * 1.000001}
 
@@ -42,25 +41,25 @@ def _legend(canvas: Any) -> None:
     canvas.legend(entries.values(), entries, loc="outside upper center", ncols=3)
 
 
-def posteriors(output: Path, source: Source) -> None:
-    runs = _quietest(source)
-    first = next(iter(runs.values())).info
-    with style.figure(
-        output, (9, 5), [f"SNR {first['psi4_snr']:.3g}. Dashed: true values.", names.source_note(source)]
-    ) as canvas:
+def figure_posteriors(runs: Runs, source: OneSource, output: FigureFile) -> None:
+    """Draw the posteriors of one source's quietest injection."""
+    fits = _quietest(source, runs)
+    first = next(iter(fits.values())).info
+    with style.figure(output, (9, 5), [f"SNR {first['psi4_snr']:.3g}. Dashed: true values.", source.note]) as canvas:
         for axes, (name, label) in zip(canvas.subplots(2, 4).flat, names.SAMPLED.items(), strict=True):
             zero, unit = (first["truth"][name], 1e-3) if name == "geocent_time" else (0, 1)
-            _histograms(axes, {pair: (run.samples[name] - zero) / unit for pair, run in runs.items()})
+            _histograms(axes, {pair: (run.samples[name] - zero) / unit for pair, run in fits.items()})
             axes.axvline((first["truth"][name] - zero) / unit, color="black", ls="--", lw=0.9)
             axes.set_xlabel(label)
         canvas.supylabel("Posterior density", fontsize=9)
         _legend(canvas)
 
 
-def mass_interval(output: Path, sources: Sequence[Source]) -> None:
-    with style.figure(output, (max(6, 4 * len(sources)), 3.3), map(names.source_note, sources)) as canvas:
+def figure_mass_interval(runs: Runs, sources: Sources, output: FigureFile) -> None:
+    """Draw the recovered mass against SNR."""
+    with style.figure(output, (max(6, 4 * len(sources)), 3.3), [source.note for source in sources]) as canvas:
         for axes, source in zip(canvas.subplots(1, len(sources), squeeze=False)[0], sources, strict=True):
-            rows = sorted(injection_rows(source), key=lambda row: row["snr"])
+            rows = sorted(injection_rows(source, runs), key=lambda row: row["snr"])
             pairs = list(dict.fromkeys((row["injection"], row["template"]) for row in rows))
             for pair in [pair for pair in pairs if pair in (("psi4", "psi4"), ("psi4", "d2h-ffi"))] or pairs:
                 keys = ("snr", "total_mass_lower", "total_mass_median", "total_mass_upper")
@@ -78,19 +77,20 @@ def mass_interval(output: Path, sources: Sequence[Source]) -> None:
                     color=colour,
                     label=names.pair(*pair),
                 )
-            axes.axhline(source["parameters"]["total_mass"], color="black", ls="--", lw=0.9, label="true mass")
-            axes.set(title=source["name"], xlabel="Network SNR", ylabel="Total mass, 90 % interval [M☉]")
+            axes.axhline(source.parameters["total_mass"], color="black", ls="--", lw=0.9, label="true mass")
+            axes.set(title=source.name, xlabel="Network SNR", ylabel="Total mass, 90 % interval [M☉]")
         _legend(canvas)
 
 
-def likelihoods(output: Path, sources: Sequence[Source]) -> None:
-    with style.figure(output, (max(9, 4 * len(sources)), 3.6), map(names.source_note, sources)) as canvas:
+def figure_likelihoods(runs: Runs, sources: Sources, output: FigureFile) -> None:
+    """Draw the posteriors of ln L for the quietest injections."""
+    with style.figure(output, (max(9, 4 * len(sources)), 3.6), [source.note for source in sources]) as canvas:
         for axes, source in zip(canvas.subplots(1, len(sources), squeeze=False)[0], sources, strict=True):
-            runs = _quietest(source)
-            _histograms(axes, {pair: run.samples["log_likelihood"] for pair, run in runs.items()})
-            snr = next(iter(runs.values())).info["psi4_snr"]
+            fits = _quietest(source, runs)
+            _histograms(axes, {pair: run.samples["log_likelihood"] for pair, run in fits.items()})
+            snr = next(iter(fits.values())).info["psi4_snr"]
             axes.set(
-                title=f"{source['name']}, SNR {snr:.3g}",
+                title=f"{source.name}, SNR {snr:.3g}",
                 xlabel="ln L, relative to noise",
                 ylabel="Posterior density",
             )

@@ -1,32 +1,31 @@
 """Table I, and the evidence that the cutoff costs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from psi4pe.detector.network import read_data
-from psi4pe.inference.run import read_run
+from psi4pe.config.arguments import TableFile
 from psi4pe.reporting import names
+from psi4pe.reporting.subjects import Runs, Source, Sources
 from psi4pe.reporting.table import Table, interval, plus_minus
 from psi4pe.waveforms.modes import read_source
 
-Source = Mapping[str, Any]
+_Each = Annotated[Sequence[Path], "One file for each source, in their order."]
 
 
-def injection_rows(source: Source) -> list[dict[str, Any]]:
+def injection_rows(source: Source, runs: Runs) -> list[dict[str, Any]]:
     rows = []
-    for entry in source["runs"]:
-        run = read_run(entry["run"])
+    for _, injection, template, run in source.runs(runs):
         lower, median, upper = np.quantile(run.samples["total_mass"], [0.05, 0.5, 0.95]).tolist()
         rows.append(
             {
-                "source": source["name"],
+                "source": source.name,
                 "snr": round(run.info["psi4_snr"], 6),
-                "injection": entry["injection"],
-                "template": entry["template"],
+                "injection": injection,
+                "template": template,
                 "log_bayes_factor": run.log_bayes_factor["comoving"],
                 "log_bayes_factor_error": run.log_bayes_factor_error["comoving"],
                 "max_log_likelihood": run.max_log_likelihood,
@@ -35,15 +34,18 @@ def injection_rows(source: Source) -> list[dict[str, Any]]:
                 "total_mass_median": median,
                 "total_mass_upper": upper,
                 "nlive": run.info["nlive"],
-                "waveforms": source["waveforms"],
-                "psds": source["event"],
+                "waveforms": source.waveforms,
+                "psds": source.event,
             }
         )
     return rows
 
 
-def injections(output: Path, sources: Sequence[Source], noise: str) -> None:
-    rows = [row for source in sources for row in injection_rows(source)]
+def table_injections(
+    runs: Runs, sources: Sources, noise: Annotated[str, "zero or gaussian."], output: TableFile
+) -> None:
+    """Tabulate ln B and the recovered mass of every injection."""
+    rows = [row for source in sources for row in injection_rows(source, runs)]
     shown: dict[tuple[str, str, str], dict[str, str]] = {}
     for row in rows:
         key = row["source"], names.MODELS[row["injection"]], names.MODELS[row["template"]]
@@ -53,29 +55,26 @@ def injections(output: Path, sources: Sequence[Source], noise: str) -> None:
     notes = [
         f"Injections in {noise} noise. The SNR is that of the Ψ4 injection, whose distance every model shares.",
         "ln B is against noise, under the comoving distance prior, with its one-sigma sampling error.",
-        *map(names.source_note, sources),
+        *(source.note for source in sources),
     ]
     Table("Injection recovery", rows, list(shown.values()), notes).write(output)
 
 
-def cutoff_cost(output: Path, sources: Sequence[Source]) -> None:
+def table_cutoff_cost(runs: Runs, data: _Each, modes: _Each, sources: Sources, output: TableFile) -> None:
+    """Tabulate the evidence lost to the cutoff, as sampled and as predicted."""
     from psi4pe.detector.audit import cost
+    from psi4pe.detector.network import read_data
 
     rows, shown = [], []
-    for source in sources:
-        given = (
-            read_source(source["modes"])[0],
-            read_data(source["data"])[0],
-            source["parameters"],
-            source["cutoff"],
-        )
+    for source, own_data, own_modes in zip(sources, data, modes, strict=True):
+        given = read_source(own_modes)[0], read_data(own_data)[0], source.parameters, source.cutoff
         fixed, free = cost(*given), cost(*given, free_angles=True)
-        found = {(row["snr"], row["injection"], row["template"]): row for row in injection_rows(source)}
+        found = {(row["snr"], row["injection"], row["template"]): row for row in injection_rows(source, runs)}
         for (snr, injection, template), row in found.items():
             exact = found.get((snr, "psi4", "psi4"))
             if template != "d2h-ffi" or injection not in ("psi4", "d2h-ffi") or exact is None:
                 continue
-            mismatched, truth = injection == "psi4", source["parameters"]["total_mass"]
+            mismatched, truth = injection == "psi4", source.parameters["total_mass"]
             loss = exact["log_bayes_factor"] - row["log_bayes_factor"]
             error = math.hypot(exact["log_bayes_factor_error"], row["log_bayes_factor_error"])
             predicted = [c.template_loss(snr) if mismatched else c.signal_loss(snr) for c in (fixed, free)]
@@ -92,12 +91,12 @@ def cutoff_cost(output: Path, sources: Sequence[Source]) -> None:
                 | {
                     "lost_power": fixed.lost_power,
                     "mass_outside_interval": biased,
-                    "waveforms": source["waveforms"],
+                    "waveforms": source.waveforms,
                 }
             )
             shown.append(
                 {
-                    "Source": source["name"],
+                    "Source": source.name,
                     "Filtered": "template" if mismatched else "signal and template",
                     "SNR": f"{snr:.3g}",
                     "Loss in ln B": plus_minus(loss, error),
@@ -110,7 +109,7 @@ def cutoff_cost(output: Path, sources: Sequence[Source]) -> None:
     notes = [
         "The loss is against Ψ4 fitted with Ψ4. Predictions are those of psi4pe audit, with the fit made over time "
         "and mass, or over the angles too, as the sampler does. Masses are medians with 90 % intervals.",
-        *map(names.source_note, sources),
+        *(source.note for source in sources),
     ]
     shown = shown or [
         {"Source": "The study lacks the pairs (psi4, psi4) and (psi4, d2h-ffi) that this table compares."}

@@ -1,8 +1,5 @@
 """How models and parameters are called in tables and on axes."""
 
-from collections.abc import Mapping
-from typing import Any
-
 MODELS = {
     "psi4": "Ψ4",
     "h-ffi": "h (filtered)",
@@ -40,10 +37,3 @@ SAMPLED = {
 
 def pair(injection: str, template: str) -> str:
     return f"{MODELS[injection]} fitted with {MODELS[template]}"
-
-
-def source_note(source: Mapping[str, Any]) -> str:
-    return (
-        f"{source['name']}: simulated injection of {source['waveforms']}, with the PSDs of {source['event']}; "
-        f"cutoff Mω0 = {source['cutoff']:g}."
-    )

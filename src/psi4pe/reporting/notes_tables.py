@@ -3,30 +3,34 @@
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
+from psi4pe.config.arguments import TableFile
 from psi4pe.errors import InputError
-from psi4pe.inference.run import read_run
 from psi4pe.plumbing.csv_tables import read_table
-from psi4pe.reporting.event_tables import models_of, parameter_rows, selection_rows, shown_interval
+from psi4pe.reporting.event_tables import parameter_rows, selection_rows, shown_interval
 from psi4pe.reporting.injection_tables import injection_rows
+from psi4pe.reporting.subjects import Events, Models, Runs, Sources
 from psi4pe.reporting.table import Table, plus_minus
 
-Items = Sequence[Mapping[str, Any]]
+_Checked = Annotated[Path, "From the step merge-checks."]
+_Values = Annotated[Path, "A CSV table of published values."]
+_Names = Annotated[Mapping[str, str], "The names that our sources and models have there."]
 
 
-def warnings(output: Path, checked: Path, sources: Items, events: Items) -> None:
+def table_warnings(
+    checked: _Checked, runs: Runs, models: Models, sources: Sources, events: Events, output: TableFile
+) -> None:
+    """Tabulate what the checks found in the inputs and the posteriors."""
     found = [("inputs", finding) for finding in json.loads(checked.read_text("utf-8"))["findings"]]
     for source in sources:
-        found += [
-            (f"injection {source['name']}", f)
-            for entry in source["runs"]
-            for f in read_run(entry["run"]).info["findings"]
-        ]
+        found += [(f"injection {source.name}", f) for *_, run in source.runs(runs) for f in run.info["findings"]]
     for event in events:
-        found += [(f"{key['event']}, {key['model']}", f) for key, run in models_of(event) for f in run.info["findings"]]
+        found += [
+            (f"{key['event']}, {key['model']}", f) for key, run in event.models(models) for f in run.info["findings"]
+        ]
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     for place, finding in found:  # one row for each check, simulation and parameter, however many runs met it
         check, detail = finding.split(": ", 1)
@@ -47,10 +51,12 @@ def warnings(output: Path, checked: Path, sources: Items, events: Items) -> None
     ).write(output)
 
 
-def _ours(sources: Items, events: Items, names: Mapping[str, str]) -> dict[tuple[str, ...], tuple[Any, ...]]:
+def _ours(
+    runs: Runs, models: Models, sources: Sources, events: Events, names: Mapping[str, str]
+) -> dict[tuple[str, ...], tuple[Any, ...]]:
     """Our results under the published table's keys: value, text, model and waveforms."""
     found: dict[tuple[str, ...], tuple[Any, ...]] = {}
-    for row in (row for source in sources for row in injection_rows(source)):
+    for row in (row for source in sources for row in injection_rows(source, runs)):
         key = (
             f"snr{row['snr']:g}",
             names.get(row["source"], row["source"]),
@@ -60,7 +66,7 @@ def _ours(sources: Items, events: Items, names: Mapping[str, str]) -> dict[tuple
         text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
         found[*key, "log_bayes_factor"] = row["log_bayes_factor"], text, *origin
         found[*key, "max_log_likelihood"] = peak, f"{peak:.1f}", *origin
-    for row in (row for event in events for row in (*selection_rows(event), *parameter_rows(event))):
+    for row in (row for event in events for row in (*selection_rows(event, models), *parameter_rows(event, models))):
         key, origin = (
             (row["event"], names.get(row["model"], row["model"]), row["formalism"]),
             (row["model"], row["waveforms"]),
@@ -74,9 +80,12 @@ def _ours(sources: Items, events: Items, names: Mapping[str, str]) -> dict[tuple
     return found
 
 
-def published(output: Path, values: Path, names: Mapping[str, str], sources: Items, events: Items) -> None:
+def table_published(
+    values: _Values, names: _Names, runs: Runs, models: Models, sources: Sources, events: Events, output: TableFile
+) -> None:
+    """Tabulate our values beside published ones."""
     keys = ("data", "model", "formalism", "quantity")
-    ours, rows, shown, notes = _ours(sources, events, names), [], [], []
+    ours, rows, shown, notes = _ours(runs, models, sources, events, names), [], [], []
     for line, entry in read_table(values, [*keys, "published"]).items():
         key = tuple(entry.get(part, "") for part in keys)
         if key not in ours:

@@ -41,10 +41,12 @@ def pair_colour(injection: Any, template: Any) -> str:
 
 
 @contextmanager
-def figure(output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True) -> Iterator[Figure]:
+def figure(
+    output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True, layout: Any = "constrained"
+) -> Iterator[Figure]:
     """Yield a figure, then write it to ``output`` and as a PDF beside it."""
     with matplotlib.rc_context(_SETTINGS):
-        canvas = Figure(figsize=size, layout="constrained")
+        canvas = Figure(figsize=size, layout=layout)
         yield canvas
         footer = "\n".join(textwrap.fill(origin, int(size[0] * 19)) for origin in dict.fromkeys(origins))
         canvas.text(0.005, -0.005, footer, fontsize=7, color="0.3", va="top")

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from scipy import stats
 from scipy.cluster.vq import kmeans2, vq
 from scipy.spatial.distance import jensenshannon
 
+from psi4pe.config.arguments import FigureFile, TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
@@ -19,10 +20,15 @@ from psi4pe.reporting.table import Table
 
 _REGIONS = 32
 _BINS = 16
+_Trials = Annotated[Sequence[Path], "Batches of trials."]
+_Cases = Annotated[Sequence[Path], "Batches of trials, in folders named TEST-CASE."]
+_Run = Annotated[Path, "One run."]
+_Origin = Annotated[str, "What the waveforms and the data are."]
 
 
-def _runs(batches: Sequence[Path]) -> dict[str, Run]:
-    return {name: run for batch in batches for name, run in read_runs(batch).items()}
+def _by_case(files: _Cases) -> dict[str, dict[str, Run]]:
+    folders = dict.fromkeys(file.parent for file in files)
+    return {each.name.partition("-")[2]: read_runs(*(f for f in files if f.parent == each)) for each in folders}
 
 
 def _write(
@@ -40,14 +46,15 @@ def _write(
 
 
 def _ranks(batches: Sequence[Path]) -> tuple[dict[str, Array], list[float]]:
-    runs = _runs(batches).values()
+    runs = read_runs(*batches).values()
     return {name: np.array([run.info["ranks"][name] for run in runs]) for name in names.SAMPLED}, [
         run.info["snr"] for run in runs
     ]
 
 
-def calibration_table(output: Path, batches: Sequence[Path], origin: str) -> None:
-    ranks, snrs = _ranks(batches)
+def table_calibration(trials: _Trials, origin: _Origin, output: TableFile) -> None:
+    """Tabulate the P-P test."""
+    ranks, snrs = _ranks(trials)
     values = {name: stats.kstest(each, "uniform").pvalue for name, each in ranks.items()}
     combined = stats.combine_pvalues(list(values.values())).pvalue
     checks: list[Any] = [(f"Kolmogorov-Smirnov p, {name}", value, "", None) for name, value in values.items()]
@@ -57,8 +64,9 @@ def calibration_table(output: Path, batches: Sequence[Path], origin: str) -> Non
     _write(output, "P-P test", checks, [note, origin])
 
 
-def calibration_figure(output: Path, batches: Sequence[Path], origin: str) -> None:
-    ranks, snrs = _ranks(batches)
+def figure_calibration(trials: _Trials, origin: _Origin, output: FigureFile) -> None:
+    """Draw the P-P plot."""
+    ranks, snrs = _ranks(trials)
     count, levels = len(snrs), np.linspace(0, 1, 201)
     with style.figure(output, (5, 4.8), [f"{count} simulated injections in Gaussian noise. {origin}"]) as canvas:
         axes = canvas.subplots()
@@ -89,10 +97,11 @@ def least_coverage(runs: Sequence[Run]) -> float:
     return float((shares[:, pooled >= 0.01] / pooled[pooled >= 0.01]).min())
 
 
-def seeds_table(output: Path, batches: Mapping[str, Sequence[Path]], origin: str) -> None:
+def table_seeds(trials: _Cases, origin: _Origin, output: TableFile) -> None:
+    """Tabulate the scatter of ln B over seeds against its quoted error."""
     checks: list[Any] = []
-    for snr, files in batches.items():
-        runs = list(_runs(files).values())
+    for snr, found in _by_case(trials).items():
+        runs = list(found.values())
         for prior in DISTANCE_PRIORS:
             scatter = np.std([run.log_bayes_factor[prior] for run in runs], ddof=1)
             ratio = scatter / np.mean([run.log_bayes_factor_error[prior] for run in runs])
@@ -111,10 +120,11 @@ def seeds_table(output: Path, batches: Mapping[str, Sequence[Path]], origin: str
     _write(output, "Scatter over seeds", checks, [note, origin])
 
 
-def surveys_table(output: Path, batches: Mapping[str, tuple[Sequence[Path], Path]], origin: str) -> None:
+def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableFile) -> None:
+    """Tabulate surveys against sums of full runs."""
     checks: list[Any] = []
-    for mass, (files, reference) in batches.items():
-        runs, full = list(_runs(files).values()), read_run(reference)
+    for mass, found in _by_case(surveys).items():
+        runs, full = list(found.values()), _by_case(sums)[mass]["sum"]
         for prior in DISTANCE_PRIORS:
             values, errors = np.array([(r.log_bayes_factor[prior], r.log_bayes_factor_error[prior]) for r in runs]).T
             expected, error = full.log_bayes_factor[prior], full.log_bayes_factor_error[prior]
@@ -131,11 +141,12 @@ def surveys_table(output: Path, batches: Mapping[str, tuple[Sequence[Path], Path
     _write(output, "Surveys against full runs", checks, [f"ln B of the catalogue under {len(runs)} seeds.", origin])
 
 
-def estimates_table(output: Path, batches: Mapping[str, Sequence[Path]], origin: str) -> None:
+def table_psd_estimates(trials: _Cases, origin: _Origin, output: TableFile) -> None:
+    """Tabulate ln B with estimated PSDs against ln B with the true ones."""
     checks: list[Any] = []
-    for event, files in batches.items():
+    for event, found in _by_case(trials).items():
         by_kind: dict[str, list[Run]] = {}
-        for name, run in _runs(files).items():
+        for name, run in found.items():
             by_kind.setdefault(name.split()[0], []).append(run)
         values = {kind: np.array([run.log_bayes_factor["comoving"] for run in runs]) for kind, runs in by_kind.items()}
         true = values.pop("true")
@@ -171,8 +182,9 @@ def divergence(samples: Array, reference: Array) -> float:
     return float(jensenshannon(*counts, base=2) ** 2)
 
 
-def engines_table(output: Path, plain: Path, alike: Sequence[Path], precise: Path, origin: str) -> None:
-    theirs, ours, small = read_run(plain), read_run(precise), _runs(alike).values()
+def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, output: TableFile) -> None:
+    """Tabulate plain bilby against fast runs of its size, and a precise one."""
+    theirs, ours, small = read_run(plain), read_run(precise), read_runs(*alike).values()
     checks, size = _evidence_checks(ours, theirs, "fast"), len(theirs.samples["total_mass"])
     for name in names.SAMPLED:
         noise = np.array([divergence(run.samples[name][:size], ours.samples[name]) for run in small])
@@ -197,8 +209,9 @@ def engines_table(output: Path, plain: Path, alike: Sequence[Path], precise: Pat
     _write(output, "The fast engine against plain bilby", checks, [note, origin])
 
 
-def routes_table(output: Path, plain: Path, draws: Sequence[Path], origin: str) -> None:
-    runs = _runs(draws)
+def table_routes(plain: _Run, draws: _Trials, origin: _Origin, output: TableFile) -> None:
+    """Tabulate a black-hole model by prior draws against plain bilby."""
+    runs = read_runs(*draws)
     ours = combine(runs, dict.fromkeys(runs, 1.0), {}, 0, drawn=True)
     _write(
         output,

@@ -1,12 +1,12 @@
-"""Compare regenerated tables with reference copies: ``python -m psi4pe.reporting.verify FOLDER TABLE...``."""
+"""Compare regenerated tables with reference copies."""
 
 import csv
 import math
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Annotated
 
-from psi4pe.errors import InputError, plain_messages
+from psi4pe.errors import InputError
 
 _KEYS = (
     "source",
@@ -55,13 +55,11 @@ def differences(reference: Path, table: Path) -> Iterator[str]:
                 yield f"{table}: {column} of ({key}) is {new or 'absent'}, not {old or 'absent'} ± {allowed:.3g}."
 
 
-def main(folder: str, *tables: str) -> None:
-    with plain_messages():
-        found = [line for table in map(Path, tables) for line in differences(Path(folder) / table.name, table)]
-        if found or not tables:
-            raise InputError("\n".join(["the study differs from its reference.", *found]))
-    print(f"{len(tables)} tables agree with {folder} within their errors.")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def verify(
+    tables: Annotated[Sequence[Path], "CSV files."], reference: Annotated[Path, "Their copies' folder."]
+) -> None:
+    """Fail unless tables agree with reference copies within their errors."""
+    found = [line for table in tables for line in differences(reference / table.name, table)]
+    if found or not tables:
+        raise InputError("\n".join(["the study differs from its reference.", *found]))
+    print(f"{len(tables)} tables agree with {reference} within their errors.")

@@ -1,0 +1,68 @@
+"""What tables and figures are about: injected sources and events, and which file holds each of their results."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from psi4pe.config.base import Section
+from psi4pe.errors import InputError
+from psi4pe.inference.run import Run, read_run, read_runs
+
+Runs = Annotated[Sequence[Path], "From the step sample-injection, named SOURCE/LEVEL/INJECTION~TEMPLATE.npz."]
+Models = Annotated[Sequence[Path], "From combine and combine-black-holes, named EVENT/CATALOGUE/FORMALISM.npz."]
+MemberRuns = Annotated[Sequence[Path], "From the step refine, named EVENT/CATALOGUE/FORMALISM.npz."]
+
+
+def _named(files: Sequence[Path], *parts: str) -> Path:
+    for file in (file for file in files if file.parts[-3:] == parts):
+        return file
+    raise InputError(f"a file whose path ends in {'/'.join(parts)} is needed, and none was given.")
+
+
+class Source(Section):
+    name: str
+    waveforms: str  # where its waveform comes from
+    event: str  # whose PSDs it is injected with
+    cutoff: float
+    parameters: dict[str, float]
+    simulation_parameters: dict[str, float | str]
+    fits: tuple[tuple[str, str, str], ...] = ()  # level, injected model and template model
+
+    @property
+    def note(self) -> str:
+        origin = f"{self.waveforms}, with the PSDs of {self.event}"
+        return f"{self.name}: simulated injection of {origin}; cutoff Mω0 = {self.cutoff:g}."
+
+    def runs(self, files: Runs) -> Iterator[tuple[str, str, str, Run]]:
+        return ((at, i, t, read_run(_named(files, self.name, at, f"{i}~{t}.npz"))) for at, i, t in self.fits)
+
+
+class Group(NamedTuple):
+    catalogue: str  # or a black-hole model, whose formalism is "strain"
+    formalism: str
+    waveforms: str
+
+
+class Event(Section):
+    name: str
+    label: str
+    groups: tuple[Group, ...]
+
+    def read(self, group: Group, files: Sequence[Path]) -> dict[str, Run]:
+        return read_runs(_named(files, self.name, group.catalogue, f"{group.formalism}.npz"))
+
+    def models(self, files: Models) -> Iterator[tuple[dict[str, str], Run]]:
+        for group in self.groups:
+            for model, run in self.read(group, files).items():
+                key = {"event": self.name, "model": model, "formalism": group.formalism}
+                yield key | {"waveforms": group.waveforms, "data": self.label}, run
+
+
+OneSource = Annotated[
+    Source, "The source's name, waveforms, event, cutoff, parameters, simulation_parameters and fits."
+]
+Sources = Annotated[
+    tuple[Source, ...], "A list, with each source's name, waveforms, event, cutoff, parameters and fits."
+]
+OneEvent = Annotated[Event, "The event's name, its label, and its groups: [catalogue, formalism, waveforms] each."]
+Events = Annotated[tuple[Event, ...], "A list, with each event's name, label and groups."]
