@@ -1,5 +1,7 @@
 """The ``psi4pe`` command. Each subcommand imports what it needs, so that ``--help`` is instant."""
 
+import os
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,11 +32,17 @@ def _given(**settings: Any) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if value is not None}
 
 
-def _simulation(path: Path, extra: list[str] | None, **settings: Any) -> Any:
+def _reading(context: typer.Context) -> dict[str, Any]:
+    """Those of a command's options that say how to read and crop a simulation."""
+    keys = ("radius", "mass", "run", "l_max", "before_peak", "after_peak", "taper")
+    return _given(**{key: context.params[key] for key in keys})
+
+
+def _simulation(path: Path, extra: list[str] | None, settings: dict[str, Any]) -> Any:
     from psi4pe.config.catalogue import Simulation
     from psi4pe.config.loading import parse_yaml, validate
 
-    entry = {"name": "simulation", "path": path, **_given(**settings)}
+    entry = {"name": "simulation", "path": path, **settings}
     for setting in extra or ():
         key, equals, value = setting.partition("=")
         if not equals:
@@ -58,6 +66,7 @@ def _top(
 
 @app.command()
 def inspect(
+    context: typer.Context,
     path: Path,
     radius: Radius = None,
     mass: Mass = None,
@@ -74,8 +83,7 @@ def inspect(
     """Show the format, radii and modes of numerical-relativity output, and check it."""
     from psi4pe.commands.inspect import inspect
 
-    crop = {"before_peak": before_peak, "after_peak": after_peak, "taper": taper}
-    simulation = _simulation(path, settings, radius=radius, mass=mass, run=run, l_max=l_max, **crop)
+    simulation = _simulation(path, settings, _reading(context))
     inspect(simulation, json, plot_file or (Path("modes.png") if plot else None))
 
 
@@ -91,6 +99,7 @@ def analyse(
     cutoff: Annotated[float | None, _option("M ω0 for ffi; default 0.27.")] = None,
     subset: Annotated[str | None, _option("A subset that the catalogue defines.")] = None,
     settings: Annotated[Path | None, _option("YAML file with priors, sampler and survey, as in a study.")] = None,
+    cores: Annotated[int | None, typer.Option(min=1, help="Simulations sampled at once; default: all cores.")] = None,
 ) -> None:
     """Compare one event with a catalogue of simulations."""
     from psi4pe.config.loading import load, validate
@@ -107,11 +116,13 @@ def analyse(
 
     from psi4pe.commands.analyse import analyse
 
-    analyse(event, catalogue, outdir, checked)
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    analyse(event, catalogue, outdir, checked, cores or allowed or 1)
 
 
 @app.command()
 def audit(
+    context: typer.Context,
     source: Annotated[Path, typer.Argument(help="A catalogue's YAML file, or numerical-relativity output.")],
     total_mass: Annotated[float, _option("Redshifted total mass, in solar masses.")],
     simulation: Annotated[str | None, _option("Which member of the catalogue.")] = None,
@@ -137,20 +148,11 @@ def audit(
     from psi4pe.config.catalogue import load_catalogue
     from psi4pe.config.models import DEFAULT_CUTOFF
 
-    reading = _given(
-        radius=radius,
-        mass=mass,
-        run=run,
-        l_max=l_max,
-        before_peak=before_peak,
-        after_peak=after_peak,
-        taper=taper,
-    )
     if psd and asd:
         raise InputError("give --psd or --asd, not both.")
     if source.suffix.lower() not in (".yaml", ".yml"):
-        member = _simulation(source, settings, **reading)
-    elif reading or settings:
+        member = _simulation(source, settings, _reading(context))
+    elif _reading(context) or settings:
         raise InputError(f"{source} says how its simulations are read, so leave out the options that do.")
     else:
         catalogue = load_catalogue(source)
@@ -203,6 +205,26 @@ def init(folder: Path) -> None:
     init(folder)
 
 
+@app.command()
+def upgrade(folder: Annotated[Path, typer.Argument(help="Default: the current one.")] = Path()) -> None:
+    """Bring the rules of a workflow folder up to date, and keep your own files."""
+    from psi4pe.commands.upgrade import upgrade
+
+    upgrade(folder)
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []})
+def step(context: typer.Context) -> None:
+    """Run one step of the workflow."""
+    from psi4pe.commands.step import step
+
+    step(context.args)
+
+
 def main() -> None:
+    # Work is shared among processes. Threads inside each would compete, and could change the last digits.
+    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    if not sys.stderr.isatty():
+        os.environ.setdefault("TQDM_DISABLE", "1")  # bilby's bars
     with plain_messages():
         app()

@@ -1,31 +1,13 @@
-"""Loading an event for a command, and ``psi4pe add-event``."""
+"""``psi4pe add-event``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import yaml
 
-from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.event import Event
-from psi4pe.config.loading import load, validate
-from psi4pe.errors import InputError, concerning, warn_all
-from psi4pe.plumbing.files import cache_folder, write_new_text
-
-if TYPE_CHECKING:
-    from psi4pe.detector.conditioning import Conditioned
-
-
-def load_data(file: Path) -> tuple[Event, "Conditioned"]:
-    from psi4pe.detector.conditioning import condition
-    from psi4pe.simulations import convert
-
-    event = load(Event, file)
-    made_up = event.simulated
-    source = convert(load_catalogue(made_up.catalogue)[made_up.simulation]).modes if made_up else None
-    with concerning(file):
-        data = condition(event, cache_folder() / "gwosc" / event.name, source)
-    warn_all(data.findings)
-    return event, data
+from psi4pe.config.loading import validate
+from psi4pe.errors import InputError
+from psi4pe.plumbing.files import write_new_text
 
 
 def add_event(name: str, gps: str | None, detectors: list[str], output: Path | None) -> None:
