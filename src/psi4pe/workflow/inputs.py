@@ -1,0 +1,130 @@
+"""What a study reads: events and batches of simulations, their checksums, and the downloads that they need."""
+
+import functools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.catalogue import Catalogue, load_catalogue
+from psi4pe.config.event import Event, Source
+from psi4pe.config.loading import load
+from psi4pe.detector.segment import download_name, mirror_path
+from psi4pe.errors import InputError, concerning
+from psi4pe.plumbing.provenance import digest
+from psi4pe.plumbing.sources import in_mirror
+from psi4pe.steps.checksums import Contents, of_file, relative
+from psi4pe.workflow.mistakes import Known, stop_on_mistake
+
+T = TypeVar("T")
+Readable = Event | Catalogue | BlackHoles | Path
+
+
+def in_batches(items: Sequence[T], size: int) -> Known[list[T]]:
+    return Known("batch", {str(n // size): list(items[n : n + size]) for n in range(0, len(items), size)})
+
+
+class Inputs:
+    """A batch, or an injected source, is a catalogue cut down to those simulations."""
+
+    def __init__(self, settings: Any):
+        self.settings, self._contents, self._read = settings, Contents(), list[Readable]()
+        self.events, self.catalogues = Known[Event]("event"), Known[Catalogue]("catalogue")
+        self.batches, self.injected = Known[Known[Catalogue]]("catalogue"), Known[Catalogue]("source")
+        self._files, self._checksums = dict[tuple[type, str], Path](), dict[int, str]()
+        self.event, self.catalogue = functools.cache(self._event), functools.cache(self._catalogue)
+
+    def _claim(self, thing: Event | Catalogue, file: Path) -> None:
+        if (other := self._files.setdefault((type(thing), thing.name.lower()), file)) != file:
+            raise InputError(
+                f"{other} and {file} both define the {type(thing).__name__.lower()} '{thing.name}'. Rename one."
+            )
+
+    def _catalogue(self, file: Path) -> Catalogue:
+        self._claim(catalogue := load_catalogue(file), file)
+        return self.catalogues.setdefault(catalogue.name, catalogue)
+
+    def _event(self, file: Path) -> Event:
+        self._claim(event := load(Event, file), file)
+        if normalisation := getattr(self.settings, "window_normalisation", None):
+            event = event.model_copy(update={"window_normalisation": normalisation})
+        self._paths(event)  # a mistake in its source shows now
+        self._read.append(event)
+        return self.events.setdefault(event.name, event)
+
+    def member(self, source: Source) -> Catalogue:
+        catalogue = self.catalogue(source.catalogue)
+        return replace(catalogue, simulations=(catalogue[source.simulation],))
+
+    def _split(self, catalogue: Catalogue, size: int) -> None:
+        parts = in_batches(catalogue.simulations, size).items()
+        self.batches.setdefault(
+            catalogue.name, Known("batch", {n: replace(catalogue, simulations=(*p,)) for n, p in parts})
+        )
+
+    def _everything(self) -> list[Readable]:
+        return [
+            *self._read,
+            *self.injected.values(),
+            *(each for parts in self.batches.values() for each in parts.values()),
+        ]
+
+    def file(self, thing: Event | Catalogue | Path) -> str:
+        return relative(thing if isinstance(thing, Path) else self._files[type(thing), thing.name.lower()])
+
+    def _checksum(self, thing: Readable) -> str:
+        if isinstance(thing, Event):
+            with concerning(self.file(thing)):
+                return self._contents.of_event(thing)
+        if not isinstance(thing, Catalogue):
+            return of_file(thing) if isinstance(thing, Path) else self._contents.of_model(thing)
+        try:
+            return self._contents.of_simulations(thing.simulations)
+        except InputError as error:
+            raise InputError(f"{thing.file}: {error} {thing.needs}".strip()) from None
+
+    @stop_on_mistake()
+    def checksum(self, thing: Readable) -> str:
+        return self._checksums.get(id(thing)) or self._checksum(thing)
+
+    def _mistakes(self) -> Iterator[str]:
+        for thing in self._everything():
+            try:
+                self._checksums[id(thing)] = self._checksum(thing)
+            except InputError as error:
+                yield str(error)
+
+    def _paths(self, thing: Readable) -> list[Path | None]:
+        if isinstance(thing, Event):
+            return [*thing.files, *(self._paths(self.member(thing.simulated)) if thing.simulated else ())]
+        return (
+            [each.path for each in thing.simulations]
+            if isinstance(thing, Catalogue)
+            else [getattr(thing, "data_file", None)]
+        )
+
+    def receipts(self, *things: Readable) -> dict[str, dict[str, Any]]:
+        """For the files of these, or of the whole study, that config/sources.csv lists."""
+        found = {}
+        for path in dict.fromkeys(path for each in things or self._everything() for path in self._paths(each)):
+            if path and (listed := self._contents.listed(path)):
+                name = re.sub(r"[^\w.-]+", "-", path.name, flags=re.ASCII) + "-" + digest([s.path for s in listed])[:8]
+                found[name] = {"path": relative(path), "checksum": digest([source[:3] for source in listed])}
+        return found
+
+    @stop_on_mistake()
+    def strain(self, *events: Event) -> dict[str, dict[str, Any]]:
+        """For the detectors of these, or of the whole study, that have no file."""
+        return {
+            f"{event.name}/{Path(download_name(event, detector)).stem}": {
+                "detector": detector,
+                "segment": event.model_dump(include={"gps", "duration", "post_trigger"}),
+                "off_source": detector not in event.psd | event.asd,
+                "checksum": (mirrored := in_mirror(mirror_path(event.name, detector))) and of_file(mirrored),
+            }
+            for event in events or self.events.values()
+            for detector in event.detectors
+            if not (event.simulated or detector in event.strain)
+        }

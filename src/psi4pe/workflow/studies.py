@@ -1,0 +1,111 @@
+"""The studies of the current folder, each expanded when a rule first asks for it."""
+
+import os
+import re
+import shutil
+import sysconfig
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from psi4pe.config.base import Section
+from psi4pe.config.loading import load, validate
+from psi4pe.config.settings import Sampler
+from psi4pe.config.study import Injections, Study, Workflow
+from psi4pe.config.validation import Validation
+from psi4pe.errors import InputError, concerning, suggestion
+from psi4pe.plumbing.provenance import code_digest
+from psi4pe.steps.stages import find
+from psi4pe.workflow import slurm
+from psi4pe.workflow.inputs import Inputs
+from psi4pe.workflow.mistakes import stop_on_mistake
+from psi4pe.workflow.study import ExpandedStudy, ExpandedValidation
+
+_FOLDER = Path("config/studies")
+_RESERVED = ("all", "fetch", "reference", "validation", "verify")
+
+
+def code_of(step: str) -> Callable[[Any], str]:
+    """A param that changes with the code of a step and all that it imports, but not with their comments."""
+    return stop_on_mistake()(lambda _: code_digest(find(step).module))
+
+
+@stop_on_mistake()
+def open_studies(config: Mapping[str, Any]) -> "Studies":
+    """Also lets jobs find this installation's ``psi4pe`` in an environment that is not activated."""
+    for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
+        if command := shutil.which("psi4pe", path=sysconfig.get_path("scripts", scheme)):
+            if command != shutil.which("psi4pe"):
+                os.environ["PATH"] = os.pathsep.join([os.path.dirname(command), *os.get_exec_path()])
+            break
+    slurm.follow_jobs()
+    return Studies(validate(Workflow, dict(config), "config/config.yaml or --config", Path.cwd()))
+
+
+class Studies:
+    def __init__(self, config: Workflow):
+        self.config, self.names = config, [*sorted(file.stem for file in _FOLDER.glob("*.yaml")), "validation"]
+        self._expanded: dict[str, Inputs] = {}
+        for name in self.names[:-1]:
+            if name in _RESERVED or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
+                raise InputError(
+                    f"{_FOLDER}/{name}.yaml: a study's name is a target, so use letters, digits, _ and -, "
+                    f"and none of {', '.join(_RESERVED)}."
+                )
+
+    def _expand(self, name: str) -> Inputs:
+        if name not in self.names:
+            raise InputError(f"there is no study '{name}' in {_FOLDER}. {suggestion(name, self.names)}")
+        if name == "validation" and name not in self._expanded:
+            self._expanded[name] = ExpandedValidation(
+                self._overridden(load(Validation, Path("config/validation.yaml")))
+            )
+        elif name not in self._expanded:
+            settings = self._overridden(load(Study, _FOLDER / f"{name}.yaml"))
+            with concerning(_FOLDER / f"{name}.yaml"):
+                self._expanded[name] = ExpandedStudy(settings)
+        return self._expanded[name]
+
+    def _overridden(self, section: Section) -> Any:
+        changes = {key: self._overridden(value) for key, value in section if isinstance(value, Section)}
+        if isinstance(section, Sampler):
+            changes = self.config.model_dump(include={"nlive", "seed"}, exclude_none=True)
+        elif isinstance(section, Injections) and self.config.nlive:
+            changes = {"nlive": None, "loud_nlive": None}
+        return section.model_copy(update=changes)
+
+    @stop_on_mistake()
+    def __getitem__(self, name: str) -> Any:
+        return self._expand(name)
+
+    @stop_on_mistake()
+    def ready(self, name: str) -> Any:
+        """The study, once every file that it reads has been found. Otherwise all that would stop it is listed."""
+        try:
+            found = list(dict.fromkeys(self._expand(name)._mistakes()))
+        except InputError as error:
+            found, models = [str(error)], Inputs(None)
+            with suppress(InputError):  # a missing catalogue need not hide a missing surrogate
+                study = load(Study, _FOLDER / f"{name}.yaml")
+                models._read += [*study.black_holes, *(each for e in study.events for each in e.black_holes or ())]
+            found += dict.fromkeys(models._mistakes())
+        if found:
+            more = [f"... and {len(found) - 8} more"] * (len(found) > 8)
+            raise InputError("\n- ".join([f"the study '{name}' cannot start:", *found[:8], *more]))
+        return self[name]
+
+    @stop_on_mistake()
+    def download(self, name: str) -> Any:
+        """A receipt or a stretch of strain. Studies share them, so any that can be read may say what it is."""
+        for study in (*self._expanded, *self.names):
+            with suppress(InputError):
+                inputs = self._expand(study)
+                if found := (inputs.strain() if "/" in name else inputs.receipts()).get(name):
+                    return found
+        raise InputError(f"no study downloads {name}.")
+
+    def runtime(self, minutes: int, attempt: int) -> int:
+        """Doubled at each of the first two retries, up to ``max_runtime``."""
+        wanted = minutes << min(attempt - 1, 2)
+        return min(wanted, self.config.max_runtime or wanted)

@@ -1,0 +1,117 @@
+"""A study as lists: its injections, and what each event is compared with."""
+
+from typing import Any, NamedTuple
+
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.catalogue import Catalogue
+from psi4pe.config.settings import Survey
+from psi4pe.config.study import EventEntry, InjectedSource, Injections, Study
+from psi4pe.config.validation import Validation
+from psi4pe.errors import InputError, suggestion
+from psi4pe.plumbing.provenance import derived_seed
+from psi4pe.steps.checksums import of_entries, of_weights
+from psi4pe.workflow.inputs import Inputs
+from psi4pe.workflow.mistakes import Known
+
+# Simulations for each job: enough work to outweigh starting one on a cluster.
+_FULL_BATCH, _SURVEY_BATCH = 4, 48
+
+
+class Source(NamedTuple):
+    event: str
+    noise_seed: int | None
+    snr: Known[float | None]  # by level, as is the next
+    nlive: Known[int]
+    label: dict[str, Any]
+
+
+class Candidates(NamedTuple):
+    """A catalogue, as one event is compared with it."""
+
+    survey: Survey | None
+    models: list[str]
+    favoured: list[str]
+    entries_checksum: str
+    favoured_checksum: str
+
+
+class Comparison(NamedTuple):
+    catalogues: Known[Candidates]
+    black_holes: Known[BlackHoles]
+    best_fit: str | None
+
+
+class ExpandedStudy(Inputs):
+    def __init__(self, settings: Study):
+        super().__init__(settings)
+        self.sources, self.comparisons = Known[Source]("source"), Known[Comparison]("event")
+        if injections := settings.injections:
+            self.sources.update({each.name: self._source(injections, each) for each in injections.sources})
+        for entry in settings.events:
+            if (name := self.event(entry.file).name) in self.comparisons:
+                raise InputError("an event is listed twice in the study.")
+            self.comparisons[name] = self._comparison(name, entry)
+        self._read += filter(None, [settings.published])
+
+    def _source(self, injections: Injections, source: InjectedSource) -> Source:
+        event, member, sampler = self.event(source.event), self.member(source), self.settings.sampler
+        (simulation,), parameters = (
+            self.injected.setdefault(source.name, member).simulations,
+            source.parameters(event.gps),
+        )
+        snrs = Known[float | None]("level", {f"snr{snr:g}": snr for snr in injections.snrs})
+        if source.luminosity_distance:
+            parameters["luminosity_distance"], snrs = source.luminosity_distance, Known("level", {"distance": None})
+        loud = {level: (snr or 0) > injections.loud_above and injections.loud_nlive for level, snr in snrs.items()}
+        nlive = Known("level", {level: loud[level] or injections.nlive or sampler.nlive for level in snrs})
+        noise_seed = derived_seed(sampler.seed, source.name, "noise") if injections.noise == "gaussian" else None
+        label = {"name": source.name, "waveforms": f"{simulation.name} from {member.description}", "event": event.label}
+        cutoff = source.cutoff or simulation.cutoff or self.settings.cutoff
+        numbers = {"cutoff": cutoff, "parameters": parameters, "simulation_parameters": simulation.parameters}
+        return Source(event.name, noise_seed, snrs, nlive, label | numbers)
+
+    def _comparison(self, name: str, entry: EventEntry) -> Comparison:
+        catalogues = list(
+            map(self.catalogue, self.settings.catalogues if entry.catalogues is None else entry.catalogues)
+        )
+        baselines = self.settings.black_holes if entry.black_holes is None else entry.black_holes
+        labels = [*(catalogue.name for catalogue in catalogues), *(baseline.label for baseline in baselines)]
+        if not labels or len(set(labels)) < len(labels):
+            raise InputError(f"event {name} needs catalogues or black_holes to be compared with, each named once.")
+        known = [subset for catalogue in catalogues for subset in catalogue.subsets]
+        for subset in (*(entry.subsets or ()), *entry.refine_for, *filter(None, [entry.best_fit])):
+            if subset not in known:
+                raise InputError(f"event {name}: no catalogue has the subset '{subset}'. {suggestion(subset, known)}")
+        self._read += baselines
+        candidates = Known("catalogue", {each.name: self._candidates(each, entry) for each in catalogues})
+        return Comparison(
+            candidates, Known("black-hole model", {each.label: each for each in baselines}), entry.best_fit
+        )
+
+    def _candidates(self, catalogue: Catalogue, entry: EventEntry) -> Candidates:
+        study, name = self.settings, catalogue.name
+        survey = study.survey if study.survey.applies(len(catalogue.simulations), study.sampler) else None
+        self._split(catalogue, _SURVEY_BATCH if survey else 1 if study.sampler.engine == "bilby" else _FULL_BATCH)
+        subsets = [f"{name}/{each}" for each in catalogue.subsets if entry.subsets is None or each in entry.subsets]
+        favoured = [f"{name}/{each}" for each in entry.refine_for if survey and each in catalogue.subsets]
+        models = subsets if entry.subsets and subsets else [name, *subsets]
+        return Candidates(survey, models, favoured, of_entries(catalogue), of_weights(catalogue, favoured))
+
+
+class ExpandedValidation(Inputs):
+    def __init__(self, settings: Validation):
+        super().__init__(settings)
+        self.event(settings.event), self.event(settings.routes.event)
+        sources = [settings.source]
+        if surveys := settings.surveys:
+            if (simulated := self.event(surveys.event).simulated) is None:
+                raise InputError(f"{surveys.event}: the event of the survey's validation must be simulated.")
+            self._split(catalogue := self.catalogue(surveys.catalogue), len(catalogue.simulations))
+            sources.append(simulated)
+        if estimates := settings.estimates:
+            for file in (
+                file for file in estimates.events if set(self.event(file).psd) != set(self.event(file).detectors)
+            ):
+                raise InputError(f"{file}: the validation of PSD estimates needs a psd file for every detector.")
+            sources.append(estimates.source)
+        self.injected.update({f"{each.name}~{each.simulations[0].name}": each for each in map(self.member, sources)})
