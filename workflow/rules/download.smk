@@ -1,36 +1,37 @@
 rule download:
-    """Files listed in config/sources.csv, from the mirror or their address."""
+    """Files that config/sources.csv lists, from the mirror or their address. They go under resources/."""
     input:
-        plan.inputs(layout.RECEIPT),
+        listing=ancient("config/sources.csv"),
     output:
-        layout.RECEIPT,
-    log:
-        layout.log_of(layout.RECEIPT),
+        "resources/receipts/{source}.json",
     params:
-        fingerprint=plan.fingerprint(layout.RECEIPT),
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=plan.runtime(layout.RECEIPT),
+        path=lambda w: studies.download(w.source)["path"],
+        checksum=lambda w: studies.download(w.source)["checksum"],
+        code=code_of("fetch-files"),
+    log:
+        "logs/resources/receipts/{source}.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step fetch-files --path {params.path:q} --output {output:q} --log {log:q}"
 
 
 rule download_strain:
-    """One detector's strain, from the mirror or GWOSC."""
-    input:
-        plan.inputs(layout.STRAIN),
+    """One detector's strain, from the mirror or GWOSC. It goes beside the receipt, as HDF5."""
     output:
-        layout.STRAIN,
-    log:
-        layout.log_of(layout.STRAIN),
+        "resources/gwosc/{event}/{file}.json",
     params:
-        fingerprint=plan.fingerprint(layout.STRAIN),
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=plan.runtime(layout.STRAIN),
+        detector=lambda w: studies.download(f"{w.event}/{w.file}")["detector"],
+        segment=lambda w: as_text(studies.download(f"{w.event}/{w.file}")["segment"]),  # gps, duration, post_trigger
+        off_source=lambda w: studies.download(f"{w.event}/{w.file}")["off_source"],  # if a PSD is to be estimated
+        checksum=lambda w: studies.download(f"{w.event}/{w.file}")["checksum"],  # of the mirror's copy
+        code=code_of("fetch-strain"),
+    log:
+        "logs/resources/gwosc/{event}/{file}.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step fetch-strain --event {wildcards.event:q} --detector {params.detector:q}"
+        " --segment {params.segment:q} --off-source {params.off_source:q} --output {output:q} --log {log:q}"

@@ -1,73 +1,94 @@
 rule convert_source:
     """Read, crop and taper an injected source's ψ4."""
     input:
-        plan.inputs(layout.SOURCE_MODES),
+        catalogue=lambda w: file_of(w, simulations_of(w)),
+        downloads=lambda w: receipts(w, simulations_of(w)),
     output:
-        layout.SOURCE_MODES,
-    log:
-        layout.log_of(layout.SOURCE_MODES),
+        "results/{study}/injections/modes/{source}.npz",
     params:
-        fingerprint=plan.fingerprint(layout.SOURCE_MODES),
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=plan.runtime(layout.SOURCE_MODES),
+        simulations=lambda w: [each.name for each in simulations_of(w).simulations],
+        checksum=lambda w: study_of(w).checksum(simulations_of(w)),  # of their ψ4 files, radii, masses and crops
+        code=code_of("convert"),
+    log:
+        "logs/{study}/injections/modes/{source}.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step convert --catalogue {input.catalogue:q} --simulations {params.simulations:q}"
+        " --expect {params.checksum:q} --output {output:q} --log {log:q}"
 
 
 rule integrate:
     """Strain from ψ4, with the cutoff or with no filter."""
     input:
-        plan.inputs(layout.SOURCE_STRAIN),
+        modes="results/{study}/injections/modes/{source}.npz",
     output:
-        layout.SOURCE_STRAIN,
-    log:
-        layout.log_of(layout.SOURCE_STRAIN),
+        "results/{study}/injections/strain/{source}/{method}.npz",
     params:
-        fingerprint=plan.fingerprint(layout.SOURCE_STRAIN),
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=plan.runtime(layout.SOURCE_STRAIN),
+        cutoff=lambda w: source_of(w).label["cutoff"] if w.method == "ffi" else "null",
+        code=code_of("integrate"),
+    log:
+        "logs/{study}/injections/strain/{source}/{method}.log",
+    wildcard_constraints:
+        method="ffi|no-filter",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step integrate --modes {input.modes:q} --cutoff {params.cutoff:q} --output {output:q} --log {log:q}"
 
 
 rule inject:
-    """One source at one SNR, under one waveform model."""
+    """One source under one waveform model, at one level: snr15, say, or the distance that it gives."""
     input:
-        plan.inputs(layout.INJECTION),
+        data=lambda w: f"results/{w.study}/data/{source_of(w).event}.npz",
+        modes="results/{study}/injections/modes/{source}.npz",
+        waveform=lambda w: waveform(w, w.injection),
     output:
-        layout.INJECTION,
-    log:
-        layout.log_of(layout.INJECTION),
+        "results/{study}/injections/data/{source}/{level}/{injection}.npz",
     params:
-        fingerprint=plan.fingerprint(layout.INJECTION),
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=plan.runtime(layout.INJECTION),
+        parameters=lambda w: as_text(source_of(w).label["parameters"]),  # mass, orientation, sky position and time
+        snr=lambda w: as_text(source_of(w).snr[w.level]),
+        noise_seed=lambda w: as_text(source_of(w).noise_seed),  # null in zero noise
+        code=code_of("inject"),
+    log:
+        "logs/{study}/injections/data/{source}/{level}/{injection}.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step inject --name {wildcards.source:q} --data {input.data:q} --modes {input.modes:q}"
+        " --waveform {input.waveform:q} --model {wildcards.injection:q} --parameters {params.parameters:q}"
+        " --snr {params.snr:q} --noise-seed {params.noise_seed:q} --output {output:q} --log {log:q}"
 
 
 rule sample_injection:
-    """One injection, fitted with one template model."""
+    """Fit one injection with one template model."""
     input:
-        plan.inputs(layout.INJECTION_RUN),
+        data="results/{study}/injections/data/{source}/{level}/{injection}.npz",
+        waveform=lambda w: waveform(w, w.template),
+        checked=ancient("results/{study}/checked.json"),  # comes first, but a new one makes nothing stale
     output:
-        layout.INJECTION_RUN,
-    log:
-        layout.log_of(layout.INJECTION_RUN),
+        "results/{study}/injections/runs/{source}/{level}/{injection}~{template}.npz",
     params:
-        fingerprint=plan.fingerprint(layout.INJECTION_RUN),
-    threads: 1
+        priors=lambda w: as_text(settings_of(w).priors),
+        nlive=lambda w: source_of(w).nlive[w.level],
+        seed=lambda w: as_text(settings_of(w).sampler.seed),
+        sampler=lambda w: as_text(settings_of(w).sampler, without=["nlive", "seed"]),
+        label="{source}/{level}/{injection}",  # with seed, it decides the run's own
+        checkpoints="results/{study}/checkpoints/injections/{source}/{level}/{injection}",
+        code=code_of("sample-injection"),
+    log:
+        "logs/{study}/injections/runs/{source}/{level}/{injection}~{template}.log",
     resources:
         mem_mb=2000,
-        runtime=plan.runtime(layout.INJECTION_RUN),
+        runtime=lambda w, attempt: studies.runtime(minutes(settings_of(w).sampler), attempt),
+        checkpoint_seconds=lambda w: str(settings_of(w).checkpoint_seconds),
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step sample-injection --data {input.data:q} --waveform {input.waveform:q}"
+        " --model {wildcards.template:q} --priors {params.priors:q} --nlive {params.nlive:q} --seed {params.seed:q}"
+        " --sampler {params.sampler:q} --label {params.label:q} --checkpoints {params.checkpoints:q}"
+        " --checkpoint-seconds {resources.checkpoint_seconds:q} --output {output:q} --log {log:q}"

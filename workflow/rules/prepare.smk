@@ -1,55 +1,79 @@
 rule convert_psi4:
     """Read, crop and taper a batch of simulations."""
     input:
-        plan.inputs(layout.MODES),
+        catalogue=lambda w: file_of(w, simulations_of(w)),
+        downloads=lambda w: receipts(w, simulations_of(w)),
     output:
-        layout.MODES,
-    log:
-        layout.log_of(layout.MODES),
+        "results/{study}/modes/{catalogue}/{batch}.npz",
     params:
-        fingerprint=plan.fingerprint(layout.MODES),
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=plan.runtime(layout.MODES),
+        simulations=lambda w: [each.name for each in simulations_of(w).simulations],
+        checksum=lambda w: study_of(w).checksum(simulations_of(w)),  # of their ψ4 files, radii, masses and crops
+        code=code_of("convert"),
+    log:
+        "logs/{study}/modes/{catalogue}/{batch}.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step convert --catalogue {input.catalogue:q} --simulations {params.simulations:q}"
+        " --expect {params.checksum:q} --output {output:q} --log {log:q}"
 
 
 rule condition_data:
-    """Window an event's strain, and read or estimate its PSDs."""
+    """Window an event's strain, or simulate it, and read or estimate its PSDs."""
     input:
-        plan.inputs(layout.DATA),
+        event=lambda w: file_of(w, event_of(w)),
+        downloads=lambda w: receipts(w, event_of(w)),
+        strain=lambda w: [f"resources/gwosc/{name}.json" for name in study_of(w).strain(event_of(w))],
     output:
-        layout.DATA,
-    log:
-        layout.log_of(layout.DATA),
+        "results/{study}/data/{event}.npz",
     params:
-        fingerprint=plan.fingerprint(layout.DATA),
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=plan.runtime(layout.DATA),
+        window_normalisation=lambda w: event_of(w).window_normalisation,
+        checksum=lambda w: study_of(w).checksum(event_of(w)),  # of its keys, and its strain and PSD files
+        code=code_of("condition"),
+    log:
+        "logs/{study}/data/{event}.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step condition --event {input.event:q} --downloads resources/gwosc"
+        " --window-normalisation {params.window_normalisation:q} --expect {params.checksum:q} --output {output:q}"
+        " --log {log:q}"
+
+
+rule check_event:
+    """Name every simulation that cannot be fitted to an event."""
+    input:
+        data="results/{study}/data/{event}.npz",
+        modes=modes_fitted,
+    output:
+        "results/{study}/checked/{event}.json",
+    params:
+        priors=lambda w: as_text(settings_of(w).priors),
+        code=code_of("check"),
+    log:
+        "logs/{study}/checked/{event}.log",
+    localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
+    shell:
+        "psi4pe step check --data {input.data:q} --modes {input.modes:q} --priors {params.priors:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule check_inputs:
-    """Name every unusable simulation before any sampler starts."""
+    """The gate that every sampler waits for, with the warnings on all inputs."""
     input:
-        plan.inputs(layout.CHECKED),
+        checks=lambda w: [f"results/{w.study}/checked/{event}.json" for event in study_of(w).events],
     output:
-        layout.CHECKED,
-    log:
-        layout.log_of(layout.CHECKED),
+        "results/{study}/checked.json",
     params:
-        fingerprint=plan.fingerprint(layout.CHECKED),
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=plan.runtime(layout.CHECKED),
+        code=code_of("merge-checks"),
+    log:
+        "logs/{study}/checked.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step merge-checks --checks {input.checks:q} --output {output:q} --log {log:q}"

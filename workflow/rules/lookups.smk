@@ -1,0 +1,187 @@
+# What the rules' wildcards stand for, and the lists of files that several rules gather.
+#
+# How to read a rule:
+# - A job reruns when an input or a param changes. `code` is a checksum of the step's code.
+# - Files that you edit are `ancient`, since their dates do not count. A `checksum` param stands for
+#   their content: the settings that the step uses, and the ψ4, strain and PSD files that they name.
+# - `sampler` holds a study's sampler keys other than nlive and seed. The seed is text because
+#   Snakemake compares a job's params as a set, and would miss a swap of the two.
+# - `conda` matters only with `snakemake --sdm conda`.
+
+
+wildcard_constraints:
+    **dict.fromkeys(["study", "event", "file", "catalogue", "formalism", "batch", "test"], "[^/]+"),
+    **dict.fromkeys(["source", "method", "level", "injection", "template"], "[^/]+"),
+
+
+def study_of(w):
+    return studies[w.get("study", "validation")]
+
+
+def settings_of(w):
+    """The keys of the study's file, after `--config nlive=N seed=S`."""
+    return study_of(w).settings
+
+
+def event_of(w):
+    return study_of(w).events[w.event]
+
+
+def source_of(w):
+    return study_of(w).sources[w.source]
+
+
+def simulations_of(w):
+    """A batch of a catalogue, or else the one that is injected as a source."""
+    return study_of(w).batches[w.catalogue][w.batch] if w.get("batch") else study_of(w).injected[w.source]
+
+
+def candidates_of(w):
+    return study_of(w).comparisons[w.event].catalogues[w.catalogue]
+
+
+def black_holes_of(w):
+    return study_of(w).comparisons[w.event].black_holes[w.catalogue]
+
+
+def black_hole_batches(w):
+    """The numbers of 64 draws each, or with route: bilby, one mass-ratio prior each."""
+    model = black_holes_of(w)
+    return in_batches(range(model.draws), 64) if model.route == "fast" else in_batches(model.mass_ratio_priors, 1)
+
+
+def first_event(w):
+    """That of the first injected source."""
+    return study_of(w).events[next(iter(study_of(w).sources.values())).event]
+
+
+def cutoffs(w):
+    """Each simulation's own, or else the study's."""
+    filtered = simulations_of(w).simulations if w.formalism == "ffi" else []
+    return {each.name: each.cutoff or settings_of(w).cutoff for each in filtered}
+
+
+def minutes(sampler):
+    return 720 if sampler.engine == "bilby" else 30
+
+
+def file_of(w, thing):
+    return ancient(study_of(w).file(thing))
+
+
+def receipts(w, thing):
+    return [f"resources/receipts/{name}.json" for name in study_of(w).receipts(thing)]
+
+
+def all_modes(study, catalogue):
+    return [f"results/{study}/modes/{catalogue}/{batch}.npz" for batch in studies[study].batches[catalogue]]
+
+
+def modes_fitted(w):
+    """To one event: the sources injected with its PSDs, and its catalogues."""
+    sources = [name for name, source in study_of(w).sources.items() if source.event == w.event]
+    catalogues = study_of(w).comparisons[w.event].catalogues if w.event in study_of(w).comparisons else []
+    injected = [f"results/{w.study}/injections/modes/{source}.npz" for source in sources]
+    return injected + [file for catalogue in catalogues for file in all_modes(w.study, catalogue)]
+
+
+def waveform(w, model):
+    """Ψ4 needs the modes alone. h-ffi, d2h-no-filter and the like need their integral."""
+    if model == "psi4":
+        return f"results/{w.study}/injections/modes/{w.source}.npz"
+    return f"results/{w.study}/injections/strain/{w.source}/{model.partition('-')[2]}.npz"
+
+
+def source_labels(w):
+    """The source that the wildcards name, or else all: what each is, and how it is injected and fitted."""
+    return [
+        source.label | {"fits": [(level, *pair) for level in source.snr for pair in settings_of(w).injections.pairs]}
+        for source in ([source_of(w)] if w.get("source") else study_of(w).sources.values())
+    ]
+
+
+def injection_runs(w):
+    return [
+        f"results/{w.study}/injections/runs/{source['name']}/{level}/{injection}~{template}.npz"
+        for source in source_labels(w)
+        for level, injection, template in source["fits"]
+    ]
+
+
+def event_labels(w):
+    """The event and catalogue that the wildcards name, or else all: what the data and the waveforms are."""
+    study, labels = study_of(w), []
+    for event in [w.event] if w.get("event") else study.comparisons:
+        compared, only = study.comparisons[event], w.get("catalogue")
+        groups = [(name, "strain", model.description) for name, model in compared.black_holes.items() if not only]
+        for name in [only] if only else compared.catalogues:
+            groups += [(name, each, study.catalogues[name].description) for each in study.settings.formalisms]
+        labels.append({"name": event, "label": study.events[event].label, "groups": groups})
+    return labels
+
+
+def models(w):
+    return [
+        f"results/{w.study}/models/{event['name']}/{catalogue}/{formalism}.npz"
+        for event in event_labels(w)
+        for catalogue, formalism, _ in event["groups"]
+    ]
+
+
+def members(w):
+    """Of catalogues alone."""
+    return [
+        f"results/{w.study}/members/{event['name']}/{catalogue}/{formalism}.npz"
+        for event in event_labels(w)
+        for catalogue, formalism, _ in event["groups"]
+        if formalism != "strain"
+    ]
+
+
+def table(stem):
+    """A table's four files. The HTML goes into `snakemake --report`."""
+    _, study, _, name = stem.split("/")
+    html = report(f"{stem}.html", caption="../report/table.rst", category=f"Tables of {study}", labels={"table": name})
+    return {"csv": f"{stem}.csv", "md": f"{stem}.md", "tex": f"{stem}.tex", "html": html}
+
+
+def figure(stem):
+    """A figure's two files. The PNG goes into `snakemake --report`."""
+    _, study, _, name = stem.split("/")
+    png = report(f"{stem}.png", caption="../report/figure.rst", category=f"Figures of {study}", labels={"figure": name})
+    return {"png": png, "pdf": f"{stem}.pdf"}
+
+
+def results_of(name):
+    """All that a study's target builds."""
+    study, tables, figures, posteriors = studies.ready(name), [], [], []
+    if name == "validation":
+        tables += ["surveys"] * bool(study.settings.surveys) + ["psd_estimates"] * bool(study.settings.estimates)
+        tables += ["calibration", "seeds", "engines", "routes"]
+        figures += ["calibration"]
+    else:
+        tables += ["warnings"] + ["published"] * bool(study.settings.published)
+        if study.sources:
+            tables += ["injections", "cutoff_cost"]
+            figures += ["sine_gaussian", "whitened_data", "mass_interval", "likelihoods"]
+            figures += [f"{kind}~{source}" for kind in ("templates", "audit", "posteriors") for source in study.sources]
+            posteriors += ["injections"]
+        if study.comparisons:
+            tables += ["model_selection", "parameters", "simulations"]
+        for event, compared in study.comparisons.items():
+            figures += [f"best_fit~{event}"]
+            several = [each for each in compared.catalogues if len(study.catalogues[each].simulations) > 1]
+            figures += [f"evidence~{event}~{catalogue}" for catalogue in several]
+            posteriors += [f"event~{event}"]
+    return [
+        *(f"results/{name}/tables/{each}.csv" for each in tables),
+        *(f"results/{name}/figures/{each}.png" for each in figures),
+        *(f"results/{name}/posteriors/{each}" for each in posteriors),
+    ]
+
+
+def downloads_of(name):
+    study = studies.ready(name)
+    return [f"resources/receipts/{each}.json" for each in study.receipts()] + [
+        f"resources/gwosc/{each}.json" for each in study.strain()
+    ]
