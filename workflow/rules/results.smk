@@ -1,68 +1,45 @@
-rule table:
-    """One table, as CSV, Markdown, LaTeX and HTML."""
+rule table_warnings:
+    """What the checks found in the inputs and the posteriors."""
     input:
-        plan.inputs(layout.TABLE + ".csv"),
+        checked="results/{study}/checked.json",
+        runs=injection_runs,
+        models=models,
     output:
-        layout.TABLE + ".csv",
-        multiext(layout.TABLE, ".md", ".tex"),
-        report(
-            layout.TABLE + ".html",
-            caption="../report/table.rst",
-            category="Tables of {study}",
-            labels={"table": "{table}"},
-        ),
-    log:
-        layout.log_of(layout.TABLE),
+        **table("results/{study}/tables/warnings"),
     params:
-        fingerprint=plan.fingerprint(layout.TABLE + ".csv"),
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=plan.runtime(layout.TABLE + ".csv"),
+        sources=lambda w: as_text(source_labels(w)),
+        events=lambda w: as_text(event_labels(w)),
+        code=code_of("table-warnings"),
+    log:
+        "logs/{study}/tables/warnings.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step table-warnings --checked {input.checked:q} --runs {input.runs:q} --models {input.models:q}"
+        " --sources {params.sources:q} --events {params.events:q} --output {output.csv:q} --log {log:q}"
 
 
-rule figure:
-    """One figure, as PNG and PDF."""
+rule table_published:
+    """Our values beside the published ones."""
     input:
-        plan.inputs(layout.FIGURE + ".png"),
+        table=lambda w: file_of(w, settings_of(w).published),
+        runs=injection_runs,
+        models=models,
     output:
-        report(
-            layout.FIGURE + ".png",
-            caption="../report/figure.rst",
-            category="Figures of {study}",
-            labels={"figure": "{figure}"},
-        ),
-        layout.FIGURE + ".pdf",
-    log:
-        layout.log_of(layout.FIGURE),
+        **table("results/{study}/tables/published"),
     params:
-        fingerprint=plan.fingerprint(layout.FIGURE + ".png"),
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=plan.runtime(layout.FIGURE + ".png"),
-    localrule: True
-    shell:
-        JOB
-
-
-rule export_posteriors:
-    """Results that bilby.result.read_in_result opens."""
-    input:
-        plan.inputs(layout.POSTERIORS),
-    output:
-        directory(layout.POSTERIORS),
+        published_as=lambda w: as_text(settings_of(w).published_as),
+        sources=lambda w: as_text(source_labels(w)),
+        events=lambda w: as_text(event_labels(w)),
+        checksum=lambda w: study_of(w).checksum(settings_of(w).published),
+        code=code_of("table-published"),
     log:
-        layout.log_of(layout.POSTERIORS),
-    params:
-        fingerprint=plan.fingerprint(layout.POSTERIORS),
-    threads: 1
-    resources:
-        mem_mb=2000,
-        runtime=plan.runtime(layout.POSTERIORS),
+        "logs/{study}/tables/published.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        JOB
+        "psi4pe step table-published --values {input.table:q} --names {params.published_as:q} --runs {input.runs:q}"
+        " --models {input.models:q} --sources {params.sources:q} --events {params.events:q} --output {output.csv:q}"
+        " --log {log:q}"

@@ -1,26 +1,36 @@
-for study in [*plan.studies(), plan.VALIDATION]:
+for target in studies.names:
 
     rule:
         name:
-            study
+            target
         input:
-            plan.targets(study),
+            lambda _, name=target: results_of(name),
 
     rule:
         name:
-            f"fetch_{study}"
+            f"fetch_{target}"
         input:
-            plan.downloads(study),
+            lambda _, name=target: downloads_of(name),
 
 
 rule verify:
-    """Fail unless the study's tables agree with results/reference within their errors."""
+    """Fail unless a study's main tables agree with results/reference within their errors."""
     input:
-        plan.tables_to_verify(config),
+        tables=lambda _: [
+            file
+            for file in results_of(studies.config.verify)
+            if Path(file).name in ("injections.csv", "model_selection.csv", "parameters.csv")
+        ],
+    log:
+        "logs/verify.log",
     localrule: True
+    conda:
+        "../envs/psi4pe.yaml"
     shell:
-        "{PYTHON:q} -m psi4pe.reporting.verify {layout.REFERENCE:q} {input:q}"
+        "psi4pe step verify --tables {input.tables:q} --reference results/reference --log {log:q} && cat {log:q}"
 
 
 onsuccess:
-    print(plan.where_results_are())
+    folders = sorted(str(each) for kind in ("tables", "figures") for each in Path("results").glob(f"*/{kind}"))
+    if folders:
+        print("Tables and figures are in:", *folders, sep="\n  ")
