@@ -1,8 +1,6 @@
-"""Targets: any study in config/studies, fetch_<study>, verify, validation. See docs/workflow.md."""
+"""Targets: any study in config/studies, fetch_<study>, verify, validation."""
 
-import sys
-
-from psi4pe.pipeline import layout, rules as plan
+from psi4pe.workflow import as_text, code_of, in_batches, open_studies
 
 
 configfile: "config/config.yaml"
@@ -11,24 +9,16 @@ configfile: "config/config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-# Every rule runs this. The job's settings come from the plan in psi4pe.pipeline; its
-# fingerprint covers those settings, the files it reads and the code it imports.
-PYTHON = sys.executable
-JOB = (
-    "{PYTHON:q} -m psi4pe.pipeline {output[0]:q} {params.fingerprint} > {log:q} 2>&1"
-    " || (tail -n 40 {log:q} >&2; false)"
-)
+studies = open_studies(config)
 
 
-wildcard_constraints:
-    **dict.fromkeys(layout.WILDCARDS, "[^/]+"),
+include: "workflow/rules/lookups.smk"
 
 
-# Snakemake takes its default target from this file only.
 rule all:
     """The studies that config/config.yaml lists."""
     input:
-        plan.targets(*plan.selected(config)),
+        lambda _: [file for name in studies.config.studies for file in results_of(name)],
 
 
 include: "workflow/rules/targets.smk"
@@ -36,5 +26,9 @@ include: "workflow/rules/download.smk"
 include: "workflow/rules/prepare.smk"
 include: "workflow/rules/injections.smk"
 include: "workflow/rules/events.smk"
+include: "workflow/rules/injection_results.smk"
+include: "workflow/rules/event_results.smk"
 include: "workflow/rules/results.smk"
+include: "workflow/rules/validation_lookups.smk"
 include: "workflow/rules/validation.smk"
+include: "workflow/rules/validation_results.smk"

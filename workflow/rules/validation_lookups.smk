@@ -1,0 +1,75 @@
+# The validation's files, from the keys of config/validation.yaml.
+
+
+def validation():
+    return studies["validation"].settings
+
+
+def data_for(file):
+    return f"results/validation/data/{studies['validation'].event(file).name}.npz"
+
+
+def modes_for(source):
+    member = studies["validation"].member(source)
+    return f"results/validation/injections/modes/{member.name}~{member.simulations[0].name}.npz"
+
+
+def numbers(count):
+    return in_batches(range(count), 25)
+
+
+def trials(test, count):
+    return [f"results/validation/trials/{test}/{batch}.npz" for batch in numbers(count)]
+
+
+def placed(source, file, **changes):
+    """A source's parameters, at the time of the event in this file."""
+    return as_text(source.parameters(studies["validation"].event(file).gps) | changes)
+
+
+def engine_sampler(w):
+    changes = {"bilby": {"engine": "bilby"}, "fast": {}, "precise": {"nlive": 4096}}[w.engine]
+    return validation().engines.sampler.model_copy(update=changes)
+
+
+def surveyed_source():
+    return studies["validation"].event(validation().surveys.event).simulated
+
+
+def surveyed_injection(w):
+    return placed(surveyed_source(), validation().surveys.event, total_mass=float(w.mass), snr=surveyed_source().snr)
+
+
+def surveyed_catalogue():
+    return studies["validation"].catalogue(validation().surveys.catalogue)
+
+
+def psd_events():
+    return {studies["validation"].event(file).name: file for file in validation().estimates.events}
+
+
+def data_label(file):
+    return studies["validation"].event(file).label
+
+
+def waveform_label(source):
+    member = studies["validation"].member(source)
+    return f"{member.simulations[0].name} from {member.description}"
+
+
+def usual_origin(_):
+    return f"Waveform: {waveform_label(validation().source)}. PSDs: {data_label(validation().event)}."
+
+
+def routes_origin(_):
+    return f"Model: {validation().routes.black_holes.model}. Data: {data_label(validation().routes.event)}."
+
+
+def surveys_origin(_):
+    data = data_label(validation().surveys.event)
+    return f"Waveforms: {surveyed_catalogue().description}. Data: {data}, at each total mass."
+
+
+def estimates_origin(_):
+    test = validation().estimates
+    return f"Waveform: {waveform_label(test.source)}, at SNR {test.snr:g}, in {test.seconds} s"
