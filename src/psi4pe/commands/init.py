@@ -1,29 +1,27 @@
 """``psi4pe init``: a ready workflow in a folder of the user's."""
 
-import shutil
 from pathlib import Path
 
 from psi4pe.errors import InputError
-from psi4pe.plumbing.files import atomic
-
-_PARTS = ("Snakefile", "config", "profiles", "slurm", "workflow", "results/reference")
+from psi4pe.plumbing.files import write_bytes, write_json
+from psi4pe.workflow import scaffold
 
 
 def init(folder: Path) -> None:
-    package = Path(__file__).parent.parent
-    # A wheel carries the files inside the package; a checkout has them at its top.
-    origin = package / "scaffold" if (package / "scaffold").is_dir() else package.parent.parent
-    files = [file for part in _PARTS for file in (origin / part, *(origin / part).rglob("*")) if file.is_file()]
-    targets = {file: folder / file.relative_to(origin) for file in files}
-    changed = [
-        str(target) for file, target in targets.items() if target.exists() and target.read_bytes() != file.read_bytes()
-    ]
-    if changed:
+    files = scaffold.contents("Snakefile", "config", "profiles", "slurm", "workflow", "results/reference")
+    present = [name for name in files if (folder / name).exists()]
+    if changed := [str(folder / name) for name in present if (folder / name).read_bytes() != files[name]]:
         raise InputError(
-            f"{', '.join(changed[:5])} would be overwritten, so nothing was written. Choose another folder."
+            f"{', '.join(changed[:5])} would be overwritten, so nothing was written. Choose another folder, "
+            "or bring this one's rules up to date with psi4pe upgrade."
         )
-    for file, target in targets.items():
-        if not target.exists():
-            with atomic(target) as scratch:
-                shutil.copyfile(file, scratch)
+    for name in files.keys() - present:
+        write_bytes(folder / name, files[name])
+    record_rules(folder)
     print(f"Wrote a workflow to {folder}. Go there and run snakemake to build the demo.")
+
+
+def record_rules(folder: Path) -> None:
+    """So that an upgrade can tell psi4pe's text from the user's."""
+    stamps = {name: [scaffold.stamp(content)] for name, content in scaffold.contents("Snakefile", "workflow").items()}
+    write_json(folder / scaffold.RECORD, {"format_version": 1, "files": stamps})

@@ -1,0 +1,116 @@
+"""Keeps folders working whose Snakefile starts with ``from psi4pe.pipeline import layout, rules``.
+
+That import brings in the packaged rules. The folder's own copies of the rules then pass on their
+resources and are dropped; every other rule in the folder is defined as usual.
+"""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from psi4pe.workflow.scaffold import Written, addition, packaged
+
+# The files that such a folder was given.
+WRITTEN: Written = {
+    "Snakefile": [(1097, "677e253c71f28238")],
+    "workflow/report/figure.rst": [(1120, "1f545a48ec7685ad")],
+    "workflow/report/table.rst": [(1132, "e9c8020f74d95ae5"), (1335, "aaf58a4808f41698")],
+    "workflow/report/workflow.rst": [(333, "10dc51f6afbf9188")],
+    "workflow/rules/download.smk": [(848, "0995f119981a0457")],
+    "workflow/rules/events.smk": [(1754, "5003e1cab321f5fe")],
+    "workflow/rules/injections.smk": [(1739, "f7b35aa43bba2cad")],
+    "workflow/rules/prepare.smk": [(1242, "99aac6554513a61b")],
+    "workflow/rules/results.smk": [(1730, "5162f803f6cb487e")],
+    "workflow/rules/targets.smk": [(559, "bf77e71ff65aee14")],
+    "workflow/rules/validation.smk": [(390, "1d69e5872b0dc78a")],
+}
+# What its Snakefile defines, and today's does not.
+OLD_NAMES = r"\b(?:plan\.[a-z_]+\(|layout\.(?:[A-Z]|log_of))|\b(?:JOB|PYTHON)\b"
+
+_PATHS = {
+    "DATA": "data/{event}.npz",
+    "MODES": "modes/{catalogue}/{batch}.npz",
+    "CHECKED": "checked.json",
+    "SOURCE_MODES": "injections/modes/{source}.npz",
+    "SOURCE_STRAIN": "injections/strain/{source}/{method}.npz",
+    "INJECTION": "injections/data/{source}/{level}/{injection}.npz",
+    "INJECTION_RUN": "injections/runs/{source}/{level}/{injection}~{template}.npz",
+    "BATCH_RUNS": "runs/{event}/{catalogue}/{formalism}/{batch}.npz",
+    "BASELINE_RUNS": "baseline/{event}/{catalogue}/{batch}.npz",
+    "MEMBER_RUNS": "members/{event}/{catalogue}/{formalism}.npz",
+    "MODELS": "models/{event}/{catalogue}/{formalism}.npz",
+    "POSTERIORS": "posteriors/{group}",
+    "TABLE": "tables/{table}",
+    "FIGURE": "figures/{figure}",
+}
+layout = SimpleNamespace(
+    **{name: "results/{study}/" + path for name, path in _PATHS.items()},
+    RECEIPT="resources/receipts/{source}.json",
+    STRAIN="resources/gwosc/{event}/{file}.json",
+    TRIALS="results/validation/trials/{test}/{batch}.npz",
+    REFERENCE="results/reference",
+    WILDCARDS=["group", "table", "figure"],  # the packaged rules constrain the others
+    log_of=lambda path: "logs/" + path.removesuffix(".npz").removesuffix(".json").removeprefix("results/") + ".log",
+)
+_PLANNED = object()  # stands wherever a copied rule asks for something that the packaged rule now says itself
+
+
+def __getattr__(name: str) -> SimpleNamespace:
+    if name != "rules":
+        raise AttributeError(name)
+    workflow = sys._getframe(1).f_globals["workflow"]
+    if not hasattr(workflow, "psi4pe_names"):
+        workflow.psi4pe_names = _hand_over(workflow)
+    names = workflow.psi4pe_names
+    return SimpleNamespace(
+        VALIDATION="validation",
+        studies=lambda: names["studies"].names[:-1],
+        selected=lambda _: names["studies"].config.studies,
+        targets=lambda *studies: lambda _: [file for study in studies for file in names["results_of"](study)],
+        downloads=lambda *studies: lambda _: [file for study in studies for file in names["downloads_of"](study)],
+        where_results_are=lambda: "\n  ".join(["Tables and figures are in:", *_result_folders()]),
+        **dict.fromkeys(("inputs", "fingerprint", "runtime", "tables_to_verify"), lambda _: _PLANNED),
+    )
+
+
+def _result_folders() -> list[str]:
+    return sorted(str(folder) for kind in ("tables", "figures") for folder in Path("results").glob(f"*/{kind}"))
+
+
+def _hand_over(workflow: Any) -> dict[str, Any]:
+    """Include the packaged rules, with global names that the folder's cannot clash with, and return those."""
+    for file in (Path(name) for name in WRITTEN if name.endswith(".smk")):
+        if file.is_file() and addition(file, WRITTEN[str(file)]) is None:
+            print(f"warning: of the edits to psi4pe's rules in {file}, only those to resources apply.", file=sys.stderr)
+    theirs, define = workflow.modifier.globals, workflow.rule
+    ours = workflow.modifier.globals = dict(theirs)
+    workflow.include(str(packaged() / "Snakefile"))
+    workflow.modifier.globals, rules = theirs, dict(workflow._rules)
+
+    def rule(name: str | None = None, **place: Any) -> Callable[[Any], Any]:
+        def decorate(info: Any) -> Any:
+            called = info.name or name
+            if info.input and _PLANNED in info.input.paths:
+                for heir in rules.values():
+                    if heir.name.startswith(called) and not (heir.norun or heir.ruleinfo.localrule):
+                        del workflow._rules[heir.name]
+                        define(heir.name, heir.lineno, heir.snakefile)(_with_resources(heir.ruleinfo, info))
+                return info.func
+            if called in rules and (namesake := workflow._rules.pop(rules.pop(called).name)).output:
+                define(f"psi4pe_{called}", namesake.lineno, namesake.snakefile)(namesake.ruleinfo)
+            return define(name, **place)(info)
+
+        return decorate
+
+    workflow.rule = rule
+    return ours
+
+
+def _with_resources(ours: Any, theirs: Any) -> Any:
+    asked = theirs.resources[1] if theirs.resources else {}
+    ours.resources = (), ours.resources[1] | {key: value for key, value in asked.items() if value is not _PLANNED}
+    for key in ("threads", "localrule", "retries", "priority", "group", "env_modules", "conda_env", "container_img"):
+        setattr(ours, key, getattr(theirs, key) or getattr(ours, key))
+    return ours
