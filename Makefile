@@ -33,6 +33,8 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/snakemake --lint
 
 # Replace the committed tables and figures by those of a finished `snakemake open`.
 reference:
