@@ -89,17 +89,23 @@ def _hand_over(workflow: Any) -> dict[str, Any]:
     workflow.include(str(packaged() / "Snakefile"))
     workflow.modifier.globals, rules = theirs, dict(workflow._rules)
 
+    def redefine(old: Any, name: str, info: Any) -> None:
+        workflow._rules.pop(name, None)
+        define(name, old.lineno, old.snakefile)(info)
+        workflow._rules[name].basedir = old.basedir
+
     def rule(name: str | None = None, **place: Any) -> Callable[[Any], Any]:
         def decorate(info: Any) -> Any:
             called = info.name or name
             if info.input and _PLANNED in info.input.paths:
                 for heir in rules.values():
                     if heir.name.startswith(called) and not (heir.norun or heir.ruleinfo.localrule):
-                        del workflow._rules[heir.name]
-                        define(heir.name, heir.lineno, heir.snakefile)(_with_resources(heir.ruleinfo, info))
+                        redefine(heir, heir.name, _with_resources(heir.ruleinfo, info))
                 return info.func
-            if called in rules and (namesake := workflow._rules.pop(rules.pop(called).name)).output:
-                define(f"psi4pe_{called}", namesake.lineno, namesake.snakefile)(namesake.ruleinfo)
+            if namesake := rules.pop(called, None):
+                del workflow._rules[called]
+                if namesake.output:
+                    redefine(namesake, f"psi4pe_{called}", namesake.ruleinfo)
             return define(name, **place)(info)
 
         return decorate

@@ -8,6 +8,8 @@
 #   Snakemake compares a job's params as a set, and would miss a swap of the two.
 # - `conda` matters only with `snakemake --sdm conda`.
 
+import hashlib
+
 
 wildcard_constraints:
     **dict.fromkeys(["study", "event", "file", "catalogue", "formalism", "batch", "test"], "[^/]+"),
@@ -66,7 +68,14 @@ def minutes(sampler):
 
 
 def file_of(w, thing):
-    return ancient(study_of(w).file(thing))
+    file = Path(study_of(w).file(thing))
+    if "{" in str(file):  # Snakemake would see a wildcard, and has no escape for it
+        link = Path(".snakemake/links", hashlib.sha256(bytes(file.absolute())).hexdigest()[:16])
+        link.parent.mkdir(parents=True, exist_ok=True)
+        if not link.is_symlink():
+            link.symlink_to(file.absolute())
+        file = link
+    return ancient(str(file))
 
 
 def receipts(w, thing):
