@@ -120,7 +120,7 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
 def made_up(log_z, error=0.1, pilot=0.0, peak=0.0, **samples):
     both = lambda value: dict.fromkeys(DISTANCE_PRIORS, value)  # noqa: E731
     samples = {name: np.full(50, 1.0) for name in ("total_mass", "luminosity_distance", "theta_jn")} | samples
-    return Run(both(log_z), both(error), peak, {}, samples, {"pilot": both(pilot), "seed": 0, "cpu_seconds": 0})
+    return Run(both(log_z), both(error), peak, {}, samples, {"pilot": both(pilot), "seed": 0})
 
 
 def test_refining_by_the_pilots_leaves_the_sum_unbiased():

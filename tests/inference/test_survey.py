@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import logsumexp
 
-from psi4pe.commands.events import load_data
 from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.inference.likelihood import guide
@@ -140,7 +139,7 @@ def test_a_surveyed_catalogue_gives_the_sum_of_its_members_full_runs(tmp_path):
     )
     summary, data = (
         json.loads((tmp_path / "out/summary.json").read_text()),
-        load_data(tmp_path / "event.yaml")[1].network,
+        simulated.conditioned(tmp_path / "event.yaml"),
     )
     full = {
         member.name: fast.sample(Template(convert(member).modes), data, PRIORS, Sampler(nlive=600, walk_steps=200))

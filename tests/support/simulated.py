@@ -1,11 +1,15 @@
 """Synthetic waveforms and simulated data."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.detector.injection import distance_for_snr, inject
-from psi4pe.detector.network import Network
+from psi4pe.detector.network import Network, read_data
 from psi4pe.detector.psd import design_psd
+from psi4pe.steps import prepare
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.simulation import Crop, cropped, tapered
 from psi4pe.waveforms.synthetic import strain_and_psi4
@@ -51,3 +55,10 @@ def write_psd(path, detector="H1", power=1.0):
     grid = Grid(4.0, 2048.0, (10.0, 600.0))
     np.savetxt(path, np.column_stack([grid.frequencies, design_psd(detector, grid) ** power]))
     return path
+
+
+def conditioned(event_file):
+    """The data of an event's file, as the workflow prepares them."""
+    with tempfile.TemporaryDirectory() as scratch:
+        prepare.condition(event_file, Path(scratch), Path(scratch) / "data.npz")
+        return read_data(Path(scratch) / "data.npz")[0]

@@ -1,6 +1,7 @@
 """Small workflows, and what Snakemake would do with them."""
 
 import re
+import shlex
 from contextlib import contextmanager
 
 import numpy as np
@@ -48,12 +49,19 @@ def new_workflow(folder):
 
 
 def pending(folder, *targets, env=None):
-    """The first output of every job that a run would start, by rule."""
+    """The first output of every job that a run would start, by rule. All tables count as one, and so on."""
     text = run("snakemake", "-n", *targets, cwd=folder, env=env).stdout
     jobs = {}
     for rule, output in re.findall(r"^(?:local)?rule (\w+):\n(?:    input: .*\n)?    output: ([^,\n]*)", text, re.M):
-        jobs.setdefault(rule, set()).add(output.removeprefix("results/demo/"))
+        kind = re.sub(r"^(table|figure|export_posteriors)_.*", r"\1", rule)
+        jobs.setdefault(kind, set()).add(output.removeprefix("results/demo/"))
     return jobs
+
+
+def commands(folder, *arguments):
+    """The words of every step that a run would start."""
+    text = run("snakemake", "-n", "--printshellcmds", *arguments, cwd=folder).stdout
+    return [shlex.split(line) for line in re.findall(r"psi4pe step .*", text)]
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.errors import InputError
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 from psi4pe.inference.bilby_engine.reference import black_hole_signal
-from psi4pe.pipeline.combine import draw_weights
+from psi4pe.inference.evidence.combination import draw_weights
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 from support import simulated, unavailable

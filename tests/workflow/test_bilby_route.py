@@ -7,28 +7,27 @@ import pytest
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.inference.sampler import fast
-from psi4pe.pipeline import combine, sample
 from psi4pe.plumbing import store
 from psi4pe.reporting import bilby_result, event_tables
+from psi4pe.reporting.subjects import Event
+from psi4pe.steps import combine, sample
+from psi4pe.steps.effort import Effort
 from support import simulated
 
 
 def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_prior_draws(tmp_path):
-    data, runs, models = (tmp_path / f"{name}.npz" for name in ("data", "runs", "models"))
+    data, runs, models = (tmp_path / f"{name}.npz" for name in ("data", "runs", "injection/IMRPhenomXAS-bilby/strain"))
     silence = simulated.silence(("H1",), 512.0, (20.0, 200.0))
     network, truth = simulated.injected(silence, simulated.inspiral(), 7, total_mass=250.0)
     store.save(data, "data", {"injection": network.to_record(inputs={})})
     baseline = BlackHoles(model="IMRPhenomXAS", route="bilby", max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
     priors = Priors(total_mass=(120, 500), luminosity_distance=(1000, 30000), time_window=0.05)
     sampler = Sampler(nlive=64, naccept=5, marginalise_distance=False, dlogz=0.3)
-    sample.sample_black_holes(
-        runs, data, baseline, baseline.mass_ratio_priors[0], priors=priors, sampler=sampler, label="t"
-    )
-    combine.combine_baseline(models, runs, data, baseline, 1)
-    group = {"catalogue": baseline.label, "formalism": "strain", "waveforms": baseline.model, "models": models}
-    event = {"name": "injection", "label": "simulated data", "data": data, "groups": [group]}
-    event_tables.model_selection(tmp_path / "table.csv", [event])
-    bilby_result.export_event(tmp_path / "posteriors", event)
+    sample.sample_with_bilby(data, baseline, baseline.mass_ratio_priors[0], Effort("t", priors, 64, 1, sampler), runs)
+    combine.combine_black_holes(runs, data, baseline, 1, models)
+    event = Event(name="injection", label="simulated data", groups=[(baseline.label, "strain", baseline.model)])
+    event_tables.table_model_selection([models], (event,), tmp_path / "table.csv")
+    bilby_result.export_event([models], data, event, tmp_path / "posteriors")
     with (tmp_path / "table.csv").open() as file:
         row = next(csv.DictReader(file))
     assert row["model"] == "IMRPhenomXAS-bilby (q in [1/2, 1])"

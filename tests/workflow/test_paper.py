@@ -4,11 +4,12 @@ import hashlib
 import numpy as np
 import pytest
 
+from psi4pe.commands.step import step
+from psi4pe.config.catalogue import load_catalogue
 from psi4pe.inference.run import Run, read_runs, write_runs
-from psi4pe.pipeline.plan import plan
 from psi4pe.reporting import event_figures
 from support import refused, run, servers, simulated
-from support.workflows import editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f
+from support.workflows import commands, editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f
 
 
 def test_without_the_catalogue_it_stops_before_any_job_and_says_what_it_needs(tmp_path):
@@ -30,27 +31,29 @@ def test_a_surrogate_file_that_sources_lists_is_fetched(tmp_path):
     assert (folder / "resources/lal/NRSur7dq4_v1.0.h5").read_bytes() == content
 
 
-def test_the_study_is_planned_with_the_papers_normalisation_labels_and_figure(tmp_path, monkeypatch):
+def test_the_study_has_the_papers_normalisation_labels_and_figure(tmp_path, monkeypatch):
     with editing(paper_with_stand_ins(new_workflow(tmp_path), 76) / "config/studies/paper.yaml") as study:
         study["black_holes"] = []
     monkeypatch.chdir(tmp_path)
-    jobs = plan.__wrapped__("paper").jobs
+    jobs = {words[words.index("--output") + 1]: words for words in commands(tmp_path, "paper")}
     for event in ("GW190521", "S200114f"):
-        assert jobs[f"results/paper/data/{event}.npz"].arguments["event"].window_normalisation == "legacy"
-    family = jobs["results/paper/models/GW190521/proca/psi4.npz"].arguments["parameters"]["proca/fixed-star"].values()
+        assert "--window-normalisation legacy" in " ".join(jobs[f"results/paper/data/{event}.npz"])
+    combining = " ".join(jobs["results/paper/models/GW190521/proca/psi4.npz"])
+    assert "--models proca/equal-mass proca/fixed-star --" in combining
+    family = load_catalogue(tmp_path / "config/catalogues/proca.yaml").members("fixed-star").values()
     assert {each["omega_1"] for each in family} == {0.895} and max(each["omega_2"] for each in family) > 0.9
 
     fit = {"best_fit_whitened": [[1.0], [0.0]]}
     models = {
         name: Run({}, {}, peak, {}, {}, fit) for name, peak in (("proca/equal-mass", 90), ("proca/fixed-star", 95))
     }
-    write_runs(tmp_path / "models.npz", models)
-    arguments, drawn = jobs["results/paper/figures/best_fit~GW190521.png"].arguments, []
-    group = arguments["event"]["groups"][0] | {"models": tmp_path / "models.npz"}
+    for formalism in ("psi4", "ffi"):
+        write_runs(tmp_path / f"results/paper/models/GW190521/proca/{formalism}.npz", models)
+    drawn = []
     monkeypatch.setattr(event_figures, "read_data", lambda _: [None])
     monkeypatch.setattr(event_figures, "draw_fits", lambda _, __, fits, ___: drawn.extend(fits))
-    event_figures.best_fit(tmp_path / "fit.png", arguments["event"] | {"groups": [group]}, arguments["subset"])
-    assert [label for label, *_ in drawn] == ["proca/equal-mass, Ψ4"]
+    step(jobs["results/paper/figures/best_fit~GW190521.png"][2:-2])  # all but the log
+    assert [label for label, *_ in drawn] == ["proca/equal-mass, Ψ4", "proca/equal-mass, filtered strain"]
 
 
 @pytest.mark.system

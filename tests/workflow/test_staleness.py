@@ -2,13 +2,15 @@
 
 import csv
 import os
+import re
 import shutil
+import subprocess
 
 import bilby
 import numpy as np
 import pytest
 
-from support import ROOT, layouts, refused, run
+from support import BIN, ROOT, layouts, refused, run
 from support.workflows import PAIRS, editing, new_workflow, pending, reduced_demo
 
 PSI4, FILTERED = (f"injections/runs/badly-cut/snr12/psi4~{model}.npz" for model in ("psi4", "d2h-ffi"))
@@ -170,3 +172,56 @@ def test_the_report_holds_every_table_and_figure_with_its_caption(folder):
     assert len(outputs) == 15 and all(file.name in page for file in outputs)
     assert "Injection recovery" in page and "interval of the total mass against SNR" in page
     assert "System Message" not in page  # how a fault in a caption or a category shows
+
+
+def test_overrides_on_the_command_line_rerun_all_sampling_even_if_they_only_swap(folder):
+    assert pending(folder, "--config", "nlive=64", "seed=1") == {}
+    assert sampled(pending(folder, "--config", "seed=2")) == {PSI4, FILTERED, *BATCHES}
+    run("snakemake", f"results/demo/{PSI4}", "--config", "nlive=40", "seed=50", cwd=folder)
+    assert sampled(pending(folder, f"results/demo/{PSI4}", "--config", "nlive=50", "seed=40")) == {PSI4}
+
+
+def test_a_new_description_reruns_reports_alone(folder):
+    with editing(folder / "config/catalogues/small.yaml") as catalogue:
+        catalogue["description"] = "synthetic, in other words"
+    with editing(folder / "config/events/simulated.yaml") as event:
+        event["description"] = "simulated, in other words"
+    assert set(pending(folder)) == {"table", "figure", "export_posteriors"}
+
+
+def test_a_printed_line_of_each_step_gives_the_same_files_by_hand(built):
+    """In place, since stored files name the inputs that they came from. Even the checkpoints are set aside."""
+    printed = run("snakemake", "--dry-run", "--forceall", "--printshellcmds", cwd=built).stdout
+    lines = {line.split()[2]: line for line in re.findall(r"psi4pe step .*", printed)}
+    results, kept = built / "results/demo", built / "kept"
+    shutil.copytree(results, kept)
+    try:
+        shutil.rmtree(results / "checkpoints")
+        for line in lines.values():
+            output = built / re.search(r"--output '?([^ ']+)", line)[1]
+            shutil.rmtree(output) if output.is_dir() else output.unlink()
+            subprocess.run(line, shell=True, check=True, cwd=built, env=os.environ | {"PATH": f"{BIN}:/bin"})
+            files = list(output.iterdir()) if output.is_dir() else [output]
+            assert files and all(
+                file.read_bytes() == (kept / file.relative_to(results)).read_bytes() for file in files
+            ), line
+    finally:
+        shutil.rmtree(results)
+        kept.rename(results)
+    assert len(lines) == 27
+
+
+def test_the_manuals_own_rule(folder):
+    manual = (ROOT / "docs/workflow.md").read_text()
+    (rule,) = re.findall(r"```python\n(# workflow/rules/mine.smk\n.*?)```", manual, re.S)
+    (folder / "workflow/rules/mine.smk").write_text(rule)
+    with (folder / "Snakefile").open("a") as snakefile:
+        snakefile.write('include: "workflow/rules/mine.smk"\n')
+    assert "1 of 1 steps" in run("snakemake", "results/demo/best_model.csv", cwd=folder).stdout
+    with (folder / "results/demo/best_model.csv").open() as file:
+        (best,) = csv.DictReader(file)
+    evidences = [
+        float(r["log_bayes_factor"]) for r in rows(folder, "model_selection") if r["distance_prior"] == "comoving"
+    ]
+    assert float(best["log_bayes_factor"]) == max(evidences) and len(rule.splitlines()) <= 13
+    assert "good condition" in run("snakemake", "--lint", cwd=folder).stdout
