@@ -1,4 +1,5 @@
 import json
+import re
 
 import bilby
 import numpy as np
@@ -60,6 +61,19 @@ def test_noise_alone_gives_no_evidence_and_the_same_seed_the_same_numbers(folder
     }
 
 
+@pytest.mark.parametrize("settings", ["{}", "{survey: {above: 1, nlive: 32, refinement: 8}}"], ids=["full", "survey"])
+def test_the_number_of_cores_changes_no_byte_and_the_log_is_clean(folder, settings):
+    layouts.proca_layout(folder / "runs", [(0.9, 0.9), (0.89, 0.83), (0.85, 0.85)])
+    (folder / "settings.yaml").write_text(settings)
+    for cores in (1, 3):
+        options = ("--outdir", cores, "--cores", cores, "--nlive", 64, "--settings", "settings.yaml")
+        output = run("psi4pe", "analyse", "event.yaml", "runs.yaml", *options, cwd=folder).stdout
+        lines = [line for line in output.splitlines() if not re.match(r"ln [BL] |Results are|warning: [a-z-]+: ", line)]
+        assert 0 < len(lines) <= 8 and all(re.fullmatch(r"(surveying|sampling): \d+%", line) for line in lines), output
+    for file in (folder / "1").iterdir():
+        assert file.read_bytes() == (folder / "3" / file.name).read_bytes(), file.name
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
@@ -79,7 +93,8 @@ def test_the_bilby_engine_writes_the_same_files(folder):
     (folder / "runs.yaml").write_text("name: runs\nsimulations: [{name: eco0, path: runs}]\n")
     (folder / "settings.yaml").write_text("sampler: {naccept: 2, marginalise_distance: false, dlogz: 0.3}\n")
     options = ("--engine", "bilby", "--nlive", 100, "--settings", "settings.yaml")
-    run("psi4pe", "analyse", "event.yaml", "runs.yaml", "--outdir", "out", *options, cwd=folder)
+    output = run("psi4pe", "analyse", "event.yaml", "runs.yaml", "--outdir", "out", *options, cwd=folder).stdout
+    assert "%|" not in output and "it/s" not in output
     result = bilby.result.read_in_result(str(folder / "out/psi4pe_result.json"))
     assert {*result.search_parameter_keys, "total_mass_source"} <= set(result.posterior)
     assert result.meta_data["psi4pe"]["log_bayes_factor"] == pytest.approx({"comoving": 0, "uniform": 0}, abs=1)
@@ -127,7 +142,7 @@ def test_init_never_overwrites(tmp_path):
     assert (tmp_path / "config/config.yaml").read_text() == "studies: [open]\n"
 
 
-def test_help_and_planning_import_nothing_heavy():
-    code = "import sys, psi4pe.cli, psi4pe.pipeline.rules;"
+def test_help_and_the_snakefile_import_nothing_heavy():
+    code = "import sys, psi4pe.cli, psi4pe.commands.step, psi4pe.workflow;"
     code += "print({'bilby', 'gwpy', 'numba', 'matplotlib', 'scipy'} & set(sys.modules))"
     assert run("python", "-c", code).stdout.strip() == "set()"
