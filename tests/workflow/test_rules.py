@@ -1,0 +1,115 @@
+"""What the rules say, without running them."""
+
+import ast
+import re
+
+import pytest
+
+import psi4pe.workflow
+from psi4pe.steps.stages import steps
+from support import ROOT, refused, run
+from support.workflows import commands, editing, new_workflow, reduced_demo
+
+RULES = "\n".join(file.read_text() for file in [ROOT / "Snakefile", *sorted(ROOT.glob("workflow/rules/*.smk"))])
+
+
+def option(words, name):
+    return words[words.index(name) + 1]
+
+
+def test_a_new_folder_passes_snakemakes_lint(tmp_path):
+    assert "good condition" in run("snakemake", "--lint", cwd=new_workflow(tmp_path)).stdout
+
+
+def test_rules_use_public_names_alone():
+    (imported,) = re.findall(r"^\s*(?:from|import) psi4pe.*", RULES, re.M)
+    statement = ast.parse(imported).body[0]
+    assert statement.module == "psi4pe.workflow" and {each.name for each in statement.names} == {
+        *psi4pe.workflow.__all__
+    }
+    assert not re.search(r"\w\._[a-z]|\)\._[a-z]|\]\._[a-z]", RULES)
+
+
+def test_each_rule_watches_the_code_of_the_step_that_it_runs():
+    pairs = re.findall(r'code_of\("([\w-]+)"\).*?"psi4pe step ([\w-]+)', RULES, re.S)
+    assert all(watched == called for watched, called in pairs)
+    assert {called for _, called in pairs} == steps().keys() - {"verify", "summarise"}
+
+
+@pytest.mark.parametrize("study", ["demo", "open"])
+def test_nlive_and_seed_on_the_command_line_override_every_sampler(tmp_path, study):
+    lines = commands(new_workflow(tmp_path), study, "--config", "nlive=77", "seed=5")
+    sampling = [words for words in lines if "--sampler" in words]
+    assert {words[2] for words in sampling} >= {
+        "sample-injection",
+        "sample-simulations",
+        "sample-black-holes",
+        "refine",
+    }
+    assert {(option(words, "--nlive"), option(words, "--seed")) for words in sampling} == {("77", "5")}
+    assert {option(words, "--seed") for words in lines if words[2].startswith("combine")} == {"5"}
+
+
+def test_the_validation_takes_the_overrides_too(tmp_path):
+    lines = commands(new_workflow(tmp_path), "validation", "--config", "nlive=77", "seed=5")
+    found = [(option(words, "--nlive"), option(words, "--seed")) for words in lines if "--sampler" in words]
+    assert set(found) == {("77", "5"), ("4096", "5")} and found.count(("4096", "5")) == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--config", "nlive=3"], "nlive: Input should be greater than or equal to 32"),
+        (["--config", "nlives=300"], "Did you mean 'nlive'"),
+        (["--config", "max_runtime=4h"], "max_runtime"),
+        (["results/demo/data/mock-evnt.npz"], "Did you mean 'mock-event'"),
+        (["results/dmeo/tables/injections.csv"], "Did you mean 'demo'"),
+    ],
+)
+def test_a_mistyped_setting_or_target_gets_a_plain_message(tmp_path, words, message):
+    assert message in refused("snakemake", "-n", *words, cwd=new_workflow(tmp_path))
+
+
+def test_one_setting_caps_every_run_time(tmp_path):
+    with editing(new_workflow(tmp_path) / "config/studies/demo.yaml") as study:
+        study["black_holes"][0]["route"] = "bilby"
+
+    def asked(*words):
+        return set(re.findall(r"runtime=(\d+)", run("snakemake", "-n", *words, cwd=tmp_path).stdout))
+
+    assert asked() == {"30", "720"} and asked("--config", "max_runtime=240") == {"30", "240"}
+    assert asked("--config", "max_runtime=240", "--attempt", "3", "--retries", "2") == {"120", "240"}
+
+
+def test_odd_text_in_names_and_descriptions_reaches_the_steps_as_it_is(tmp_path):
+    folder, text = reduced_demo(new_workflow(tmp_path)), '-it\'s {x} $(touch made) `touch made` "ψ" \\ 100%'
+    (folder / "config/events/simulated.yaml").rename(folder / "config/events/an {event} $HOME's.yaml")
+    with editing(folder / "config/events/an {event} $HOME's.yaml") as event:
+        event["description"] = text
+    with editing(folder / "config/catalogues/small.yaml") as catalogue:
+        catalogue["description"] = text
+    with editing(folder / "config/studies/demo.yaml") as study:
+        study["events"] = ["../events/an {event} $HOME's.yaml"]
+        study["injections"]["sources"][0]["event"] = study["events"][0]
+    run("snakemake", "results/demo/figures/whitened_data.png", cwd=folder)
+    (words,) = (words for words in commands(folder) if words[2] == "table-model-selection")
+    (event,) = ast.literal_eval(option(words, "--events"))
+    assert text in event["label"] and event["groups"][0][2] == text and not (folder / "made").exists()
+
+
+def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
+    graph = run("snakemake", "open", "--rulegraph", "dot", cwd=new_workflow(tmp_path)).stdout
+    names = {
+        number: re.sub(r"^(table|figure|export|open).*", "reports", name)
+        for number, name in re.findall(r'(\d+)\[label = "(\w+)"', graph)
+    }
+    edges = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", graph)} - {("reports", "reports")}
+    drawn = re.search(r"```mermaid\n(.*?)```", (ROOT / "docs/workflow.md").read_text(), re.S)[1]
+    shown = {(a, b) for start, ends in re.findall(r"(\w+) --> (.*)", drawn) for a in [start] for b in ends.split(" & ")}
+
+    def closure(pairs):
+        longer = pairs | {(a, d) for a, b in pairs for c, d in pairs if b == c}
+        return pairs if longer == pairs else closure(longer)
+
+    absent = {"download_strain", "sample_black_holes_with_bilby"}  # this study needs neither
+    assert closure({pair for pair in shown if not absent & set(pair)}) == closure(edges)
