@@ -1,0 +1,91 @@
+"""A folder and results that the first release made, under today's code."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import bilby
+import pytest
+
+from psi4pe.inference.run import read_run, read_runs
+from psi4pe.plumbing import store
+from support import BIN, release, run
+from support.workflows import editing, new_workflow, pending, reduced_demo
+
+pytestmark = pytest.mark.system
+LONG = "results/long/injections/runs/badly-cut/snr12/psi4~psi4.npz"
+RULE = """
+rule mine:
+    input: "results/demo/tables/injections.csv"
+    output: "mine.csv"
+    shell: "cp {input} {output}"
+"""
+
+
+def interrupt(folder, env):
+    """Start the long run, and kill it with all its jobs once it has saved a checkpoint."""
+    env = os.environ | {key: str(value) for key, value in env.items()}
+    checkpoint = folder / "results/long/checkpoints/injections/badly-cut/snr12/psi4/psi4~1500.npz"
+    before = checkpoint.exists() and checkpoint.stat().st_mtime_ns
+    with subprocess.Popen([BIN / "snakemake", LONG], cwd=folder, env=env, start_new_session=True) as snakemake:
+        while snakemake.poll() is None and (checkpoint.exists() and checkpoint.stat().st_mtime_ns) == before:
+            time.sleep(0.05)
+        os.killpg(snakemake.pid, signal.SIGKILL)
+    assert "state" in store.load(checkpoint, "checkpoint") and not (folder / LONG).exists()
+    run("snakemake", "--unlock", cwd=folder, env=env)
+
+
+def tables(folder):
+    return {file.name: file.read_text() for file in (folder / "results/demo/tables").iterdir()}
+
+
+def test_it_opens_resumes_and_upgrades(tmp_path):
+    (tmp_path / "code").mkdir()
+    folder, then = tmp_path / "old", release.unpack(tmp_path / "code")
+    run("psi4pe", "init", folder, env=then)
+    shutil.copy(reduced_demo(folder) / "config/studies/demo.yaml", folder / "config/studies/long.yaml")
+    with editing(folder / "config/studies/long.yaml") as study:
+        study |= {"checkpoint_seconds": 0.5, "sampler": {"nlive": 1500}, "events": []}
+    (folder / "workflow/rules/mine.smk").write_text(RULE)
+    with (folder / "Snakefile").open("a") as snakefile:
+        snakefile.write('include: "workflow/rules/mine.smk"\n')
+    run("snakemake", "demo", "mine", cwd=folder, env=then)
+    interrupt(folder, then)
+
+    # Opens: every stored file, and today's steps make the release's own tables from its runs.
+    kinds = {"data": "data", "modes": "modes", "strain": "modes", "checkpoints": "checkpoint"}
+    stored = [file.relative_to(folder) for file in folder.glob("results/**/[!.]*.npz")]
+    for file in stored:
+        assert store.load(folder / file, kinds.get(file.parts[3 if file.parts[2] == "injections" else 2], "runs"))
+    results = [bilby.result.read_in_result(str(file)) for file in folder.glob("results/demo/posteriors/*/*.json")]
+    assert len(stored) > 25 and len(results) == 4 and all(len(result.posterior) > 50 for result in results)
+    assert json.loads((folder / "results/demo/checked.json").read_text())["format_version"] == 1
+    released, old = tables(folder), read_runs(folder / "results/demo/models/mock-event/small/psi4.npz")["small"]
+    reports = [f"table_{name}" for name in ("injections", "model_selection", "parameters", "simulations", "warnings")]
+    targets = [f"results/demo/tables/{name.removeprefix('table_')}.csv" for name in reports]
+    output = run("snakemake", *targets, "--force", "--allowed-rules", *reports, cwd=folder).stdout
+    assert "5 of 5 steps" in output and tables(folder) == released
+
+    # Resumes: the folder as it is. The engine has changed, so the release's checkpoint is not trusted.
+    run("snakemake", "demo", "mine", cwd=folder)
+    new = read_runs(folder / "results/demo/models/mock-event/small/psi4.npz")["small"]
+    error = old.log_bayes_factor_error["comoving"] + new.log_bayes_factor_error["comoving"]
+    assert new.log_bayes_factor["comoving"] == pytest.approx(old.log_bayes_factor["comoving"], abs=3 * error)
+    assert (folder / "mine.csv").read_text() == tables(folder)["injections.csv"]
+    interrupt(folder, {})
+    assert (
+        "belongs to other inputs, settings or code"
+        in (folder / LONG.replace("results", "logs")).with_suffix(".log").read_text()
+    )
+
+    # Upgrades: nothing reruns, and a run that was killed before the upgrade carries on after it.
+    run("psi4pe", "upgrade", cwd=folder)
+    assert "psi4pe.pipeline" not in (folder / "Snakefile").read_text() and pending(folder, "demo", "mine") == {}
+    run("snakemake", LONG, cwd=folder)
+    assert read_run(folder / LONG).info["resumed"]
+    fresh = reduced_demo(new_workflow(tmp_path / "new"))
+    run("snakemake", *targets, cwd=fresh)
+    assert tables(fresh).items() <= tables(folder).items()
