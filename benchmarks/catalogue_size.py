@@ -4,6 +4,7 @@ Usage: catalogue_size.py [SIZE ...]
 """
 
 import contextlib
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -12,13 +13,12 @@ import common
 import yaml
 
 from psi4pe.inference.run import read_runs
-from psi4pe.pipeline import layout
-from psi4pe.pipeline.plan import plan
-from support import layouts
-from support.workflows import new_workflow
+from support import BIN, layouts
+from support.workflows import commands, new_workflow
 
 # The data's own download and conditioning are the same for every size, and are not counted.
-_UNCOUNTED = ("pipeline.fetch", "pipeline.prepare_data")
+_UNCOUNTED = ("fetch-files", "condition")
+_ORDER = (*_UNCOUNTED, "convert", "check", "merge-checks", "sample-simulations", "refine", "combine")
 
 
 def run_jobs(size: int) -> dict[str, float]:
@@ -27,25 +27,17 @@ def run_jobs(size: int) -> dict[str, float]:
     Path("config/c.yaml").write_text(yaml.safe_dump(catalogue | {"simulations": "../resources/proca/parameters.csv"}))
     study = {"events": ["../events/GW190521.yaml"], "catalogues": ["../c.yaml"], "formalisms": ["psi4"]}
     Path(f"config/studies/n{size}.yaml").write_text(yaml.safe_dump(study))
-    jobs, done, costs = plan(f"n{size}").jobs, set(), dict[str, list[tuple[float, float]]]()
-
-    def build(output: str) -> None:
-        job = jobs[output]
-        if output not in done:
-            done.add(output)
-            for earlier in (*job.inputs, *map(str, job.waits_for)):
-                build(earlier)
-            cost = common.measure_process([sys.executable, "-m", "psi4pe.pipeline", output, job.fingerprint()])
-            if not job.function.startswith(_UNCOUNTED):
-                costs.setdefault(job.function.split(":")[1], []).append(cost)
-
-    target = layout.MODELS.format(study=f"n{size}", event="GW190521", catalogue="synthetic", formalism="psi4")
-    build(target)
+    target, costs = f"results/n{size}/models/GW190521/synthetic/psi4.npz", dict[str, list[tuple[float, float]]]()
+    for _, _, step, *options in sorted(commands(Path(), target), key=lambda words: _ORDER.index(words[2])):
+        cost = common.measure_process([BIN / "psi4pe", "step", step, *options])
+        if step not in _UNCOUNTED:
+            costs.setdefault(step, []).append(cost)
+    logs = "".join(file.read_text() for file in Path("logs").rglob("*.log"))
     run = read_runs(Path(target))["synthetic"]
     return {
         "all jobs": sum(cpu for each in costs.values() for cpu, _ in each),
-        "sampling job": costs["sample_batch"][0][0],
-        "engine": run.info["cpu_seconds"],
+        "sampling job": costs["sample-simulations"][0][0],
+        "engine": sum(map(float, re.findall(r"took ([\d.]+) CPU", logs))),
         "memory": max(memory for each in costs.values() for _, memory in each),
         "ln B": run.log_bayes_factor["comoving"],
         "error": max(run.log_bayes_factor_error.values()),

@@ -8,16 +8,17 @@ import logging
 import platform
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from llvmlite import binding
 
-from psi4pe.commands.events import load_data
 from psi4pe.config.catalogue import load_catalogue
-from psi4pe.detector.network import Network
+from psi4pe.detector.network import Network, read_data
 from psi4pe.simulations import convert
+from psi4pe.steps import prepare
 from psi4pe.waveforms.template import Template
 
 ROOT = Path(__file__).parents[1]
@@ -32,7 +33,9 @@ def announce() -> None:
 def problem() -> tuple[Template, Network]:
     """The grazing boson-star run (five modes) against GW190521 (three detectors)."""
     modes = convert(load_catalogue(ROOT / "config/catalogues/boson-stars.yaml")["grazing"]).modes
-    return Template(modes), load_data(ROOT / "config/events/GW190521.yaml")[1].network
+    with tempfile.TemporaryDirectory() as scratch:
+        prepare.condition(ROOT / "config/events/GW190521.yaml", Path(scratch), Path(scratch) / "data.npz")
+        return Template(modes), read_data(Path(scratch) / "data.npz")[0]
 
 
 def cpu_seconds(action: Callable[[], object], repeats: int = 5) -> float:
