@@ -12,6 +12,8 @@ from psi4pe.reporting import names
 from psi4pe.reporting.subjects import Event, Events, MemberRuns, Models
 from psi4pe.reporting.table import Table, interval, plus_minus
 
+_KEY = ("event", "model", "formalism")
+
 
 def _origins(events: Sequence[Event]) -> list[str]:
     waveforms = [f"{group.catalogue}: {group.waveforms}." for event in events for group in event.groups]
@@ -22,8 +24,8 @@ def _heading(key: Mapping[str, str]) -> dict[str, str]:
     return {"Event": key["event"], "Model": key["model"], "Templates": names.FORMALISMS[key["formalism"]]}
 
 
-def _with_origin_last(key: Mapping[str, str], values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: key[name] for name in ("event", "model", "formalism")} | dict(values) | dict(key)
+def _with_origin_last(key: dict[str, str], **values: Any) -> dict[str, Any]:
+    return dict.fromkeys(_KEY) | values | key
 
 
 def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
@@ -45,7 +47,7 @@ def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
                 "best_fit_snr": run.info["best_fit_matched_filter_snr"],
                 "note": run.info.get("refusal", ""),
             }
-            rows.append(_with_origin_last(key, values))
+            rows.append(_with_origin_last(key, **values))
     return rows
 
 
@@ -76,21 +78,13 @@ def parameter_rows(event: Event, files: Models) -> list[dict[str, Any]]:
     for key, run in event.models(files):
         for name in names.TABULATED:
             if name in run.samples and np.isfinite(run.samples[name]).all() and not run.info.get("refusal"):
-                quantiles = np.quantile(run.samples[name], [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
-                rows.append(
-                    _with_origin_last(
-                        key,
-                        {
-                            "parameter": name,
-                            **dict(zip(("median", "lower", "upper"), quantiles, strict=True)),
-                        },
-                    )
-                )
+                median, lower, upper = np.quantile(run.samples[name], [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
+                rows.append(_with_origin_last(key, parameter=name, median=median, lower=lower, upper=upper))
     return rows
 
 
-def shown_interval(name: str, *values: float) -> str:
-    return interval(*(value / names.SHOWN_UNITS.get(name, 1) for value in values))
+def shown_interval(parameter: str, median: float, lower: float, upper: float, **_: Any) -> str:
+    return interval(*(value / names.SHOWN_UNITS.get(parameter, 1) for value in (median, lower, upper)))
 
 
 def table_parameters(models: Models, events: Events, output: TableFile) -> None:
@@ -101,51 +95,31 @@ def table_parameters(models: Models, events: Events, output: TableFile) -> None:
     for row in rows:
         blank = _heading(row) | {names.TABULATED[name]: "" for name in present}
         line = shown.setdefault(tuple(_heading(row).values()), blank)
-        line[names.TABULATED[row["parameter"]]] = shown_interval(
-            row["parameter"], row["median"], row["lower"], row["upper"]
-        )
+        line[names.TABULATED[row["parameter"]]] = shown_interval(**row)
     notes = [
         "Medians with symmetric 90 % intervals, under the comoving distance prior.",
         "Inclination is folded into [0, 1.57].",
         *_origins(events),
     ]
-    columns = () if rows else ("event", "model", "formalism", "parameter", "median", "lower", "upper")
+    columns = (*_KEY, "parameter", "median", "lower", "upper")
     Table("Parameter estimates", rows, list(shown.values()) or [{"Event": "none quoted"}], notes, columns).write(output)
 
 
 def table_simulations(members: MemberRuns, events: Events, output: TableFile) -> None:
     """Tabulate each simulation's own evidence."""
     rows, shown = [], []
-    for event in events:
-        for group in (group for group in event.groups if group.formalism != "strain"):
-            runs = event.read(group, members)
-            leading = sorted(runs, key=lambda name: -runs[name].log_bayes_factor["comoving"])[:12]
-            for name, run in runs.items():
-                key = {"event": event.name, "model": group.catalogue, "formalism": group.formalism}
-                evidence = {f"log_bayes_factor_{prior}": run.log_bayes_factor[prior] for prior in DISTANCE_PRIORS}
-                rows.append(
-                    key
-                    | {
-                        "simulation": name,
-                        **evidence,
-                        "log_bayes_factor_error": max(run.log_bayes_factor_error.values()),
-                    }
-                    | {
-                        "max_log_likelihood": run.max_log_likelihood,
-                        "nlive": run.info["nlive"],
-                        "waveforms": group.waveforms,
-                    }
-                )
-                if name in leading:
-                    value = plus_minus(run.log_bayes_factor["comoving"], run.log_bayes_factor_error["comoving"])
-                    shown.append(
-                        _heading(key)
-                        | {
-                            "Simulation": name,
-                            "ln B, comoving": value,
-                            "ln L max": f"{run.max_log_likelihood:.1f}",
-                        }
-                    )
+    for event, group in ((e, g) for e in events for g in e.groups if g.formalism != "strain"):
+        runs = event.read(group, members)
+        leading = sorted(runs, key=lambda name: -runs[name].log_bayes_factor["comoving"])[:12]
+        key = {"event": event.name, "model": group.catalogue, "formalism": group.formalism}
+        for name, run in runs.items():
+            evidence, errors, peak = run.log_bayes_factor, run.log_bayes_factor_error, run.max_log_likelihood
+            values = {f"log_bayes_factor_{prior}": evidence[prior] for prior in DISTANCE_PRIORS}
+            values |= {"log_bayes_factor_error": max(errors.values()), "max_log_likelihood": peak}
+            rows.append({**key, "simulation": name, **values, "nlive": run.info["nlive"], "waveforms": group.waveforms})
+            if name in leading:
+                value = plus_minus(evidence["comoving"], errors["comoving"])
+                shown.append(_heading(key) | {"Simulation": name, "ln B, comoving": value, "ln L max": f"{peak:.1f}"})
     notes = ["Up to twelve leading simulations of each catalogue; the CSV has all.", *_origins(events)]
-    columns = () if rows else ("event", "model", "formalism", "simulation")
+    columns = (*_KEY, "simulation")
     Table("Evidence of each simulation", rows, shown or [{"Event": "no catalogue"}], notes, columns).write(output)

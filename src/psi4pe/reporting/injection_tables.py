@@ -77,31 +77,21 @@ def table_cutoff_cost(runs: Runs, data: _Each, modes: _Each, sources: Sources, o
             mismatched, truth = injection == "psi4", source.parameters["total_mass"]
             loss = exact["log_bayes_factor"] - row["log_bayes_factor"]
             error = math.hypot(exact["log_bayes_factor_error"], row["log_bayes_factor_error"])
-            predicted = [c.template_loss(snr) if mismatched else c.signal_loss(snr) for c in (fixed, free)]
+            plain, loose = (c.template_loss(snr) if mismatched else c.signal_loss(snr) for c in (fixed, free))
             masses = [row[f"total_mass_{part}"] for part in ("median", "lower", "upper")]
             biased = not masses[1] <= truth <= masses[2]
-            rows.append(
-                {key: row[key] for key in ("source", "snr", "injection", "template")}
-                | {
-                    "loss": loss,
-                    "loss_error": error,
-                    "predicted": predicted[0],
-                    "predicted_free_angles": predicted[1],
-                }
-                | {
-                    "lost_power": fixed.lost_power,
-                    "mass_outside_interval": biased,
-                    "waveforms": source.waveforms,
-                }
-            )
+            key = {key: row[key] for key in ("source", "snr", "injection", "template")}
+            losses = {"loss": loss, "loss_error": error, "predicted": plain, "predicted_free_angles": loose}
+            facts = {"lost_power": fixed.lost_power, "mass_outside_interval": biased, "waveforms": source.waveforms}
+            rows.append(key | losses | facts)
             shown.append(
                 {
                     "Source": source.name,
                     "Filtered": "template" if mismatched else "signal and template",
                     "SNR": f"{snr:.3g}",
                     "Loss in ln B": plus_minus(loss, error),
-                    "Predicted": f"{predicted[0]:.2f}",
-                    "Predicted, angles free": f"{predicted[1]:.2f}",
+                    "Predicted": f"{plain:.2f}",
+                    "Predicted, angles free": f"{loose:.2f}",
                     "Mass [M☉]": interval(*masses),
                     "True mass": f"{truth:g}" + (" (outside)" if biased else ""),
                 }
@@ -111,7 +101,5 @@ def table_cutoff_cost(runs: Runs, data: _Each, modes: _Each, sources: Sources, o
         "and mass, or over the angles too, as the sampler does. Masses are medians with 90 % intervals.",
         *(source.note for source in sources),
     ]
-    shown = shown or [
-        {"Source": "The study lacks the pairs (psi4, psi4) and (psi4, d2h-ffi) that this table compares."}
-    ]
-    Table("The cost of the cutoff", rows, shown, notes, () if rows else ("source", "snr", "loss")).write(output)
+    lacking = {"Source": "The study lacks the pairs (psi4, psi4) and (psi4, d2h-ffi) that this table compares."}
+    Table("The cost of the cutoff", rows, shown or [lacking], notes, ("source", "snr", "loss")).write(output)

@@ -13,7 +13,7 @@ from psi4pe.plumbing.csv_tables import read_table
 from psi4pe.reporting.event_tables import parameter_rows, selection_rows, shown_interval
 from psi4pe.reporting.injection_tables import injection_rows
 from psi4pe.reporting.subjects import Events, Models, Runs, Sources
-from psi4pe.reporting.table import Table, plus_minus
+from psi4pe.reporting.table import Table, headed, plus_minus
 
 _Checked = Annotated[Path, "From the step merge-checks."]
 _Values = Annotated[Path, "A CSV table of published values."]
@@ -27,53 +27,34 @@ def table_warnings(
     found = [("inputs", finding) for finding in json.loads(checked.read_text("utf-8"))["findings"]]
     for source in sources:
         found += [(f"injection {source.name}", f) for *_, run in source.runs(runs) for f in run.info["findings"]]
-    for event in events:
-        found += [
-            (f"{key['event']}, {key['model']}", f) for key, run in event.models(models) for f in run.info["findings"]
-        ]
+    for key, run in (pair for event in events for pair in event.models(models)):
+        found += [(f"{key['event']}, {key['model']}", finding) for finding in run.info["findings"]]
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     for place, finding in found:  # one row for each check, simulation and parameter, however many runs met it
         check, detail = finding.split(": ", 1)
         subject = detail.rsplit("(", 1)[-1] if detail.endswith(")") else ""
         about = re.search(r"posterior of (\w+)", detail)
-        rows.setdefault(
-            (place, check, f"{subject} {about and about[1]}" if place != "inputs" else detail),
-            {"where": place, "check": check, "detail": detail},
-        )
-    shown = [{key.capitalize(): value for key, value in row.items()} for row in rows.values()]
+        topic = detail if place == "inputs" else f"{subject} {about and about[1]}"
+        rows.setdefault((place, check, topic), {"where": place, "check": check, "detail": detail})
+    shown = [headed(row) for row in rows.values()] or [{"Where": "No check found anything."}]
     notes = ["Checks on a run cover the simulations with over 1 % of a model's evidence, inside the priors or beyond."]
-    Table(
-        "Warnings",
-        list(rows.values()),
-        shown or [{"Where": "No check found anything."}],
-        notes,
-        ("where", "check", "detail"),
-    ).write(output)
+    Table("Warnings", list(rows.values()), shown, notes, ("where", "check", "detail")).write(output)
 
 
-def _ours(
-    runs: Runs, models: Models, sources: Sources, events: Events, names: Mapping[str, str]
-) -> dict[tuple[str, ...], tuple[Any, ...]]:
+def _ours(runs: Runs, models: Models, sources: Sources, events: Events, names: _Names) -> dict[tuple[str, ...], Any]:
     """Our results under the published table's keys: value, text, model and waveforms."""
-    found: dict[tuple[str, ...], tuple[Any, ...]] = {}
+    found: dict[tuple[str, ...], Any] = {}
     for row in (row for source in sources for row in injection_rows(source, runs)):
-        key = (
-            f"snr{row['snr']:g}",
-            names.get(row["source"], row["source"]),
-            f"{row['injection']}~{row['template']}",
-        )
+        key = f"snr{row['snr']:g}", names.get(row["source"], row["source"]), f"{row['injection']}~{row['template']}"
         origin, peak = (row["source"], row["waveforms"]), row["max_log_likelihood"]
         text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
         found[*key, "log_bayes_factor"] = row["log_bayes_factor"], text, *origin
         found[*key, "max_log_likelihood"] = peak, f"{peak:.1f}", *origin
     for row in (row for event in events for row in (*selection_rows(event, models), *parameter_rows(event, models))):
-        key, origin = (
-            (row["event"], names.get(row["model"], row["model"]), row["formalism"]),
-            (row["model"], row["waveforms"]),
-        )
+        key = row["event"], names.get(row["model"], row["model"]), row["formalism"]
+        origin = row["model"], row["waveforms"]
         if "parameter" in row:
-            text = shown_interval(row["parameter"], row["median"], row["lower"], row["upper"])
-            found[*key, row["parameter"]] = row["median"], text, *origin
+            found[*key, row["parameter"]] = row["median"], shown_interval(**row), *origin
         elif not math.isnan(row["log_bayes_factor"]):
             text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
             found[*key, f"log_bayes_factor_{row['distance_prior']}"] = row["log_bayes_factor"], text, *origin
@@ -85,15 +66,18 @@ def table_published(
 ) -> None:
     """Tabulate our values beside published ones."""
     keys = ("data", "model", "formalism", "quantity")
-    ours, rows, shown, notes = _ours(runs, models, sources, events, names), [], [], []
+    ours, rows, shown = _ours(runs, models, sources, events, names), [], []
+    notes = [
+        "Published values are from Calderón Bustillo et al., LIGO-P2200114, whose injections and Proca rows use "
+        "Proca-star simulations. Where our waveforms differ, so must the values. Boson masses are in 1e-13 eV."
+    ]
     for line, entry in read_table(values, [*keys, "published"]).items():
         key = tuple(entry.get(part, "") for part in keys)
         if key not in ours:
             continue
         try:
-            value, plus, minus = (
-                float(entry.get(f"published{part}", "0" if part else "")) for part in ("", "_plus", "_minus")
-            )
+            value = float(entry.get("published", ""))
+            plus, minus = float(entry.get("published_plus", 0)), float(entry.get("published_minus", 0))
         except ValueError:
             raise InputError(f"{values}, line {line}: the published value is not a number.") from None
         our_value, our_text, our_model, waveforms = ours[key]
@@ -102,14 +86,7 @@ def table_published(
         rows.append(place | ourselves | {"published_model": key[1], "published": value})
         theirs = shown_interval(key[3], value, value - minus, value + plus) if plus else entry["published"]
         texts = {"Our model": our_model, "Ours": our_text, "Published model": key[1], "Published": theirs}
-        shown.append({name.capitalize(): text for name, text in place.items()} | texts)
+        shown.append(headed(place) | texts)
         notes.append(f"{our_model}: {waveforms}.")
-    notes.insert(
-        0,
-        "Published values are from Calderón Bustillo et al., LIGO-P2200114, whose injections and Proca rows use "
-        "Proca-star simulations. Where our waveforms differ, so must the values. Boson masses are in 1e-13 eV.",
-    )
-    columns = () if rows else ("table", "quantity", "ours", "published")
-    Table("Our values beside the published ones", rows, shown or [{"Table": "no row matches"}], notes, columns).write(
-        output
-    )
+    shown, columns = shown or [{"Table": "no row matches"}], ("table", "quantity", "ours", "published")
+    Table("Our values beside the published ones", rows, shown, notes, columns).write(output)

@@ -58,11 +58,7 @@ class Event(Section):
                 yield key | {"waveforms": group.waveforms, "data": self.label}, run
 
 
-OneSource = Annotated[
-    Source, "The source's name, waveforms, event, cutoff, parameters, simulation_parameters and fits."
-]
-Sources = Annotated[
-    tuple[Source, ...], "A list, with each source's name, waveforms, event, cutoff, parameters and fits."
-]
+OneSource = Annotated[Source, f"The source's {', '.join(Source.model_fields)}."]
+Sources = Annotated[tuple[Source, ...], f"A list, with each source's {', '.join(Source.model_fields)}."]
 OneEvent = Annotated[Event, "The event's name, its label, and its groups: [catalogue, formalism, waveforms] each."]
 Events = Annotated[tuple[Event, ...], "A list, with each event's name, label and groups."]

@@ -46,7 +46,7 @@ class Table:
     rows: Sequence[Row]  # for the CSV: one result each, numbers unformatted
     shown: Sequence[Row]  # for people: cells are text
     notes: Sequence[str]  # where the waveforms and data came from, and how to read the numbers
-    columns: Sequence[str] = ()  # of the CSV, where it may have no rows
+    columns: Sequence[str] = ()  # of the CSV, if it has no rows
 
     def write(self, output: Path) -> None:
         """Write ``output``, a ``.csv``, and the other three formats beside it."""
@@ -55,7 +55,11 @@ class Table:
         notes = [_one_line(note) for note in dict.fromkeys(self.notes)]
         for suffix, render in ((".md", _markdown), (".tex", _latex), (".html", _html)):
             write_text(output.with_suffix(suffix), render(self.title, header, cells, notes))
-        write_text(output, _csv(self.rows, self.columns or _columns(self.rows)))
+        write_text(output, _csv(self.rows, _columns(self.rows) or self.columns))
+
+
+def headed(row: Row) -> dict[str, Any]:
+    return {column.capitalize(): cell for column, cell in row.items()}
 
 
 def plus_minus(value: float, error: float, digits: int = 2) -> str:

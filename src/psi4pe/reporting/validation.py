@@ -16,7 +16,7 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
-from psi4pe.reporting.table import Table
+from psi4pe.reporting.table import Table, headed
 
 _REGIONS = 32
 _BINS = 16
@@ -31,25 +31,20 @@ def _by_case(files: _Cases) -> dict[str, dict[str, Run]]:
     return {each.name.partition("-")[2]: read_runs(*(f for f in files if f.parent == each)) for each in folders}
 
 
-def _write(
-    output: Path, title: str, checks: Sequence[tuple[str, float, str, bool | None]], notes: Sequence[str]
-) -> None:
-    verdicts = {True: "yes", False: "NO", None: ""}
-    rows = [
-        {"quantity": q, "value": float(v), "criterion": c, "met": verdicts[m if m is None else bool(m)]}
-        for q, v, c, m in checks
-    ]
-    shown = [
-        {key.capitalize(): f"{value:.5g}" if key == "value" else value for key, value in row.items()} for row in rows
-    ]
-    Table(title, rows, shown, notes).write(output)
+def _row(quantity: str, value: float, criterion: str = "", met: object = True) -> dict[str, Any]:
+    verdict = criterion and ("yes" if met else "NO")
+    return {"quantity": quantity, "value": float(value), "criterion": criterion, "met": verdict}
+
+
+def _write(output: Path, title: str, checks: Sequence[Any], notes: Sequence[str]) -> None:
+    rows = [_row(*check) for check in checks]
+    Table(title, rows, [headed(row | {"value": f"{row['value']:.5g}"}) for row in rows], notes).write(output)
 
 
 def _ranks(batches: Sequence[Path]) -> tuple[dict[str, Array], list[float]]:
-    runs = read_runs(*batches).values()
-    return {name: np.array([run.info["ranks"][name] for run in runs]) for name in names.SAMPLED}, [
-        run.info["snr"] for run in runs
-    ]
+    found = [run.info for run in read_runs(*batches).values()]
+    ranks = {name: np.array([info["ranks"][name] for info in found]) for name in names.SAMPLED}
+    return ranks, [info["snr"] for info in found]
 
 
 def table_calibration(trials: _Trials, origin: _Origin, output: TableFile) -> None:
@@ -57,7 +52,7 @@ def table_calibration(trials: _Trials, origin: _Origin, output: TableFile) -> No
     ranks, snrs = _ranks(trials)
     values = {name: stats.kstest(each, "uniform").pvalue for name, each in ranks.items()}
     combined = stats.combine_pvalues(list(values.values())).pvalue
-    checks: list[Any] = [(f"Kolmogorov-Smirnov p, {name}", value, "", None) for name, value in values.items()]
+    checks: list[Any] = [(f"Kolmogorov-Smirnov p, {name}", value) for name, value in values.items()]
     checks.append(("combined p (Fisher)", combined, "above 0.01", combined > 0.01))
     low, middle, high = np.quantile(snrs, [0.05, 0.5, 0.95])
     note = f"{len(snrs)} simulated injections in Gaussian noise; SNR 5/50/95 %: {low:.1f}, {middle:.1f}, {high:.1f}."
@@ -105,17 +100,11 @@ def table_seeds(trials: _Cases, origin: _Origin, output: TableFile) -> None:
         for prior in DISTANCE_PRIORS:
             scatter = np.std([run.log_bayes_factor[prior] for run in runs], ddof=1)
             ratio = scatter / np.mean([run.log_bayes_factor_error[prior] for run in runs])
-            checks.append((f"SNR {snr}, {prior}: scatter of ln B", scatter, "", None))
+            checks.append((f"SNR {snr}, {prior}: scatter of ln B", scatter))
             checks.append((f"SNR {snr}, {prior}: scatter / quoted error", ratio, "below 1.5", ratio < 1.5))
         coverage = least_coverage(runs)
-        checks.append(
-            (
-                f"SNR {snr}: least share of a posterior region / pooled share",
-                coverage,
-                "above 0.25",
-                coverage > 0.25,
-            )
-        )
+        quantity = f"SNR {snr}: least share of a posterior region / pooled share"
+        checks.append((quantity, coverage, "above 0.25", coverage > 0.25))
     note = f"{len(runs)} seeds at {runs[0].info['nlive']} live points, on simulated injections in zero noise."
     _write(output, "Scatter over seeds", checks, [note, origin])
 
@@ -130,10 +119,10 @@ def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableF
             expected, error = full.log_bayes_factor[prior], full.log_bayes_factor_error[prior]
             ratio, worst = values.std(ddof=1) / errors.mean(), np.abs((values - expected) / errors).max()
             rows = [
-                ("sum of full runs", expected, "", None),
-                ("error of that sum", error, "", None),
-                ("mean of the surveys", values.mean(), "", None),
-                ("mean quoted error", errors.mean(), "", None),
+                ("sum of full runs", expected),
+                ("error of that sum", error),
+                ("mean of the surveys", values.mean()),
+                ("mean quoted error", errors.mean()),
                 ("scatter / quoted error", ratio, "0.8 to 1.25", 0.8 < ratio < 1.25),
                 ("largest difference / quoted error", worst, "below 4", worst < 4),
             ]
@@ -150,15 +139,15 @@ def table_psd_estimates(trials: _Cases, origin: _Origin, output: TableFile) -> N
             by_kind.setdefault(name.split()[0], []).append(run)
         values = {kind: np.array([run.log_bayes_factor["comoving"] for run in runs]) for kind, runs in by_kind.items()}
         true = values.pop("true")
-        checks.append((f"{event}: mean ln B with the true PSDs", true.mean(), "", None))
+        checks.append((f"{event}: mean ln B with the true PSDs", true.mean()))
         for kind, each in values.items():
             changes = 100 * (each - true) / true.mean()
-            criterion = ("within 3", abs(changes.mean()) < 3) if kind == "smooth" else ("", None)
+            criterion = ("within 3", abs(changes.mean()) < 3) if kind == "smooth" else ()
             checks.append((f"{event}, {kind}: mean change of ln B [%]", changes.mean(), *criterion))
-            checks.append((f"{event}, {kind}: error of that mean [%]", stats.sem(changes), "", None))
-            checks.append((f"{event}, {kind}: scatter of the change [%]", changes.std(ddof=1), "", None))
+            checks.append((f"{event}, {kind}: error of that mean [%]", stats.sem(changes)))
+            checks.append((f"{event}, {kind}: scatter of the change [%]", changes.std(ddof=1)))
         alarms = sum(bool(run.info["findings"]) for kind in ("true", "smooth") for run in by_kind[kind])
-        checks.append((f"{event}: analyses with a warning, true or smooth", alarms, "", None))
+        checks.append((f"{event}: analyses with a warning, true or smooth", alarms))
     note = f"{origin} of simulated Gaussian noise with each event's published PSDs; {len(true)} realisations."
     _write(output, "Estimated PSDs against the true ones", checks, [note])
 
@@ -167,8 +156,8 @@ def _evidence_checks(ours: Run, plain: Run, label: str) -> list[Any]:
     checks: list[Any] = []
     for prior in DISTANCE_PRIORS:
         for name, run in ((label, ours), ("bilby", plain)):
-            checks.append((f"ln B {prior}, {name}", run.log_bayes_factor[prior], "", None))
-            checks.append((f"error of ln B {prior}, {name}", run.log_bayes_factor_error[prior], "", None))
+            checks.append((f"ln B {prior}, {name}", run.log_bayes_factor[prior]))
+            checks.append((f"error of ln B {prior}, {name}", run.log_bayes_factor_error[prior]))
         error = math.hypot(ours.log_bayes_factor_error[prior], plain.log_bayes_factor_error[prior])
         gap = abs(ours.log_bayes_factor[prior] - plain.log_bayes_factor[prior]) / error
         checks.append((f"difference / combined error, {prior}", gap, "below 3", gap < 3))
@@ -188,20 +177,11 @@ def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, o
     checks, size = _evidence_checks(ours, theirs, "fast"), len(theirs.samples["total_mass"])
     for name in names.SAMPLED:
         noise = np.array([divergence(run.samples[name][:size], ours.samples[name]) for run in small])
-        found, limit = (
-            divergence(theirs.samples[name], ours.samples[name]),
-            noise.mean() + 4 * noise.std(ddof=1),
-        )
-        checks.append(
-            (
-                f"JS divergence [bit], {name}",
-                found,
-                f"below {limit:.4f} (noise: {noise.mean():.4f})",
-                found < limit,
-            )
-        )
+        found, limit = divergence(theirs.samples[name], ours.samples[name]), noise.mean() + 4 * noise.std(ddof=1)
+        criterion = f"below {limit:.4f} (noise: {noise.mean():.4f})"
+        checks.append((f"JS divergence [bit], {name}", found, criterion, found < limit))
     for name, run in (("fast", ours), ("bilby", theirs)):
-        checks.append((f"CPU seconds, {name}, {run.info['nlive']} live points", run.info["cpu_seconds"], "", None))
+        checks.append((f"CPU seconds, {name}, {run.info['nlive']} live points", run.info["cpu_seconds"]))
     note = (
         f"Real data. Noise is the mean divergence of {len(small)} fast runs with bilby's live points and its {size} "
         "samples; the limit is four of their standard deviations above it."
@@ -213,9 +193,5 @@ def table_routes(plain: _Run, draws: _Trials, origin: _Origin, output: TableFile
     """Tabulate a black-hole model by prior draws against plain bilby."""
     runs = read_runs(*draws)
     ours = combine(runs, dict.fromkeys(runs, 1.0), {}, 0, drawn=True)
-    _write(
-        output,
-        "Prior draws against plain bilby",
-        _evidence_checks(ours, read_run(plain), f"{len(runs)} draws"),
-        [origin],
-    )
+    checks = _evidence_checks(ours, read_run(plain), f"{len(runs)} draws")
+    _write(output, "Prior draws against plain bilby", checks, [origin])

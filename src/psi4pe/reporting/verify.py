@@ -8,17 +8,7 @@ from typing import Annotated
 
 from psi4pe.errors import InputError
 
-_KEYS = (
-    "source",
-    "snr",
-    "injection",
-    "template",
-    "event",
-    "model",
-    "formalism",
-    "distance_prior",
-    "parameter",
-)
+_KEYS = ("source", "snr", "injection", "template", "event", "model", "formalism", "distance_prior", "parameter")
 # About 90 evidences are compared, so four errors keep a false alarm below one run in a hundred.
 _ERRORS = 4.0
 _PEAK = 0.5
