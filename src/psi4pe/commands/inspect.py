@@ -33,10 +33,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     simulation = simulation.model_copy(update={"radius": simulation.radius or max(radii, default=None)})
     with concerning(path):
         output = loading.load(listings, simulation)
-        peak, amplitude = (
-            peak_time(with_mirror_modes(output.series)),
-            plausibility.peak_amplitude(output.series),
-        )
+        peak, amplitude = peak_time(with_mirror_modes(output.series)), plausibility.peak_amplitude(output.series)
         modes, findings = _crop(output, simulation, peak)
     findings = [*output.findings, *plausibility.amplitude_findings(amplitude), *findings]
     report: dict[str, Any] = {
@@ -105,15 +102,10 @@ def _plot(file: Path, output: loading.Output, modes: Modes | None, simulation: S
             axes.plot(times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read")
             if modes:
                 start, end = modes.times[[0, -1]]
-                axes.plot(
-                    modes.times,
-                    tapered(modes, simulation.taper)[index].real,
-                    color=style.BLUE,
-                    lw=0.8,
-                    label="cropped and tapered",
-                )
+                kept = tapered(modes, simulation.taper)[index].real
+                axes.plot(modes.times, kept, color=style.BLUE, lw=0.8, label="cropped and tapered")
                 axes.axvspan(start, start + simulation.taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper")
                 axes.axvspan(end - simulation.taper, end, color=style.ORANGE, alpha=0.25, lw=0)
             axes.set_ylabel(f"Re r M ψ4 {index}")
         panels[-1].set_xlabel("Time from the peak [M]")
-        canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        style.legend(canvas)

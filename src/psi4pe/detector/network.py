@@ -58,6 +58,11 @@ class Network:
             raise ValueError(f"a {template.model} template cannot describe second-differenced data")
         return self.second_differenced() if template.differenced else self
 
+    @property
+    def times(self) -> Real:
+        """Of the samples, in seconds from ``gps``."""
+        return self.start_time - self.gps + np.arange(self.grid.size) * self.grid.dt
+
     @functools.cached_property
     def spectrum(self) -> Complex:
         return np.fft.rfft(self.series)[:, self.grid.bins] * self.grid.dt
@@ -131,15 +136,8 @@ class Network:
     def from_record(cls, record: Record) -> "Network":
         meta, arrays = record
         grid = Grid(meta["duration"], meta["sampling_frequency"], (meta["band"][0], meta["band"][1]))
-        return cls(
-            tuple(meta["detectors"]),
-            meta["gps"],
-            meta["start_time"],
-            grid,
-            arrays["series"],
-            arrays["psd"],
-            meta["differenced"],
-        )
+        place = tuple(meta["detectors"]), meta["gps"], meta["start_time"], grid
+        return cls(*place, arrays["series"], arrays["psd"], meta["differenced"])
 
 
 def read_data(path: Path) -> tuple[Network, dict[str, Any]]:

@@ -64,35 +64,20 @@ def export_event(models: Models, data: Data, event: OneEvent, output: Folder) ->
         for key, run in event.models(models):
             if not run.info.get("refusal"):
                 name = re.sub(r"[^\w.+-]+", "_", key["model"].replace("(Q in", "(inverse q in")).strip("_")
-                _write_result(
-                    scratch / f"{name}~{key['formalism']}_result.json",
-                    run,
-                    network.gps,
-                    network.log_noise_evidence,
-                    key,
-                )
+                file = scratch / f"{name}~{key['formalism']}_result.json"
+                _write_result(file, run, network.gps, network.log_noise_evidence, key)
 
 
 def export_injections(runs: Runs, sources: Sources, output: Folder) -> None:
     """Write a bilby result for each injection's run."""
     with all_or_nothing(output) as scratch:
         for source in sources:
-            name = source.name
+            name, noise = source.name, f"simulated, with the PSDs of {source.event}"
             for level, injection, template, run in source.runs(runs):
                 single = combine({name: run}, {name: 1.0}, {name: source.simulation_parameters}, run.info["seed"])
-                label = "~".join([name, level, injection, template])
-                description = {
-                    "waveforms": source.waveforms,
-                    "data": f"simulated, with the PSDs of {source.event}",
-                }
-                truth = run.info["truth"]
-                _write_result(
-                    scratch / f"{label}_result.json",
-                    single,
-                    truth["geocent_time"],
-                    run.info["log_noise_evidence"],
-                    description | {"truth": truth},
-                )
+                file, truth = scratch / f"{name}~{level}~{injection}~{template}_result.json", run.info["truth"]
+                description = {"waveforms": source.waveforms, "data": noise, "truth": truth}
+                _write_result(file, single, truth["geocent_time"], run.info["log_noise_evidence"], description)
 
 
 def summarise(
@@ -107,9 +92,8 @@ def summarise(
     run, (network, meta), formalism = read_run(model), read_data(data), origins["formalism"]
     warn_all(run.info["findings"])
     simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())
-    run.info["findings"][:0] = meta["findings"] + [
-        f"{f} ({n})" for n, each in simulations for f in each.meta["findings"]
-    ]
+    found = [f"{finding} ({name})" for name, each in simulations for finding in each.meta["findings"]]
+    run.info["findings"][:0] = meta["findings"] + found
     quoted = [n for n in (*names.SAMPLED, *names.TABULATED) if n in run.samples and np.isfinite(run.samples[n]).all()]
     summary = _evidence(run) | {
         "quantiles": {name: np.quantile(run.samples[name], [0.05, 0.5, 0.95]).tolist() for name in quoted},
@@ -122,8 +106,7 @@ def summarise(
         "provenance": run.info["provenance"],
     }
     footer = [f"Data: {origins['data']}. Waveforms: {origins['waveforms']}, as {names.FORMALISMS[formalism]}."]
-    real, imaginary = np.array(run.info["best_fit_whitened"])
-    fits = [(f"best fit ({run.info['best_member']})", formalism, "-", real + 1j * imaginary)]
+    fits = [(f"best fit ({run.info['best_member']})", formalism, "-", run)]
     with all_or_nothing(output) as scratch:
         _write_result(scratch / "psi4pe_result.json", run, network.gps, network.log_noise_evidence, origins)
         drawings.draw_corner(scratch / "corner.png", run.samples, network.gps, footer)

@@ -1,6 +1,7 @@
 """Figures that are drawn from results in memory, for steps and commands alike."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -8,53 +9,38 @@ import numpy as np
 
 from psi4pe.detector.audit import Cost
 from psi4pe.detector.network import Network
+from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 
 
 def draw_fits(
-    output: Path,
-    network: Network,
-    fits: Sequence[tuple[str, str, Any, Array]],
-    origins: Sequence[str],
-    *,
-    pdf: bool = True,
+    output: Path, network: Network, fits: Sequence[tuple[str, str, Any, Run]], origins: Sequence[str], pdf: bool = True
 ) -> None:
-    """Each fit is its label, its formalism, its line style and its whitened spectra."""
-    grid = network.grid
-    times = network.start_time - network.gps + np.arange(grid.size) * grid.dt
-    power = np.cumsum(sum((np.abs(fit[3]) ** 2).sum(axis=0) for fit in fits))
+    """Each fit is its label, its formalism, its line style and its model."""
+    grid, times = network.grid, network.times
+    spectra = [np.tensordot([1, 1j], run.info["best_fit_whitened"], axes=1) for *_, run in fits]
+    power = np.cumsum(sum((np.abs(each) ** 2).sum(axis=0) for each in spectra))
     top = min(grid.band[1], 1.5 * grid.frequencies[np.searchsorted(power, 0.98 * power[-1])])
     low_pass = np.clip((1.2 - grid.frequencies / top) / 0.2, 0, 1)
 
     def series(whitened: Array) -> Array:
         return grid.to_time(whitened * low_pass) * grid.duration / (2 * np.linalg.norm(low_pass))
 
-    near = np.abs(times - times[np.abs(series(fits[0][3])).sum(axis=0).argmax()] + 0.02) < 0.14
+    near = np.abs(times - times[np.abs(series(spectra[0])).sum(axis=0).argmax()] + 0.02) < 0.14
     origins = [*origins, f"Data and fits are shown below {top:.0f} Hz."]
     with style.figure(output, (8, 1.8 * len(network.detectors) + 1), origins, pdf=pdf) as canvas:
         panels = canvas.subplots(len(network.detectors), sharex=True, sharey=True, squeeze=False)[:, 0]
+        strain, psi4 = series(network.whitened), series(network.second_differenced().whitened)
         for d, axes in enumerate(panels):
-            axes.plot(times[near], series(network.whitened)[d, near], color="0.8", lw=2.5, label="strain data")
-            axes.plot(
-                times[near],
-                series(network.second_differenced().whitened)[d, near],
-                color="0.5",
-                lw=0.6,
-                label="Ψ4 data",
-            )
-            for label, formalism, dashes, fit in fits:
-                axes.plot(
-                    times[near],
-                    series(fit)[d, near],
-                    ls=dashes,
-                    color=style.FORMALISM_COLOURS[formalism],
-                    lw=1,
-                    label=label,
-                )
+            axes.plot(times[near], strain[d, near], color="0.8", lw=2.5, label="strain data")
+            axes.plot(times[near], psi4[d, near], color="0.5", lw=0.6, label="Ψ4 data")
+            for (label, formalism, dashes, _), fit in zip(fits, spectra, strict=True):
+                colour = style.FORMALISM_COLOURS[formalism]
+                axes.plot(times[near], series(fit)[d, near], ls=dashes, color=colour, lw=1, label=label)
             axes.set_ylabel(f"{network.detectors[d]} whitened [σ]")
         panels[-1].set_xlabel(f"Time − {network.gps} [s]")
-        canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        style.legend(canvas)
 
 
 def draw_corner(output: Path, samples: Mapping[str, Array], gps: float, origins: Sequence[str]) -> None:
@@ -62,32 +48,15 @@ def draw_corner(output: Path, samples: Mapping[str, Array], gps: float, origins:
 
     columns = [1e3 * (samples[name] - gps) if name == "geocent_time" else samples[name] for name in names.SAMPLED]
     with style.figure(output, (12, 12), origins, pdf=False, layout=None) as canvas:
-        options = {
-            "color": style.BLUE,
-            "plot_datapoints": False,
-            "smooth": 1.0,
-            "levels": (0.5, 0.9),
-            "quiet": True,
-        }
-        corner.corner(
-            np.column_stack(columns),
-            labels=list(names.SAMPLED.values()),
-            fig=canvas,
-            max_n_ticks=3,
-            **options,
-        )
+        options = {"color": style.BLUE, "plot_datapoints": False, "smooth": 1.0, "levels": (0.5, 0.9), "max_n_ticks": 3}
+        corner.corner(np.column_stack(columns), labels=list(names.SAMPLED.values()), fig=canvas, quiet=True, **options)
 
 
 def draw_costs(output: Path, costs: Sequence[Cost], cutoff: float, origin: str, *, pdf: bool = True) -> None:
     with style.figure(output, (5, 3.4), [origin], pdf=pdf) as canvas:
-        axes, cutoffs = canvas.subplots(), [cost.cutoff for cost in costs]
-        axes.plot(cutoffs, [cost.lost_power for cost in costs], color=style.RED, label="share of SNR² lost")
-        axes.plot(
-            cutoffs,
-            [cost.mismatch for cost in costs],
-            color=style.ORANGE,
-            label="mismatch, best over time and mass",
-        )
+        axes, (cutoffs, lost_power, mismatch, _) = canvas.subplots(), np.transpose([astuple(cost) for cost in costs])
+        axes.plot(cutoffs, lost_power, color=style.RED, label="share of SNR² lost")
+        axes.plot(cutoffs, mismatch, color=style.ORANGE, label="mismatch, best over time and mass")
         axes.axvline(cutoff, color="0.4", ls="--", lw=0.8, label=f"Mω0 = {cutoff:g}")
         style.logarithmic(axes)
         axes.set(xlabel="Cutoff Mω0", ylabel="Fraction", ylim=(1e-7, 1))

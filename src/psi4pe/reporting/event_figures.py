@@ -22,62 +22,37 @@ def figure_best_fit(models: Models, data: Data, event: OneEvent, output: FigureF
     for group in event.groups:
         found, name = event.read(group, models), f"{group.catalogue}/{subset}"
         run = found.get(name) or max(found.values(), key=lambda run: run.max_log_likelihood)
-        real, imaginary = np.array(run.info["best_fit_whitened"])
         label = f"{name if name in found else group.catalogue}, {names.FORMALISMS[group.formalism]}"
-        fits.append((label, group.formalism, dashes.get(group.catalogue, "-"), real + 1j * imaginary))
-    origins = [
-        f"Data: {event.label}.",
-        *(f"{group.catalogue}: {group.waveforms}." for group in event.groups),
-    ]
+        fits.append((label, group.formalism, dashes.get(group.catalogue, "-"), run))
+    origins = [f"Data: {event.label}.", *(f"{group.catalogue}: {group.waveforms}." for group in event.groups)]
     draw_fits(output, read_data(data)[0], fits, origins)
 
 
 def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEvent, output: FigureFile) -> None:
     """Draw ln B across a catalogue: a map if two numerical parameters vary, and otherwise one axis."""
-    parameters, groups = load_catalogue(catalogue).members(), event.groups
+    parameters, groups, results = load_catalogue(catalogue).members(), event.groups, {}
     simulations = list(parameters)
-    numeric = [
-        key
-        for key in parameters[simulations[0]]
-        if all(isinstance(each.get(key), float) for each in parameters.values())
-    ]
-    columns = {key: np.array([parameters[member][key] for member in simulations]) for key in numeric}
-    varying = sorted((key for key in numeric if np.ptp(columns[key])), key=lambda key: not key.startswith("omega"))
-    results = {}
+    columns = {key: [each.get(key) for each in parameters.values()] for key in parameters[simulations[0]]}
+    numeric = {key: np.array(column) for key, column in columns.items() if all(isinstance(x, float) for x in column)}
+    varying = sorted((key for key in numeric if np.ptp(numeric[key])), key=lambda key: not key.startswith("omega"))
     for group in groups:
-        runs = event.read(group, members)
-        pairs = [
-            (runs[m].log_bayes_factor["comoving"], runs[m].log_bayes_factor_error["comoving"]) for m in simulations
-        ]
+        runs = map(event.read(group, members).__getitem__, simulations)
+        pairs = [(run.log_bayes_factor["comoving"], run.log_bayes_factor_error["comoving"]) for run in runs]
         results[group.formalism] = np.array(pairs).T
     origins = [f"Data: {event.label}. Waveforms: {groups[0].waveforms}."]
     with style.figure(output, (4 * len(groups) + 1, 3.6) if len(varying) > 1 else (5, 3.4), origins) as canvas:
         if len(varying) > 1:
-            panels, top = (
-                canvas.subplots(1, len(groups), sharey=True, squeeze=False)[0],
-                max(r[0].max() for r in results.values()),
-            )
-            floor = max(top - 15, min(r[0].min() for r in results.values()))
+            panels = canvas.subplots(1, len(groups), sharey=True, squeeze=False)[0]
+            everything, size = np.array(list(results.values()))[:, 0], float(np.clip(12000 / len(simulations), 4, 200))
+            scale = {"vmin": max(everything.max() - 15, everything.min()), "vmax": everything.max()}
             for axes, (formalism, (values, _)) in zip(panels, results.items(), strict=True):
-                size = float(np.clip(12000 / len(simulations), 4, 200))
-                points = axes.scatter(
-                    columns[varying[0]],
-                    columns[varying[1]],
-                    size,
-                    values,
-                    marker="s",
-                    vmin=floor,
-                    vmax=top,
-                    lw=0,
-                )
+                points = axes.scatter(numeric[varying[0]], numeric[varying[1]], size, values, marker="s", lw=0, **scale)
                 axes.set(title=names.FORMALISMS[formalism], xlabel=varying[0], ylabel=varying[1])
                 axes.margins(0.08)
             canvas.colorbar(points, ax=panels, label="ln B, comoving prior", extend="min")
             return
-        axes = canvas.subplots()
-        positions = (
-            columns[varying[0]] if varying else simulations if len(simulations) <= 12 else np.arange(len(simulations))
-        )
+        axes, listed = canvas.subplots(), simulations if len(simulations) <= 12 else np.arange(len(simulations))
+        positions = numeric[varying[0]] if varying else listed
         for (formalism, (values, errors)), marker in zip(results.items(), "os^", strict=False):
             colour, name = style.FORMALISM_COLOURS[formalism], names.FORMALISMS[formalism]
             axes.errorbar(positions, values, errors, fmt=marker, mfc="none", color=colour, label=name)

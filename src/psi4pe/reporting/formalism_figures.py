@@ -21,11 +21,7 @@ def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."]
     """Draw the formalism at work on a synthetic sine-Gaussian."""
     network = read_data(data)[0]
     grid, differenced = network.grid, network.second_differenced()
-    times, width, omega = (
-        (np.arange(grid.size) - grid.size // 2) * grid.dt,
-        0.01,
-        2 * np.pi * np.mean(grid.band),
-    )
+    times, width, omega = (np.arange(grid.size) - grid.size // 2) * grid.dt, 0.01, 2 * np.pi * np.mean(grid.band)
     burst = 1e-21 * np.exp(-((times / width) ** 2) + 1j * omega * times)
     strain, derivative = burst.real, (burst * ((1j * omega - 2 * times / width**2) ** 2 - 2 / width**2)).real
     corrected = np.fft.irfft(formalism.psi4_template(np.fft.rfft(derivative), grid.all_frequencies, grid.dt))
@@ -35,11 +31,8 @@ def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."]
         "corrected second derivative (Ψ4)": (corrected, style.BLUE, "--"),
     }
     exact = np.fft.rfft(strain)[grid.bins] * network.whitener[0]
-    with style.figure(
-        output,
-        (8, 3.2),
-        [f"A synthetic sine-Gaussian, whitened with the {network.detectors[0]} PSD of {label}."],
-    ) as canvas:
+    origin = f"A synthetic sine-Gaussian, whitened with the {network.detectors[0]} PSD of {label}."
+    with style.figure(output, (8, 3.2), [origin]) as canvas:
         left, right = canvas.subplots(1, 2)
         top = int(derivative.argmax())
         inset = left.inset_axes((0.74, 0.72, 0.25, 0.26), xticks=[], yticks=[])
@@ -52,47 +45,33 @@ def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."]
         left.set(xlim=(-25, 25), xlabel="Time [ms]", ylabel="Amplitude / peak")
         right.set(xlabel="Frequency [Hz]", ylabel="Difference from whitened h / peak", ylim=(1e-18, 1))
         style.logarithmic(right)
-        canvas.legend(loc="outside upper center", ncols=3)
+        style.legend(canvas)
 
 
 def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
     """Draw whitened strain, whitened Ψ4 data and their difference."""
     strain = read_data(data)[0]
-    psi4, grid = strain.second_differenced(), strain.grid
-    times = strain.start_time - strain.gps + np.arange(grid.size) * grid.dt
-    near = np.abs(times) < 0.2
+    psi4, grid, near = strain.second_differenced(), strain.grid, np.abs(strain.times) < 0.2
     with style.figure(output, (8, 1.7 * len(strain.detectors) + 0.6), [f"Data: {label}."]) as canvas:
         rows = canvas.subplots(len(strain.detectors), 2, sharex="col", squeeze=False)
         for d, (left, right) in enumerate(rows):
-            left.plot(
-                times[near],
-                strain.whitened_series(strain.spectrum)[d, near],
-                color=style.ORANGE,
-                lw=2,
-                label="strain",
-            )
-            left.plot(
-                times[near],
-                psi4.whitened_series(psi4.spectrum)[d, near],
-                color=style.BLUE,
-                lw=0.7,
-                label="Ψ4",
-            )
+            for each, colour, width, name in ((strain, style.ORANGE, 2, "strain"), (psi4, style.BLUE, 0.7, "Ψ4")):
+                whitened = each.whitened_series(each.spectrum)
+                left.plot(each.times[near], whitened[d, near], color=colour, lw=width, label=name)
             left.set_ylabel(f"{strain.detectors[d]} whitened [σ]")
             right.plot(grid.frequencies, np.abs(psi4.whitened[d] - strain.whitened[d]), color="0.3", lw=0.4)
             right.set_ylabel("|Ψ4 − strain| [σ]")
             style.logarithmic(right)
         rows[-1, 0].set_xlabel(f"Time − {strain.gps} [s]")
         rows[-1, 1].set_xlabel("Frequency [Hz]")
-        canvas.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+        style.legend(canvas)
 
 
 def figure_templates(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
     """Draw one source as Ψ4 and as filtered strain."""
     network, psi4 = read_data(data)[0], read_source(modes)[0]
-    truth = dict(source.parameters)
+    truth, times = dict(source.parameters), network.times
     truth["luminosity_distance"] = distance_for_snr(network, Template(psi4), truth, 15.0)
-    times = network.start_time - network.gps + np.arange(network.grid.size) * network.grid.dt
     near = np.abs(times) < 100 * truth["total_mass"] * SOLAR_MASS_SECONDS
     everything = replace(network, grid=replace(network.grid, band=(0.0, network.grid.sampling_frequency / 2)))
     curves = (("psi4", style.BLUE, "-"), ("h-ffi", style.PURPLE, "-"), ("d2h-ffi", style.ORANGE, "--"))
@@ -104,20 +83,15 @@ def figure_templates(data: Data, modes: SourceModes, source: OneSource, output: 
             matched = network.matching(template)
             whitened = matched.whitened_series(matched.signal(template, truth))
             loudest = int(np.abs(whitened).max(axis=1).argmax()) if loudest is None else loudest
-            raw = everything.grid.to_time(
-                replace(everything, differenced=template.differenced).signal(template, truth)
-            )[loudest]
+            spectra = replace(everything, differenced=template.differenced).signal(template, truth)
+            raw = everything.grid.to_time(spectra)[loudest]
             scale = scale or np.abs(raw).max()
-            left.plot(
-                times[near],
-                raw[near] / (scale if template.differenced else np.abs(raw).max()),
-                dashes,
-                color=colour,
-            )
+            peak = scale if template.differenced else np.abs(raw).max()
+            left.plot(times[near], raw[near] / peak, dashes, color=colour)
             right.plot(times[near], whitened[loudest, near], dashes, color=colour, label=names.MODELS[model])
         left.set(xlabel="Time [s]", ylabel="Amplitude / peak of Ψ4 (h: its own peak)")
         right.set(xlabel="Time [s]", ylabel=f"{network.detectors[loudest or 0]} whitened, network SNR 15 [σ]")
-        canvas.legend(loc="outside upper center", ncols=3)
+        style.legend(canvas)
 
 
 def figure_audit(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.arguments import FigureFile
+from psi4pe.config.models import TABLE_I_PAIRS
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
@@ -19,26 +20,18 @@ def _quietest(source: Source, files: Runs) -> dict[tuple[str, str], Run]:
     return {pair: run for pair, run in runs if run.info["psi4_snr"] < least * 1.000001}
 
 
+def _marked(injection: str, template: str) -> dict[str, str]:
+    colours = dict[tuple[str, str], str](zip(TABLE_I_PAIRS, style.PALETTE, strict=True))
+    label = f"{names.MODELS[injection]} fitted with {names.MODELS[template]}"
+    return {"color": colours.get((injection, template), "0.4"), "label": label}
+
+
 def _histograms(axes: Any, values: Mapping[tuple[str, str], Array]) -> None:
     low, high = np.quantile(np.concatenate(list(values.values())), [0.002, 0.998])
     edges = np.linspace(low, high, 41)
     for pair, samples in values.items():
-        axes.hist(
-            samples,
-            edges,
-            density=True,
-            histtype="step",
-            color=style.pair_colour(*pair),
-            label=names.pair(*pair),
-        )
+        axes.hist(samples, edges, density=True, histtype="step", **_marked(*pair))
     axes.set_yticks([])
-
-
-def _legend(canvas: Any) -> None:
-    entries = {
-        label: handle for axes in canvas.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    canvas.legend(entries.values(), entries, loc="outside upper center", ncols=3)
 
 
 def figure_posteriors(runs: Runs, source: OneSource, output: FigureFile) -> None:
@@ -52,7 +45,7 @@ def figure_posteriors(runs: Runs, source: OneSource, output: FigureFile) -> None
             axes.axvline((first["truth"][name] - zero) / unit, color="black", ls="--", lw=0.9)
             axes.set_xlabel(label)
         canvas.supylabel("Posterior density", fontsize=9)
-        _legend(canvas)
+        style.legend(canvas)
 
 
 def figure_mass_interval(runs: Runs, sources: Sources, output: FigureFile) -> None:
@@ -63,23 +56,13 @@ def figure_mass_interval(runs: Runs, sources: Sources, output: FigureFile) -> No
             pairs = list(dict.fromkeys((row["injection"], row["template"]) for row in rows))
             for pair in [pair for pair in pairs if pair in (("psi4", "psi4"), ("psi4", "d2h-ffi"))] or pairs:
                 keys = ("snr", "total_mass_lower", "total_mass_median", "total_mass_upper")
-                snr, lower, median, upper = np.array(
-                    [[r[k] for k in keys] for r in rows if (r["injection"], r["template"]) == pair]
-                ).T
-                colour = style.pair_colour(*pair)
-                axes.fill_between(snr, lower, upper, color=colour, alpha=0.25, lw=0)
-                axes.errorbar(
-                    snr,
-                    median,
-                    [median - lower, upper - median],
-                    fmt="o-",
-                    ms=3,
-                    color=colour,
-                    label=names.pair(*pair),
-                )
+                chosen = [row for row in rows if (row["injection"], row["template"]) == pair]
+                snr, lower, median, upper = (np.array([row[key] for row in chosen]) for key in keys)
+                axes.fill_between(snr, lower, upper, color=_marked(*pair)["color"], alpha=0.25, lw=0)
+                axes.errorbar(snr, median, [median - lower, upper - median], fmt="o-", ms=3, **_marked(*pair))
             axes.axhline(source.parameters["total_mass"], color="black", ls="--", lw=0.9, label="true mass")
             axes.set(title=source.name, xlabel="Network SNR", ylabel="Total mass, 90 % interval [M☉]")
-        _legend(canvas)
+        style.legend(canvas)
 
 
 def figure_likelihoods(runs: Runs, sources: Sources, output: FigureFile) -> None:
@@ -90,8 +73,6 @@ def figure_likelihoods(runs: Runs, sources: Sources, output: FigureFile) -> None
             _histograms(axes, {pair: run.samples["log_likelihood"] for pair, run in fits.items()})
             snr = next(iter(fits.values())).info["psi4_snr"]
             axes.set(
-                title=f"{source.name}, SNR {snr:.3g}",
-                xlabel="ln L, relative to noise",
-                ylabel="Posterior density",
+                title=f"{source.name}, SNR {snr:.3g}", xlabel="ln L, relative to noise", ylabel="Posterior density"
             )
-        _legend(canvas)
+        style.legend(canvas)

@@ -33,7 +33,3 @@ SAMPLED = {
     "dec": "Declination [rad]",
     "geocent_time": "Time − GPS [ms]",
 }
-
-
-def pair(injection: str, template: str) -> str:
-    return f"{MODELS[injection]} fitted with {MODELS[template]}"

@@ -9,20 +9,11 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from psi4pe.config.models import TABLE_I_PAIRS
 from psi4pe.plumbing.files import atomic
 
 # The Okabe-Ito palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-    "#B8A800",
-)
-PALETTE = (BLUE, SKY, GREEN, YELLOW, ORANGE, RED, PURPLE)
+PALETTE = ("#0072B2", "#56B4E9", "#009E73", "#B8A800", "#E69F00", "#D55E00", "#CC79A7")
+BLUE, SKY, GREEN, YELLOW, ORANGE, RED, PURPLE = PALETTE
 FORMALISM_COLOURS = {"psi4": BLUE, "ffi": ORANGE, "no-filter": SKY, "strain": "black"}
 _SETTINGS: Any = {
     "font.size": 9,
@@ -34,10 +25,6 @@ _SETTINGS: Any = {
     "text.parse_math": False,  # users' names stay text, dollar signs and all
     "axes.formatter.use_mathtext": False,
 }
-
-
-def pair_colour(injection: Any, template: Any) -> str:
-    return dict(zip(TABLE_I_PAIRS, PALETTE, strict=True)).get((injection, template), "0.4")
 
 
 @contextmanager
@@ -54,6 +41,13 @@ def figure(
             with atomic(path) as scratch:
                 undated = {"CreationDate": None} if path.suffix == ".pdf" else None
                 canvas.savefig(scratch, dpi=130, bbox_inches="tight", metadata=undated)
+
+
+def legend(canvas: Figure) -> None:
+    """Above the panels, with each of their labels once."""
+    pairs = (pair for axes in canvas.axes for pair in zip(*axes.get_legend_handles_labels(), strict=True))
+    entries = {label: handle for handle, label in pairs}
+    canvas.legend(entries.values(), entries, loc="outside upper center", ncols=3)
 
 
 def logarithmic(axes: Any) -> None:
