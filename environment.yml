@@ -25,8 +25,8 @@ dependencies:
       - pyyaml>=6,<7
       - requests>=2.32,<3
       - scipy>=1.14,<2
-      - snakemake>=9.27,<10
-      - snakemake-executor-plugin-slurm>=2.8,<3
+      - snakemake>=9.27,<9.28
+      - snakemake-executor-plugin-slurm>=2.8,<2.9
       - tenacity>=9,<10
       - tqdm>=4.66,<5
       - typer>=0.15,<1
