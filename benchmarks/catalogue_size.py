@@ -4,7 +4,6 @@ Usage: catalogue_size.py [SIZE ...]
 """
 
 import contextlib
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -13,6 +12,7 @@ import common
 import yaml
 
 from psi4pe.inference.run import read_runs
+from psi4pe.plumbing import store
 from support import BIN, layouts
 from support.workflows import commands, new_workflow
 
@@ -32,12 +32,12 @@ def run_jobs(size: int) -> dict[str, float]:
         cost = common.measure_process([BIN / "psi4pe", "step", step, *options])
         if step not in _UNCOUNTED:
             costs.setdefault(step, []).append(cost)
-    logs = "".join(file.read_text() for file in Path("logs").rglob("*.log"))
+    finished = [store.load(file, "checkpoint")["run"] for file in Path(f"results/n{size}/checkpoints").rglob("*.npz")]
     run = read_runs(Path(target))["synthetic"]
     return {
         "all jobs": sum(cpu for each in costs.values() for cpu, _ in each),
         "sampling job": costs["sample-simulations"][0][0],
-        "engine": sum(map(float, re.findall(r"took ([\d.]+) CPU", logs))),
+        "engine": sum(each.meta["info"]["cpu_seconds"] for each in finished),
         "memory": max(memory for each in costs.values() for _, memory in each),
         "ln B": run.log_bayes_factor["comoving"],
         "error": max(run.log_bayes_factor_error.values()),
