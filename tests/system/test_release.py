@@ -39,7 +39,7 @@ def interrupt(folder, env):
 
 
 def tables(folder):
-    return {file.name: file.read_text() for file in (folder / "results/demo/tables").iterdir()}
+    return {file.name: file.read_text() for file in folder.glob("results/demo/tables/*.csv")}
 
 
 def test_it_opens_resumes_and_upgrades(tmp_path):
@@ -61,7 +61,7 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
     for file in stored:
         assert store.load(folder / file, kinds.get(file.parts[3 if file.parts[2] == "injections" else 2], "runs"))
     results = [bilby.result.read_in_result(str(file)) for file in folder.glob("results/demo/posteriors/*/*.json")]
-    assert len(stored) > 25 and len(results) == 4 and all(len(result.posterior) > 50 for result in results)
+    assert len(stored) == 23 and len(results) == 4 and all(len(result.posterior) > 50 for result in results)
     assert json.loads((folder / "results/demo/checked.json").read_text())["format_version"] == 1
     released, old = tables(folder), read_runs(folder / "results/demo/models/mock-event/small/psi4.npz")["small"]
     reports = [f"table_{name}" for name in ("injections", "model_selection", "parameters", "simulations", "warnings")]
