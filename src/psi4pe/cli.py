@@ -1,5 +1,7 @@
 """The ``psi4pe`` command. Each subcommand imports what it needs, so that ``--help`` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -226,5 +228,6 @@ def main() -> None:
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     if not sys.stderr.isatty():
         os.environ.setdefault("TQDM_DISABLE", "1")  # bilby's bars
+    atexit.register(gc.freeze)  # collecting the libraries' objects would add a quarter of a second to every job
     with plain_messages():
         app()
