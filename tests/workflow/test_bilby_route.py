@@ -15,6 +15,7 @@ from psi4pe.steps.effort import Effort
 from support import simulated
 
 
+@pytest.mark.system
 def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_prior_draws(tmp_path):
     data, runs, models = (tmp_path / f"{name}.npz" for name in ("data", "runs", "injection/IMRPhenomXAS-bilby/strain"))
     silence = simulated.silence(("H1",), 512.0, (20.0, 200.0))
