@@ -26,6 +26,11 @@ def in_batches(items: Sequence[T], size: int) -> Known[list[T]]:
     return Known("batch", {str(n // size): list(items[n : n + size]) for n in range(0, len(items), size)})
 
 
+def _mirror_checksum(path: str) -> str | None:
+    file = in_mirror(path)
+    return of_file(file) if file else None
+
+
 class Inputs:
     """A batch, or an injected source, is a catalogue cut down to those simulations."""
 
@@ -35,6 +40,7 @@ class Inputs:
         self.batches, self.injected = Known[Known[Catalogue]]("catalogue"), Known[Catalogue]("source")
         self._files, self._checksums = dict[tuple[type, str], Path](), dict[int, str]()
         self.event, self.catalogue = functools.cache(self._event), functools.cache(self._catalogue)
+        self._in_mirror = functools.cache(_mirror_checksum)  # every download's rule asks for the whole list
 
     def _claim(self, thing: Event | Catalogue, file: Path) -> None:
         if (other := self._files.setdefault((type(thing), thing.name.lower()), file)) != file:
@@ -122,7 +128,7 @@ class Inputs:
                 "detector": detector,
                 "segment": event.model_dump(include={"gps", "duration", "post_trigger"}),
                 "off_source": detector not in event.psd | event.asd,
-                "checksum": (mirrored := in_mirror(mirror_path(event.name, detector))) and of_file(mirrored),
+                "checksum": self._in_mirror(mirror_path(event.name, detector)),
             }
             for event in events or self.events.values()
             for detector in event.detectors
