@@ -1,7 +1,6 @@
 """Figures that are drawn from results in memory, for steps and commands alike."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,8 @@ def draw_fits(
 ) -> None:
     """Each fit is its label, its formalism, its line style and its model."""
     grid, times = network.grid, network.times
-    spectra = [np.tensordot([1, 1j], run.info["best_fit_whitened"], axes=1) for *_, run in fits]
+    parts = (np.array(run.info["best_fit_whitened"]) for *_, run in fits)
+    spectra = [real + 1j * imaginary for real, imaginary in parts]
     power = np.cumsum(sum((np.abs(each) ** 2).sum(axis=0) for each in spectra))
     top = min(grid.band[1], 1.5 * grid.frequencies[np.searchsorted(power, 0.98 * power[-1])])
     low_pass = np.clip((1.2 - grid.frequencies / top) / 0.2, 0, 1)
@@ -54,7 +54,8 @@ def draw_corner(output: Path, samples: Mapping[str, Array], gps: float, origins:
 
 def draw_costs(output: Path, costs: Sequence[Cost], cutoff: float, origin: str, *, pdf: bool = True) -> None:
     with style.figure(output, (5, 3.4), [origin], pdf=pdf) as canvas:
-        axes, (cutoffs, lost_power, mismatch, _) = canvas.subplots(), np.transpose([astuple(cost) for cost in costs])
+        axes, cutoffs = canvas.subplots(), [cost.cutoff for cost in costs]
+        lost_power, mismatch = [cost.lost_power for cost in costs], [cost.mismatch for cost in costs]
         axes.plot(cutoffs, lost_power, color=style.RED, label="share of SNR² lost")
         axes.plot(cutoffs, mismatch, color=style.ORANGE, label="mismatch, best over time and mass")
         axes.axvline(cutoff, color="0.4", ls="--", lw=0.8, label=f"Mω0 = {cutoff:g}")

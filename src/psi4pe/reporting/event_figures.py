@@ -36,7 +36,8 @@ def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEve
     numeric = {key: np.array(column) for key, column in columns.items() if all(isinstance(x, float) for x in column)}
     varying = sorted((key for key in numeric if np.ptp(numeric[key])), key=lambda key: not key.startswith("omega"))
     for group in groups:
-        runs = map(event.read(group, members).__getitem__, simulations)
+        found = event.read(group, members)
+        runs = [found[name] for name in simulations]
         pairs = [(run.log_bayes_factor["comoving"], run.log_bayes_factor_error["comoving"]) for run in runs]
         results[group.formalism] = np.array(pairs).T
     origins = [f"Data: {event.label}. Waveforms: {groups[0].waveforms}."]

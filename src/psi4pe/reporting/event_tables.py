@@ -83,7 +83,7 @@ def parameter_rows(event: Event, files: Models) -> list[dict[str, Any]]:
     return rows
 
 
-def shown_interval(parameter: str, median: float, lower: float, upper: float, **_: Any) -> str:
+def shown_interval(parameter: str, median: float, lower: float, upper: float) -> str:
     return interval(*(value / names.SHOWN_UNITS.get(parameter, 1) for value in (median, lower, upper)))
 
 
@@ -95,7 +95,8 @@ def table_parameters(models: Models, events: Events, output: TableFile) -> None:
     for row in rows:
         blank = _heading(row) | {names.TABULATED[name]: "" for name in present}
         line = shown.setdefault(tuple(_heading(row).values()), blank)
-        line[names.TABULATED[row["parameter"]]] = shown_interval(**row)
+        name = row["parameter"]
+        line[names.TABULATED[name]] = shown_interval(name, row["median"], row["lower"], row["upper"])
     notes = [
         "Medians with symmetric 90 % intervals, under the comoving distance prior.",
         "Inclination is folded into [0, 1.57].",

@@ -54,10 +54,10 @@ def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."]
     psi4, grid, near = strain.second_differenced(), strain.grid, np.abs(strain.times) < 0.2
     with style.figure(output, (8, 1.7 * len(strain.detectors) + 0.6), [f"Data: {label}."]) as canvas:
         rows = canvas.subplots(len(strain.detectors), 2, sharex="col", squeeze=False)
+        as_strain, as_psi4 = strain.whitened_series(strain.spectrum), psi4.whitened_series(psi4.spectrum)
         for d, (left, right) in enumerate(rows):
-            for each, colour, width, name in ((strain, style.ORANGE, 2, "strain"), (psi4, style.BLUE, 0.7, "Ψ4")):
-                whitened = each.whitened_series(each.spectrum)
-                left.plot(each.times[near], whitened[d, near], color=colour, lw=width, label=name)
+            left.plot(strain.times[near], as_strain[d, near], color=style.ORANGE, lw=2, label="strain")
+            left.plot(strain.times[near], as_psi4[d, near], color=style.BLUE, lw=0.7, label="Ψ4")
             left.set_ylabel(f"{strain.detectors[d]} whitened [σ]")
             right.plot(grid.frequencies, np.abs(psi4.whitened[d] - strain.whitened[d]), color="0.3", lw=0.4)
             right.set_ylabel("|Ψ4 − strain| [σ]")

@@ -54,7 +54,8 @@ def _ours(runs: Runs, models: Models, sources: Sources, events: Events, names: _
         key = row["event"], names.get(row["model"], row["model"]), row["formalism"]
         origin = row["model"], row["waveforms"]
         if "parameter" in row:
-            found[*key, row["parameter"]] = row["median"], shown_interval(**row), *origin
+            text = shown_interval(row["parameter"], row["median"], row["lower"], row["upper"])
+            found[*key, row["parameter"]] = row["median"], text, *origin
         elif not math.isnan(row["log_bayes_factor"]):
             text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
             found[*key, f"log_bayes_factor_{row['distance_prior']}"] = row["log_bayes_factor"], text, *origin
