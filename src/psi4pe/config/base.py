@@ -27,6 +27,10 @@ def lower_case(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def key_name(key: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(key).strip().lower())
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"a number is needed, not {str(value).lower()}")
@@ -55,7 +59,7 @@ class Section(BaseModel):
             return given
         tidy = {}
         for key, value in given.items():
-            name = re.sub(r"[\s-]+", "_", str(key).strip().lower())
+            name = key_name(key)
             if name not in cls.model_fields:
                 raise ValueError(f"unknown key '{key}'. {suggestion(name, cls.model_fields)}")
             if name in tidy:

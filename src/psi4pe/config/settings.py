@@ -8,7 +8,8 @@ from psi4pe.config.base import AnyCase, Count, Positive, Range, Section
 
 DISTANCE_PRIORS = ("comoving", "uniform")
 CHECKPOINT_SECONDS = 60.0
-LivePoints = Annotated[Count, Field(ge=32, le=200_000)]
+ManyLivePoints = Annotated[Count, Field(ge=32)]
+LivePoints = Annotated[ManyLivePoints, Field(le=200_000)]
 Seed = Annotated[Count, Field(ge=0)]
 
 

@@ -9,7 +9,7 @@ from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Normalisation, Source
 from psi4pe.config.loading import Location
 from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, Model
-from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, Priors, Sampler, Seed, Survey
+from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, ManyLivePoints, Priors, Sampler, Seed, Survey
 
 
 def _unique(what: str, names: list[Any]) -> None:
@@ -32,8 +32,8 @@ class Injections(Section):
         TABLE_I_PAIRS
     )
     noise: Annotated[Literal["zero", "gaussian"], AnyCase] = "zero"
-    nlive: LivePoints | None = None  # default: the study's
-    loud_nlive: LivePoints | None = None  # for SNRs above loud_above
+    nlive: ManyLivePoints | None = None  # default: the study's
+    loud_nlive: ManyLivePoints | None = None  # for SNRs above loud_above
     loud_above: Positive = 45.0
 
     @model_validator(mode="after")
@@ -81,6 +81,24 @@ class Options(Sampling):
     subset: Name | None = None
 
 
+class ComparisonOptions(Options):
+    """The settings of ``psi4pe compare``. ``black_holes`` takes the keys of an entry in a study."""
+
+    black_holes: dict[str, Any] = Field(default_factory=dict)
+
+
+class SharedBosonMass(Section):
+    """Events that are taken to be mergers of stars made of one boson."""
+
+    catalogue: Name
+    events: Annotated[tuple[Name, ...], Field(min_length=2)]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _unique("event", list(self.events))
+        return self
+
+
 class Study(Sampling):
     injections: Injections | None = None
     events: tuple[Annotated[EventEntry, BeforeValidator(lambda e: e if isinstance(e, dict) else {"file": e})], ...] = ()
@@ -88,6 +106,7 @@ class Study(Sampling):
     black_holes: tuple[BlackHoles, ...] = ()
     formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")
     window_normalisation: Normalisation | None = None  # in place of each event's own
+    shared_boson_mass: tuple[SharedBosonMass, ...] = ()
     published: Location | None = None  # a table of published values
     published_as: dict[str, str] = Field(default_factory=dict)  # our source or model: its name there
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 from psi4pe.config.base import Positive
-from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, Priors, Sampler, Seed
+from psi4pe.config.settings import CHECKPOINT_SECONDS, ManyLivePoints, Priors, Sampler, Seed
 from psi4pe.detector.network import Network
 from psi4pe.inference.evidence.members import Analysis
 
@@ -14,7 +14,7 @@ from psi4pe.inference.evidence.members import Analysis
 class Effort:
     label: Annotated[str, "With the seed and a member's name, it decides each run's own seed."]
     priors: Annotated[Priors, "As in a study."]
-    nlive: Annotated[LivePoints, "Live points."]
+    nlive: Annotated[ManyLivePoints, "Live points."]
     seed: Annotated[Seed, "Random seed."]
     sampler: Annotated[Sampler | None, "The other keys of a study's sampler."] = None
     checkpoints: Annotated[Path | None, "A folder for running and finished runs."] = None
