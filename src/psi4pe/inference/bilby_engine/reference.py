@@ -85,11 +85,13 @@ def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.Wavefo
     def source(frequency_array: Real, total_mass: float, mass_ratio: float, luminosity_distance: float,
                a_1: float, tilt_1: float, phi_12: float, a_2: float, tilt_2: float, phi_jl: float,
                theta_jn: float, phase: float, **_: Any) -> Any:  # fmt: skip
+        seconds = total_mass * SOLAR_MASS_SECONDS
         # A surrogate has a fixed length, so it starts where it can and defines its spins there.
         if model.model in black_holes.SURROGATE_FILES:
-            start, reference = 0.0, max(low, _SURROGATE_START / (total_mass * SOLAR_MASS_SECONDS))
+            start, reference = 0.0, min(max(low, _SURROGATE_START / seconds), _SURROGATE_END / seconds)
         else:
-            start, reference = low / 2, low
+            reference = min(low, _LAST_ORBITS / seconds)
+            start = reference / 2
         primary = total_mass / (1 + mass_ratio)
         return bilby.gw.source.lal_binary_black_hole(
             frequency_array, primary, total_mass - primary, luminosity_distance,
@@ -109,6 +111,8 @@ def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.Wavefo
 
 # An M f of the (2,2) mode that every binary has passed after a surrogate's first 4300 M.
 _SURROGATE_START = 0.0085
+# Spins must be defined below M f = 0.2/π in a surrogate, and below the peak's 0.04 or more in other models.
+_SURROGATE_END, _LAST_ORBITS = 0.06, 0.035
 
 
 def _balanced_prior(template: Template, network: Network, priors: Priors, seed: int) -> Any:
