@@ -1,11 +1,13 @@
 """The black-hole baseline of a study."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Section
+from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Section, key_name
 from psi4pe.config.loading import Location
+
+_DRAWS, _EFFECTIVE_DRAWS = 1024, 300.0
 
 
 class MassRatioPrior(Section):
@@ -43,23 +45,57 @@ class BlackHoles(Section):
     route: Annotated[Literal["fast", "bilby"], AnyCase] = "fast"
     mass_ratio_priors: Annotated[tuple[MassRatioPrior, ...], Field(min_length=1)] = PAPER_MASS_RATIO_PRIORS
     max_spin: Annotated[Number, Field(ge=0, lt=1)] = 0.99
-    draws: Annotated[Count, Field(ge=2, le=200_000)] = 1024  # fast route, as are the next three
+    spins: Annotated[Literal["precessing", "aligned"], AnyCase] = "precessing"  # aligned: z components alone
+    # The fast route adapts its draws until it has these two, or has made most_draws.
+    effective_draws: Annotated[Positive, Field(ge=10, le=50_000)] | None = _EFFECTIVE_DRAWS
+    log_bayes_factor_error: Positive = 0.1
+    most_draws: Annotated[Count, Field(ge=64, le=2_000_000)] = 60_000
+    # Given draws, it takes that many from the prior instead.
+    draws: Annotated[Count, Field(ge=2, le=200_000)] = _DRAWS
     least_effective_draws: Positive = 10.0
-    before_peak: Annotated[Positive, Field(ge=300)] = 2500.0
+    before_peak: Annotated[Positive, Field(ge=300)] | None = None
     l_max: Annotated[Count, Field(ge=2)] | None = None
+
+    @property
+    def adaptive(self) -> bool:
+        return self.route == "fast" and self.effective_draws is not None
+
+    @property
+    def origin(self) -> str:
+        """Where the waveforms come from, and how the model is sampled."""
+        if not self.adaptive:
+            return self.description
+        spins = f"{self.spins} spins up to {self.max_spin:g}" if self.max_spin else "no spins"
+        return f"LALSimulation's {self.model} with {spins}, by adaptive draws"
 
     @property
     def label(self) -> str:
         return self.model if self.route == "fast" else f"{self.model}-bilby"
 
+    def name_under(self, prior: MassRatioPrior) -> str:
+        return f"{self.label} ({prior.label})"
+
     @property
     def description(self) -> str:
+        """For the rules of earlier folders, which never adapt."""
         return f"LALSimulation's {self.model}, by " + (
             f"{self.draws} prior draws" if self.route == "fast" else "plain bilby"
         )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _draws_are_from_the_prior(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        keys = {key_name(key) for key in given}
+        return given | {"effective_draws": None} if "draws" in keys and "effective_draws" not in keys else given
+
     @model_validator(mode="after")
-    def _all_modes_in_bilby(self) -> Self:
+    def _consistent(self) -> Self:
         if self.route == "bilby" and self.l_max is not None:
             raise ValueError("l_max applies to the fast route only; the bilby route uses all the model's modes")
+        if self.adaptive and self.draws != _DRAWS:
+            raise ValueError("draws asks for so many from the prior, and effective_draws for adaptive ones; keep one")
+        if self.spins == "aligned" and not self.adaptive:
+            raise ValueError("spins: aligned needs adaptive draws; leave out draws and route")
         return self

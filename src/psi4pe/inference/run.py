@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from psi4pe.plumbing import store
-from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.plumbing.arrays import Array, Complex, Real, log_sum
 from psi4pe.plumbing.store import Record
 
 
@@ -23,6 +23,11 @@ class Run:
 
     def noting(self, **info: Any) -> "Run":
         return replace(self, info=self.info | info)
+
+    def with_fit(self, fit: Complex, data: Complex) -> "Run":
+        """Given the whitened spectra of the best fit and of the data, in each detector."""
+        snr = float(np.vdot(fit, data).real / np.linalg.norm(fit))
+        return self.noting(best_fit_whitened=[fit.real.tolist(), fit.imag.tolist()], best_fit_matched_filter_snr=snr)
 
     def to_record(self) -> Record:
         return Record({k: v for k, v in vars(self).items() if k != "samples"}, self.samples)

@@ -7,33 +7,50 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 Progress = Callable[[float], None]
+Workers = Callable[[Sequence[Callable[[], Any]]], list[Any]]
 
 
 def run_all(calls: Sequence[Callable[[Progress | None], T]], cores: int, label: str) -> list[T]:
     """The results, in order. A call in this process is given a function to tell its fraction done."""
     results: list[T] = []
-    with _progress(label, len(calls)) as show:
+    with progress_bar(label, len(calls)) as show:
         if min(cores, len(calls)) <= 1:
             for call in calls:
                 results.append(call(lambda fraction: show(len(results) + fraction)))
                 show(len(results))
             return results
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        with ProcessPoolExecutor(min(cores, len(calls)), context, initializer=_end_with_parent) as pool:
-            try:
-                futures = [pool.submit(call, None) for call in calls]
-                for done, future in enumerate(as_completed(futures), start=1):
-                    future.result()
-                    show(done)
-            except BaseException:  # the others may have hours to go, and their checkpoints keep their work
-                for worker in multiprocessing.active_children():
-                    worker.kill()
-                raise
+        with _pool(min(cores, len(calls))) as pool:
+            futures = [pool.submit(call, None) for call in calls]
+            for done, future in enumerate(as_completed(futures), start=1):
+                future.result()
+                show(done)
     return [future.result() for future in futures]
+
+
+@contextmanager
+def workers(cores: int) -> Iterator[Workers]:
+    """For many lists of short calls: the same processes give the results of each, in order."""
+    if cores <= 1:
+        yield lambda calls: [call() for call in calls]
+        return
+    with _pool(cores) as pool:
+        yield lambda calls: [future.result() for future in [pool.submit(call) for call in calls]]
+
+
+@contextmanager
+def _pool(size: int) -> Iterator[ProcessPoolExecutor]:
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with ProcessPoolExecutor(size, context, initializer=_end_with_parent) as pool:
+        try:
+            yield pool
+        except BaseException:  # the others may have hours to go, and their checkpoints keep their work
+            for worker in multiprocessing.active_children():
+                worker.kill()
+            raise
 
 
 def _end_with_parent() -> None:
@@ -47,7 +64,7 @@ def _end_with_parent() -> None:
 
 
 @contextmanager
-def _progress(label: str, total: int) -> Iterator[Progress]:
+def progress_bar(label: str, total: int) -> Iterator[Progress]:
     """A bar on a terminal. In a log, at most one line for each quarter."""
     if sys.stderr.isatty():
         from tqdm import tqdm

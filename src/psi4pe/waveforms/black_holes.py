@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import lal
@@ -18,18 +19,33 @@ SURROGATE_FILES = {"NRSur7dq4": "NRSur7dq4_v1.0.h5", "NRSur7dq2": "NRSur7dq2.h5"
 # (smallest mass ratio, largest spin) for which each surrogate may be evaluated.
 _SURROGATE_LIMITS = {"NRSur7dq4": (1 / 6, 0.99), "NRSur7dq2": (1 / 2, 0.8)}
 _NOMINAL_MASS = 100.0
-_AFTER_PEAK = 120.0
+_BEFORE_PEAK, _AFTER_PEAK = 2500.0, 120.0
+# The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
+_REFERENCE, _LATEST_START = 0.01, 0.009
+
+
+def _approximant(model: str) -> int:
+    try:
+        return int(lalsimulation.GetApproximantFromString(model))
+    except RuntimeError:
+        raise InputError(f"LALSimulation has no model called '{model}'.") from None
+
+
+def coverage(model: str) -> tuple[float, float, str]:
+    """The smallest mass ratio and the largest spin of the usual prior that a model takes, and its kind of spins."""
+    support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(_approximant(model))
+    least_ratio, top_spin = _SURROGATE_LIMITS.get(model, (1 / 6, 0.99))
+    if support == lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN:
+        return least_ratio, top_spin, "aligned"
+    return least_ratio, top_spin * (support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN), "precessing"
 
 
 def check_model(settings: BlackHoles) -> int:
     """LAL's number for the model, if it covers the configured prior."""
-    try:
-        approximant = int(lalsimulation.GetApproximantFromString(settings.model))
-    except RuntimeError:
-        raise InputError(f"LALSimulation has no model called '{settings.model}'.") from None
-    support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(approximant)
-    if settings.max_spin > 0 and support != lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN:
-        raise InputError(f"{settings.model} has no precessing spins. Choose a model that has, or set max_spin: 0.")
+    _, any_spin, spins = coverage(settings.model)
+    if settings.max_spin > 0 and not (any_spin and spins in ("precessing", settings.spins)):
+        remedy = "set spins: aligned or max_spin: 0" if any_spin else "set max_spin: 0"
+        raise InputError(f"{settings.model} has no {settings.spins} spins. Choose a model that has, or {remedy}.")
     if settings.model in SURROGATE_FILES:
         least_ratio, top_spin = _SURROGATE_LIMITS[settings.model]
         if settings.max_spin > top_spin or any(p.minimum < least_ratio - 1e-3 for p in settings.mass_ratio_priors):
@@ -37,7 +53,7 @@ def check_model(settings: BlackHoles) -> int:
                 f"{settings.model} covers mass ratios down to {least_ratio:.3g} and spins up to {top_spin}. "
                 "Narrow mass_ratio_priors and max_spin."
             )
-    return approximant
+    return _approximant(settings.model)
 
 
 def prepare(settings: BlackHoles) -> int:
@@ -94,33 +110,72 @@ def spin_components(binary: dict[str, float]) -> list[float]:
     return components
 
 
-def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
-    """r h / M at steps of M, tapered. Spins are defined where the model starts."""
-    approximant, q = prepare(settings), binary["mass_ratio"]
-    seconds = _NOMINAL_MASS * SOLAR_MASS_SECONDS
-    start = 0.0 if settings.model in SURROGATE_FILES else starting_frequency(q, settings.before_peak) / seconds
+def _lal_modes(
+    settings: BlackHoles, q: float, spins: Sequence[float], start: float, reference: float, step: float
+) -> Modes:
+    """r h / M on the model's own time axis. ``start`` and ``reference`` are M f of the (2,2) mode."""
+    approximant, seconds = prepare(settings), _NOMINAL_MASS * SOLAR_MASS_SECONDS
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
     options = lal.CreateDict()
     lal.DictInsertUINT4Value(options, "unlimited_extrapolation", 1)  # prepare() has set the limits
     try:
-        node = lalsimulation.SimInspiralChooseTDModes(
-            0.0, seconds, primary, q * primary, *spin_components(binary), start, start,
+        first = node = lalsimulation.SimInspiralChooseTDModes(
+            0.0, step * seconds, primary, q * primary, *spins, start / seconds, reference / seconds,
             seconds * lal.C_SI, options, settings.l_max or 8, approximant,
         )  # fmt: skip
     except RuntimeError as error:
         raise InputError(
-            f"LALSimulation gave no time-domain modes of {settings.model} for {binary} ({error}). "
-            "A model without them can run with route: bilby."
+            f"LALSimulation gave no time-domain modes of {settings.model} for mass ratio {q:.4g} and spins "
+            f"{np.round(spins, 4).tolist()} ({error}). A model without them can run with route: bilby."
         ) from None
     found = {}
     while node is not None:
-        if node.l <= (settings.l_max or node.l) and node.mode.data.data.any():
-            found[int(node.l), int(node.m)] = np.array(node.mode.data.data)
+        if node.l <= (settings.l_max or node.l) and (values := node.mode.data.data).any():
+            found[int(node.l), int(node.m)] = values
         node = node.next
+    if min(m for _, m in found) >= 0:  # some models with aligned spins leave the mirror modes out
+        found |= {(ell, -m): (-1) ** ell * values.conj() for (ell, m), values in found.items() if m}
     indices = tuple(sorted(found))
     values = np.array([found[index] for index in indices])
-    times = np.arange(values.shape[1], dtype=float) - (np.abs(values) ** 2).sum(axis=0).argmax()
-    kept = (times >= -settings.before_peak) & (times <= _AFTER_PEAK)
+    if not np.isfinite(values).all():
+        raise InputError(f"{settings.model} gave NaN for mass ratio {q:.4g} and spins {np.round(spins, 4).tolist()}.")
+    return Modes(float(first.mode.epoch) / seconds + step * np.arange(values.shape[1]), indices, values, "strain")
+
+
+def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
+    """r h / M at steps of M, tapered. Spins are defined where the model starts."""
+    q, before_peak = binary["mass_ratio"], settings.before_peak or _BEFORE_PEAK
+    start = 0.0 if settings.model in SURROGATE_FILES else starting_frequency(q, before_peak)
+    modes = _lal_modes(settings, q, spin_components(binary), start, start, 1.0)
+    times = np.arange(len(modes.times), dtype=float) - modes.amplitude.argmax()
+    kept = (times >= -before_peak) & (times <= _AFTER_PEAK)
     times = times[kept]
     window = ramp(times, times[0], 0.85 * times[0]) * ramp(times, times[-1], 0.75 * times[-1])
-    return Modes(times, indices, values[:, kept] * window, "strain")
+    return Modes(times, modes.indices, modes.values[:, kept] * window, "strain")
+
+
+def takes_coarse_steps(settings: BlackHoles) -> bool:
+    """Effective-one-body models refuse a step that does not resolve every ringdown mode."""
+    return "EOB" not in settings.model
+
+
+def modes_in_band(
+    settings: BlackHoles, q: float, spins: Sequence[float], lowest: float, room: float, step: float
+) -> tuple[Modes, float]:
+    """Tapered modes whose (2,2) is whole from M f = ``lowest``, if ``room`` M allow, and the M f of their spins."""
+    if settings.before_peak:
+        lowest, room = 0.0, min(room, settings.before_peak)
+    start = min(max(0.88 * lowest, starting_frequency(q, room)), _LATEST_START)
+    reference = _REFERENCE if takes_coarse_steps(settings) else start  # those models define spins at their start
+    if settings.model in SURROGATE_FILES:  # a fixed length, which is cut to size below
+        start, room = 0.0, min(room, (starting_frequency(q, 1.0) / (0.8 * start)) ** (8 / 3) * 1.2)
+    modes = _lal_modes(settings, q, spins, start, reference, step)
+    peak = modes.times[(modes.values.real**2 + modes.values.imag**2).sum(axis=0).argmax()]
+    if modes.times[-1] < peak + 20:
+        raise InputError(f"{settings.model} ends at the merger, where a heavy event is loudest. Choose another model.")
+    # The model's own origin is kept where it is the merger, so that bilby's waveform for a sample is this one.
+    times = modes.times - (peak if abs(peak) > 40 else 0.0)
+    kept = slice(*np.searchsorted(times, [-room, _AFTER_PEAK + 30]))
+    times = times[kept]
+    window = ramp(times, times[0], 0.85 * times[0]) * ramp(times, times[-1], 0.75 * times[-1])
+    return Modes(times, modes.indices, modes.values[:, kept] * window, "strain"), reference

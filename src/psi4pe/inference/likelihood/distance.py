@@ -42,6 +42,9 @@ class DistanceTables:
     def mixture(self, balance: int) -> marginal.Marginal:
         return _table(self, balance)
 
+    def alone(self, prior: str) -> marginal.Marginal:
+        return _table(self, prior)
+
     def log_likelihood(self, prior: str, rho: Real, log_sigma: Real) -> Real:
         out = np.empty(len(rho))
         marginal.look_up(_table(self, prior), rho, log_sigma, out)

@@ -1,0 +1,1 @@
+"""Quasi-circular black holes by adaptive importance sampling."""

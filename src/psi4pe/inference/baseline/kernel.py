@@ -1,0 +1,115 @@
+"""The compiled likelihood of one binary from many views, each averaged over azimuth and distance."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.inference.likelihood.compiled import Kernel, inlined
+from psi4pe.inference.likelihood.marginal import Marginal, log_marginal
+from psi4pe.inference.likelihood.simd import LANES, load, pick, splat, sqrt, store
+from psi4pe.plumbing.arrays import Array, Real, spline_weights
+
+# ln L cannot exceed ρ²/2. An azimuth is dropped if that is this far below the best one's, and a view if
+# it would add less than e to the minus this of the average view's share.
+_AZIMUTH_DEPTH, _VIEW_DEPTH = 9.0, 5.0
+COMOVING, UNIFORM, AZIMUTH, RHO, LOG_SIGMA = range(5)
+
+_weights = inlined(spline_weights)
+
+
+class Tables(NamedTuple):
+    """All float32. The azimuths and the basis each fill whole vectors."""
+
+    overlaps: Array  # (detectors, times, basis)
+    mixing: Array  # (basis, 2, rings, azimuths): each function's share in h₊ and in h×
+    norms: Array  # (detectors, 3, rings, azimuths): ⟨h₊|h₊⟩, 2⟨h₊|h×⟩ and ⟨h×|h×⟩
+
+
+class Batch(NamedTuple):
+    rows: Real  # (views, detectors) arrival times, in rows of the overlaps after the second
+    patterns: Array  # (views, detectors, 2) float32: F₊ and F×
+    rings: Array  # (views,) which inclination
+    log_weights: Real  # (views,)
+    uniform: Real  # (views,) random numbers that choose an azimuth
+
+
+@inlined
+def _project(tables: Tables, batch: Batch, view: int, work: Array) -> None:
+    """Sum F₊⟨d|e⟩ and F×⟨d|e⟩ over the detectors, into the first two rows of ``work``."""
+    detectors, times, basis = tables.overlaps.shape
+    for k in range(0, basis, LANES):
+        plus, cross = splat(0.0), splat(0.0)
+        for d in range(detectors):
+            row = int(batch.rows[view, d])
+            a, b, c, e = _weights(batch.rows[view, d] - row)
+            at, values = (d * times + row) * basis + k, tables.overlaps
+            value = a * load(values, at) + b * load(values, at + basis)
+            value += c * load(values, at + 2 * basis) + e * load(values, at + 3 * basis)
+            plus += value * batch.patterns[view, d, 0]
+            cross += value * batch.patterns[view, d, 1]
+        store(work, k, plus)
+        store(work, work.shape[1] + k, cross)
+
+
+@inlined
+def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
+    """ρ and σ at each azimuth, into the last two rows of ``work``. Returns the largest ρ²/2."""
+    (basis, _, rings, azimuths), width = tables.mixing.shape, work.shape[1]
+    plane = rings * azimuths
+    for j in range(0, azimuths, LANES):
+        at = batch.rings[view] * azimuths + j
+        plus, cross, norm = splat(0.0), splat(0.0), splat(1e-12)
+        for k in range(basis):
+            plus += pick(work, k) * load(tables.mixing, at + 2 * k * plane)
+            cross += pick(work, width + k) * load(tables.mixing, at + (2 * k + 1) * plane)
+        for d in range(len(tables.norms)):
+            f, g, place = batch.patterns[view, d, 0], batch.patterns[view, d, 1], at + 3 * d * plane
+            norm += f * (f * load(tables.norms, place) + g * load(tables.norms, place + plane))
+            norm += g * g * load(tables.norms, place + 2 * plane)
+        sigma = sqrt(sqrt(norm * norm))  # rounding can make a vanishing norm negative
+        store(work, 2 * width + j, (plus + cross) / sigma)
+        store(work, 3 * width + j, sigma)
+    top = np.float32(0.0)
+    for j in range(azimuths):
+        top = max(top, abs(pick(work, 2 * width + j)))
+    return 0.5 * float(top) ** 2
+
+
+@inlined
+def _average(comoving: Marginal, uniform: Marginal, work: Array, count: int, top: float, u: float, out: Real) -> None:
+    """Over azimuth and the signal's sign, which is a quarter turn of ψ. One of them is drawn along the way."""
+    first = second = 1e-300
+    for j in range(count):
+        for sign in (1.0, -1.0):
+            rho = sign * work[2, j]
+            if 0.5 * max(rho, 0.0) ** 2 < top - _AZIMUTH_DEPTH:
+                continue
+            log_sigma = math.log(work[3, j])
+            term = math.exp(log_marginal(comoving, rho, log_sigma) - top)
+            first += term
+            second += math.exp(log_marginal(uniform, rho, log_sigma) - top)
+            chance = term / first
+            if u < chance:
+                u, out[AZIMUTH], out[RHO], out[LOG_SIGMA] = u / chance, j + count * (sign < 0), rho, log_sigma
+            elif chance < 1:
+                u = (u - chance) / (1 - chance)
+    out[COMOVING], out[UNIFORM] = top + math.log(first / (2 * count)), top + math.log(second / (2 * count))
+
+
+@Kernel
+def weigh(tables: Tables, batch: Batch, comoving: Marginal, uniform: Marginal, work: Array, out: Real) -> None:
+    """Fill a row of ``out`` for each view: its two log weights, and the azimuth, ρ and ln σ of a draw."""
+    best, depth = -math.inf, _VIEW_DEPTH + math.log(len(out))
+    for view in range(len(out)):
+        out[view, COMOVING] = out[view, UNIFORM] = -math.inf
+        log_weight = pick(batch.log_weights, view)
+        if log_weight == -math.inf:
+            continue
+        _project(tables, batch, view, work)
+        top = _ring(tables, batch, view, work)
+        if top + log_weight > best - depth:
+            _average(comoving, uniform, work, tables.mixing.shape[3], top, batch.uniform[view], out[view])
+            out[view, COMOVING] += log_weight
+            out[view, UNIFORM] += log_weight
+            best = max(best, min(out[view, COMOVING], out[view, UNIFORM]))
