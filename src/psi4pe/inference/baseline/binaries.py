@@ -1,0 +1,112 @@
+"""Coordinates for masses and spins, in which a posterior is roughly Gaussian and the prior is known exactly.
+
+The first is ln M. The others are normal scores of: ln q; χeff; the secondary's aligned spin given χeff; each
+spin's size given its aligned part; the primary's azimuth; and the angle between the spins in the plane.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
+from psi4pe.plumbing.arrays import Real
+
+_DIMENSIONS, _FEATURES = 8, 8
+_CELLS = 96
+_TYPICAL_RATIO = 0.45
+
+
+class Binaries(NamedTuple):
+    total_mass: Real  # (n,) redshifted
+    mass_ratio: Real  # (n,)
+    spins: Real  # (n, 2, 3), with z along the orbital angular momentum
+    log_prior: Real  # (n,) the density in the coordinates, but for the factor p(q)
+
+    @property
+    def chi_eff(self) -> Real:
+        return (self.spins[:, 0, 2] + self.mass_ratio * self.spins[:, 1, 2]) / (1 + self.mass_ratio)
+
+
+def _aligned_density(z: Real) -> Real:
+    """Of one component of an isotropic spin that is uniform in size up to one."""
+    return np.asarray(-0.5 * np.log(np.clip(np.abs(z), 1e-12, 1.0)))
+
+
+def _aligned_cumulative(z: Real) -> Real:
+    return np.asarray(0.5 + z * (0.5 + _aligned_density(z)))
+
+
+@functools.cache
+def _effective_spin_table() -> tuple[Real, Real]:
+    """Edges of χeff, and the cumulative probability there for one typical mass ratio."""
+    edges, second = np.linspace(-1, 1, 2 * _CELLS + 1), np.linspace(-1, 1, 401)
+    first = np.clip((1 + _TYPICAL_RATIO) * edges[:, None] - _TYPICAL_RATIO * (second[1:] + second[:-1]) / 2, -1, 1)
+    cumulative = _aligned_cumulative(first) @ np.diff(_aligned_cumulative(second)) + 1e-6 * (edges + 1)
+    return edges, cumulative / cumulative[-1]
+
+
+def _aligned_spins(q: Real, u_effective: Real, u_second: Real) -> tuple[Real, Real]:
+    """Both aligned spins over the largest, and their prior density in the two uniform numbers.
+
+    The maps are piecewise linear, so the density is exact although they follow the prior only roughly.
+    """
+    edges, cumulative = _effective_spin_table()
+    cell = np.searchsorted(cumulative, u_effective) - 1
+    slope = (edges[1] - edges[0]) / np.diff(cumulative)[cell]
+    total = (1 + q) * (edges[cell] + slope * (u_effective - cumulative[cell]))
+    low, high = np.maximum(-1, (total - 1) / q), np.minimum(1, (total + 1) / q)
+    seconds = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, _CELLS + 1)
+    shares = np.diff(_aligned_cumulative(seconds)) * -np.diff(
+        _aligned_cumulative(total[:, None] - q[:, None] * seconds)
+    )
+    shares = np.maximum(shares, 1e-30)
+    running, rows = np.cumsum(shares, axis=1), np.arange(len(q))
+    target = u_second * running[:, -1]
+    part = (running < target[:, None]).sum(axis=1)
+    per_share = (high - low) / _CELLS / shares[rows, part]
+    second = seconds[rows, part + 1] - per_share * (running[rows, part] - target)
+    aligned = np.column_stack([total - q * second, second])
+    return aligned, _aligned_density(aligned).prod(axis=1) * (1 + q) * slope * per_share * running[:, -1]
+
+
+@dataclass(frozen=True)
+class Space:
+    settings: BlackHoles
+    total_mass: tuple[float, float]
+
+    def flat(self) -> Proposal:
+        return unfitted((math.log(self.total_mass[0]), math.log(self.total_mass[1])), _DIMENSIONS, _FEATURES)
+
+    def binaries(self, points: Real) -> Binaries:
+        u = np.clip(ndtr(points[:, 1:]), 1e-12, 1 - 1e-12)
+        least, (light, heavy) = min(prior.minimum for prior in self.settings.mass_ratio_priors), self.total_mass
+        mass, q = np.exp(points[:, 0]), least ** (1 - u[:, 0])
+        aligned, density = _aligned_spins(q, u[:, 1], u[:, 2])
+        planar = np.sqrt(np.maximum(np.abs(aligned) ** (2 - 2 * u[:, 3:5]) - aligned**2, 0))
+        planar *= self.settings.spins == "precessing"
+        azimuths = 2 * np.pi * np.cumsum(u[:, 5:7], axis=1)
+        spins = np.stack([planar * np.cos(azimuths), planar * np.sin(azimuths), aligned], axis=2)
+        density *= -q * math.log(least) * mass / (heavy - light) * ((light <= mass) & (mass <= heavy))
+        with np.errstate(divide="ignore"):
+            return Binaries(mass, q, self.settings.max_spin * spins, np.log(density) + log_normal(points[:, 1:]))
+
+    def log_ratio_priors(self, mass_ratio: Real) -> Real:
+        """ln p(q) under each prior, shape (priors, n)."""
+        with np.errstate(divide="ignore"):
+            return np.log(
+                [[prior.density(q) for q in mass_ratio.tolist()] for prior in self.settings.mass_ratio_priors]
+            )
+
+    def features(self, points: Real) -> Real:
+        """What the best-fitting ln M depends on."""
+        binaries = self.binaries(points)
+        q, (first, second), chi = binaries.mass_ratio, binaries.spins.transpose(1, 2, 0), binaries.chi_eff
+        log_symmetric, difference = np.log(4 * q / (1 + q) ** 2), (1 - q) / (1 + q)
+        planar = ((first[:2] + q**2 * second[:2]) ** 2).sum(axis=0) / (1 + q) ** 4
+        terms = [log_symmetric, log_symmetric**2, chi, chi**2, chi * log_symmetric, difference * (first[2] - second[2])]
+        return np.column_stack([np.ones(len(q)), *terms, planar])

@@ -1,0 +1,144 @@
+"""Proposals for importance sampling: mixtures of Gaussians, fitted to weighted points, with the prior mixed in.
+
+In both spaces that are sampled, the first coordinate lies in an interval, and a priori the others are
+close to independent standard normal numbers.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.plumbing.arrays import Array, Real
+
+_ITERATIONS = 14
+# The shares that keep every weight bounded: the prior; the prior in all but the first coordinate; and wider copies.
+_FLAT, _LOOSE, _WIDE = 0.03, 0.05, 0.1
+_INFLATION, _WIDENING, _LOOSENING = 1.2, 2.5, 9.0  # of variances
+
+
+def effective_count(weights: Real) -> float:
+    """(Σw)²/Σw²."""
+    return float(weights.sum() ** 2 / (weights**2).sum()) if weights.any() else 0.0
+
+
+def tempered(log_weights: Real, least: float) -> Real:
+    """Normalised weights, raised to the highest power up to one that leaves ``least`` effective points."""
+    finite = np.isfinite(log_weights)
+    relative = np.where(finite, log_weights - log_weights.max(), 0.0)
+    for power in 0.9 ** np.arange(120):
+        if effective_count(weights := np.exp(power * relative) * finite) >= min(least, finite.sum() / 3):
+            break
+    return np.asarray(weights / weights.sum())
+
+
+def resampled(weights: Real, count: int, rng: np.random.Generator) -> Array:
+    """Rows in proportion to their weights, by systematic resampling."""
+    cumulative = np.cumsum(weights)
+    return np.searchsorted(cumulative, (np.arange(count) + rng.random()) * (cumulative[-1] / count), "right")
+
+
+def _monomials(points: Real) -> Real:
+    """Of degree two at most, so that every component's density is one matrix product."""
+    padded = np.column_stack([points, np.ones(len(points))])
+    rows, columns = np.triu_indices(padded.shape[1])
+    return padded[:, rows] * padded[:, columns]
+
+
+def _log_terms(monomials: Real, shares: Real, means: Real, covariances: Real) -> Real:
+    """ln(share × density), shape (components, points)."""
+    size = means.shape[1]
+    centring = np.concatenate([np.broadcast_to(np.eye(size), covariances.shape), -means[:, :, None]], axis=2)
+    forms = centring.transpose(0, 2, 1) @ np.linalg.inv(covariances) @ centring
+    forms[:, size, size] += np.linalg.slogdet(2 * np.pi * covariances)[1] - 2 * np.log(shares)
+    rows, columns = np.triu_indices(size + 1)
+    return np.asarray((forms[:, rows, columns] * np.where(rows == columns, -0.5, -1.0)) @ monomials.T)
+
+
+def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator) -> tuple[Real, Real, Real]:
+    """Weighted expectation-maximisation. A covariance that rests on few points is drawn towards a typical one."""
+    size, effective, monomials = points.shape[1], effective_count(weights), _monomials(points)
+    overall = weights @ (points - weights @ points) ** 2 + 1e-8
+    centres = points[rng.permutation(resampled(weights, count, rng))] / np.sqrt(overall)
+    nearest = ((centres**2).sum(axis=1)[:, None] - 2 * centres @ (points / np.sqrt(overall)).T).argmin(axis=0)
+    members = (nearest == np.arange(count)[:, None]) * weights
+    rows, columns = np.triu_indices(size + 1)
+    for _ in range(_ITERATIONS if count > 1 else 1):
+        members = members[members.sum(axis=1) > 0.002]
+        shares, moments = members.sum(axis=1), np.empty((len(members), size + 1, size + 1))
+        moments[:, rows, columns] = moments[:, columns, rows] = members @ monomials / shares[:, None]
+        means = moments[:, size, :size]
+        covariances = moments[:, :size, :size] - means[:, :, None] * means[:, None]
+        typical = shares @ np.diagonal(covariances, axis1=1, axis2=2) + 0.01 * overall
+        doubt = (size / (size + effective * shares))[:, None, None]
+        covariances = (1 - doubt) * covariances + doubt * np.diag(typical)
+        terms = _log_terms(monomials, shares, means, covariances)
+        members = np.exp(terms - terms.max(axis=0))
+        members *= weights / members.sum(axis=0)
+    return shares / shares.sum(), means, covariances
+
+
+class Proposal(NamedTuple):
+    """The Gaussians describe the first coordinate less ``trend`` @ features, which are functions of the others."""
+
+    interval: Real  # (2,) of the first coordinate
+    trend: Real  # (features,)
+    shares: Real  # (components,); what they leave goes to the prior
+    means: Real  # (components, dimensions)
+    covariances: Real
+
+    def draw(self, count: int, rng: np.random.Generator, features: Callable[[Real], Real] | None = None) -> Real:
+        which = rng.permutation(resampled(np.append(self.shares, 1 - self.shares.sum()), count, rng))
+        points, fitted = rng.standard_normal((count, self.means.shape[1])), which < len(self.shares)
+        roots = np.linalg.cholesky(self.covariances)[which[fitted]]
+        points[fitted] = self.means[which[fitted]] + np.einsum("nij,nj->ni", roots, points[fitted])
+        if features:
+            points[:, 0] += features(points) @ self.trend
+        points[~fitted, 0] = rng.uniform(self.interval[0], self.interval[1], count - int(fitted.sum()))
+        return points
+
+    def log_density(self, points: Real, features: Real | None = None) -> Real:
+        """Right inside the interval, which is where the prior is not zero."""
+        flat = math.log((1 - self.shares.sum()) / np.ptp(self.interval)) + log_normal(points[:, 1:])
+        if not len(self.shares):
+            return flat
+        residuals = points.copy()
+        residuals[:, 0] -= 0.0 if features is None else features @ self.trend
+        terms = np.vstack([flat, _log_terms(_monomials(residuals), self.shares, self.means, self.covariances)])
+        top = terms.max(axis=0)
+        return np.asarray(top + np.log(np.exp(terms - top).sum(axis=0)))
+
+
+def log_normal(points: Real) -> Real:
+    return np.asarray(-0.5 * (np.einsum("ni,ni->n", points, points) + points.shape[1] * math.log(2 * math.pi)))
+
+
+def unfitted(interval: tuple[float, float], dimensions: int, features: int = 0) -> Proposal:
+    empty = np.zeros(0), np.zeros((0, dimensions)), np.zeros((0, dimensions, dimensions))
+    return Proposal(np.array(interval), np.zeros(features), *empty)
+
+
+def refitted(
+    old: Proposal, points: Real, weights: Real, components: int, rng: np.random.Generator, features: Real | None = None
+) -> Proposal:
+    """``weights`` sum to one. The first of any ``features`` is a constant."""
+    kept, trend = weights > 1e-3 * weights.max(), old.trend
+    points, weights = points[kept], weights[kept] / weights[kept].sum()
+    if features is not None:
+        features = features[kept]
+        variances = weights @ (features - weights @ features) ** 2
+        ridge = np.diag(variances / effective_count(weights) + 1e-10)
+        trend = np.linalg.solve(features.T * weights @ features + ridge, features.T * weights @ points[:, 0])
+        points[:, 0] -= features @ trend
+    shares, means, covariances = _gaussians(points, weights, components, rng)
+    loose_mean, loose = np.zeros((1, points.shape[1])), np.eye(points.shape[1])[None].copy()
+    loose_mean[0, 0] = shares @ means[:, 0]
+    loose[0, 0, 0] = _LOOSENING * shares @ (covariances[:, 0, 0] + (means[:, 0] - loose_mean[0, 0]) ** 2)
+    return Proposal(
+        old.interval,
+        trend,
+        np.concatenate([(1 - _FLAT - _LOOSE - _WIDE) * shares, _WIDE * shares, [_LOOSE]]),
+        np.concatenate([means, means, loose_mean]),
+        np.concatenate([_INFLATION * covariances, _WIDENING * covariances, loose]),
+    )
