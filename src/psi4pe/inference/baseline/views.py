@@ -1,0 +1,163 @@
+"""Views of a binary: when it arrives, where it lies, and how it is turned. One set serves many binaries.
+
+The first coordinate is the arrival at the first detector, in ms after the binary's own anchor. The others are
+normal scores of the two sky coordinates and the polarisation of ``likelihood.coordinates``, and of the cosine of
+the inclination in the radiation frame. The azimuth is summed over a ring of points, and the distance by a table.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.geometry import response, sidereal_angle
+from psi4pe.inference.baseline import kernel
+from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
+from psi4pe.inference.baseline.overlaps import Correlator, Overlaps
+from psi4pe.inference.likelihood.coordinates import Coordinates
+from psi4pe.inference.likelihood.distance import DistanceTables
+from psi4pe.inference.likelihood.simd import LANES
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.waveforms.harmonics import wigner_terms
+from psi4pe.waveforms.modes import Index
+
+_DIMENSIONS = 5
+# What is kept of a view that has been drawn from a binary's posterior, after its coordinates.
+SEEN = ("offset", "longitude", "dec", "polarisation", "inclination", "azimuth", "rho", "log_sigma")
+
+
+class Views(NamedTuple):
+    points: Real  # (views, coordinates)
+    log_weights: Real  # (views,) prior over proposal, if the time at the Earth's centre is allowed
+    angles: Real  # (views, 3) Earth-fixed longitude, declination and ψ
+    delays: Real  # (views, detectors) after the Earth's centre
+    patterns: Array  # (views, detectors, 2)
+    rings: Array  # (views,)
+    uniform: Real  # (views,)
+
+    def part(self, rows: slice) -> "Views":
+        return Views(*(column[rows] for column in self))
+
+
+@dataclass(frozen=True, eq=False)
+class Rings:
+    """Directions in the source's frame: one at random in each cell of cos ι and azimuth, so no sum is biased."""
+
+    inclinations: Real
+    azimuths: Real
+
+    @functools.lru_cache(maxsize=2)  # noqa: B019  (two small tables at most stay alive)
+    def harmonics(self, indices: tuple[Index, ...]) -> Array:
+        """The real and then the imaginary parts, shape (2 × modes, directions)."""
+        c, s = np.cos(self.inclinations / 2), np.sin(self.inclinations / 2)
+        polar = np.array([sum(a * c**p * s**q for a, p, q in wigner_terms(*index)) for index in indices])
+        around = np.exp(1j * np.outer([m for _, m in indices], self.azimuths))
+        values = (polar[:, :, None] * around[:, None]).reshape(len(indices), -1)
+        return np.concatenate([values.real, values.imag], dtype=np.float32)
+
+
+@dataclass(frozen=True)
+class Observer:
+    correlator: Correlator
+    priors: Priors
+
+    @property
+    def distances(self) -> DistanceTables:
+        return DistanceTables(self.priors.luminosity_distance, 8 * math.ceil((self.correlator.snr * 1.15 + 3) / 8))
+
+    @functools.cached_property
+    def _frame(self) -> Real:
+        return Coordinates(self.correlator.network.detectors, self.correlator.network.gps, self.priors).frame
+
+    def flat(self) -> Proposal:
+        return unfitted((-1e3 * self.correlator.reach, 1e3 * self.correlator.reach), _DIMENSIONS)
+
+    def rings(self, rng: np.random.Generator) -> Rings:
+        """The likelihood's four peaks in azimuth and sign are 1/(2ρ) wide. Each meets the grid at another place."""
+        snr = self.correlator.snr
+        count, around = int(np.clip(snr, 16, 48)), LANES * math.ceil(np.clip(1.3 * snr, 16, 96) / LANES)
+        shifts = (rng.random() + np.arange(around) * 4 // around / 4) % 1
+        edges = _ring_edges(count)
+        cosines = edges[:-1] + np.diff(edges) * rng.random(count)
+        return Rings(np.arccos(cosines), 2 * np.pi * (np.arange(around) + shifts) / around)
+
+    def views(self, proposal: Proposal, count: int, rings: Rings, rng: np.random.Generator) -> Views:
+        points = proposal.draw(count, rng)
+        log_prior = log_normal(points[:, 1:]) - math.log(2e3 * self.priors.time_window)
+        inside = np.abs(points[:, 0]) < proposal.interval[1]
+        log_weights = np.where(inside, log_prior - proposal.log_density(points), -np.inf)
+        polar, around, turn, tilt = ndtr(points[:, 1:].T)
+        sine, around = 2 * np.sqrt(polar * (1 - polar)), 2 * np.pi * around
+        x, y, z = self._frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
+        longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        responses = [response(detector, longitude, dec) for detector in self.correlator.network.detectors]
+        patterns, delays = (np.column_stack(each) for each in zip(*responses, strict=True))
+        psi = (np.angle(patterns[:, 0]) - np.pi * turn) / 2
+        turned = (patterns * np.exp(-2j * psi)[:, None]).astype(np.complex64)[..., None].view(np.float32)
+        ring = np.searchsorted(_ring_edges(len(rings.inclinations))[1:-1], 2 * tilt - 1)
+        return Views(
+            points, log_weights, np.column_stack([longitude, dec, psi]), delays, turned, ring, rng.random(count)
+        )
+
+    def _offsets(self, overlaps: Overlaps, views: Views) -> Real:
+        """Times at the Earth's centre. Arrivals wrap round, so each is reached once whatever the anchor."""
+        reach = self.correlator.reach
+        return (overlaps.anchor + 1e-3 * views.points[:, 0] + reach) % (2 * reach) - reach - views.delays[:, 0]
+
+    def weigh(self, overlaps: Overlaps, views: Views, rings: Rings) -> Real:
+        """The kernel's row for each view. The mean of exp(its first two columns) is the binary's evidence."""
+        c, (detectors, basis, _) = overlaps.coefficients.T, overlaps.gram.shape
+        shape = len(rings.inclinations), len(rings.azimuths)
+        blocks = np.concatenate([c.real, -c.imag, -c.imag, -c.real], axis=1).reshape(2 * basis, -1)
+        mixing = (blocks @ rings.harmonics(overlaps.indices)).reshape(basis, 2, -1)
+        images = (overlaps.gram.reshape(-1, basis) @ mixing.reshape(basis, -1)).reshape(detectors, basis, 2, -1)
+        norms = np.empty((detectors, 3, mixing.shape[2]), np.float32)
+        np.einsum("kpo,dkpo->dpo", mixing, images, out=norms[:, ::2])
+        norms[:, 1] = 2 * np.einsum("ko,dko->do", mixing[:, 0], images[:, :, 1])
+        tables = kernel.Tables(overlaps.table, mixing.reshape(basis, 2, *shape), norms.reshape(detectors, 3, *shape))
+
+        offsets = self._offsets(overlaps, views)
+        log_weights = np.where(np.abs(offsets) <= self.priors.time_window, views.log_weights, -np.inf)
+        rows = (offsets[:, None] + views.delays - overlaps.start) / overlaps.step
+        batch = kernel.Batch(rows, views.patterns, views.rings, log_weights, views.uniform)
+        out, work = np.zeros((len(rows), 5)), np.empty((4, max(basis, shape[1])), np.float32)
+        kernel.weigh(tables, batch, self.distances.alone("comoving"), self.distances.alone("uniform"), work, out)
+        return out
+
+    def seen(self, overlaps: Overlaps, views: Views, rings: Rings, weighed: Real, rows: Array) -> Real:
+        """For these rows, the coordinates and then ``SEEN``."""
+        flipped, azimuth = np.divmod(weighed[rows, kernel.AZIMUTH].astype(int), len(rings.azimuths))
+        chosen = views.part(rows)  # type: ignore[arg-type]
+        longitude, dec, psi = chosen.angles.T
+        place = [self._offsets(overlaps, chosen), longitude, dec, psi + flipped * np.pi / 2]
+        direction = [rings.inclinations[chosen.rings], rings.azimuths[azimuth]]
+        return np.column_stack([chosen.points, *place, *direction, weighed[rows, kernel.RHO :]])
+
+    def parameters(self, seen: Real, axes: Real) -> dict[str, Real]:
+        """bilby's angles and time in the model's own frame, given the radiation frame's axis for each row."""
+        offset, longitude, dec, psi, inclination, azimuth = seen[:, _DIMENSIONS : _DIMENSIONS + 6].T
+        # Spinors compose the two rotations, and keep the angle about the line of sight even face-on.
+        (a, b), (c, d) = _spinor(*axes.T), _spinor(azimuth, inclination)
+        upper, lower = a * c - b.conj() * d, b * c + a.conj() * d
+        gps = self.correlator.network.gps
+        return {
+            "iota": 2 * np.arctan2(np.abs(lower), np.abs(upper)),
+            "phase": (np.pi / 2 - np.angle(lower) + np.angle(upper)) % (2 * np.pi),
+            "ra": (longitude + sidereal_angle(gps, offset)) % (2 * np.pi),
+            "dec": dec,
+            "psi": (psi + np.angle(lower) + np.angle(upper)) % np.pi,
+            "geocent_time": gps + offset,
+        }
+
+
+def _ring_edges(count: int) -> Real:
+    """In cos ι, at even steps of ι."""
+    return -np.cos(np.linspace(0, np.pi, count + 1))
+
+
+def _spinor(azimuth: Real, polar: Real) -> tuple[Array, Array]:
+    return np.cos(polar / 2) * np.exp(-0.5j * azimuth), np.sin(polar / 2) * np.exp(0.5j * azimuth)
