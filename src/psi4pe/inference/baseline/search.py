@@ -1,0 +1,175 @@
+"""A quick search with aligned spins and one mode: where the draws should start, and whether they can reach the signal.
+
+No evidence rests on it. It covers masses below the prior and times beyond it, which the draws never see.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import lal
+import lalsimulation
+import numpy as np
+from scipy import fft
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.geometry import site
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.inference.baseline import mixture
+from psi4pe.inference.baseline.binaries import Space
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.parallel import Workers
+from psi4pe.waveforms.black_holes import starting_frequency
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
+
+_LIGHTEST_SEARCHED, LIGHTEST = 8.0, 50.0
+LIGHT_ROUTE = (
+    f"Adaptive draws are for total masses from {LIGHTEST:g}. Set route: bilby under black_holes, with a lower prior "
+    "total_mass and a duration that holds the signal."
+)
+_BEYOND = 0.25  # seconds past the prior on time
+_ROUNDS, _ROUND, _CHUNK = 3, 128, 32
+# A fit outside the priors counts if its ρ²/2 is above what noise reaches, and this much better than any inside.
+_CLEAR, _BETTER = 28.0, 7.0
+_EARLY_SHARE = 0.05
+_SCORE, _WIDE_SCORE, _WIDE_TIME, _LOG_RANGE, _DETECTORS = range(5)
+
+
+@dataclass(frozen=True)
+class _Filter:
+    network: Network
+    time_window: float
+
+    @property
+    def room(self) -> float:
+        return self.network.gps - self.network.start_time - self.time_window
+
+    def template(self, mass: float, q: float, first: float, second: float) -> tuple[Array, Array]:
+        """Whitened, at 1 Mpc, and which of its frequencies are emitted within the segment."""
+        frequencies = self.network.grid.frequencies
+        wanted = lal.CreateREAL8Vector(len(frequencies))
+        wanted.data, primary = frequencies, mass * lal.MSUN_SI / (1 + q)
+        plus, _ = lalsimulation.SimInspiralChooseFDWaveformSequence(
+            0.0, primary, q * primary, 0, 0, first, 0, 0, second, 0.0, 1e6 * lal.PC_SI, 0.0,
+            None, lalsimulation.IMRPhenomD, wanted,
+        )  # fmt: skip
+        seconds = mass * SOLAR_MASS_SECONDS
+        earliest = starting_frequency(q, self.room / seconds) / 0.8 / seconds
+        return plus.data.data * self.network.whitener, frequencies > earliest
+
+    def __call__(self, binaries: Real) -> Real:
+        """For rows of M, q and the aligned spins: the columns named above, then each detector's ρ² and arrival."""
+        network, grid = self.network, self.network.grid
+        size, count = fft.next_fast_len(2 * grid.bins.stop), len(network.detectors)
+        step = grid.duration / size
+        times = np.arange(size) * step + network.start_time - network.gps
+        rows = np.flatnonzero(np.abs(times) < self.time_window + _BEYOND)
+        times, places = times[rows], np.array([site(detector)[0] for detector in network.detectors])
+        allowed, apart = np.abs(times) < self.time_window + 0.02, np.linalg.norm(places[:, None] - places, axis=2)
+        lags = np.ceil(apart / step).astype(int)
+        powers, norms = np.empty((len(binaries), count, len(rows))), np.empty((len(binaries), count))
+        for n, binary in enumerate(binaries):
+            whitened, within = self.template(*binary)
+            whitened *= within
+            norms[n] = (whitened.real**2 + whitened.imag**2).sum(axis=1) + 1e-300
+            series = fft.ifft((network.whitened * whitened.conj()).astype(np.complex64), size, norm="forward")
+            powers[n] = np.abs(series[:, rows].astype(complex)) ** 2 / norms[n, :, None]
+        found = np.empty((len(binaries), _DETECTORS + 2 * count))
+        for n, power in enumerate(powers):
+            best, arrivals = _coincidence(power, allowed, lags)
+            wide, wide_arrivals = _coincidence(power, np.ones(len(times), bool), lags)
+            head = [best.sum() / 2, wide.sum() / 2, times[wide_arrivals[wide.argmax()]], math.log(norms[n].sum()) / 2]
+            found[n] = [*head, *best, *times[arrivals]]
+        return found
+
+
+def _coincidence(power: Real, allowed: Array, lags: Array) -> tuple[Real, Array]:
+    """Each detector's highest ρ², and its place, within the travel time from the highest of all."""
+    first, centre = np.unravel_index(np.argmax(power * allowed), power.shape)
+    near = np.abs(np.arange(power.shape[1]) - centre) <= lags[first][:, None]
+    places = np.argmax(power * near, axis=1)
+    return power[np.arange(len(power)), places], places
+
+
+class Found(NamedTuple):
+    proposal: mixture.Proposal
+    powers: Real  # each detector's ρ² at the best fit
+    arrivals: Real  # and its time from gps
+    findings: list[str]
+
+
+def _filtered(matched: _Filter, binaries: Real, workers: Workers) -> Real:
+    chunks = np.array_split(binaries, math.ceil(len(binaries) / _CHUNK))
+    return np.concatenate(workers([functools.partial(matched, chunk) for chunk in chunks]))
+
+
+def _aligned(space: Space, points: Real) -> Real:
+    binaries = space.binaries(points)
+    return np.column_stack(
+        [np.clip(binaries.total_mass, *space.total_mass), binaries.mass_ratio, binaries.spins[..., 2]]
+    )
+
+
+def search(network: Network, space: Space, priors: Priors, rng: np.random.Generator, workers: Workers) -> Found:
+    matched, proposal, lightest = _Filter(network, priors.time_window), space.flat(), priors.total_mass[0]
+    # A template's neighbours are closer the lighter it is.
+    sizes = [round(2.5 * _ROUND * min(8.0, max(1.0, LIGHTEST / lightest) ** (5 / 3))), *[_ROUND] * _ROUNDS]
+    proposals, points, found = [], np.zeros((0, 8)), np.zeros((0, _DETECTORS + 2 * len(network.detectors)))
+    for number, size in enumerate(sizes, start=1):
+        proposals.append(proposal)
+        points = np.concatenate([points, proposal.draw(size, rng, space.features)])
+        found = np.concatenate([found, _filtered(matched, _aligned(space, points[-size:]), workers)])
+        features, binaries = space.features(points), space.binaries(points)
+        densities = [
+            each.log_density(points, features) + math.log(n) for each, n in zip(proposals, sizes, strict=False)
+        ]
+        # More volume lies within a longer range. That and the score are softened, as the model is crude.
+        log_weights = 0.75 * found[:, _SCORE] + 2 * found[:, _LOG_RANGE] + binaries.log_prior
+        log_weights += np.logaddexp.reduce(space.log_ratio_priors(binaries.mass_ratio)) - np.logaddexp.reduce(densities)
+        proposal = mixture.refitted(proposal, points, mixture.tempered(log_weights, 15 * number), 1, rng, features)
+    best = int(found[:, _SCORE].argmax())
+    _refuse_light(matched, lightest, found[best, _SCORE], workers)
+    if found[best, _SCORE] > _CLEAR:
+        _refuse_long(matched, _aligned(space, points[[best]])[0])
+    powers, arrivals = np.split(found[best, _DETECTORS:], 2)
+    return Found(proposal, powers, arrivals, _late_or_early(found, network.gps))
+
+
+def _refuse_light(matched: _Filter, lightest: float, best: float, workers: Workers) -> None:
+    masses = np.geomspace(_LIGHTEST_SEARCHED, max(lightest, _LIGHTEST_SEARCHED), 192)
+    scores = _filtered(matched, np.column_stack([masses, np.tile([1.0, 0.0, 0.0], (len(masses), 1))]), workers)[
+        :, _SCORE
+    ]
+    if scores.max() < max(_CLEAR, best + _BETTER):
+        return
+    mass = masses[scores.argmax()]
+    fit = (
+        f"a binary of about {mass:.0f} solar masses (redshifted) fits with SNR {math.sqrt(2 * scores.max()):.1f}, and "
+        f"none within the prior, from {lightest:g}, does better than {math.sqrt(2 * best):.1f}."
+    )
+    if mass > 0.8 * LIGHTEST:
+        raise InputError(f"too-light: {fit} Lower the prior total_mass.")
+    raise InputError(f"too-light: {fit} {LIGHT_ROUTE}")
+
+
+def _refuse_long(matched: _Filter, binary: Real) -> None:
+    whitened, within = matched.template(*binary)
+    power = (np.abs(whitened) ** 2).sum(axis=0)
+    if (share := power[~within].sum() / power.sum()) > _EARLY_SHARE:
+        raise InputError(
+            f"too-long: the best fit, of {binary[0]:.0f} solar masses, has {share:.0%} of its power in the band before "
+            f"the segment starts, {matched.room:.1f} s ahead. Lengthen the event's duration or raise its lowest "
+            "frequency. For a signal of many seconds, set route: bilby under black_holes."
+        )
+
+
+def _late_or_early(found: Real, gps: float) -> list[str]:
+    _, score, time, *_ = found[found[:, _WIDE_SCORE].argmax()]
+    if score < max(_CLEAR, found[:, _SCORE].max() + _BETTER):
+        return []
+    return [
+        f"prior-edge: the prior cuts off the posterior of geocent_time: a signal of SNR {math.sqrt(2 * score):.1f} "
+        f"arrives at {gps + time:.2f}, {time:+.2f} s from gps. Correct gps, or widen the prior time_window."
+    ]
