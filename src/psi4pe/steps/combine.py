@@ -3,30 +3,18 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-import numpy as np
-
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output
 from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.settings import Seed
-from psi4pe.detector.network import Network, read_data
+from psi4pe.detector.network import read_data
 from psi4pe.inference.evidence import combination
-from psi4pe.inference.run import Run, read_runs, write_runs
+from psi4pe.inference.run import read_runs, write_runs
 from psi4pe.plumbing import store
-from psi4pe.plumbing.arrays import Complex
 from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.steps.checksums import confirm, of_entries, subset_of
 from psi4pe.steps.templates import drawn_template, template_as_in
 
 _Seed = Annotated[Seed, "For drawing the posterior's samples from the members'."]
-
-
-def _finished(run: Run, network: Network, fit: Complex, **info: object) -> Run:
-    """``fit`` is the best fit's whitened spectrum in each detector."""
-    return run.noting(
-        best_fit_whitened=[fit.real.tolist(), fit.imag.tolist()],
-        best_fit_matched_filter_snr=float(np.vdot(fit, network.whitened).real / np.linalg.norm(fit)),
-        **info,
-    )
 
 
 def combine(
@@ -52,9 +40,8 @@ def combine(
         }
         best = run.info["best_member"]
         record = next(found[best] for found in (store.load(batch, "modes") for batch in modes) if best in found)
-        results[name] = _finished(
-            run, network, network.whitened_signal(template_as_in(runs[best], record), run.best_fit)
-        )
+        fit = network.whitened_signal(template_as_in(runs[best], record), run.best_fit)
+        results[name] = run.with_fit(fit, network.whitened)
     write_runs(output, results)
 
 
@@ -62,13 +49,16 @@ def combine_black_holes(members: Members, data: Data, black_holes: Baseline, see
     """Give a black-hole model's evidence and posterior under each of its mass-ratio priors."""
     runs, network, results = read_runs(members), read_data(data)[0], {}
     for prior in black_holes.mass_ratio_priors:
-        name = f"{black_holes.label} ({prior.label})"
+        name = black_holes.name_under(prior)
+        if name in runs:  # adaptive draws come combined
+            results[name] = runs[name]
+            continue
         if black_holes.route == "bilby":
             from psi4pe.inference.bilby_engine.reference import black_hole_signal
 
             run = combination.combine(runs, {prior.label: 1.0}, {}, seed)
             fit = black_hole_signal(black_holes, network, run.best_fit) * network.whitener
-            results[name] = _finished(run, network, fit)
+            results[name] = run.with_fit(fit, network.whitened)
             continue
         binaries = {draw: run.info["parameters"] for draw, run in runs.items()}
         weights = combination.draw_weights(black_holes, prior, {n: each["mass_ratio"] for n, each in binaries.items()})
@@ -79,5 +69,9 @@ def combine_black_holes(members: Members, data: Data, black_holes: Baseline, see
             f"{needed:g} are needed. Raise draws, or use route: bilby."
         )
         fit = network.whitened_signal(drawn_template(black_holes, binaries[run.info["best_member"]]), run.best_fit)
-        results[name] = _finished(run, network, fit, refusal=refusal if effective < needed else "")
+        run.info["provenance"]["settings"] = run.info["provenance"]["settings"] | {
+            "black_holes": black_holes.model_dump(mode="json")
+        }
+        run.info["findings"] += combination.thinness(run.info["effective_members"]["comoving"], "draws")
+        results[name] = run.with_fit(fit, network.whitened).noting(refusal=refusal if effective < needed else "")
     write_runs(output, results)

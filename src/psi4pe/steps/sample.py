@@ -119,7 +119,8 @@ def sample_with_bilby(
     analysis, name = effort.on(network), f"{mass_ratio.uniform_in}-{mass_ratio.minimum:.4f}".replace("Q", "inverse")
     settings, checkpoint = analysis.seeded(name, effort.nlive), analysis.checkpoint(name)
     run = reference.sample_black_holes(black_holes, mass_ratio, network, priors, settings, checkpoint)
-    run = analysis.described(run, piled_up(run, priors, network.gps), black_holes=black_holes.model_dump(mode="json"))
+    described = {"black_holes": black_holes.model_dump(mode="json"), "mass_ratio_prior": mass_ratio.model_dump()}
+    run = analysis.described(run, piled_up(run, priors, network.gps), **described)
     write_runs(output, {mass_ratio.label: run.noting(inputs=meta["inputs"])})
 
 

@@ -14,6 +14,7 @@ from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 _SAMPLES = (2000, 20_000)
 _MINOR = 0.01
+_ENOUGH_DRAWS = 100
 
 
 def combine(
@@ -67,6 +68,16 @@ def draw_weights(baseline: BlackHoles, prior: MassRatioPrior, mass_ratios: Mappi
     if not any(weights.values()):
         raise InputError(f"no draw of {baseline.model} has {prior.label}. Raise draws.")
     return {name: weight for name, weight in weights.items() if weight > 0}
+
+
+def thinness(effective: float, key: str) -> list[str]:
+    """The finding that marks a black-hole result wherever it is shown. ``key`` is the setting that cures it."""
+    if effective >= _ENOUGH_DRAWS:
+        return []
+    return [
+        f"few-draws: the result rests on {math.floor(effective)} effective draws of masses and spins, under "
+        f"{_ENOUGH_DRAWS}, so its intervals and its error are rough. Raise {key}."
+    ]
 
 
 def _findings(names: list[str], members: list[Run], log_weights: Real) -> list[str]:

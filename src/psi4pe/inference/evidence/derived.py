@@ -14,6 +14,21 @@ _SOURCE_MASSES = {
     "mass_fraction_2": "mass_2_source",
     "final_mass_fraction": "final_mass_source",
 }
+_SPINS = ("a_1", "a_2", "tilt_1", "tilt_2")
+
+
+def _of_black_holes(columns: Mapping[str, Array]) -> dict[str, Array]:
+    q, total = columns["mass_ratio"], columns["total_mass"]
+    aligned, planar = ([columns[f"a_{n}"] * part(columns[f"tilt_{n}"]) for n in "12"] for part in (np.cos, np.sin))
+    chirp_mass = total * (q / (1 + q) ** 2) ** 0.6
+    return {
+        "mass_1": total / (1 + q),
+        "mass_2": total * q / (1 + q),
+        "chirp_mass": chirp_mass,
+        "chirp_mass_source": chirp_mass / (1 + columns["redshift"]),
+        "chi_eff": (aligned[0] + q * aligned[1]) / (1 + q),
+        "chi_p": np.maximum(planar[0], planar[1] * q * (4 * q + 3) / (4 + 3 * q)),
+    }
 
 
 def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | str]) -> dict[str, Array]:
@@ -26,6 +41,9 @@ def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | 
     if "mass_ratio" in columns:
         q = np.minimum(columns["mass_ratio"], 1 / columns["mass_ratio"])
         columns["mass_1_source"], columns["mass_2_source"] = total / (1 + q), total * q / (1 + q)
+    is_binary = all(name in columns and columns[name].dtype.kind == "f" for name in ("mass_ratio", *_SPINS))
+    if is_binary and columns["mass_ratio"].max() <= 1:
+        columns = _of_black_holes(columns) | columns
     columns |= {mass: total * columns[fraction] for fraction, mass in _SOURCE_MASSES.items() if fraction in columns}
     if "mass_mu" in columns:
         columns["boson_mass"] = BOSON_MASS_EV * columns["mass_mu"] / total

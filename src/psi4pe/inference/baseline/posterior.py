@@ -1,0 +1,117 @@
+"""From weighted draws to an evidence and a posterior, in bilby's parameters, under one mass-ratio prior."""
+
+import lalsimulation
+import numpy as np
+from scipy.optimize import minimize
+
+from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.detector.network import Network
+from psi4pe.inference.baseline import mixture
+from psi4pe.inference.baseline.adaptive import State
+from psi4pe.inference.baseline.binaries import Space
+from psi4pe.inference.baseline.draws import KEPT
+from psi4pe.inference.baseline.views import Observer
+from psi4pe.inference.evidence.derived import with_derived
+from psi4pe.inference.run import Run
+from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
+
+_SAMPLES = (2000, 20_000)
+_COMPONENTS = [f"spin_{body}{axis}" for body in "12" for axis in "xyz"]
+_ANGLES = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
+# About one standard deviation at SNR 10.
+_SCALES = {"iota": 0.1, "phase": 0.05, "ra": 0.03, "dec": 0.03, "psi": 0.05, "geocent_time": 3e-4}
+
+
+def _columns(state: State, space: Space, observer: Observer, rows: Array, slots: Array) -> dict[str, Real]:
+    """The model's own parameters, but for the distance."""
+    binaries, frames = space.binaries(state.draws.points[rows]), state.draws.frames[rows]
+    return {
+        "total_mass": binaries.total_mass,
+        "mass_ratio": binaries.mass_ratio,
+        **dict(zip(_COMPONENTS, binaries.spins.reshape(-1, 6).T, strict=True)),
+        "reference_frequency": frames[:, 2] / (binaries.total_mass * SOLAR_MASS_SECONDS),
+        **observer.parameters(state.draws.seen[rows, slots], frames[:, :2]),
+    }
+
+
+def _with_bilbys_angles(columns: dict[str, Real]) -> dict[str, Real]:
+    primary = columns["total_mass"] / (1 + columns["mass_ratio"])
+    given = [columns["iota"], *(columns[name] for name in _COMPONENTS), primary, columns["total_mass"] - primary]
+    table = np.column_stack([*given, columns["reference_frequency"], columns["phase"]]).tolist()
+    angles = np.array([lalsimulation.SimInspiralTransformPrecessingWvf2PE(*row) for row in table])
+    return columns | dict(zip(_ANGLES, np.nan_to_num(angles).T, strict=True))
+
+
+def _samples(
+    state: State, space: Space, observer: Observer, shares: Real, rng: np.random.Generator
+) -> dict[str, Array]:
+    rows = mixture.resampled(shares, int(np.clip(5 * mixture.effective_count(shares), *_SAMPLES)), rng)
+    # A draw that is repeated is seen from another of its views each time.
+    slots = (np.arange(len(rows)) * 3 + rng.integers(KEPT, size=len(shares))[rows]) % KEPT
+    order = rng.permutation(len(rows))
+    rows, slots = rows[order], slots[order]
+    rho, log_sigma = (np.ascontiguousarray(column) for column in state.draws.seen[rows, slots, -2:].T)
+    distance = observer.distances.draw(rho, log_sigma, rng)
+    snr = np.exp(log_sigma) / distance
+    found = {"luminosity_distance": distance, "log_likelihood": snr * (rho - snr / 2)}
+    found |= {"network_optimal_snr": snr, "network_matched_filter_snr": rho}
+    return with_derived(_with_bilbys_angles(_columns(state, space, observer, rows, slots)) | found, {})
+
+
+def _best_fit(
+    state: State, space: Space, observer: Observer, network: Network, allowed: Array
+) -> tuple[dict[str, float], Template]:
+    """The best view of the best draw, polished by the direct sum over frequency. Its masses and spins stay as drawn."""
+    rho, log_sigma = state.draws.seen[..., -2], state.draws.seen[..., -1]
+    heights = np.where(allowed[:, None], observer.distances.best(rho, log_sigma)[1], -np.inf)
+    row, slot = np.unravel_index([heights.argmax()], heights.shape)
+    start = {name: float(values[0]) for name, values in _columns(state, space, observer, row, slot).items()}
+    spins = np.array([start[name] for name in _COMPONENTS])
+    template = Template(observer.correlator.modes(start["total_mass"], start["mass_ratio"], spins, 2)[0], "strain")
+    (near, far), window = observer.priors.luminosity_distance, observer.priors.time_window
+
+    def fit(steps: Real) -> tuple[float, dict[str, float]]:
+        point = start | {name: start[name] + scale * x for (name, scale), x in zip(_SCALES.items(), steps, strict=True)}
+        point["geocent_time"] = float(np.clip(point["geocent_time"], network.gps - window, network.gps + window))
+        signal = network.whitened_signal(template, point | {"theta_jn": point["iota"], "luminosity_distance": 1.0})
+        power, overlap = float(np.vdot(signal, signal).real), float(np.vdot(signal, network.whitened).real)
+        distance = float(np.clip(power / max(overlap, 1e-30), near, far))
+        return power / (2 * distance**2) - overlap / distance, point | {"luminosity_distance": distance}
+
+    # A GPS time resolves only a quarter of a microsecond, so the differences are coarse.
+    options = {"eps": 0.02, "maxfun": 150, "ftol": 1e-4}
+    return fit(minimize(lambda x: fit(x)[0], np.zeros(len(_SCALES)), method="L-BFGS-B", options=options).x)[1], template
+
+
+def _tidy(point: dict[str, float]) -> dict[str, float]:
+    """With every angle back in its range, and bilby's added. Passing a pole turns the sky by π; ψ is blind to that."""
+    point = dict(point)
+    if np.sin(point["iota"]) < 0:
+        point["phase"] += np.pi
+    if np.cos(point["dec"]) < 0:
+        point["ra"] += np.pi
+    point |= {"iota": np.arccos(np.cos(point["iota"])), "dec": np.arcsin(np.sin(point["dec"]))}
+    point |= {name: point[name] % (turns * np.pi) for name, turns in (("phase", 2), ("ra", 2), ("psi", 1))}
+    columns = _with_bilbys_angles({name: np.array([value]) for name, value in point.items()})
+    return {name: float(values[0]) for name, values in columns.items()}
+
+
+def run_for(
+    state: State, space: Space, observer: Observer, network: Network, prior: int, seed: int
+) -> tuple[Run, Template]:
+    """Under the mass-ratio prior with this number, with the template of the best fit."""
+    log_weights, shares = state.log_weights[:, prior], state.shares()[:, prior, 0]
+    effective, error = (dict(zip(DISTANCE_PRIORS, each[prior].tolist(), strict=True)) for each in state.precision())
+    allowed = np.isfinite(log_weights[:, 0])
+    best, template = _best_fit(state, space, observer, network, allowed)
+    fit = network.whitened_signal(template, best | {"theta_jn": best["iota"]})
+    run = Run(
+        {name: log_sum(column) for name, column in zip(DISTANCE_PRIORS, log_weights.T, strict=True)},
+        error,
+        float(np.vdot(fit, network.whitened - fit / 2).real),
+        _tidy(best),
+        _samples(state, space, observer, shares, np.random.default_rng([seed, prior, 3])),
+        {"engine": "adaptive", "members": len(allowed), "effective_members": effective, "best_member": ""},
+    )
+    return run.with_fit(fit, network.whitened), template
