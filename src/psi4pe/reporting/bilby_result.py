@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 
 from psi4pe.config.arguments import Batches, Data, Folder, Members
+from psi4pe.config.black_holes import MassRatioPrior
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import read_data
 from psi4pe.errors import warn_all
-from psi4pe.inference.bilby_engine.priors import simulation_priors
+from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.files import all_or_nothing, atomic, write_json
-from psi4pe.reporting import drawings, names
+from psi4pe.reporting import drawings, marks, names
 from psi4pe.reporting.subjects import Models, OneEvent, Runs, Sources
 
 
@@ -27,13 +28,19 @@ def _evidence(run: Run) -> dict[str, Any]:
     return {"format_version": 1} | {key: getattr(run, key) for key in keys}
 
 
-def _write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> None:
+def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> Path:
     """``run`` is a combined one. bilby's own evidence fields are those under the comoving prior."""
     provenance = run.info["provenance"]
     priors = simulation_priors(Priors(**provenance["settings"]["priors"]), gps)
+    if ratio := provenance["settings"].get("mass_ratio_prior"):
+        model = provenance["settings"]["black_holes"]
+        own = black_hole_priors(MassRatioPrior(**ratio), model["max_spin"] * (model["spins"] == "precessing"))
+        priors.update({name: prior for name, prior in own.items() if not isinstance(prior, float)})
     posterior = pd.DataFrame(run.samples)
     posterior["log_prior"] = priors.ln_prob({name: run.samples[name] for name in priors}, axis=0)
     details = _evidence(run) | {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
+    if "black_holes" in provenance["settings"]:
+        details |= {"effective_draws": names.effective_draws(run), "caveat": marks.caveat(run)}
     result = bilby.result.Result(
         label=path.name.removesuffix("_result.json"),
         outdir=".",
@@ -55,6 +62,7 @@ def _write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, d
     )
     with atomic(path) as scratch:
         result.save_to_file(filename=str(scratch), extension="json")
+    return path
 
 
 def export_event(models: Models, data: Data, event: OneEvent, output: Folder) -> None:
@@ -65,7 +73,7 @@ def export_event(models: Models, data: Data, event: OneEvent, output: Folder) ->
             if not run.info.get("refusal"):
                 name = re.sub(r"[^\w.+-]+", "_", key["model"].replace("(Q in", "(inverse q in")).strip("_")
                 file = scratch / f"{name}~{key['formalism']}_result.json"
-                _write_result(file, run, network.gps, network.log_noise_evidence, key)
+                write_result(file, run, network.gps, network.log_noise_evidence, key)
 
 
 def export_injections(runs: Runs, sources: Sources, output: Folder) -> None:
@@ -77,7 +85,21 @@ def export_injections(runs: Runs, sources: Sources, output: Folder) -> None:
                 single = combine({name: run}, {name: 1.0}, {name: source.simulation_parameters}, run.info["seed"])
                 file, truth = scratch / f"{name}~{level}~{injection}~{template}_result.json", run.info["truth"]
                 description = {"waveforms": source.waveforms, "data": noise, "truth": truth}
-                _write_result(file, single, truth["geocent_time"], run.info["log_noise_evidence"], description)
+                write_result(file, single, truth["geocent_time"], run.info["log_noise_evidence"], description)
+
+
+def summary_of(run: Run, members: Mapping[str, Run]) -> dict[str, Any]:
+    quoted = names.quoted(run, (*names.SAMPLED, *names.TABULATED, "mass_1", "mass_2"))
+    return _evidence(run) | {
+        "quantiles": {name: np.quantile(run.samples[name], [0.05, 0.5, 0.95]).tolist() for name in quoted},
+        "best_fit": {"simulation": run.info["best_member"], **run.best_fit},
+        "simulations": {
+            name: {"log_bayes_factor": member.log_bayes_factor, "share": run.info["shares"].get(name, 0.0)}
+            for name, member in members.items()
+        },
+        "warnings": run.info["findings"],
+        "provenance": run.info["provenance"],
+    }
 
 
 def summarise(
@@ -94,21 +116,11 @@ def summarise(
     simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())
     found = [f"{finding} ({name})" for name, each in simulations for finding in each.meta["findings"]]
     run.info["findings"][:0] = meta["findings"] + found
-    quoted = [n for n in (*names.SAMPLED, *names.TABULATED) if n in run.samples and np.isfinite(run.samples[n]).all()]
-    summary = _evidence(run) | {
-        "quantiles": {name: np.quantile(run.samples[name], [0.05, 0.5, 0.95]).tolist() for name in quoted},
-        "best_fit": {"simulation": run.info["best_member"], **run.best_fit},
-        "simulations": {
-            name: {"log_bayes_factor": member.log_bayes_factor, "share": run.info["shares"].get(name, 0.0)}
-            for name, member in read_runs(members).items()
-        },
-        "warnings": run.info["findings"],
-        "provenance": run.info["provenance"],
-    }
+    summary = summary_of(run, read_runs(members))
     footer = [f"Data: {origins['data']}. Waveforms: {origins['waveforms']}, as {names.FORMALISMS[formalism]}."]
     fits = [(f"best fit ({run.info['best_member']})", formalism, "-", run)]
     with all_or_nothing(output) as scratch:
-        _write_result(scratch / "psi4pe_result.json", run, network.gps, network.log_noise_evidence, origins)
-        drawings.draw_corner(scratch / "corner.png", run.samples, network.gps, footer)
+        write_result(scratch / "psi4pe_result.json", run, network.gps, network.log_noise_evidence, origins)
+        drawings.draw_corner(scratch / "corner.png", run, network.gps, footer)
         drawings.draw_fits(scratch / "best_fit.png", network, fits, footer, pdf=False)
         write_json(scratch / "summary.json", summary | origins)

@@ -1,6 +1,6 @@
 """Figures that are drawn from results in memory, for steps and commands alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from psi4pe.detector.audit import Cost
 from psi4pe.detector.network import Network
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
-from psi4pe.reporting import names, style
+from psi4pe.reporting import marks, names, style
 
 
 def draw_fits(
@@ -28,28 +28,42 @@ def draw_fits(
         return grid.to_time(whitened * low_pass) * grid.duration / (2 * np.linalg.norm(low_pass))
 
     near = np.abs(times - times[np.abs(series(spectra[0])).sum(axis=0).argmax()] + 0.02) < 0.14
-    origins = [*origins, f"Data and fits are shown below {top:.0f} Hz."]
+    origins = [
+        *origins,
+        *marks.legend(marks.caveat(run) for *_, run in fits),
+        f"Data and fits are shown below {top:.0f} Hz.",
+    ]
     with style.figure(output, (8, 1.8 * len(network.detectors) + 1), origins, pdf=pdf) as canvas:
         panels = canvas.subplots(len(network.detectors), sharex=True, sharey=True, squeeze=False)[:, 0]
         strain, psi4 = series(network.whitened), series(network.second_differenced().whitened)
         for d, axes in enumerate(panels):
             axes.plot(times[near], strain[d, near], color="0.8", lw=2.5, label="strain data")
             axes.plot(times[near], psi4[d, near], color="0.5", lw=0.6, label="Ψ4 data")
-            for (label, formalism, dashes, _), fit in zip(fits, spectra, strict=True):
-                colour = style.FORMALISM_COLOURS[formalism]
+            for (label, formalism, dashes, run), fit in zip(fits, spectra, strict=True):
+                colour, label = style.FORMALISM_COLOURS[formalism], label + marks.signs(marks.caveat(run))
                 axes.plot(times[near], series(fit)[d, near], ls=dashes, color=colour, lw=1, label=label)
             axes.set_ylabel(f"{network.detectors[d]} whitened [σ]")
         panels[-1].set_xlabel(f"Time − {network.gps} [s]")
         style.legend(canvas)
 
 
-def draw_corner(output: Path, samples: Mapping[str, Array], gps: float, origins: Sequence[str]) -> None:
+def draw_corner(output: Path, run: Run, gps: float, origins: Sequence[str], pdf: bool = False) -> None:
+    """Of the masses, spins and distance of black holes, or of all that is sampled for simulations."""
     import corner
 
-    columns = [1e3 * (samples[name] - gps) if name == "geocent_time" else samples[name] for name in names.SAMPLED]
-    with style.figure(output, (12, 12), origins, pdf=False, layout=None) as canvas:
+    is_binary = "black_holes" in run.info["provenance"]["settings"]
+    labels = {
+        name: label for name, label in names.BLACK_HOLE_CORNER.items() if is_binary and np.ptp(run.samples[name]) > 1e-9
+    }
+    labels = labels or names.SAMPLED
+    columns = [1e3 * (run.samples[name] - gps) if name == "geocent_time" else run.samples[name] for name in labels]
+    size = 1.5 * len(labels)
+    with style.figure(output, (size, size), origins, pdf=pdf, layout=None) as canvas:
         options = {"color": style.BLUE, "plot_datapoints": False, "smooth": 1.0, "levels": (0.5, 0.9), "max_n_ticks": 3}
-        corner.corner(np.column_stack(columns), labels=list(names.SAMPLED.values()), fig=canvas, quiet=True, **options)
+        corner.corner(
+            np.column_stack(columns), labels=list(labels.values()), fig=canvas, quiet=True, labelpad=0.06, **options
+        )
+        canvas.text(0.95, 0.9, "\n".join(marks.legend([marks.caveat(run)])), color=style.RED, ha="right", fontsize=12)
 
 
 def draw_costs(output: Path, costs: Sequence[Cost], cutoff: float, origin: str, *, pdf: bool = True) -> None:

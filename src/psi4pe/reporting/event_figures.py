@@ -9,7 +9,7 @@ from psi4pe.config.arguments import CatalogueFile, Data, FigureFile
 from psi4pe.config.catalogue import load_catalogue
 from psi4pe.detector.network import read_data
 from psi4pe.reporting import names, style
-from psi4pe.reporting.drawings import draw_fits
+from psi4pe.reporting.drawings import draw_corner, draw_fits
 from psi4pe.reporting.subjects import MemberRuns, Models, OneEvent
 
 _Subset = Annotated[str | None, "Whose best fit to draw, in a catalogue that has it; default: the best of all."]
@@ -26,6 +26,14 @@ def figure_best_fit(models: Models, data: Data, event: OneEvent, output: FigureF
         fits.append((label, group.formalism, dashes.get(group.catalogue, "-"), run))
     origins = [f"Data: {event.label}.", *(f"{group.catalogue}: {group.waveforms}." for group in event.groups)]
     draw_fits(output, read_data(data)[0], fits, origins)
+
+
+def figure_black_holes(models: Models, data: Data, event: OneEvent, output: FigureFile) -> None:
+    """Draw the masses, spins and distance of an event's first black-hole model, under its first prior."""
+    group = next(group for group in event.groups if group.formalism == "strain")
+    name, run = next(iter(event.read(group, models).items()))
+    origins = [f"Data: {event.label}. {name}: {group.waveforms}. Contours hold 50 and 90 %."]
+    draw_corner(output, run, read_data(data)[0].gps, origins, pdf=True)
 
 
 def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEvent, output: FigureFile) -> None:

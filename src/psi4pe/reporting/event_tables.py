@@ -1,23 +1,18 @@
 """Tables II to V, and each simulation's own evidence."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from psi4pe.config.arguments import TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.reporting import names
-from psi4pe.reporting.subjects import Event, Events, MemberRuns, Models
+from psi4pe.reporting import marks, names
+from psi4pe.reporting.subjects import Event, Events, MemberRuns, Models, origins
 from psi4pe.reporting.table import Table, interval, plus_minus
 
 _KEY = ("event", "model", "formalism")
-
-
-def _origins(events: Sequence[Event]) -> list[str]:
-    waveforms = [f"{group.catalogue}: {group.waveforms}." for event in events for group in event.groups]
-    return [*(f"Data: {event.label}." for event in events), *waveforms]
 
 
 def _heading(key: Mapping[str, str]) -> dict[str, str]:
@@ -34,7 +29,8 @@ def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
     for key, run in models:
         hidden = math.nan if run.info.get("refusal") else 0.0
         for prior in DISTANCE_PRIORS:
-            best_baseline = max((each.log_bayes_factor[prior] for each in baselines), default=math.nan)
+            best = sorted(baselines, key=lambda each: each.log_bayes_factor[prior])[-1:]
+            best_baseline = best[0].log_bayes_factor[prior] if best else math.nan
             values = {
                 "distance_prior": prior,
                 "log_bayes_factor": run.log_bayes_factor[prior] + hidden,
@@ -47,7 +43,8 @@ def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
                 "best_fit_snr": run.info["best_fit_matched_filter_snr"],
                 "note": run.info.get("refusal", ""),
             }
-            rows.append(_with_origin_last(key, **values))
+            caveats = {"caveat": marks.caveat(run), "caveat_over_black_holes": marks.caveat(run, *best)}
+            rows.append(_with_origin_last(key, **values) | caveats)
     return rows
 
 
@@ -58,16 +55,18 @@ def table_model_selection(models: Models, events: Events, output: TableFile) -> 
         line = _heading(comoving)
         for row in (comoving, uniform):
             value = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
-            line[f"ln B, {row['distance_prior']}"] = "not quoted" if row["note"] else value
+            line[f"ln B, {row['distance_prior']}"] = "not quoted" if row["note"] else value + marks.signs(row["caveat"])
         gap = comoving["log_bayes_factor_over_black_holes"]
         line["Over black holes"] = "" if math.isnan(gap) else f"{gap:+z.1f}".replace("-", "−")
+        line["Over black holes"] += marks.signs(comoving["caveat_over_black_holes"]) * (not math.isnan(gap))
         line["ln L max"] = f"{comoving['max_log_likelihood']:.1f}"
         shown.append(line | {"Effective members": f"{comoving['effective_members']:.1f} of {comoving['members']}"})
     notes = [
         "ln B is against noise, under each distance prior, with its one-sigma error. Over black holes is the "
         "comoving ln B less that of the best black-hole prior.",
+        *marks.legend(row["caveat_over_black_holes"] for row in rows),
         *(f"{row['event']}, {row['model']}: {row['note']}" for row in rows if row["note"]),
-        *_origins(events),
+        *origins(events),
     ]
     Table("Model selection", rows, shown, notes).write(output)
 
@@ -76,10 +75,10 @@ def parameter_rows(event: Event, files: Models) -> list[dict[str, Any]]:
     """A parameter that any of a model's samples lacks has no row."""
     rows = []
     for key, run in event.models(files):
-        for name in names.TABULATED:
-            if name in run.samples and np.isfinite(run.samples[name]).all() and not run.info.get("refusal"):
-                median, lower, upper = np.quantile(run.samples[name], [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
-                rows.append(_with_origin_last(key, parameter=name, median=median, lower=lower, upper=upper))
+        for name in () if run.info.get("refusal") else names.quoted(run, names.TABULATED):
+            median, lower, upper = np.quantile(run.samples[name], [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
+            row = _with_origin_last(key, parameter=name, median=median, lower=lower, upper=upper)
+            rows.append(row | {"caveat": marks.caveat(run)})
     return rows
 
 
@@ -96,11 +95,14 @@ def table_parameters(models: Models, events: Events, output: TableFile) -> None:
         blank = _heading(row) | {names.TABULATED[name]: "" for name in present}
         line = shown.setdefault(tuple(_heading(row).values()), blank)
         name = row["parameter"]
-        line[names.TABULATED[name]] = shown_interval(name, row["median"], row["lower"], row["upper"])
+        line[names.TABULATED[name]] = shown_interval(name, row["median"], row["lower"], row["upper"]) + marks.signs(
+            row["caveat"]
+        )
     notes = [
         "Medians with symmetric 90 % intervals, under the comoving distance prior.",
         "Inclination is folded into [0, 1.57].",
-        *_origins(events),
+        *marks.legend(row["caveat"] for row in rows),
+        *origins(events),
     ]
     columns = (*_KEY, "parameter", "median", "lower", "upper")
     Table("Parameter estimates", rows, list(shown.values()) or [{"Event": "none quoted"}], notes, columns).write(output)
@@ -121,6 +123,6 @@ def table_simulations(members: MemberRuns, events: Events, output: TableFile) ->
             if name in leading:
                 value = plus_minus(evidence["comoving"], errors["comoving"])
                 shown.append(_heading(key) | {"Simulation": name, "ln B, comoving": value, "ln L max": f"{peak:.1f}"})
-    notes = ["Up to twelve leading simulations of each catalogue; the CSV has all.", *_origins(events)]
+    notes = ["Up to twelve leading simulations of each catalogue; the CSV has all.", *origins(events)]
     columns = (*_KEY, "simulation")
     Table("Evidence of each simulation", rows, shown or [{"Event": "no catalogue"}], notes, columns).write(output)

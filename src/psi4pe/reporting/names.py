@@ -1,5 +1,11 @@
 """How models and parameters are called in tables and on axes."""
 
+from collections.abc import Iterable
+
+import numpy as np
+
+from psi4pe.inference.run import Run
+
 MODELS = {
     "psi4": "Ψ4",
     "h-ffi": "h (filtered)",
@@ -14,6 +20,11 @@ TABULATED = {
     "total_mass_source": "Source-frame total mass [M☉]",
     "mass_1_source": "Source-frame primary mass [M☉]",
     "mass_2_source": "Source-frame secondary mass [M☉]",
+    "chirp_mass": "Redshifted chirp mass [M☉]",
+    "chirp_mass_source": "Source-frame chirp mass [M☉]",
+    "mass_ratio": "Mass ratio",
+    "chi_eff": "χeff",
+    "chi_p": "χp",
     "luminosity_distance": "Luminosity distance [Mpc]",
     "inclination": "Inclination [rad]",
     "final_mass_source": "Source-frame final mass [M☉]",
@@ -33,3 +44,25 @@ SAMPLED = {
     "dec": "Declination [rad]",
     "geocent_time": "Time − GPS [ms]",
 }
+BLACK_HOLE_CORNER = {
+    "chirp_mass": "Redshifted\nchirp mass [M☉]",
+    "mass_1_source": "Source-frame\nprimary [M☉]",
+    "mass_2_source": "Source-frame\nsecondary [M☉]",
+    "mass_ratio": "Mass ratio",
+    "chi_eff": "χeff",
+    "chi_p": "χp",
+    "luminosity_distance": "Distance [Mpc]",
+}
+
+
+def quoted(run: Run, wanted: Iterable[str]) -> list[str]:
+    """Those parameters that every sample has a number for."""
+    numeric = (name for name in wanted if name in run.samples and run.samples[name].dtype.kind == "f")
+    return [name for name in numeric if np.isfinite(run.samples[name]).all()]
+
+
+def effective_draws(run: Run) -> float:
+    """Of a black-hole model. Plain bilby is one member, and each of its samples is a draw."""
+    return float(
+        run.info["effective_members"]["comoving"] if run.info["members"] > 1 else len(run.samples["total_mass"])
+    )

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from psi4pe.config.arguments import TableFile
 from psi4pe.errors import InputError
 from psi4pe.plumbing.csv_tables import read_table
+from psi4pe.reporting import marks
 from psi4pe.reporting.event_tables import parameter_rows, selection_rows, shown_interval
 from psi4pe.reporting.injection_tables import injection_rows
 from psi4pe.reporting.subjects import Events, Models, Runs, Sources
@@ -54,10 +55,12 @@ def _ours(runs: Runs, models: Models, sources: Sources, events: Events, names: _
         key = row["event"], names.get(row["model"], row["model"]), row["formalism"]
         origin = row["model"], row["waveforms"]
         if "parameter" in row:
-            text = shown_interval(row["parameter"], row["median"], row["lower"], row["upper"])
+            text = shown_interval(row["parameter"], row["median"], row["lower"], row["upper"]) + marks.signs(
+                row["caveat"]
+            )
             found[*key, row["parameter"]] = row["median"], text, *origin
         elif not math.isnan(row["log_bayes_factor"]):
-            text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
+            text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"]) + marks.signs(row["caveat"])
             found[*key, f"log_bayes_factor_{row['distance_prior']}"] = row["log_bayes_factor"], text, *origin
     return found
 
@@ -84,10 +87,13 @@ def table_published(
         our_value, our_text, our_model, waveforms = ours[key]
         place = {"table": entry.get("table", ""), "data": key[0], "formalism": key[2], "quantity": key[3]}
         ourselves = {"model": our_model, "ours": our_value, "waveforms": waveforms}
-        rows.append(place | ourselves | {"published_model": key[1], "published": value})
+        rows.append(
+            place | ourselves | {"published_model": key[1], "published": value, "caveat": marks.words(our_text)}
+        )
         theirs = shown_interval(key[3], value, value - minus, value + plus) if plus else entry["published"]
         texts = {"Our model": our_model, "Ours": our_text, "Published model": key[1], "Published": theirs}
         shown.append(headed(place) | texts)
         notes.append(f"{our_model}: {waveforms}.")
+    notes += marks.legend(str(row["caveat"]) for row in rows)
     shown, columns = shown or [{"Table": "no row matches"}], ("table", "quantity", "ours", "published")
     Table("Our values beside the published ones", rows, shown, notes, columns).write(output)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 from matplotlib.figure import Figure
 
 from psi4pe.plumbing.files import atomic
@@ -32,7 +32,7 @@ def figure(
     output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True, layout: Any = "constrained"
 ) -> Iterator[Figure]:
     """Yield a figure, then write it to ``output`` and as a PDF beside it."""
-    with matplotlib.rc_context(_SETTINGS):
+    with matplotlib.style.context(["default", _SETTINGS]):  # importing gwpy changes the defaults
         canvas = Figure(figsize=size, layout=layout)
         yield canvas
         footer = "\n".join(textwrap.fill(origin, int(size[0] * 19)) for origin in dict.fromkeys(origins))

@@ -12,6 +12,7 @@ _KEYS = ("source", "snr", "injection", "template", "event", "model", "formalism"
 # About 90 evidences are compared, so four errors keep a false alarm below one run in a hundred.
 _ERRORS = 4.0
 _PEAK = 0.5
+_ADDED = {"chirp_mass", "chirp_mass_source", "mass_ratio", "chi_eff", "chi_p"}
 
 
 def _rows(path: Path) -> dict[str, dict[str, str]]:
@@ -36,6 +37,9 @@ def differences(reference: Path, table: Path) -> Iterator[str]:
     if not reference.is_file():
         raise InputError(f"{reference} does not exist, so there is nothing to compare {table} with.")
     expected, found = _rows(reference), _rows(table)
+    # A reference from an earlier release lacks the parameters that have been added since.
+    known = {row.get("parameter") for row in expected.values()}
+    found = {key: row for key, row in found.items() if row.get("parameter") not in _ADDED - known}
     for key in sorted(expected.keys() ^ found.keys()):
         yield f"{table}: the row ({key}) is {'missing' if key in expected else 'not in the reference'}."
     for key in (key for key in expected if key in found):

@@ -49,6 +49,10 @@ def _imported(stage: str) -> ModuleType:
             from psi4pe.steps import inject as module
         case "sample":
             from psi4pe.steps import sample as module
+        case "baseline":
+            from psi4pe.steps import baseline as module
+        case "black_hole_trials":
+            from psi4pe.steps import black_hole_trials as module
         case "combine":
             from psi4pe.steps import combine as module
         case "trials":
@@ -65,6 +69,10 @@ def _imported(stage: str) -> ModuleType:
             from psi4pe.reporting import injection_figures as module
         case "event_figures":
             from psi4pe.reporting import event_figures as module
+        case "verdicts":
+            from psi4pe.reporting import verdicts as module
+        case "comparison":
+            from psi4pe.reporting import comparison as module
         case "bilby_result":
             from psi4pe.reporting import bilby_result as module
         case "validation":
