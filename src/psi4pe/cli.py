@@ -40,17 +40,28 @@ def _reading(context: typer.Context) -> dict[str, Any]:
     return _given(**{key: context.params[key] for key in keys})
 
 
-def _simulation(path: Path, extra: list[str] | None, settings: dict[str, Any]) -> Any:
-    from psi4pe.config.catalogue import Simulation
-    from psi4pe.config.loading import parse_yaml, validate
+def _with_extra(settings: dict[str, Any], extra: list[str] | None) -> dict[str, Any]:
+    from psi4pe.config.base import key_name
+    from psi4pe.config.loading import parse_yaml
 
-    entry = {"name": "simulation", "path": path, **settings}
     for setting in extra or ():
         key, equals, value = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting}: write KEY=VALUE.")
-        entry[key] = parse_yaml(value, f"--set {key}")
+        settings = settings | {key_name(key): parse_yaml(value, f"--set {key}")}
+    return settings
+
+
+def _simulation(path: Path, extra: list[str] | None, settings: dict[str, Any]) -> Any:
+    from psi4pe.config.catalogue import Simulation
+    from psi4pe.config.loading import validate
+
+    entry = {"name": "simulation", "path": path, **_with_extra(settings, extra)}
     return validate(Simulation, entry, "the command line", Path.cwd())
+
+
+def _all_cores() -> int:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
 
 
 def _show_version(asked: bool) -> None:
@@ -118,8 +129,45 @@ def analyse(
 
     from psi4pe.commands.analyse import analyse
 
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    analyse(event, catalogue, outdir, checked, cores or allowed or 1)
+    analyse(event, catalogue, outdir, checked, cores or _all_cores())
+
+
+@app.command()
+def compare(
+    context: typer.Context,
+    event: Annotated[str, typer.Argument(help="An event's name, or its YAML file.")],
+    outdir: Annotated[Path, _option("Folder for comparison.json, the tables, the plots and the bilby results.")],
+    catalogues: Annotated[list[Path] | None, typer.Argument(help="Catalogue files, or paths to ψ4 output.")] = None,
+    black_holes: Annotated[str | None, _option("A LALSimulation model with modes; default IMRPhenomTPHM.")] = None,
+    cores: Annotated[int | None, typer.Option(min=1, help="Default: all cores. It changes no result.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="Random seed; default 1.")] = None,
+    settings: Annotated[Path | None, _option("YAML file with priors, sampler, survey and black_holes.")] = None,
+    no_checks: Annotated[bool, _option("Skip the systematic budget; none is measured yet.", "--no-checks")] = False,
+    radius: Radius = None,
+    mass: Mass = None,
+    run: Run = None,
+    l_max: LMax = None,
+    before_peak: Before = None,
+    after_peak: After = None,
+    taper: Taper = None,
+    extra: Settings = None,
+) -> None:
+    """Find whether simulations explain an event better than black holes do."""
+    from psi4pe.config.base import key_name
+    from psi4pe.config.catalogue import Defaults
+    from psi4pe.config.loading import load, validate
+    from psi4pe.config.study import ComparisonOptions
+
+    options = load(ComparisonOptions, settings) if settings else ComparisonOptions()
+    options = options.model_copy(update={"sampler": options.sampler.model_copy(update=_given(seed=seed))})
+    reading = _with_extra(_reading(context), extra)
+    validate(Defaults, reading, "the command line", Path.cwd())
+
+    from psi4pe.commands.compare import baseline_from, compare
+
+    given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
+    origin = (f"{settings}: black_holes", settings.resolve().parent) if settings else ("--black-holes", Path.cwd())
+    compare(event, catalogues or [], reading, baseline_from(given, *origin), outdir, options, cores or _all_cores())
 
 
 @app.command()

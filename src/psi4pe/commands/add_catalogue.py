@@ -3,11 +3,13 @@
 import math
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from psi4pe.config.loading import validate
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing.files import write_new_text
@@ -25,32 +27,17 @@ _ADVICE = """\
 _LONGEST = 750
 
 
-def _safe(name: str) -> str:
+def safe_name(name: str) -> str:
     return re.sub(r"[^\w.+-]+", "-", name, flags=re.ASCII).strip("-_.+")[-70:].lstrip("-_.+")
 
 
 def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     folder = Path(os.path.abspath(folder))
-    name = _safe(name or folder.name) or "catalogue"
+    name = safe_name(name or folder.name) or "catalogue"
     output = output or Path("config/catalogues" if Path("config").is_dir() else ".") / f"{name}.yaml"
-    known, entries, problems = {folder: discovery.discover(folder)}, dict[str, Any](), []
-    runs = discovery.main_runs(known[folder])
-    for run in runs:
-        label = _safe(run if len(runs) > 1 else folder.name) or "run"
-        label += f"-{len(entries) + 1}" if label.lower() in entries else ""
-        try:
-            with concerning(f"run '{run}'"):
-                entries[label.lower()] = {
-                    "name": label,
-                    **({"run": run} if len(runs) > 1 else {}),
-                    **_draft(folder, run, known),
-                }
-        except InputError as error:
-            problems.append(str(error))
-    if problems:
-        raise InputError("\n".join([f"{folder} holds runs that cannot be read:", *problems]))
+    entries = drafted(folder, {})
     path = os.path.relpath(folder.resolve(), output.resolve().parent)
-    content = {"name": name, "defaults": {"path": path}, "simulations": list(entries.values())}
+    content = {"name": name, "defaults": {"path": path}, "simulations": entries}
     write_new_text(
         output,
         _ADVICE + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120),
@@ -58,13 +45,34 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     print(f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines.")
 
 
-def _draft(folder: Path, run: str, known: dict[Path, discovery.Runs]) -> dict[str, Any]:
+def drafted(folder: Path, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """An entry for each run, or for the one that ``settings`` choose, with a radius and crop where they give none."""
+    reading = validate(Reading, {key: settings[key] for key in Reading.model_fields if key in settings}, folder, folder)
+    known, entries, problems = dict[Path, discovery.Runs](), dict[str, Any](), []
+    chosen = reading.run is not None or reading.columns
+    runs = [reading.run] if chosen else discovery.main_runs(known.setdefault(folder, discovery.discover(folder)))
+    for run in runs:
+        label = safe_name(run if run and len(runs) > 1 else folder.name) or "run"
+        label += f"-{len(entries) + 1}" if label.lower() in entries else ""
+        try:
+            with concerning(f"run '{run or ''}'"):
+                draft = _draft(folder, reading.model_copy(update={"run": run}), known)
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        draft = {key: value for key, value in draft.items() if key not in settings}
+        entries[label.lower()] = {"name": label, **({"run": run} if len(runs) > 1 else {}), **draft}
+    if problems:
+        raise InputError("\n".join([f"{folder} holds runs that cannot be read:", *problems]))
+    return list(entries.values())
+
+
+def _draft(folder: Path, reading: Reading, known: dict[Path, discovery.Runs]) -> dict[str, Any]:
     """The largest radius whose output reaches well past the peak, and a crop clear of the junk."""
-    listings = discovery.select(folder, Reading(run=run), known=known)
-    drafts = []
-    for radius in reversed(loading.radii(listings)):
+    listings, drafts = discovery.select(folder, reading, known=known), []
+    for radius in [reading.radius] if reading.radius else reversed(loading.radii(listings)):
         choice = {"radius": radius} if math.isfinite(radius) else {}
-        output = loading.load(listings, Reading.model_validate(choice))
+        output = loading.load(listings, reading.model_copy(update=choice))
         peak = peak_time(with_mirror_modes(output.series))
         covered = min(peak - series.times[0] for series in output.series.values())
         after = math.floor(min(120, *(series.times[-1] - peak for series in output.series.values())))

@@ -49,17 +49,27 @@ def _ask(question: Callable[[], T], what: str, path: str) -> T:
 def look_up(name: str) -> dict[str, Any]:
     """The newest version of an event: at least its ``gps`` and ``detectors``."""
     wanted = _ALIASES.get(name, name)
-    found = _ask(
-        lambda: list(v2.fetch_event_versions(name=wanted, host=host())),
-        f"the event {name}",
-        mirror_path(name, "<detector>"),
-    )
+    with requests.Session() as session:
+        session.params = {"include-default-parameters": "true"}
+        found = _ask(
+            lambda: list(v2.fetch_event_versions(name=wanted, host=host(), session=session)),
+            f"the event {name}",
+            mirror_path(name, "<detector>"),
+        )
     exact = [entry for entry in found if entry["name"] == wanted]
     candidates = sorted({entry["name"] for entry in exact or found})
     if len(candidates) != 1:
         choices = f" It has {', '.join(candidates[:12])}." if candidates else ""
         raise InputError(f"GWOSC has no event called exactly '{name}'.{choices} Or give --gps and --detectors.")
     return dict(max(exact or found, key=lambda entry: entry["version"]))
+
+
+def redshifted_mass(record: dict[str, Any]) -> float | None:
+    """The published total mass in a record from ``look_up``, if it has one."""
+    best = {each.get("name"): each.get("best") for each in record.get("default_parameters") or ()}
+    if not (best.get("mass_1_source") and best.get("mass_2_source")):
+        return None
+    return float((best["mass_1_source"] + best["mass_2_source"]) * (1 + (best.get("redshift") or 0)))
 
 
 def _urls(event: Event, detector: str) -> list[str]:

@@ -1,0 +1,56 @@
+"""The workflow's steps for one catalogue and one event, in order, as ``analyse`` and ``compare`` run them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from psi4pe.config.catalogue import Catalogue
+from psi4pe.config.study import Options
+from psi4pe.errors import InputError, concerning
+from psi4pe.steps import checksums, combine, prepare, sample
+from psi4pe.steps.effort import Effort
+
+
+def check_outdir(outdir: Path) -> None:
+    if outdir.exists() and not outdir.is_dir():
+        raise InputError(f"--outdir {outdir} is a file. Name a folder.")
+
+
+def effort_for(label: str, options: Options, checkpoints: Path, cores: int) -> Effort:
+    sampler, seconds = options.sampler, options.checkpoint_seconds
+    return Effort(label, options.priors, sampler.nlive, sampler.seed, sampler, checkpoints, seconds, cores)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Its files lie under ``scratch`` as they do under a study's results."""
+
+    catalogue: Catalogue
+    event: str
+    data: Path
+    options: Options
+    scratch: Path
+
+    def file(self, kind: str) -> Path:
+        return self.scratch / kind / self.event / self.catalogue.name / f"{self.options.formalism}.npz"
+
+    @property
+    def _cutoffs(self) -> dict[str, float]:
+        return {each.name: each.cutoff or self.options.cutoff for each in self.catalogue.simulations}
+
+    def prepare(self) -> None:
+        options, modes = self.options, self.file("modes")
+        prepare.convert(self.catalogue.file, modes, list(self.catalogue.weights(options.subset)))
+        with concerning(self.catalogue.file):
+            prepare.check(self.data, [modes], options.priors, self.file("checks"), options.formalism, self._cutoffs)
+
+    def fit(self, effort: Effort) -> None:
+        catalogue, options, data = self.catalogue, self.options, self.data
+        modes, runs, members, model = map(self.file, ("modes", "runs", "members", "models"))
+        models = [f"{catalogue.name}/{options.subset}" if options.subset else catalogue.name]
+        survey = (
+            options.survey if options.survey.applies(len(catalogue.weights(options.subset)), options.sampler) else None
+        )
+        sample.sample_simulations(data, modes, options.formalism, effort, runs, self._cutoffs, survey)
+        weights, entries = checksums.of_weights(catalogue, models), checksums.of_entries(catalogue)
+        sample.refine([runs], data, [modes], catalogue.file, effort, members, survey, models, False, weights)
+        combine.combine(members, data, [modes], catalogue.file, models, effort.seed, model, entries)

@@ -1,0 +1,131 @@
+"""``psi4pe compare``: the workflow's steps in order, from an event and catalogues to verdicts against black holes."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from psi4pe.commands import named_inputs
+from psi4pe.commands.chain import Chain, check_outdir, effort_for
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.catalogue import Catalogue, load_catalogue
+from psi4pe.config.event import Event
+from psi4pe.config.loading import load, validate
+from psi4pe.config.study import ComparisonOptions
+from psi4pe.errors import InputError, concerning, warn_all
+from psi4pe.plumbing.files import cache_folder
+from psi4pe.steps import baseline, combine, prepare, sample
+from psi4pe.steps.effort import Effort
+from psi4pe.waveforms import black_holes
+
+_USUAL_MODEL = "IMRPhenomTPHM"
+
+
+def baseline_from(given: Mapping[str, Any], origin: object, folder: Path) -> BlackHoles:
+    """Where ``given`` is silent: q uniform from 1/6 and spins up to 0.99, or as much of that as the model covers."""
+    model = validate(BlackHoles, {"model": given.get("model", _USUAL_MODEL)}, origin, folder).model
+    least_ratio, top_spin, spins = black_holes.coverage(model)
+    usual = {"model": model, "mass_ratio_priors": [{"minimum": least_ratio}], "max_spin": top_spin}
+    usual |= {"spins": spins} if "draws" not in given and "route" not in given else {}
+    settings = validate(BlackHoles, usual | dict(given), origin, folder)
+    black_holes.prepare(settings)
+    return settings
+
+
+def _catalogues(paths: Sequence[Path], reading: Mapping[str, Any], scratch: Path, taken: str) -> list[Catalogue]:
+    if reading and all(map(named_inputs.is_settings_file, paths)):
+        raise InputError("the options that say how to read ψ4 need a path to ψ4 output; a catalogue file has its own.")
+    found: dict[str, Catalogue] = {}
+    for number, path in enumerate(paths):
+        is_file = named_inputs.is_settings_file(path)
+        catalogue = load_catalogue(
+            path if is_file else named_inputs.catalogue_file(path, reading, scratch / str(number))
+        )
+        if catalogue.name.lower() in (*found, "black-holes", taken.lower()):
+            raise InputError(f"{path}: another model is called '{catalogue.name}' already. Rename this one.")
+        found[catalogue.name.lower()] = catalogue
+    return list(found.values())
+
+
+def _fit_black_holes(
+    data: Path, settings: BlackHoles, options: ComparisonOptions, effort: Effort, output: Path
+) -> None:
+    runs, members = [output.with_name("runs.npz")], output.with_name("members.npz")
+    if settings.adaptive:
+        baseline.adapt_black_holes(data, settings, effort, members)
+    elif settings.route == "fast":
+        sample.sample_black_holes(data, settings, range(settings.draws), options.survey, effort, runs[0])
+        sample.refine_black_holes(runs, data, settings, effort, members, options.survey)
+    else:
+        runs = [output.with_name(f"{number}.npz") for number in range(len(settings.mass_ratio_priors))]
+        for prior, file in zip(settings.mass_ratio_priors, runs, strict=True):
+            sample.sample_with_bilby(data, settings, prior, effort, file)
+        sample.refine_black_holes(runs, data, settings, effort, members)
+    combine.combine_black_holes(members, data, settings, effort.seed, output)
+
+
+def compare(
+    event_name: str, paths: Sequence[Path], reading: Mapping[str, Any], settings: BlackHoles, outdir: Path,
+    options: ComparisonOptions, cores: int,
+) -> None:  # fmt: skip
+    check_outdir(outdir)
+    checkpoints = outdir / ".checkpoints"
+
+    def effort(model: str, formalism: str) -> Effort:
+        """With the workflow's labels, and so with its seeds."""
+        return effort_for(f"{event.name}/{model}/{formalism}", options, checkpoints / model, cores)
+
+    with tempfile.TemporaryDirectory(prefix="psi4pe-") as folder:
+        scratch = Path(folder)
+        event_file = named_inputs.event_file(event_name, scratch, options.priors.total_mass[0])
+        event, catalogues = load(Event, event_file), _catalogues(paths, reading, scratch, settings.label)
+        data, first = scratch / "data" / f"{event.name}.npz", scratch / event.name / settings.label / "strain.npz"
+        chains = [Chain(catalogue, event.name, data, options, scratch) for catalogue in catalogues]
+        prepare.condition(event_file, cache_folder() / "gwosc", data)
+        for chain in chains:
+            chain.prepare()
+        with concerning(f"event {event.name}"):
+            _fit_black_holes(data, settings, options, effort(settings.label, "strain"), first)
+        for chain in chains:
+            chain.fit(effort(chain.catalogue.name, options.formalism))
+
+        from psi4pe.reporting import subjects
+        from psi4pe.reporting.comparison import summarise_comparison  # late, since bilby takes seconds to import
+
+        groups = [(settings.label, "strain", settings.origin)]
+        groups += [(catalogue.name, options.formalism, catalogue.description) for catalogue in catalogues]
+        subject = subjects.Event.model_validate({"name": event.name, "label": event.label, "groups": groups})
+        checks = [json.loads(chain.file("checks").read_text("utf-8"))["findings"] for chain in chains]
+        said = subjects.with_findings([subject], [data])[0].findings
+        findings = [each for found in checks for each in found if each.removesuffix(f" ({event.name})") not in said]
+        models, members = ([chain.file(kind) for chain in chains] for kind in ("models", "members"))
+        summarise_comparison([first, *models], members, data, subject, findings, outdir, cores)
+    shutil.rmtree(checkpoints, ignore_errors=True)
+    content = json.loads((outdir / "comparison.json").read_text("utf-8"))
+    warn_all(each for each in content["warnings"] if each not in (*said, *findings))
+    _announce(content, outdir)
+
+
+def _announce(content: Mapping[str, Any], outdir: Path) -> None:
+    from psi4pe.reporting import marks, verdicts
+
+    def number(value: float | None) -> float:
+        return float("nan") if value is None else value
+
+    models, first = content["models"], content["models"]["black-holes"]
+    print(f"{content['data']}\nln B against noise, under the comoving distance prior:")
+    for name, model in models.items():
+        value, error = (model[key]["comoving"] for key in ("log_bayes_factor", "log_bayes_factor_error"))
+        text = "not quoted" if value is None else f"{value:.2f} ± {error:.2f}"
+        detail = (
+            f"{first['model']}, {first['effective_draws']:.0f} effective draws"
+            if model is first
+            else model["waveforms"]
+        )
+        print(f"  {name}: {text}{marks.signs(model.get('caveat', ''))}  [{detail}]")
+    for name, each in content["verdicts"].items():
+        text = verdicts.shown(number(each["log_bayes_factor"]), number(each["statistical_error"]), each["caveat"])
+        print(f"Verdict, {name} over black holes: ln B = {text} (statistical error alone)")
+    print(*marks.legend([first["caveat"]]), f"Results are in {outdir}", sep="\n")
