@@ -91,6 +91,7 @@ class SharedBosonMass(Section):
     """Events that are taken to be mergers of stars made of one boson."""
 
     catalogue: Name
+    subset: Name | None = None
     events: Annotated[tuple[Name, ...], Field(min_length=2)]
 
     @model_validator(mode="after")

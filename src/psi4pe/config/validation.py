@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from psi4pe.config.base import Count, Positive, Section
+from psi4pe.config.base import Count, Name, Number, Positive, Section
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Source
 from psi4pe.config.loading import Location
@@ -55,6 +55,37 @@ class Estimates(Section):
     sampler: Sampler
 
 
+class BaselineSeeds(Section):
+    events: Annotated[tuple[Location, ...], Field(min_length=1)]
+    count: Repeats
+
+
+class BaselineCalibration(Section):
+    event: Location  # gives the detectors, the PSDs and the band
+    injections: Repeats
+    effective_draws: Annotated[Positive, Field(ge=10)]
+    priors: Priors
+
+
+class BaselineInjection(Section):
+    event: Location
+    source: dict[str, Number]  # bilby's parameters, with snr in place of the distance and the time
+    priors: Priors = Field(default_factory=Priors)
+    sampler: Sampler | None = None  # given one, plain bilby samples the injection too
+
+
+class Baseline(Section):
+    model: BlackHoles
+    seeds: BaselineSeeds
+    calibration: BaselineCalibration
+    injections: dict[Name, BaselineInjection]
+
+    @property
+    def for_calibration(self) -> BlackHoles:
+        wanted = self.calibration.effective_draws
+        return self.model.model_copy(update={"effective_draws": wanted, "log_bayes_factor_error": 1.0})
+
+
 class Validation(Section):
     event: Location
     source: Source
@@ -64,3 +95,4 @@ class Validation(Section):
     routes: Routes
     surveys: Surveys | None = None
     estimates: Estimates | None = None
+    black_holes: Baseline | None = None

@@ -1,6 +1,6 @@
 """Tables and the figure of ``snakemake validation``. Each row says whether it meets its criterion."""
 
-import math
+import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,7 +16,7 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
-from psi4pe.reporting.table import Table, headed
+from psi4pe.reporting.criteria import evidence_checks, write_checks
 
 _REGIONS = 32
 _BINS = 16
@@ -31,19 +31,10 @@ def _by_case(files: _Cases) -> dict[str, dict[str, Run]]:
     return {each.name.partition("-")[2]: read_runs(*(f for f in files if f.parent == each)) for each in folders}
 
 
-def _row(quantity: str, value: float, criterion: str = "", met: object = True) -> dict[str, Any]:
-    verdict = criterion and ("yes" if met else "NO")
-    return {"quantity": quantity, "value": float(value), "criterion": criterion, "met": verdict}
-
-
-def _write(output: Path, title: str, checks: Sequence[Any], notes: Sequence[str]) -> None:
-    rows = [_row(*check) for check in checks]
-    Table(title, rows, [headed(row | {"value": f"{row['value']:.5g}"}) for row in rows], notes).write(output)
-
-
 def _ranks(batches: Sequence[Path]) -> tuple[dict[str, Array], list[float]]:
     found = [run.info for run in read_runs(*batches).values()]
-    ranks = {name: np.array([info["ranks"][name] for info in found]) for name in names.SAMPLED}
+    order = names.SAMPLED if found[0]["ranks"].keys() == names.SAMPLED.keys() else found[0]["ranks"]
+    ranks = {name: np.array([info["ranks"][name] for info in found]) for name in order}
     return ranks, [info["snr"] for info in found]
 
 
@@ -56,7 +47,7 @@ def table_calibration(trials: _Trials, origin: _Origin, output: TableFile) -> No
     checks.append(("combined p (Fisher)", combined, "above 0.01", combined > 0.01))
     low, middle, high = np.quantile(snrs, [0.05, 0.5, 0.95])
     note = f"{len(snrs)} simulated injections in Gaussian noise; SNR 5/50/95 %: {low:.1f}, {middle:.1f}, {high:.1f}."
-    _write(output, "P-P test", checks, [note, origin])
+    write_checks(output, "P-P test", checks, [note, origin])
 
 
 def figure_calibration(trials: _Trials, origin: _Origin, output: FigureFile) -> None:
@@ -68,7 +59,7 @@ def figure_calibration(trials: _Trials, origin: _Origin, output: FigureFile) -> 
         for coverage in (0.6827, 0.9545, 0.9973):
             low, high = stats.binom.interval(coverage, count, levels)
             axes.fill_between(levels, low / count, high / count, color="black", alpha=0.08, lw=0)
-        for (name, each), colour in zip(ranks.items(), (*style.PALETTE, "black"), strict=True):
+        for (name, each), colour in zip(ranks.items(), itertools.cycle((*style.PALETTE, "black"))):
             axes.plot(levels, (each[:, None] <= levels).mean(axis=0), color=colour, lw=0.9, label=name)
         axes.set(xlabel="Posterior quantile", ylabel="Share of true values below it", xlim=(0, 1), ylim=(0, 1))
         axes.legend()
@@ -106,7 +97,7 @@ def table_seeds(trials: _Cases, origin: _Origin, output: TableFile) -> None:
         quantity = f"SNR {snr}: least share of a posterior region / pooled share"
         checks.append((quantity, coverage, "above 0.25", coverage > 0.25))
     note = f"{len(runs)} seeds at {runs[0].info['nlive']} live points, on simulated injections in zero noise."
-    _write(output, "Scatter over seeds", checks, [note, origin])
+    write_checks(output, "Scatter over seeds", checks, [note, origin])
 
 
 def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableFile) -> None:
@@ -127,7 +118,9 @@ def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableF
                 ("largest difference / quoted error", worst, "below 4", worst < 4),
             ]
             checks += [(f"{mass} solar masses, {prior}: {name}", *rest) for name, *rest in rows]
-    _write(output, "Surveys against full runs", checks, [f"ln B of the catalogue under {len(runs)} seeds.", origin])
+    write_checks(
+        output, "Surveys against full runs", checks, [f"ln B of the catalogue under {len(runs)} seeds.", origin]
+    )
 
 
 def table_psd_estimates(trials: _Cases, origin: _Origin, output: TableFile) -> None:
@@ -149,19 +142,7 @@ def table_psd_estimates(trials: _Cases, origin: _Origin, output: TableFile) -> N
         alarms = sum(bool(run.info["findings"]) for kind in ("true", "smooth") for run in by_kind[kind])
         checks.append((f"{event}: analyses with a warning, true or smooth", alarms))
     note = f"{origin} of simulated Gaussian noise with each event's published PSDs; {len(true)} realisations."
-    _write(output, "Estimated PSDs against the true ones", checks, [note])
-
-
-def _evidence_checks(ours: Run, plain: Run, label: str) -> list[Any]:
-    checks: list[Any] = []
-    for prior in DISTANCE_PRIORS:
-        for name, run in ((label, ours), ("bilby", plain)):
-            checks.append((f"ln B {prior}, {name}", run.log_bayes_factor[prior]))
-            checks.append((f"error of ln B {prior}, {name}", run.log_bayes_factor_error[prior]))
-        error = math.hypot(ours.log_bayes_factor_error[prior], plain.log_bayes_factor_error[prior])
-        gap = abs(ours.log_bayes_factor[prior] - plain.log_bayes_factor[prior]) / error
-        checks.append((f"difference / combined error, {prior}", gap, "below 3", gap < 3))
-    return checks
+    write_checks(output, "Estimated PSDs against the true ones", checks, [note])
 
 
 def divergence(samples: Array, reference: Array) -> float:
@@ -174,7 +155,7 @@ def divergence(samples: Array, reference: Array) -> float:
 def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, output: TableFile) -> None:
     """Tabulate plain bilby against fast runs of its size, and a precise one."""
     theirs, ours, small = read_run(plain), read_run(precise), read_runs(*alike).values()
-    checks, size = _evidence_checks(ours, theirs, "fast"), len(theirs.samples["total_mass"])
+    checks, size = evidence_checks(ours, theirs, "fast"), len(theirs.samples["total_mass"])
     for name in names.SAMPLED:
         noise = np.array([divergence(run.samples[name][:size], ours.samples[name]) for run in small])
         found, limit = divergence(theirs.samples[name], ours.samples[name]), noise.mean() + 4 * noise.std(ddof=1)
@@ -186,12 +167,12 @@ def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, o
         f"Real data. Noise is the mean divergence of {len(small)} fast runs with bilby's live points and its {size} "
         "samples; the limit is four of their standard deviations above it."
     )
-    _write(output, "The fast engine against plain bilby", checks, [note, origin])
+    write_checks(output, "The fast engine against plain bilby", checks, [note, origin])
 
 
 def table_routes(plain: _Run, draws: _Trials, origin: _Origin, output: TableFile) -> None:
     """Tabulate a black-hole model by prior draws against plain bilby."""
     runs = read_runs(*draws)
     ours = combine(runs, dict.fromkeys(runs, 1.0), {}, 0, drawn=True)
-    checks = _evidence_checks(ours, read_run(plain), f"{len(runs)} draws")
-    _write(output, "Prior draws against plain bilby", checks, [origin])
+    checks = evidence_checks(ours, read_run(plain), f"{len(runs)} draws")
+    write_checks(output, "Prior draws against plain bilby", checks, [origin])

@@ -14,8 +14,8 @@ from psi4pe.inference.evidence.members import Analysis
 class Effort:
     label: Annotated[str, "With the seed and a member's name, it decides each run's own seed."]
     priors: Annotated[Priors, "As in a study."]
-    nlive: Annotated[ManyLivePoints, "Live points."]
-    seed: Annotated[Seed, "Random seed."]
+    nlive: Annotated[ManyLivePoints, "Live points. Adaptive draws use none."] = 1000
+    seed: Annotated[Seed, "Random seed."] = 1
     sampler: Annotated[Sampler | None, "The other keys of a study's sampler."] = None
     checkpoints: Annotated[Path | None, "A folder for running and finished runs."] = None
     checkpoint_seconds: Annotated[Positive, "Time between checkpoints."] = CHECKPOINT_SECONDS

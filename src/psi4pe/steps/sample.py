@@ -96,6 +96,8 @@ def sample_black_holes(
     """Draw mass ratios and spins from the prior, and fit each binary to an event quickly."""
     from psi4pe.waveforms.black_holes import draw
 
+    if black_holes.spins == "aligned":
+        raise InputError("spins: aligned needs adaptive draws, which this folder's rules lack. Run psi4pe upgrade.")
     network, meta = read_data(data)
     binaries = {f"draw-{n}": draw(black_holes, effort.seed, n) for n in draws}
     templates = {name: partial(drawn_template, black_holes, binary) for name, binary in binaries.items()}

@@ -73,6 +73,10 @@ def _imported(stage: str) -> ModuleType:
             from psi4pe.reporting import verdicts as module
         case "comparison":
             from psi4pe.reporting import comparison as module
+        case "boson_mass":
+            from psi4pe.reporting import boson_mass as module
+        case "black_hole_validation":
+            from psi4pe.reporting import black_hole_validation as module
         case "bilby_result":
             from psi4pe.reporting import bilby_result as module
         case "validation":

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.catalogue import Catalogue
 from psi4pe.config.settings import Survey
-from psi4pe.config.study import EventEntry, InjectedSource, Injections, Study
+from psi4pe.config.study import EventEntry, InjectedSource, Injections, SharedBosonMass, Study
 from psi4pe.config.validation import Validation
 from psi4pe.errors import InputError, suggestion
 from psi4pe.plumbing.provenance import derived_seed
@@ -51,7 +51,25 @@ class ExpandedStudy(Inputs):
             if (name := self.event(entry.file).name) in self.comparisons:
                 raise InputError("an event is listed twice in the study.")
             self.comparisons[name] = self._comparison(name, entry)
+        self.shared_boson_masses = [self._sharing(each) for each in settings.shared_boson_mass]
         self._read += filter(None, [settings.published])
+
+    def _sharing(self, entry: SharedBosonMass) -> dict[str, Any]:
+        name, mass_mu = entry.catalogue, dict[float, float]()
+        model = f"{name}/{entry.subset}" if entry.subset else name
+        for event in entry.events:
+            if event not in self.comparisons:
+                raise InputError(f"shared_boson_mass: there is no event {event}. {suggestion(event, self.comparisons)}")
+            known = [each for found in self.comparisons[event].catalogues.values() for each in found.models]
+            if model not in known:
+                raise InputError(f"shared_boson_mass: {event} is not compared with {model}. {suggestion(model, known)}")
+        members = self.catalogues[name].members(entry.subset)
+        for member, weight in self.catalogues[name].weights(entry.subset).items():
+            if "mass_mu" not in members[member]:
+                raise InputError(f"shared_boson_mass: simulation {member} of {name} has no parameter mass_mu.")
+            value = float(members[member]["mass_mu"])
+            mass_mu[value] = mass_mu.get(value, 0.0) + weight
+        return {"model": model, "events": entry.events, "mass_mu": mass_mu}
 
     def _source(self, injections: Injections, source: InjectedSource) -> Source:
         event, member, sampler = self.event(source.event), self.member(source), self.settings.sampler
@@ -114,4 +132,9 @@ class ExpandedValidation(Inputs):
             ):
                 raise InputError(f"{file}: the validation of PSD estimates needs a psd file for every detector.")
             sources.append(estimates.source)
+        if baseline := settings.black_holes:
+            injected = [each.event for each in baseline.injections.values()]
+            for file in (*baseline.seeds.events, baseline.calibration.event, *injected):
+                self.event(file)
+            self._read.append(baseline.model)
         self.injected.update({f"{each.name}~{each.simulations[0].name}": each for each in map(self.member, sources)})
