@@ -1,5 +1,5 @@
 name: GW191230_180458
-description: LIGO and Virgo open data from GWOSC; PSDs estimated
+description: LIGO and Virgo open data from GWOSC, or a mirror's 1024 Hz copy as cogwheel packages it; 20-400 Hz, PSDs estimated
 gps: 1261764316.4
 detectors: [H1, L1, V1]
 frequency_band: [20, 400]
