@@ -30,15 +30,14 @@ injections:
       dec: 0.08
 
 events:
-  - file: ../events/GW190521.yaml
-    # Prior draws suit short, quiet signals, so GW150914 has no such baseline.
-    black_holes:
-      - {model: IMRPhenomTPHM, l_max: 4, draws: 1536}
+  - ../events/GW190521.yaml
   - ../events/GW150914.yaml
 catalogues:
   - ../catalogues/boson-stars.yaml
   - ../catalogues/solitonic.yaml
   - ../catalogues/black-hole-runs.yaml
+black_holes:
+  - {model: IMRPhenomTPHM}
 
 # Which published rows to set beside ours. The waveforms differ, and the table says so.
 published: ../published.csv

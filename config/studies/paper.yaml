@@ -44,7 +44,7 @@ catalogues:
   - ../catalogues/proca.yaml
 black_holes:
   # For the paper's own route, at a cost of days, add route: bilby.
-  - {model: NRSur7dq4, draws: 2048}
+  - {model: NRSur7dq4}
 
 published: ../published.csv
 published_as:

@@ -104,8 +104,37 @@ rule combine:
         " --expect {params.checksum:q} --output {output:q} --log {log:q}"
 
 
+rule adapt_black_holes:
+    """Draw masses and spins where the posterior is, until ln B is as precise as asked. {catalogue} is the model."""
+    input:
+        data="results/{study}/data/{event}.npz",
+        downloads=lambda w: receipts(w, black_holes_of(w)),
+        checked=ancient("results/{study}/checked.json"),
+    output:
+        "results/{study}/adapted/{event}/{catalogue}.npz",
+    params:
+        black_holes=lambda w: as_text(black_holes_of(w)),
+        checksum=lambda w: study_of(w).checksum(black_holes_of(w)),  # of a surrogate's data file
+        priors=lambda w: as_text(settings_of(w).priors),
+        seed=lambda w: as_text(settings_of(w).sampler.seed),
+        label="{event}/{catalogue}/strain",
+        checkpoints="results/{study}/checkpoints/events/{event}/{catalogue}/strain",
+        code=code_of("adapt-black-holes"),
+    log:
+        "logs/{study}/adapted/{event}/{catalogue}.log",
+    resources:
+        mem_mb=2000,
+        runtime=lambda w, attempt: studies.runtime(60, attempt),
+    conda:
+        "../envs/psi4pe.yaml"
+    shell:
+        "psi4pe step adapt-black-holes --data {input.data:q} --black-holes {params.black_holes:q}"
+        " --priors {params.priors:q} --seed {params.seed:q} --label {params.label:q}"
+        " --checkpoints {params.checkpoints:q} --cores {threads} --output {output:q} --log {log:q}"
+
+
 rule sample_black_holes:
-    """Fit a batch of draws from a black-hole model's prior. Here {catalogue} is the model."""
+    """With `draws`, fit a batch of that many draws from a black-hole model's prior."""
     input:
         data="results/{study}/data/{event}.npz",
         downloads=lambda w: receipts(w, black_holes_of(w)),
@@ -220,7 +249,11 @@ rule refine_black_holes:
 rule combine_black_holes:
     """Evidence and posterior for a black-hole model under each mass-ratio prior."""
     input:
-        members="results/{study}/members/{event}/{catalogue}/strain.npz",
+        members=lambda w: (
+            "results/{study}/adapted/{event}/{catalogue}.npz"
+            if black_holes_of(w).adaptive
+            else "results/{study}/members/{event}/{catalogue}/strain.npz"
+        ),
         data="results/{study}/data/{event}.npz",
     output:
         "results/{study}/models/{event}/{catalogue}/strain.npz",

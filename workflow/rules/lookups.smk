@@ -13,7 +13,7 @@ import hashlib
 
 wildcard_constraints:
     **dict.fromkeys(["study", "event", "file", "catalogue", "formalism", "batch", "test"], "[^/]+"),
-    **dict.fromkeys(["source", "method", "level", "injection", "template"], "[^/]+"),
+    **dict.fromkeys(["source", "method", "level", "injection", "template", "case", "seed"], "[^/]+"),
 
 
 def study_of(w):
@@ -122,7 +122,7 @@ def event_labels(w):
     study, labels = study_of(w), []
     for event in [w.event] if w.get("event") else study.comparisons:
         compared, only = study.comparisons[event], w.get("catalogue")
-        groups = [(name, "strain", model.description) for name, model in compared.black_holes.items() if not only]
+        groups = [(name, "strain", model.origin) for name, model in compared.black_holes.items() if not only]
         for name in [only] if only else compared.catalogues:
             groups += [(name, each, study.catalogues[name].description) for each in study.settings.formalisms]
         labels.append({"name": event, "label": study.events[event].label, "groups": groups})
@@ -168,6 +168,9 @@ def results_of(name):
         tables += ["surveys"] * bool(study.settings.surveys) + ["psd_estimates"] * bool(study.settings.estimates)
         tables += ["calibration", "seeds", "engines", "routes"]
         figures += ["calibration"]
+        if baseline := study.settings.black_holes:
+            tables += ["black_hole_seeds", "black_hole_calibration"]
+            tables += [f"black_hole_injection~{case}" for case in baseline.injections]
     else:
         tables += ["warnings"] + ["published"] * bool(study.settings.published)
         if study.sources:
@@ -177,8 +180,14 @@ def results_of(name):
             posteriors += ["injections"]
         if study.comparisons:
             tables += ["model_selection", "parameters", "simulations"]
+        for both, wanted in (
+            ("verdicts", any(each.catalogues and each.black_holes for each in study.comparisons.values())),
+            ("boson_mass", study.shared_boson_masses),
+        ):
+            tables += [both] * bool(wanted)
+            figures += [both] * bool(wanted)
         for event, compared in study.comparisons.items():
-            figures += [f"best_fit~{event}"]
+            figures += [f"best_fit~{event}"] + [f"black_holes~{event}"] * bool(compared.black_holes)
             several = [each for each in compared.catalogues if len(study.catalogues[each].simulations) > 1]
             figures += [f"evidence~{event}~{catalogue}" for catalogue in several]
             posteriors += [f"event~{event}"]
