@@ -21,7 +21,7 @@ _SURROGATE_LIMITS = {"NRSur7dq4": (1 / 6, 0.99), "NRSur7dq2": (1 / 2, 0.8)}
 _NOMINAL_MASS = 100.0
 _BEFORE_PEAK, _AFTER_PEAK = 2500.0, 120.0
 # The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
-_REFERENCE, _LATEST_START = 0.01, 0.009
+_REFERENCE, _LATEST_START = 0.028, 0.009
 
 
 def _approximant(model: str) -> int:

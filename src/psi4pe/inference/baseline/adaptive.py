@@ -30,7 +30,7 @@ from psi4pe.plumbing.store import Record
 
 _FOLDS = 4
 _BLOCK = _FOLDS * TASK
-_FIRST_ROUND, _LEAST_ROUND, _GROWTH = 192, 128, 0.3
+_FIRST_ROUND, _LEAST_ROUND, _GROWTH = 192, 128, 0.1
 _VIEWS, _NOISE = (128, 16384), 0.1  # views for each draw, and the relative variance that they aim at
 _PILOT_BINARIES, _PILOT_VIEWS, _PILOT_ROUNDS = 6, 3000, 8
 # A sum that one draw dominates has not shown its error.
@@ -137,8 +137,8 @@ def _view_count(wanted: float) -> int:
 def _fit_masses(old: Proposal, points: Real, features: Real, log_weights: Real, seed: list[int]) -> Proposal:
     if np.isfinite(log_weights).sum() < 12:
         return old
-    weights = mixture.tempered(log_weights, 30 + math.sqrt(len(points)))
-    components = int(np.clip(mixture.effective_count(weights) / 70, 1, 8))
+    weights = mixture.tempered(log_weights, 30 + math.sqrt(len(points)) / 2)
+    components = int(np.clip(mixture.effective_count(weights) / 50, 1, 8))
     return mixture.refitted(old, points, weights, components, np.random.default_rng(seed), features)
 
 
@@ -158,9 +158,9 @@ def _refit(state: State, settings: BlackHoles, seed: list[int], workers: Workers
         )
     weights, size = mixture.tempered(target, 60), state.views.means.shape[1]
     # A draw's kept views are worth as many as were effective among its own.
-    if mixture.effective_count(weights) * min(KEPT, 1 / float(weights @ draws.noise)) > 150:
-        points = draws.seen[..., :size].reshape(-1, size)
-        calls.insert(0, partial(_fit_views, state.views, points, np.repeat(weights / KEPT, KEPT), seed))
+    spread = mixture.tempered(target, max(60, 200 * float(weights @ draws.noise)))
+    points = draws.seen[..., :size].reshape(-1, size)
+    calls.insert(0, partial(_fit_views, state.views, points, np.repeat(spread / KEPT, KEPT), seed))
     fitted = workers(calls)
     latest = slice(-state.sizes[-1], None)
     noise = np.average(draws.noise[latest], weights=weights[latest] + 1e-12)

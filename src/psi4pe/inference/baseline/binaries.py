@@ -1,7 +1,8 @@
 """Coordinates for masses and spins, in which a posterior is roughly Gaussian and the prior is known exactly.
 
 The first is ln M. The others are normal scores of: ln q; χeff; the secondary's aligned spin given χeff; each
-spin's size given its aligned part; the primary's azimuth; and the angle between the spins in the plane.
+spin's size given its aligned part; on which half of the circle the total spin's azimuth lies; twice that azimuth,
+which is what the (2,2) mode shows; and the angle between the spins in the plane.
 """
 
 import functools
@@ -16,7 +17,7 @@ from psi4pe.config.black_holes import BlackHoles
 from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
 from psi4pe.plumbing.arrays import Real
 
-_DIMENSIONS, _FEATURES = 8, 8
+DIMENSIONS, _FEATURES, _ANGLES = 9, 8, 2
 _CELLS = 96
 _TYPICAL_RATIO = 0.45
 
@@ -80,7 +81,7 @@ class Space:
     total_mass: tuple[float, float]
 
     def flat(self) -> Proposal:
-        return unfitted((math.log(self.total_mass[0]), math.log(self.total_mass[1])), _DIMENSIONS, _FEATURES)
+        return unfitted((math.log(self.total_mass[0]), math.log(self.total_mass[1])), DIMENSIONS, _FEATURES, _ANGLES)
 
     def binaries(self, points: Real) -> Binaries:
         u = np.clip(ndtr(points[:, 1:]), 1e-12, 1 - 1e-12)
@@ -89,7 +90,11 @@ class Space:
         aligned, density = _aligned_spins(q, u[:, 1], u[:, 2])
         planar = np.sqrt(np.maximum(np.abs(aligned) ** (2 - 2 * u[:, 3:5]) - aligned**2, 0))
         planar *= self.settings.spins == "precessing"
-        azimuths = 2 * np.pi * np.cumsum(u[:, 5:7], axis=1)
+        between = 2 * np.pi * u[:, 7]
+        first = np.pi * (u[:, 6] + (u[:, 5] > 0.5)) - np.angle(
+            planar[:, 0] + q**2 * planar[:, 1] * np.exp(1j * between)
+        )
+        azimuths = np.column_stack([first, first + between])
         spins = np.stack([planar * np.cos(azimuths), planar * np.sin(azimuths), aligned], axis=2)
         density *= -q * math.log(least) * mass / (heavy - light) * ((light <= mass) & (mass <= heavy))
         with np.errstate(divide="ignore"):

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from psi4pe.plumbing.arrays import Array, Real
 
@@ -79,11 +80,28 @@ def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator
     return shares / shares.sum(), means, covariances
 
 
+def _turned(points: Real, turns: Real) -> Real:
+    """With the last coordinates, which are normal scores of angles, turned by these shares of a circle.
+
+    The first of those angles is doubled, and the sign of the coordinate before it says on which half of the circle.
+    """
+    points = points.copy()
+    if len(turns):
+        laps, shares = np.divmod(ndtr(points[:, -len(turns) :]) + turns, 1)
+        points[:, -len(turns) :] = ndtri(np.clip(shares, 1e-15, 1 - 1e-15))
+        points[:, -len(turns) - 1] *= np.where(laps[:, 0], -1, 1)
+    return points
+
+
 class Proposal(NamedTuple):
-    """The Gaussians describe the first coordinate less ``trend`` @ features, which are functions of the others."""
+    """The Gaussians describe the first coordinate less ``trend`` @ features, which are functions of the others.
+
+    They describe any angles after ``turns``, which put the cut of each circle opposite its peak.
+    """
 
     interval: Real  # (2,) of the first coordinate
     trend: Real  # (features,)
+    turns: Real  # (angles,)
     shares: Real  # (components,); what they leave goes to the prior
     means: Real  # (components, dimensions)
     covariances: Real
@@ -93,6 +111,7 @@ class Proposal(NamedTuple):
         points, fitted = rng.standard_normal((count, self.means.shape[1])), which < len(self.shares)
         roots = np.linalg.cholesky(self.covariances)[which[fitted]]
         points[fitted] = self.means[which[fitted]] + np.einsum("nij,nj->ni", roots, points[fitted])
+        points = _turned(points, -self.turns)
         if features:
             points[:, 0] += features(points) @ self.trend
         points[~fitted, 0] = rng.uniform(self.interval[0], self.interval[1], count - int(fitted.sum()))
@@ -103,9 +122,10 @@ class Proposal(NamedTuple):
         flat = math.log((1 - self.shares.sum()) / np.ptp(self.interval)) + log_normal(points[:, 1:])
         if not len(self.shares):
             return flat
-        residuals = points.copy()
+        residuals = _turned(points, self.turns)
         residuals[:, 0] -= 0.0 if features is None else features @ self.trend
-        terms = np.vstack([flat, _log_terms(_monomials(residuals), self.shares, self.means, self.covariances)])
+        terms = _log_terms(_monomials(residuals), self.shares, self.means, self.covariances)
+        terms = np.vstack([flat, terms + log_normal(points[:, 1:]) - log_normal(residuals[:, 1:])])
         top = terms.max(axis=0)
         return np.asarray(top + np.log(np.exp(terms - top).sum(axis=0)))
 
@@ -114,9 +134,9 @@ def log_normal(points: Real) -> Real:
     return np.asarray(-0.5 * (np.einsum("ni,ni->n", points, points) + points.shape[1] * math.log(2 * math.pi)))
 
 
-def unfitted(interval: tuple[float, float], dimensions: int, features: int = 0) -> Proposal:
+def unfitted(interval: tuple[float, float], dimensions: int, features: int = 0, angles: int = 0) -> Proposal:
     empty = np.zeros(0), np.zeros((0, dimensions)), np.zeros((0, dimensions, dimensions))
-    return Proposal(np.array(interval), np.zeros(features), *empty)
+    return Proposal(np.array(interval), np.zeros(features), np.zeros(angles), *empty)
 
 
 def refitted(
@@ -125,6 +145,9 @@ def refitted(
     """``weights`` sum to one. The first of any ``features`` is a constant."""
     kept, trend = weights > 1e-3 * weights.max(), old.trend
     points, weights = points[kept], weights[kept] / weights[kept].sum()
+    angles = 2 * np.pi * ndtr(points[:, points.shape[1] - len(old.turns) :])
+    turns = -np.angle(-weights @ np.exp(1j * angles)) / (2 * np.pi)
+    points = _turned(points, turns)
     if features is not None:
         features = features[kept]
         variances = weights @ (features - weights @ features) ** 2
@@ -138,6 +161,7 @@ def refitted(
     return Proposal(
         old.interval,
         trend,
+        turns,
         np.concatenate([(1 - _FLAT - _LOOSE - _WIDE) * shares, _WIDE * shares, [_LOOSE]]),
         np.concatenate([means, means, loose_mean]),
         np.concatenate([_INFLATION * covariances, _WIDENING * covariances, loose]),

@@ -18,7 +18,7 @@ from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.baseline import mixture
-from psi4pe.inference.baseline.binaries import Space
+from psi4pe.inference.baseline.binaries import DIMENSIONS, Space
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.plumbing.parallel import Workers
 from psi4pe.waveforms.black_holes import starting_frequency
@@ -116,7 +116,7 @@ def search(network: Network, space: Space, priors: Priors, rng: np.random.Genera
     matched, proposal, lightest = _Filter(network, priors.time_window), space.flat(), priors.total_mass[0]
     # A template's neighbours are closer the lighter it is.
     sizes = [round(2.5 * _ROUND * min(8.0, max(1.0, LIGHTEST / lightest) ** (5 / 3))), *[_ROUND] * _ROUNDS]
-    proposals, points, found = [], np.zeros((0, 8)), np.zeros((0, _DETECTORS + 2 * len(network.detectors)))
+    proposals, points, found = [], np.zeros((0, DIMENSIONS)), np.zeros((0, _DETECTORS + 2 * len(network.detectors)))
     for number, size in enumerate(sizes, start=1):
         proposals.append(proposal)
         points = np.concatenate([points, proposal.draw(size, rng, space.features)])
