@@ -1,0 +1,65 @@
+"""CPU time to 300 effective samples of GW170823, and the rate after it, for cogwheel and for `psi4pe compare`.
+
+cogwheel needs an environment of its own:
+    python3 -m venv cog && cog/bin/pip install cogwheel-pe && python benchmarks/against_cogwheel.py cog/bin/python
+Both get our conditioned data, PSDs and band, with q from 1/6 and isotropic spins, on one core. cogwheel uses
+IMRPhenomXPHM, and is told the chirp mass. Our time includes the search for it, the plots and the files.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import common
+import numpy as np
+from black_hole_cost import measured
+
+from psi4pe.detector.network import read_data
+from psi4pe.steps import prepare
+
+_EVENT, _CHIRP_MASS, _FIRST, _MANY = "GW170823", 38.7, 300, 5000
+
+
+def cogwheel(python: str) -> tuple[list[list[float]], float]:
+    """Its CPU seconds and effective samples as it went, and the seconds of one LALSimulation call meanwhile."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        prepare.condition(common.ROOT / f"config/events/{_EVENT}.yaml", folder, folder / "data.npz")
+        network = read_data(folder / "data.npz")[0]
+        grid = network.grid
+        frequencies = np.fft.rfftfreq(grid.size, grid.dt)
+        strain, whitener = (np.zeros((len(network.detectors), len(frequencies)), kind) for kind in (complex, float))
+        strain[:, grid.bins], whitener[:, grid.bins] = network.spectrum, network.psd**-0.5
+        np.savez(
+            folder / "problem.npz", frequencies=frequencies, strain=strain, whitener=whitener, gps=network.gps,
+            detectors=network.detectors, after_start=network.gps - network.start_time, chirp_mass=_CHIRP_MASS,
+        )  # fmt: skip
+        subprocess.run(
+            [python, Path(__file__).with_name("cogwheel_worker.py"), folder], check=True, capture_output=True
+        )
+        result = json.loads((folder / "result.json").read_text())
+    return result["history"], result["call"]
+
+
+def report(name: str, first: list[float], last: list[float], call: float) -> None:
+    rate = (last[1] - first[1]) / (last[0] - first[0])
+    print(
+        f"{name}: {first[1]:.0f} effective after {first[0]:.0f} s ({first[0] / call:.0f} calls); then {rate:.1f} a "
+        f"second ({1 / rate / call:.1f} calls each), up to {last[1]:.0f} after {last[0]:.0f} s",
+        flush=True,
+    )
+
+
+def main(python: str) -> None:
+    common.announce()
+    history, call = cogwheel(python)
+    report("cogwheel", next(point for point in history if point[1] >= _FIRST), history[-1], call)
+    measured(_EVENT, 10)  # compiles the kernel, once for each installation
+    first, last = measured(_EVENT, _FIRST), measured(_EVENT, _MANY)
+    report("psi4pe", [first.cpu, first.effective_draws], [last.cpu, last.effective_draws], (first.call + last.call) / 2)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
