@@ -1,14 +1,16 @@
 """Synthetic waveforms and simulated data."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoles
-from psi4pe.detector.injection import distance_for_snr, inject
+from psi4pe.detector.injection import distance_for_snr, gaussian_noise, inject
 from psi4pe.detector.network import Network, read_data
 from psi4pe.detector.psd import design_psd
+from psi4pe.inference.bilby_engine.reference import black_hole_signal
 from psi4pe.steps import prepare
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.simulation import Crop, cropped, tapered
@@ -62,3 +64,13 @@ def conditioned(event_file):
     with tempfile.TemporaryDirectory() as scratch:
         prepare.condition(event_file, Path(scratch), Path(scratch) / "data.npz")
         return read_data(Path(scratch) / "data.npz")[0]
+
+
+def black_hole_merger(network, snr, noise_seed=None, model="IMRPhenomTPHM", **changes):
+    """Data that hold a precessing merger from bilby's own source model, and its parameters."""
+    settings = BlackHoles(model=model, max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
+    spins = {"a_1": 0.7, "a_2": 0.5, "tilt_1": 1.2, "tilt_2": 2.0, "phi_12": 1.0, "phi_jl": 4.0}
+    truth = SOURCE | spins | {"total_mass": 180.0, "mass_ratio": 0.6, "luminosity_distance": 1000.0} | changes
+    truth["luminosity_distance"] *= np.linalg.norm(black_hole_signal(settings, network, truth) * network.whitener) / snr
+    noise = 0.0 if noise_seed is None else gaussian_noise(network, noise_seed).series
+    return replace(network, series=noise + network.grid.to_time(black_hole_signal(settings, network, truth))), truth

@@ -1,0 +1,182 @@
+"""Adaptive black-hole draws on simulated data, against the fast engine and bilby."""
+
+import logging
+import math
+from dataclasses import replace
+
+import bilby
+import numpy as np
+import pytest
+
+from psi4pe import for_bilby
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
+from psi4pe.detector.injection import gaussian_noise
+from psi4pe.errors import InputError
+from psi4pe.inference.baseline import adaptive
+from psi4pe.inference.baseline.model import fit
+from psi4pe.inference.evidence.members import Analysis
+from psi4pe.inference.sampler import fast
+from psi4pe.reporting import marks
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.template import Template
+from support import simulated, unavailable
+
+QUIET = simulated.silence(("H1", "L1"), 1024.0, (20.0, 400.0))
+USUAL = {"model": "IMRPhenomTPHM", "mass_ratio_priors": [{}]}
+BRIEF = USUAL | {"effective_draws": 20, "log_bayes_factor_error": 0.3}
+
+
+def analysis(network, **priors):
+    return Analysis(network, Priors(**priors), Sampler(), "test")
+
+
+def only(runs):
+    (run,) = runs.values()
+    return run
+
+
+def checks(run):
+    return {finding.split(":")[0] for finding in run.info["findings"]}
+
+
+@pytest.fixture(scope="module")
+def merger():
+    return simulated.black_hole_merger(simulated.silence(rate=1024.0, band=(20.0, 400.0)), 13, noise_seed=3)
+
+
+@pytest.fixture(scope="module")
+def runs(merger):
+    return fit(analysis(merger[0]), BlackHoles(model="IMRPhenomTPHM", effective_draws=120))
+
+
+def test_every_prior_gets_the_precision_that_was_asked_for(runs):
+    assert len(runs) == 4
+    for run in runs.values():
+        assert run.info["effective_members"]["comoving"] >= 120 and max(run.log_bayes_factor_error.values()) <= 0.1
+        assert checks(run) == set()
+
+
+def test_the_priors_evidences_are_in_the_ratio_that_the_posterior_implies(runs):
+    first, priors = next(iter(runs.values())), BlackHoles().mass_ratio_priors
+    for prior, run in zip(priors, runs.values(), strict=True):
+        ratio = np.mean([prior.density(q) / priors[0].density(q) for q in first.samples["mass_ratio"]])
+        found = run.log_bayes_factor["comoving"] - first.log_bayes_factor["comoving"]
+        assert found == pytest.approx(math.log(ratio), abs=0.02) and run.samples["mass_ratio"].min() >= prior.minimum
+
+
+def test_bilby_finds_each_samples_likelihood_and_derived_values_from_its_parameters(merger, runs):
+    """IMRPhenomTPHM depends a little on its time grid, so the yardstick is bilby against itself from another start."""
+    network, run = merger[0], next(iter(runs.values()))
+    interferometers, differences = for_bilby.from_network(network), []
+
+    def theirs(given, start, reference):
+        arguments = {"waveform_approximant": "IMRPhenomTPHM", "minimum_frequency": start}
+        generator = bilby.gw.WaveformGenerator(
+            4.0, 1024.0, network.start_time, bilby.gw.source.lal_binary_black_hole,
+            waveform_arguments=arguments | {"reference_frequency": reference},
+        )  # fmt: skip
+        return bilby.gw.GravitationalWaveTransient(interferometers, generator).log_likelihood_ratio(parameters=given)
+
+    for row in range(30):
+        sample = {name: float(values[row]) for name, values in run.samples.items()}
+        given = {name: sample[name] for name in merger[1]}
+        first, second = (theirs(given, start, sample["reference_frequency"]) for start in (8.0, 5.0))
+        differences.append((first - sample["log_likelihood"], first - second))
+        derived = bilby.gw.conversion.generate_mass_parameters(given | {"reference_frequency": 20.0})
+        derived = bilby.gw.conversion.generate_spin_parameters(derived)
+        for name in ("mass_1", "mass_2", "chirp_mass", "chi_eff", "chi_p"):
+            assert sample[name] == pytest.approx(derived[name], abs=1e-6)
+    ours, own = np.transpose(differences)
+    assert abs(ours.mean()) < 0.2 and ours.std() < own.std() < 1
+
+
+def test_the_source_is_recovered(merger, runs):
+    truth, run = merger[1], next(iter(runs.values()))
+    for name in ("total_mass", "mass_ratio", "luminosity_distance", "geocent_time"):
+        assert 0.002 < np.mean(run.samples[name] < truth[name]) < 0.998, name
+    assert np.ptp(np.quantile(run.samples["total_mass"], [0.05, 0.95])) < 70
+    assert run.max_log_likelihood >= run.samples["log_likelihood"].max() - 0.2
+
+
+def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio():
+    network, _ = simulated.black_hole_merger(QUIET, 12, noise_seed=1, a_1=0.0, a_2=0.0)
+    given = {"model": "IMRPhenomTHM", "max_spin": 0, "mass_ratio_priors": [{"minimum": 0.5}]}
+    run = only(fit(analysis(network, total_mass=(100, 300)), BlackHoles(**given, effective_draws=600)))
+    settings, (nodes, weights), parts = BlackHoles(**given, before_peak=1200), np.polynomial.legendre.leggauss(3), []
+    for node in nodes:
+        binary = black_holes.draw(settings, 0, 0) | {"mass_ratio": 0.75 + node / 4}
+        template = Template(black_holes.strain_modes(settings, binary), "strain")
+        parts.append(fast.sample(template, network, Priors(total_mass=(100, 300)), Sampler(nlive=1500)))
+    for prior in DISTANCE_PRIORS:
+        expected = math.log(weights / 2 @ np.exp([part.log_bayes_factor[prior] for part in parts]))
+        error = math.hypot(run.log_bayes_factor_error[prior], parts[1].log_bayes_factor_error[prior] / 1.6)
+        assert error < 0.08 and run.log_bayes_factor[prior] == pytest.approx(expected, abs=3 * error)
+
+
+def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path, monkeypatch, caplog):
+    settings, job = BlackHoles(**BRIEF | {"effective_draws": 130}), analysis(merger[0])
+    whole, refit = only(fit(replace(job, cores=2), settings)), adaptive._refit
+
+    def interrupted(state, *arguments):
+        if len(state.sizes) == 1:
+            raise KeyboardInterrupt
+        return refit(state, *arguments)
+
+    job = replace(job, checkpoints=tmp_path, interval=0.0)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(adaptive, "_refit", interrupted)
+        fit(job, settings)
+    with caplog.at_level(logging.INFO):
+        resumed = only(fit(job, settings))
+    assert "resuming from" in caplog.text and resumed.log_bayes_factor == whole.log_bayes_factor
+    assert all(np.array_equal(values, whole.samples[name]) for name, values in resumed.samples.items())
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"model": "NRSur7dq2", "max_spin": 0.8, "mass_ratio_priors": [{"minimum": 0.5}]},
+        {"model": "IMRPhenomTHM", "spins": "aligned"},
+    ],
+    ids=lambda given: given["model"],
+)
+def test_other_models_explain_the_same_merger_about_as_well(merger, runs, given):
+    settings = BlackHoles(**BRIEF | given)
+    try:
+        black_holes.prepare(settings)
+    except InputError:
+        unavailable("NRSur7dq2.h5 is not on LAL_DATA_PATH: see scripts/fetch-nrsur7dq2")
+    expected = next(iter(runs.values())).log_bayes_factor["comoving"]
+    assert only(fit(analysis(merger[0]), settings)).log_bayes_factor["comoving"] == pytest.approx(expected, abs=1.5)
+
+
+def test_a_run_that_is_cut_short_is_marked_and_not_quoted():
+    network, _ = simulated.black_hole_merger(QUIET, 35, total_mass=120.0, mass_ratio=0.35)
+    run = only(fit(analysis(network), BlackHoles(**USUAL, most_draws=64)))
+    assert {"not-converged", "few-draws"} <= checks(run) and "not quoted" in run.info["refusal"]
+    assert marks.signs(marks.caveat(run)) == " †‡"
+
+
+def test_noise_alone_and_a_late_signal_are_named():
+    run = only(fit(analysis(gaussian_noise(QUIET, 5)), BlackHoles(**BRIEF)))
+    assert "no-signal" in checks(run) and abs(run.log_bayes_factor["comoving"]) < 2
+    late, _ = simulated.black_hole_merger(QUIET, 15, noise_seed=5, geocent_time=simulated.GPS + 0.25)
+    findings = only(fit(analysis(late), BlackHoles(**USUAL, most_draws=64))).info["findings"]
+    assert any(finding.startswith("prior-edge") and "+0.2" in finding for finding in findings)
+
+
+@pytest.mark.parametrize(
+    ("mass", "band", "priors", "message"),
+    [
+        (25.0, 20.0, {}, r"too-light: a binary of about 2\d solar masses.*route: bilby"),
+        (30.0, 12.0, {"total_mass": (25, 100)}, r"too-long: .*before the segment starts.*route: bilby"),
+    ],
+)
+def test_a_light_or_long_signal_is_refused_before_any_draw(mass, band, priors, message, monkeypatch):
+    network = simulated.silence(("H1", "L1"), 2048.0, (band, 400.0))
+    network = replace(network, start_time=simulated.GPS - 0.5) if priors else network
+    network, _ = simulated.black_hole_merger(network, 20, 1, total_mass=mass, mass_ratio=0.9, a_1=0.0, a_2=0.0)
+    monkeypatch.delattr(adaptive, "sample")
+    with pytest.raises(InputError, match=message):
+        fit(analysis(network, **priors), BlackHoles(**USUAL))
