@@ -87,6 +87,20 @@ def test_so_they_do_for_precessing_spins(given, number, monkeypatch):
     assert 1 - match(np.multiply(spins, [-1, -1, 1, -1, -1, 1]))[0] > 3 * (1 - found)
 
 
+@pytest.mark.parametrize("given", [{"model": "IMRPhenomTPHM"}, SURROGATE], ids=["phenomenological", "surrogate"])
+def test_the_bilby_route_takes_a_heavy_binary_in_a_band_that_starts_after_its_merger(given):
+    """500 solar masses from 30 Hz. Without spins, the lower band's signal differs only by its phase."""
+    settings = BlackHoles(**given)
+    try:
+        black_holes.prepare(settings)
+    except InputError:
+        unavailable("NRSur7dq2.h5 is not on LAL_DATA_PATH: see scripts/fetch-nrsur7dq2")
+    source = simulated.SOURCE | dict.fromkeys(["a_1", "a_2", "tilt_1", "tilt_2", "phi_12", "phi_jl", "theta_jn"], 0.0)
+    source |= {"total_mass": 500.0, "mass_ratio": 1.0, "luminosity_distance": 3000.0}
+    high, low = (black_hole_signal(settings, simulated.silence(band=(f, 60.0)), source) for f in (30.0, 10.0))
+    assert np.abs(high) == pytest.approx(np.abs(low[:, -high.shape[1] :]), abs=0.02 * np.abs(high).max())
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [

@@ -1,6 +1,7 @@
 """The reference engine: bilby's GravitationalWaveTransient and run_sampler, as in the paper."""
 
 import logging
+import math
 import shutil
 import tempfile
 import time
@@ -85,20 +86,24 @@ def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.Wavefo
     def source(frequency_array: Real, total_mass: float, mass_ratio: float, luminosity_distance: float,
                a_1: float, tilt_1: float, phi_12: float, a_2: float, tilt_2: float, phi_jl: float,
                theta_jn: float, phase: float, **_: Any) -> Any:  # fmt: skip
-        seconds = total_mass * SOLAR_MASS_SECONDS
+        seconds, finer = total_mass * SOLAR_MASS_SECONDS, 1
         # A surrogate has a fixed length, so it starts where it can and defines its spins there.
         if model.model in black_holes.SURROGATE_FILES:
             start, reference = 0.0, min(max(low, _SURROGATE_START / seconds), _SURROGATE_END / seconds)
+            # LAL would cut it to the segment with no taper, which leaks into the band.
+            finer = 2 ** max(0, math.ceil(math.log2(_SURROGATE_LENGTH * seconds * frequency_array[1])))
         else:
             reference = min(low, _LAST_ORBITS / seconds)
             start = reference / 2
         primary = total_mass / (1 + mass_ratio)
-        return bilby.gw.source.lal_binary_black_hole(
-            frequency_array, primary, total_mass - primary, luminosity_distance,
+        frequencies = np.linspace(0, frequency_array[-1], finer * (len(frequency_array) - 1) + 1)
+        found = bilby.gw.source.lal_binary_black_hole(
+            frequencies, primary, total_mass - primary, luminosity_distance,
             a_1, tilt_1, phi_12, a_2, tilt_2, phi_jl, theta_jn, phase,
             waveform_approximant=model.model, minimum_frequency=start, maximum_frequency=high,
             reference_frequency=reference,
         )  # fmt: skip
+        return found and {name: values[::finer] for name, values in found.items()}
 
     return bilby.gw.WaveformGenerator(
         duration=network.grid.duration,
@@ -111,6 +116,7 @@ def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.Wavefo
 
 # An M f of the (2,2) mode that every binary has passed after a surrogate's first 4300 M.
 _SURROGATE_START = 0.0085
+_SURROGATE_LENGTH = 4700.0  # in M, with its ringdown
 # Spins must be defined below M f = 0.2/π in a surrogate, and below the peak's 0.04 or more in other models.
 _SURROGATE_END, _LAST_ORBITS = 0.06, 0.035
 
