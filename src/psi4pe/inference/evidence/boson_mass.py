@@ -75,9 +75,9 @@ def shared(samples: Sequence[Real], mass_mu: Mapping[float, float], priors: Prio
     deciding = [np.divide(found, row, out=np.zeros_like(found), where=row > 0) for row in separate]
     overlaps = [(n @ w) ** 2 / (n @ w**2) if n @ w**2 else 0.0 for n, w in zip(counts, deciding, strict=True)]
     if min(overlaps) < _LEAST_OVERLAP:
-        # As if each event had three more samples at every place where any event has some.
-        floors = [3 / (len(each) * width * math.sqrt(2 * math.pi)) for each, width in zip(logs, widths, strict=True)]
-        limit = joint(separate + np.outer(floors, np.any(counts, axis=0))).sum()
+        # As if each event had three more samples spread over the posterior of each of the others.
+        unseen = 3 / np.array([[len(each)] for each in logs]) * (separate.sum(axis=0) - separate)
+        limit = joint(separate + unseen).sum()
         return Shared(masses, separate, np.zeros_like(found), math.log(limit), math.nan, True)
     again = [joint(smoothed([rng.poisson(n).astype(float) for n in counts])).sum() for _ in range(_RESAMPLINGS)]
     return Shared(
