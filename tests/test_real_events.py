@@ -135,3 +135,26 @@ def test_twelve_real_events_raise_two_alarms_and_both_are_true(mirror, black_hol
     assert light.startswith("poor-whitening: from 20 to 42 Hz the H1 data")
     assert late.startswith("prior-edge: the prior's upper limit of 0.1 s")
     assert alarms("GW190929_012149", 1253755327.5, "H1 L1 V1") == []
+
+
+@pytest.mark.system
+def test_compare_gives_the_known_verdict_on_gw190521(mirror, tmp_path):
+    crop = ("--radius", 100, "--mass", 1.065, "--l-max", 2, "--before-peak", 150, "--after-peak", 120)
+    env = {"PSI4PE_MIRROR": mirror, "XDG_CACHE_HOME": tmp_path}
+    run("psi4pe", "compare", "GW190521", mirror / "nr/boson-star-head-on", *crop, "--outdir", tmp_path, env=env)
+    content = json.loads((tmp_path / "comparison.json").read_text())
+    assert content["verdicts"]["boson-star-head-on"]["log_bayes_factor"] == pytest.approx(-26.8, abs=1)
+    assert content["models"]["black-holes"]["log_bayes_factor"]["comoving"] == pytest.approx(76.2, abs=0.3)
+    assert content["warnings"] == []
+
+
+def test_compare_finds_the_published_masses_spin_and_distance_of_gw170823(mirror, tmp_path):
+    run(
+        "psi4pe", "compare", "GW170823", "--outdir", tmp_path, env={"PSI4PE_MIRROR": mirror, "XDG_CACHE_HOME": tmp_path}
+    )
+    found = json.loads((tmp_path / "comparison.json").read_text())["models"]["black-holes"]["quantiles"]
+    with (mirror / "events.csv").open() as file:
+        published = next(row for row in csv.DictReader(file) if row["name"] == "GW170823")
+    for name in ("chirp_mass", "chi_eff", "luminosity_distance"):
+        (lower, median, upper), (low, high) = found[name], (float(published[f"{name}_{n}"]) for n in ("05", "95"))
+        assert low < median < high and 0.7 < (upper - lower) / (high - low) < 1.5, name

@@ -48,7 +48,7 @@ def gwosc_file(target, detector, start, samples, rate=4096):
 
 
 @contextmanager
-def gwosc(name, gps, pieces):
+def gwosc(name, gps, pieces, published=None):
     """Serve simulated strain. ``pieces`` lists (detector, start, samples). Every list has one item a page."""
     files = {
         f"{d[0]}-{d}_GWOSC_4KHZ_R1-{start}-{len(x) // 4096}.hdf5": (d, start, gwosc_file(io.BytesIO(), d, start, x))
@@ -57,6 +57,7 @@ def gwosc(name, gps, pieces):
     detectors = sorted({piece[0] for piece in pieces})
     event = {"name": name, "shortName": f"{name}-v1", "version": 1, "gps": gps, "detectors": detectors}
     event |= {"catalog": "simulated", "run": "O3b"}
+    parameters = {"default_parameters": [{"name": key, "best": value} for key, value in (published or {}).items()]}
     other = event | {"name": f"{name}_other", "shortName": f"{name}_other-v1", "gps": gps + 1e6}
 
     def answer(path, query):
@@ -67,6 +68,7 @@ def gwosc(name, gps, pieces):
             items = [
                 e for e in (other, event) if query.get("name-contains", "") in e["name"] and low <= e["gps"] <= high
             ]
+            items = [e | parameters for e in items] if query.get("include-default-parameters") == "true" else items
         elif path.endswith("/strain-files"):
             items = [
                 {"detector": d, "gps_start": start, "duration": int(file[:-5].split("-")[-1])}

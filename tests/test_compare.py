@@ -1,0 +1,156 @@
+"""``psi4pe compare`` as a user runs it, on a synthetic burst in simulated noise."""
+
+import csv
+import json
+import os
+import subprocess
+import time
+
+import bilby
+import numpy as np
+import pytest
+import yaml
+
+from psi4pe.commands import named_inputs
+from psi4pe.commands.compare import baseline_from
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.event import Event
+from psi4pe.config.loading import load
+from psi4pe.errors import InputError
+from support import BIN, ROOT, layouts, refused, run, servers, simulated
+
+QUICK = {"sampler": {"nlive": 100, "walk_steps": 100}, "black_holes": {"effective_draws": 110}}
+
+
+def prepared(folder, settings=QUICK):
+    layouts.proca_layout(folder / "my runs", [(0.89, 0.83)])
+    source = {"catalogue": str(ROOT / "config/catalogues/synthetic.yaml"), "simulation": "w930-930", "snr": 10}
+    source |= {"total_mass": 250, "theta_jn": 0.5, "azimuth": 1, "psi": 1.2, "ra": 3.9, "dec": 0.9}
+    event = {"name": "burst", "description": "simulated data", "gps": simulated.GPS, "detectors": ["H1", "L1"]}
+    (folder / "event.yaml").write_text(yaml.safe_dump(event | {"frequency_band": [20, 256], "simulated": source}))
+    (folder / "settings.yaml").write_text(yaml.safe_dump(settings))
+    return folder
+
+
+def command(outdir, *more):
+    return ["psi4pe", "compare", "event.yaml", *more, "--outdir", outdir, "--settings", "settings.yaml"]
+
+
+def rows(file):
+    with file.open(encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
+
+
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    folder = prepared(tmp_path_factory.mktemp("compare"))
+    said = run(*command("out", "my runs", "--radius", 100, "--cores", 2), cwd=folder).stdout
+    return folder, said, json.loads((folder / "out/comparison.json").read_text())
+
+
+def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(compared):
+    folder, said, content = compared
+    ((name, verdict),), models = content["verdicts"].items(), content["models"]
+    ours, theirs = models[name], models["black-holes"]
+    value = ours["log_bayes_factor"]["comoving"] - theirs["log_bayes_factor"]["comoving"]
+    error = np.hypot(*(each["log_bayes_factor_error"]["comoving"] for each in (ours, theirs)))
+    assert (verdict["log_bayes_factor"], verdict["statistical_error"]) == pytest.approx((value, error))
+    assert verdict["systematic_error"] is None and verdict["budget"] == {"psd": None, "radius": None, "crop": None}
+    assert theirs["effective_draws"] >= 110 and theirs["log_bayes_factor"]["comoving"] > 15
+    assert float(rows(folder / "out/verdicts.csv")[0]["log_bayes_factor"]) == pytest.approx(value, abs=1e-3)
+    assert f"{abs(value):.2f} ± {error:.2f} (statistical" in said and "black holes: 100%" in said and "†" not in said
+    assert content["format_version"] == 1 and not (folder / "out/.checkpoints").exists()
+
+
+def test_the_masses_and_spins_that_people_quote_agree_between_the_files(compared):
+    folder, _, content = compared
+    posterior = bilby.result.read_in_result(str(folder / "out/black-holes_result.json")).posterior
+    table = {row["parameter"]: row for row in rows(folder / "out/parameters.csv") if row["formalism"] == "strain"}
+    for name in ("mass_1_source", "mass_2_source", "chirp_mass", "mass_ratio", "chi_eff", "chi_p"):
+        expected = np.quantile(posterior[name], [0.05, 0.5, 0.95])
+        assert content["models"]["black-holes"]["quantiles"][name] == pytest.approx(expected, abs=0.01, rel=0.01)
+        assert float(table[name]["median"]) == pytest.approx(expected[1], abs=0.01, rel=0.01)
+    assert (folder / "out/black-holes_corner.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_killed_command_resumes_and_one_core_gives_the_same_numbers(compared):
+    folder, _, content = compared
+    words = command("killed", "my runs", "--radius", "100", "--cores", "1")
+    with subprocess.Popen([BIN / words[0], *words[1:]], cwd=folder, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not list(folder.glob("killed/.checkpoints/*/adaptive.npz")):
+            time.sleep(0.02)
+        process.kill()
+    (checkpoint,) = folder.glob("killed/.checkpoints/*/adaptive.npz")
+    assert checkpoint.stat().st_size and not (folder / "killed/comparison.json").exists()
+    run(*words, cwd=folder)
+    assert json.loads((folder / "killed/comparison.json").read_text()) == content
+
+
+def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
+    prepared(tmp_path, QUICK | {"black_holes": {"most_draws": 64, "least_effective_draws": 2}})
+    said = run(*command("out", "my runs", "--radius", 100), cwd=tmp_path).stdout
+    content = json.loads((tmp_path / "out/comparison.json").read_text())
+    (verdict,), caveat = content["verdicts"].values(), content["models"]["black-holes"]["caveat"]
+    assert verdict["caveat"] == caveat == "rests on under 100 effective draws; the black-hole baseline did not converge"
+    assert "†‡ (statistical" in said and "warning: not-converged" in said
+    for table in ("verdicts", "model_selection", "parameters"):
+        assert any(row["caveat"] == caveat for row in rows(tmp_path / f"out/{table}.csv")), table
+        assert "†‡" in (tmp_path / f"out/{table}.md").read_text("utf-8"), table
+    assert "few-draws" in (tmp_path / "out/black-holes_result.json").read_text()
+
+
+@pytest.mark.system
+def test_draws_still_means_so_many_from_the_prior(compared):
+    folder, _, content = compared
+    (folder / "draws.yaml").write_text("black_holes: {draws: 48, least_effective_draws: 2, before_peak: 600}")
+    run(*command("prior")[:-1], "draws.yaml", cwd=folder)
+    theirs = json.loads((folder / "prior/comparison.json").read_text())["models"]["black-holes"]
+    ours, error = content["models"]["black-holes"], theirs["log_bayes_factor_error"]["comoving"]
+    assert theirs["draws"] == 48 and "under 100" in theirs["caveat"]
+    assert theirs["log_bayes_factor"]["comoving"] == pytest.approx(ours["log_bayes_factor"]["comoving"], abs=3 * error)
+
+
+@pytest.mark.parametrize(
+    ("more", "settings", "message"),
+    [
+        (["--black-holes", "IMRPhenomXAS"], {}, "route: bilby"),
+        (["--black-holes", "Phenom"], {}, "no model called 'Phenom'"),
+        ([], {"black_holes": {"efective_draws": 50}}, "settings.yaml: black_holes"),
+        (["absent"], {}, "absent"),
+        (["--radius", 100], {}, "need a path to ψ4 output"),
+    ],
+)
+def test_a_mistake_ends_in_a_message_and_no_verdict(tmp_path, more, settings, message):
+    assert message in refused(*command("out", *more), cwd=prepared(tmp_path, settings))
+    assert not (tmp_path / "out/comparison.json").exists()
+
+
+def test_settings_choose_between_the_two_kinds_of_draws(tmp_path):
+    assert BlackHoles().adaptive and not BlackHoles(draws=1024).adaptive and not BlackHoles(route="bilby").adaptive
+    for settings in (BlackHoles(), BlackHoles(draws=1024), BlackHoles(draws=48)):
+        assert BlackHoles(**json.loads(settings.model_dump_json())).model_dump() == settings.model_dump()
+    with pytest.raises(ValueError, match="keep one"):
+        BlackHoles(draws=48, effective_draws=100)
+    assert baseline_from({"model": "IMRPhenomTHM"}, "test", tmp_path).spins == "aligned"
+
+
+def test_an_events_name_is_looked_up_here_then_in_the_package_then_at_gwosc(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    assert load(Event, named_inputs.event_file("gw150914", tmp_path, 50)).gps == 1126259462.4
+    (tmp_path / "config/events").mkdir(parents=True)
+    (tmp_path / "config/events/GW150914.yaml").write_text("{name: GW150914, gps: 5, detectors: H1}")
+    assert load(Event, named_inputs.event_file("GW150914", tmp_path, 50)).gps == 5
+
+    pieces = [(detector, 1300000000, np.zeros(4096)) for detector in ("H1", "L1")]
+    for mass in (40, 8):
+        published = {"mass_1_source": mass, "mass_2_source": mass, "redshift": 0.25}
+        with servers.gwosc("GW210101", 1300000000.5, pieces, published) as server:
+            monkeypatch.setitem(os.environ, "GWOSC_SERVER_URL", server.url)
+            if mass == 40:
+                event = load(Event, named_inputs.event_file("GW210101", tmp_path, 50))
+                assert (event.gps, event.detectors) == (1300000000.5, ("H1", "L1"))
+                continue
+            with pytest.raises(InputError, match=r"too-light: .* 20 solar masses.*route: bilby"):
+                named_inputs.event_file("GW210101", tmp_path, 50)
+            assert not any(path.endswith(".hdf5") for path in server.requests)
