@@ -33,21 +33,17 @@ def test_rules_use_public_names_alone():
 def test_each_rule_watches_the_code_of_the_step_that_it_runs():
     pairs = re.findall(r'code_of\("([\w-]+)"\).*?"psi4pe step ([\w-]+)', RULES, re.S)
     assert all(watched == called for watched, called in pairs)
-    assert {called for _, called in pairs} == steps().keys() - {"verify", "summarise"}
+    assert {called for _, called in pairs} == steps().keys() - {"verify", "summarise", "summarise-comparison"}
 
 
 @pytest.mark.parametrize("study", ["demo", "open"])
 def test_nlive_and_seed_on_the_command_line_override_every_sampler(tmp_path, study):
     lines = commands(new_workflow(tmp_path), study, "--config", "nlive=77", "seed=5")
     sampling = [words for words in lines if "--sampler" in words]
-    assert {words[2] for words in sampling} >= {
-        "sample-injection",
-        "sample-simulations",
-        "sample-black-holes",
-        "refine",
-    }
+    expected = {"sample-injection", "sample-simulations", "refine", *["sample-black-holes"] * (study == "demo")}
+    assert {words[2] for words in sampling} >= expected
     assert {(option(words, "--nlive"), option(words, "--seed")) for words in sampling} == {("77", "5")}
-    assert {option(words, "--seed") for words in lines if words[2].startswith("combine")} == {"5"}
+    assert {option(words, "--seed") for words in lines if words[2].startswith(("combine", "adapt"))} == {"5"}
 
 
 def test_the_validation_takes_the_overrides_too(tmp_path):
@@ -98,7 +94,9 @@ def test_odd_text_in_names_and_descriptions_reaches_the_steps_as_it_is(tmp_path)
 
 
 def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
-    graph = run("snakemake", "open", "--rulegraph", "dot", cwd=new_workflow(tmp_path)).stdout
+    with editing(new_workflow(tmp_path) / "config/studies/open.yaml") as study:
+        study["black_holes"].append({"model": "IMRPhenomTHM", "max_spin": 0, "draws": 8})
+    graph = run("snakemake", "open", "--rulegraph", "dot", cwd=tmp_path).stdout
     names = {
         number: re.sub(r"^(table|figure|export|open).*", "reports", name)
         for number, name in re.findall(r'(\d+)\[label = "(\w+)"', graph)
