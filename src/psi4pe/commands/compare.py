@@ -4,6 +4,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from psi4pe.config.loading import load, validate
 from psi4pe.config.study import ComparisonOptions
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.plumbing.files import cache_folder
+from psi4pe.plumbing.parallel import meanwhile
 from psi4pe.steps import baseline, combine, prepare, sample
 from psi4pe.steps.effort import Effort
 from psi4pe.waveforms import black_holes
@@ -83,16 +85,15 @@ def compare(
         event, catalogues = load(Event, event_file), _catalogues(paths, reading, scratch, settings.label)
         data, first = scratch / "data" / f"{event.name}.npz", scratch / event.name / settings.label / "strain.npz"
         chains = [Chain(catalogue, event.name, data, options, scratch) for catalogue in catalogues]
-        prepare.condition(event_file, cache_folder() / "gwosc", data)
+        with meanwhile(partial(prepare.condition, event_file, cache_folder() / "gwosc", data), cores):
+            from psi4pe.reporting import subjects
+            from psi4pe.reporting.comparison import summarise_comparison  # late, since bilby takes seconds to import
         for chain in chains:
             chain.prepare()
         with concerning(f"event {event.name}"):
             _fit_black_holes(data, settings, options, effort(settings.label, "strain"), first)
         for chain in chains:
             chain.fit(effort(chain.catalogue.name, options.formalism))
-
-        from psi4pe.reporting import subjects
-        from psi4pe.reporting.comparison import summarise_comparison  # late, since bilby takes seconds to import
 
         groups = [(settings.label, "strain", settings.origin)]
         groups += [(catalogue.name, options.formalism, catalogue.description) for catalogue in catalogues]

@@ -42,6 +42,19 @@ def workers(cores: int) -> Iterator[Workers]:
 
 
 @contextmanager
+def meanwhile(call: Callable[[], object], cores: int) -> Iterator[None]:
+    """``call`` is done by the end of the block: in another process if a core is free and this one can fork."""
+    if cores <= 1 or sys.platform != "linux":
+        call()
+        yield
+        return
+    with _pool(1) as pool:
+        future = pool.submit(call)
+        yield
+        future.result()
+
+
+@contextmanager
 def _pool(size: int) -> Iterator[ProcessPoolExecutor]:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     with ProcessPoolExecutor(size, context, initializer=_end_with_parent) as pool:

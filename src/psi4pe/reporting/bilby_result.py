@@ -44,7 +44,7 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
     result = bilby.result.Result(
         label=path.name.removesuffix("_result.json"),
         outdir=".",
-        sampler="dynesty",
+        sampler="importance" if run.info.get("engine") == "adaptive" else "dynesty",
         search_parameter_keys=list(priors),
         fixed_parameter_keys=[],
         constraint_parameter_keys=[],

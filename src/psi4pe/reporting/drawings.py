@@ -63,6 +63,7 @@ def draw_corner(output: Path, run: Run, gps: float, origins: Sequence[str], pdf:
         corner.corner(
             np.column_stack(columns), labels=list(labels.values()), fig=canvas, quiet=True, labelpad=0.06, **options
         )
+        canvas.subplots_adjust(bottom=1.25 / size)  # room for labels of two lines
         canvas.text(0.95, 0.9, "\n".join(marks.legend([marks.caveat(run)])), color=style.RED, ha="right", fontsize=12)
 
 

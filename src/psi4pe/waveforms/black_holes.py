@@ -17,7 +17,7 @@ from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
 SURROGATE_FILES = {"NRSur7dq4": "NRSur7dq4_v1.0.h5", "NRSur7dq2": "NRSur7dq2.h5"}
 # (smallest mass ratio, largest spin) for which each surrogate may be evaluated.
-_SURROGATE_LIMITS = {"NRSur7dq4": (1 / 6, 0.99), "NRSur7dq2": (1 / 2, 0.8)}
+_SURROGATE_LIMITS = {"NRSur7dq4": (1 / 6, 0.99), "NRSur7dq2": (1 / 2, 0.8), "NRHybSur3dq8": (1 / 6, 0.8)}
 _NOMINAL_MASS = 100.0
 _BEFORE_PEAK, _AFTER_PEAK = 2500.0, 120.0
 # The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
@@ -33,7 +33,10 @@ def _approximant(model: str) -> int:
 
 def coverage(model: str) -> tuple[float, float, str]:
     """The smallest mass ratio and the largest spin of the usual prior that a model takes, and its kind of spins."""
-    support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(_approximant(model))
+    try:
+        support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(_approximant(model))
+    except RuntimeError:
+        raise InputError(f"LALSimulation knows the name '{model}', but does not implement that model.") from None
     least_ratio, top_spin = _SURROGATE_LIMITS.get(model, (1 / 6, 0.99))
     if support == lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN:
         return least_ratio, top_spin, "aligned"
@@ -126,7 +129,8 @@ def _lal_modes(
     except RuntimeError as error:
         raise InputError(
             f"LALSimulation gave no time-domain modes of {settings.model} for mass ratio {q:.4g} and spins "
-            f"{np.round(spins, 4).tolist()} ({error}). A model without them can run with route: bilby."
+            f"{np.round(spins, 4).tolist()} ({error}). A model without them can run with route: bilby; one that "
+            "has a data file needs it on LAL_DATA_PATH."
         ) from None
     found = {}
     while node is not None:
