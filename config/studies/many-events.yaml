@@ -25,4 +25,4 @@ black_holes:
 
 # The three events on which these runs do best against black holes.
 shared_boson_mass:
-  - {catalogue: solitonic, events: [GW190514_065416, GW190929_012149, GW191230_180458]}
+  - {catalogue: solitonic, events: [GW190413_134308, GW190514_065416, GW191230_180458]}

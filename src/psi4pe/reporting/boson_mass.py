@@ -17,7 +17,7 @@ from psi4pe.reporting.subjects import Events, Models, origins
 from psi4pe.reporting.table import Table, plus_minus
 
 _UNIT = names.SHOWN_UNITS["boson_mass"]
-_ASSUMPTION = "It takes every chosen event to be one of these simulations; the verdicts say whether that is likely."
+_ASSUMPTION = "Every chosen event is assumed to be one of these simulations; the verdicts say whether that is likely."
 
 
 class Sharing(Section):

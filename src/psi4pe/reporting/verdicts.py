@@ -116,8 +116,8 @@ def figure_verdicts(models: Models, events: Events, output: FigureFile) -> None:
             values, errors = ([row[key] for row in own] for key in ("log_bayes_factor", "statistical_error"))
             look: dict[str, Any] = {"fmt": "osD^v<>"[number % 7], "color": colours[number % 7], "ms": 4.5}
             axes.errorbar(values, heights, xerr=errors, label=label, **look)
-        axes.set_xscale("symlog", linthresh=10, linscale=1.2)
-        ticks = [sign * size for sign in (-1, 1) for size in (0, 5, 10, 20, 50, 100, 200, 500, 1000)]
+        axes.set_xscale("symlog", linthresh=10, linscale=0.5)
+        ticks = [0, *(sign * size for sign in (-1, 1) for size in (5, 10, 20, 50, 100, 200, 500, 1000))]
         low, high = (f([0.0, *(row["log_bayes_factor"] for row in rows)]) for f in (np.nanmin, np.nanmax))
         axes.set_xticks(ticks, [f"{tick}".replace("-", "−") for tick in ticks])
         axes.set_xticks([], minor=True)
@@ -125,6 +125,6 @@ def figure_verdicts(models: Models, events: Events, output: FigureFile) -> None:
         axes.set(xlim=(1.25 * low - 2, 1.25 * high + 3), ylim=(max(len(places), 1) - 0.5, -0.5))
         axes.set_xlabel("ln B of the simulations over black holes (linear within ±10, logarithmic beyond)")
         axes.axvline(0, color="black", lw=0.8)
-        axes.axvspan(0, axes.get_xlim()[1], color="0.93", zorder=0)
+        axes.axvspan(0, axes.get_xlim()[1], color="0.93", zorder=0, label="simulations are favoured")
         axes.grid(axis="y", color="0.88", lw=0.5)
         style.legend(canvas)
