@@ -1,30 +1,6 @@
 # The adaptive black-hole baseline. A {case} is a name under `injections`, or an event under `seeds`.
 
 
-def baseline_tests():
-    return validation().black_holes
-
-
-def baseline_data(w):
-    if w.case in baseline_tests().injections:
-        return f"results/validation/black-holes/data/{w.case}.npz"
-    return f"results/validation/data/{w.case}.npz"
-
-
-def baseline_priors(w):
-    case = baseline_tests().injections.get(w.case)
-    return as_text(case.priors) if case else "{}"
-
-
-def baseline_origin(file):
-    return lambda _: f"Model: {baseline_tests().model.origin}. PSDs: {data_label(file())}."
-
-
-def baseline_trials(_):
-    batches = in_batches(range(baseline_tests().calibration.injections), 10)
-    return [f"results/validation/black-holes/calibration/{batch}.npz" for batch in batches]
-
-
 rule validation_inject_black_holes:
     """A precessing merger from bilby's own source model, in Gaussian noise."""
     input:

@@ -73,3 +73,27 @@ def surveys_origin(_):
 def estimates_origin(_):
     test = validation().estimates
     return f"Waveform: {waveform_label(test.source)}, at SNR {test.snr:g}, in {test.seconds} s"
+
+
+def baseline_tests():
+    return validation().black_holes
+
+
+def baseline_data(w):
+    if w.case in baseline_tests().injections:
+        return f"results/validation/black-holes/data/{w.case}.npz"
+    return f"results/validation/data/{w.case}.npz"
+
+
+def baseline_priors(w):
+    case = baseline_tests().injections.get(w.case)
+    return as_text(case.priors) if case else "{}"
+
+
+def baseline_origin(file):
+    return lambda _: f"Model: {baseline_tests().model.origin}. PSDs: {data_label(file())}."
+
+
+def baseline_trials(_):
+    batches = in_batches(range(baseline_tests().calibration.injections), 10)
+    return [f"results/validation/black-holes/calibration/{batch}.npz" for batch in batches]
