@@ -1,4 +1,4 @@
-"""A folder and results that the first release made, under today's code."""
+"""Folders and results that earlier releases made, under today's code."""
 
 import json
 import os
@@ -89,3 +89,22 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
     fresh = reduced_demo(new_workflow(tmp_path / "new"))
     run("snakemake", *targets, cwd=fresh)
     assert tables(fresh).items() <= tables(folder).items()
+
+
+def test_rules_from_before_adaptive_draws_keep_drawing_from_the_prior(tmp_path):
+    (tmp_path / "code").mkdir()
+    folder = tmp_path / "old"
+    run("psi4pe", "init", folder, env=release.unpack(tmp_path / "code", release.BEFORE_ADAPTIVE_DRAWS))
+    model = {"model": "IMRPhenomTHM", "max_spin": 0, "before_peak": 600, "mass_ratio_priors": [{}]}
+
+    def batches(**changes):
+        with editing(folder / "config/studies/demo.yaml") as study:
+            study |= {"black_holes": [model | changes], "catalogues": [], "injections": None}
+        jobs = pending(folder, "demo")
+        return len(jobs.get("sample_black_holes", ())), len(jobs.get("adapt_black_holes", ()))
+
+    assert batches() == (1024 // 64, 0) and batches(draws=4, least_effective_draws=1) == (1, 0)
+    run("snakemake", "demo", "--config", "nlive=64", cwd=folder)
+    assert "†" in (folder / "results/demo/tables/model_selection.md").read_text("utf-8")
+    run("psi4pe", "upgrade", cwd=folder)
+    assert batches(draws=8) == (1, 0) and batches() == (0, 1)

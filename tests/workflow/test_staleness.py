@@ -124,7 +124,7 @@ def after_editing(folder, module, addition):
 
 
 def test_an_edit_to_the_likelihood(folder):
-    jobs = after_editing(folder, "inference/kernel.py", "EDITED = True\n")
+    jobs = after_editing(folder, "inference/likelihood/kernel.py", "EDITED = True\n")
     assert sampled(jobs) == {PSI4, FILTERED, *BATCHES} and not {"convert_psi4", "condition_data", "inject"} & set(jobs)
 
 
@@ -142,7 +142,7 @@ def test_an_edit_to_the_table_format(folder):
 
 
 def test_a_comment_in_the_likelihood(folder):
-    assert after_editing(folder, "inference/kernel.py", "# a comment\n") == {}
+    assert after_editing(folder, "inference/likelihood/kernel.py", "# a comment\n") == {}
 
 
 def test_a_broken_simulation_is_named_before_any_sampling(folder):

@@ -27,7 +27,7 @@ _VALUES = "Settings with several keys are written as JSON or as in a YAML file: 
 def step(words: list[str]) -> None:
     if words[:1] in ([], ["--help"], ["-h"]):
         print("Usage: psi4pe step NAME [OPTIONS]\n\nRun one step of the workflow. Each has its own --help.\n")
-        print(*(f"  {name:23}{each.summary}" for name, each in steps().items()), sep="\n")
+        print(*(f"  {name:28} {each.summary}" for name, each in steps().items()), sep="\n")
         return
     function, title = find(words[0]).load(), f"psi4pe step {words[0]}"
     parser = argparse.ArgumentParser(title, description=function.__doc__, epilog=_VALUES, allow_abbrev=False)

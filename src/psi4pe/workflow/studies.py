@@ -69,6 +69,9 @@ class Studies:
 
     def _overridden(self, section: Section) -> Any:
         changes = {key: self._overridden(value) for key, value in section if isinstance(value, Section)}
+        for key, value in section:
+            if value and isinstance(value, dict) and all(isinstance(each, Section) for each in value.values()):
+                changes[key] = {name: self._overridden(each) for name, each in value.items()}
         if isinstance(section, Sampler):
             changes = self.config.model_dump(include={"nlive", "seed"}, exclude_none=True)
         elif isinstance(section, Injections) and self.config.nlive:
