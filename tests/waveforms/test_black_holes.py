@@ -108,6 +108,7 @@ def test_the_bilby_route_takes_a_heavy_binary_in_a_band_that_starts_after_its_me
         ({"model": "BCV"}, "does not implement"),
         ({"model": "IMRPhenomTHM"}, "no precessing spins"),
         ({"model": "NRSur7dq2"}, "covers mass ratios down to 0.5"),
+        ({"model": "nrsur7dq2"}, "covers mass ratios down to 0.5"),
         ({"data_file": "absent/NRSur7dq4_v1.0.h5"}, "Zenodo"),
     ],
 )

@@ -102,7 +102,7 @@ class Contents:
         from psi4pe.waveforms import black_holes
 
         black_holes.check_model(baseline)
-        if baseline.model not in black_holes.SURROGATE_FILES:
+        if not black_holes.is_surrogate(baseline):
             return digest()
         listed = self._of_downloads(baseline.data_file) if baseline.data_file else []
         return digest(listed or [of_file(black_holes.surrogate_file(baseline))])

@@ -15,13 +15,19 @@ from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
-SURROGATE_FILES = {"NRSur7dq4": "NRSur7dq4_v1.0.h5", "NRSur7dq2": "NRSur7dq2.h5"}
+# By names in lower case, since LAL takes them in any.
+SURROGATE_FILES = {"nrsur7dq4": "NRSur7dq4_v1.0.h5", "nrsur7dq2": "NRSur7dq2.h5"}
 # (smallest mass ratio, largest spin) for which each surrogate may be evaluated.
-_SURROGATE_LIMITS = {"NRSur7dq4": (1 / 6, 0.99), "NRSur7dq2": (1 / 2, 0.8), "NRHybSur3dq8": (1 / 6, 0.8)}
+_SURROGATE_LIMITS = {"nrsur7dq4": (1 / 6, 0.99), "nrsur7dq2": (1 / 2, 0.8), "nrhybsur3dq8": (1 / 6, 0.8)}
 _NOMINAL_MASS = 100.0
 _BEFORE_PEAK, _AFTER_PEAK = 2500.0, 120.0
 # The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
 _REFERENCE, _LATEST_START = 0.028, 0.009
+
+
+def is_surrogate(settings: BlackHoles) -> bool:
+    """One of fixed length, with a data file that psi4pe looks for."""
+    return settings.model.lower() in SURROGATE_FILES
 
 
 def _approximant(model: str) -> int:
@@ -37,7 +43,7 @@ def coverage(model: str) -> tuple[float, float, str]:
         support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(_approximant(model))
     except RuntimeError:
         raise InputError(f"LALSimulation knows the name '{model}', but does not implement that model.") from None
-    least_ratio, top_spin = _SURROGATE_LIMITS.get(model, (1 / 6, 0.99))
+    least_ratio, top_spin = _SURROGATE_LIMITS.get(model.lower(), (1 / 6, 0.99))
     if support == lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN:
         return least_ratio, top_spin, "aligned"
     return least_ratio, top_spin * (support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN), "precessing"
@@ -49,8 +55,8 @@ def check_model(settings: BlackHoles) -> int:
     if settings.max_spin > 0 and not (any_spin and spins in ("precessing", settings.spins)):
         remedy = "set spins: aligned or max_spin: 0" if any_spin else "set max_spin: 0"
         raise InputError(f"{settings.model} has no {settings.spins} spins. Choose a model that has, or {remedy}.")
-    if settings.model in SURROGATE_FILES:
-        least_ratio, top_spin = _SURROGATE_LIMITS[settings.model]
+    if is_surrogate(settings):
+        least_ratio, top_spin = _SURROGATE_LIMITS[settings.model.lower()]
         if settings.max_spin > top_spin or any(p.minimum < least_ratio - 1e-3 for p in settings.mass_ratio_priors):
             raise InputError(
                 f"{settings.model} covers mass ratios down to {least_ratio:.3g} and spins up to {top_spin}. "
@@ -62,7 +68,7 @@ def check_model(settings: BlackHoles) -> int:
 def prepare(settings: BlackHoles) -> int:
     """Check the model, point LAL at its data, and return its number."""
     approximant = check_model(settings)
-    if settings.model in SURROGATE_FILES:
+    if is_surrogate(settings):
         folder = str(surrogate_file(settings).parent)
         os.environ["LAL_DATA_PATH"] = os.pathsep.join(dict.fromkeys([folder, *_lal_data_path()]))
     return approximant
@@ -73,12 +79,12 @@ def _lal_data_path() -> list[str]:
 
 
 def surrogate_file(settings: BlackHoles) -> Path:
-    name = SURROGATE_FILES[settings.model]
+    name = SURROGATE_FILES[settings.model.lower()]
     candidates = [settings.data_file] if settings.data_file else [Path(f) / name for f in _lal_data_path()]
     for candidate in candidates:
         if candidate.is_file() and candidate.name == name:
             return candidate
-    origin = " (Zenodo record 14999310)" if settings.model == "NRSur7dq4" else ""
+    origin = " (Zenodo record 14999310)" if name.startswith("NRSur7dq4") else ""
     raise InputError(
         f"{settings.model} needs its data file, under the name {name}{origin}; looked for "
         f"{', '.join(map(str, candidates)) or 'it on an empty LAL_DATA_PATH'}. Put it there, set data_file, "
@@ -149,7 +155,7 @@ def _lal_modes(
 def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
     """r h / M at steps of M, tapered. Spins are defined where the model starts."""
     q, before_peak = binary["mass_ratio"], settings.before_peak or _BEFORE_PEAK
-    start = 0.0 if settings.model in SURROGATE_FILES else starting_frequency(q, before_peak)
+    start = 0.0 if is_surrogate(settings) else starting_frequency(q, before_peak)
     modes = _lal_modes(settings, q, spin_components(binary), start, start, 1.0)
     times = np.arange(len(modes.times), dtype=float) - modes.amplitude.argmax()
     kept = (times >= -before_peak) & (times <= _AFTER_PEAK)
@@ -160,7 +166,7 @@ def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
 
 def takes_coarse_steps(settings: BlackHoles) -> bool:
     """Effective-one-body models refuse a step that does not resolve every ringdown mode."""
-    return "EOB" not in settings.model
+    return "eob" not in settings.model.lower()
 
 
 def modes_in_band(
@@ -171,7 +177,7 @@ def modes_in_band(
         lowest, room = 0.0, min(room, settings.before_peak)
     start = min(max(0.88 * lowest, starting_frequency(q, room)), _LATEST_START)
     reference = _REFERENCE if takes_coarse_steps(settings) else start  # those models define spins at their start
-    if settings.model in SURROGATE_FILES:  # a fixed length, which is cut to size below
+    if is_surrogate(settings):  # a fixed length, which is cut to size below
         start, room = 0.0, min(room, (starting_frequency(q, 1.0) / (0.8 * start)) ** (8 / 3) * 1.2)
     modes = _lal_modes(settings, q, spins, start, reference, step)
     peak = modes.times[(modes.values.real**2 + modes.values.imag**2).sum(axis=0).argmax()]

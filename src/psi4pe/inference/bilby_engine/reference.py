@@ -88,7 +88,7 @@ def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.Wavefo
                theta_jn: float, phase: float, **_: Any) -> Any:  # fmt: skip
         seconds, finer = total_mass * SOLAR_MASS_SECONDS, 1
         # A surrogate has a fixed length, so it starts where it can and defines its spins there.
-        if model.model in black_holes.SURROGATE_FILES:
+        if black_holes.is_surrogate(model):
             start, reference = 0.0, min(max(low, _SURROGATE_START / seconds), _SURROGATE_END / seconds)
             # LAL would cut it to the segment with no taper, which leaks into the band.
             finer = 2 ** max(0, math.ceil(math.log2(_SURROGATE_LENGTH * seconds * frequency_array[1])))
