@@ -18,6 +18,7 @@ from psi4pe.config.event import Event
 from psi4pe.config.loading import load
 from psi4pe.errors import InputError
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
+from support.workflows import new_workflow
 
 QUICK = {"sampler": {"nlive": 100, "walk_steps": 100}, "black_holes": {"effective_draws": 110}}
 
@@ -100,6 +101,28 @@ def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
 
 
 @pytest.mark.system
+def test_a_study_gives_the_same_verdict_and_a_shared_boson_mass(tmp_path):
+    folder = prepared(new_workflow(tmp_path))
+    second = (folder / "event.yaml").read_text().replace("name: burst", "name: another")
+    (folder / "second.yaml").write_text(second.replace("snr: 10", "snr: 10\n  noise_seed: 7"))
+    entry = {"name": "eco0", "path": "my runs", "radius": 100, "before_peak": 200, "parameters": {"mass_mu": 1.2}}
+    (folder / "runs.yaml").write_text(yaml.safe_dump({"name": "runs", "simulations": [entry]}))
+    baseline = QUICK["black_holes"] | {"model": "IMRPhenomTPHM", "mass_ratio_priors": [{}]}
+    study = {"events": ["../../event.yaml", {"file": "../../second.yaml", "black_holes": []}], "formalisms": ["psi4"]}
+    study |= {"catalogues": ["../../runs.yaml"], "black_holes": [baseline], "sampler": QUICK["sampler"]}
+    study["shared_boson_mass"] = [{"catalogue": "runs", "events": ["burst", "another"]}]
+    (folder / "config/studies/mine.yaml").write_text(yaml.safe_dump(study))
+    run("snakemake", "mine", cwd=folder)
+    run(*command("out", "runs.yaml"), cwd=folder)
+    tables = folder / "results/mine/tables"
+    assert rows(tables / "verdicts.csv") == rows(folder / "out/verdicts.csv")
+    (joint,) = rows(tables / "boson_mass.csv")
+    own = [row for row in rows(tables / "parameters.csv") if row["parameter"] == "boson_mass"]
+    assert float(joint["log_bayes_factor"]) > 0 and len(own) == 2
+    assert min(float(row["lower"]) for row in own) < float(joint["median"]) < max(float(row["upper"]) for row in own)
+
+
+@pytest.mark.system
 def test_draws_still_means_so_many_from_the_prior(compared):
     folder, _, content = compared
     (folder / "draws.yaml").write_text("black_holes: {draws: 48, least_effective_draws: 2, before_peak: 600}")
@@ -154,3 +177,12 @@ def test_an_events_name_is_looked_up_here_then_in_the_package_then_at_gwosc(tmp_
             with pytest.raises(InputError, match=r"too-light: .* 20 solar masses.*route: bilby"):
                 named_inputs.event_file("GW210101", tmp_path, 50)
             assert not any(path.endswith(".hdf5") for path in server.requests)
+
+
+def test_a_mirrors_event_gets_a_band_that_its_strain_holds(tmp_path, monkeypatch):
+    (tmp_path / "strain/GW210101").mkdir(parents=True)
+    servers.gwosc_file(tmp_path / "strain/GW210101/H1.hdf5", "H1", 1300000000, np.ones(8 * 1024), rate=1024)
+    (tmp_path / "events.csv").write_text("name,gps,detectors\nGW210101,1300000004.5,H1\n")
+    monkeypatch.setenv("PSI4PE_MIRROR", str(tmp_path))
+    event = load(Event, named_inputs.event_file("gw210101", tmp_path, 50))
+    assert (event.name, event.gps, event.frequency_band) == ("GW210101", 1300000004.5, (20, 400))
