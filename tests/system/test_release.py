@@ -1,5 +1,7 @@
 """Folders and results that earlier releases made, under today's code."""
 
+import csv
+import io
 import json
 import os
 import shutil
@@ -42,6 +44,10 @@ def tables(folder):
     return {file.name: file.read_text() for file in folder.glob("results/demo/tables/*.csv")}
 
 
+def cells(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
 def test_it_opens_resumes_and_upgrades(tmp_path):
     (tmp_path / "code").mkdir()
     folder, then = tmp_path / "old", release.unpack(tmp_path / "code")
@@ -67,7 +73,10 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
     reports = [f"table_{name}" for name in ("injections", "model_selection", "parameters", "simulations", "warnings")]
     targets = [f"results/demo/tables/{name.removeprefix('table_')}.csv" for name in reports]
     output = run("snakemake", *targets, "--force", "--allowed-rules", *reports, cwd=folder).stdout
-    assert "5 of 5 steps" in output and tables(folder) == released
+    assert "5 of 5 steps" in output and tables(folder).keys() == released.keys()
+    for name, text in tables(folder).items():  # later columns come after the release's
+        expected = cells(released[name])
+        assert [row[: len(expected[0])] for row in cells(text)] == expected, name
 
     # Resumes: the folder as it is. The engine has changed, so the release's checkpoint is not trusted.
     run("snakemake", "demo", "mine", cwd=folder)
