@@ -76,7 +76,7 @@ black_holes:  # the adaptive baseline
                phi_jl: 2, theta_jn: 1.1, phase: 1, psi: 1.23, ra: 3.94, dec: 0.93}
     spinning:
       event: events/narrow.yaml
-      source: {snr: 9, total_mass: 220, mass_ratio: 0.5, a_1: 0.85, a_2: 0.6, tilt_1: 1, tilt_2: 0.7, phi_12: 1,
+      source: {snr: 7, total_mass: 220, mass_ratio: 0.5, a_1: 0.85, a_2: 0.6, tilt_1: 1, tilt_2: 0.7, phi_12: 1,
                phi_jl: 2, theta_jn: 0.8, phase: 1, psi: 1.23, ra: 3.94, dec: 0.93}
       priors: {total_mass: [150, 320]}
-      sampler: {nlive: 128, naccept: 12, dlogz: 0.3}  # for plain bilby
+      sampler: {nlive: 100, naccept: 10, dlogz: 0.5}  # for plain bilby
