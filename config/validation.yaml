@@ -70,10 +70,11 @@ black_holes:  # the adaptive baseline
     effective_draws: 100
     priors: {total_mass: [60, 200], luminosity_distance: [500, 2500]}
   injections:  # bilby's parameters, with spins defined at the band's lowest frequency
-    precessing:
+    precessing: &precessing
       event: events/GW190521.yaml
       source: {snr: 30, total_mass: 110, mass_ratio: 0.35, a_1: 0.9, a_2: 0.7, tilt_1: 1.5, tilt_2: 1.3, phi_12: 0.4,
                phi_jl: 2, theta_jn: 1.1, phase: 1, psi: 1.23, ra: 3.94, dec: 0.93}
+    precessing-noiseless: {<<: *precessing, noise_seed: null}
     spinning:
       event: events/narrow.yaml
       source: {snr: 7, total_mass: 220, mass_ratio: 0.5, a_1: 0.85, a_2: 0.6, tilt_1: 1, tilt_2: 0.7, phi_12: 1,

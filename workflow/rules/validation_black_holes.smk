@@ -2,7 +2,7 @@
 
 
 rule validation_inject_black_holes:
-    """A precessing merger from bilby's own source model, in Gaussian noise."""
+    """A precessing merger from bilby's own source model, in Gaussian noise or in none."""
     input:
         data=lambda w: data_for(baseline_tests().injections[w.case].event),
     output:
@@ -10,6 +10,7 @@ rule validation_inject_black_holes:
     params:
         black_holes=lambda w: as_text(baseline_tests().model),
         source=lambda w: as_text(baseline_tests().injections[w.case].source),
+        noise_seed=lambda w: as_text(baseline_tests().injections[w.case].noise_seed),
         code=code_of("inject-black-holes"),
     log:
         "logs/validation/black-holes/data/{case}.log",
@@ -18,7 +19,7 @@ rule validation_inject_black_holes:
         "../envs/psi4pe.yaml"
     shell:
         "psi4pe step inject-black-holes --data {input.data:q} --black-holes {params.black_holes:q}"
-        " --source {params.source:q} --noise-seed 1 --output {output:q} --log {log:q}"
+        " --source {params.source:q} --noise-seed {params.noise_seed:q} --output {output:q} --log {log:q}"
 
 
 rule validation_adapt_black_holes:

@@ -70,6 +70,7 @@ class BaselineCalibration(Section):
 class BaselineInjection(Section):
     event: Location
     source: dict[str, Number]  # bilby's parameters, with snr in place of the distance and the time
+    noise_seed: Count | None = 1  # null for no noise
     priors: Priors = Field(default_factory=Priors)
     sampler: Sampler | None = None  # given one, plain bilby samples the injection too
 

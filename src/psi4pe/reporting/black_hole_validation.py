@@ -43,8 +43,8 @@ def table_black_hole_injection(
     plain: Annotated[Sequence[Path], "The same data by plain bilby, if it has been run."] = (),
 ) -> None:
     """Tabulate where an injection's true values lie in its posterior."""
-    ours, checks = read_run(run), list[Any]()
-    for name, truth in read_data(data)[1]["truth"].items():
+    ours, known, checks = read_run(run), read_data(data)[1], list[Any]()
+    for name, truth in known["truth"].items():
         rank, (low, high) = np.mean(ours.samples[name] < truth), np.quantile(ours.samples[name], [0.05, 0.95])
         checks.append((f"{name}: width of the 90 % interval", high - low))
         checks.append((f"{name}: posterior quantile of the truth", rank, "0.005 to 0.995", 0.005 < rank < 0.995))
@@ -52,4 +52,5 @@ def table_black_hole_injection(
     checks.append(("effective draws", names.effective_draws(ours), "not marked", not marks.caveat(ours)))
     for file in plain:
         checks += evidence_checks(ours, read_run(file), "adaptive draws")
-    write_checks(output, "A simulated black-hole merger", checks, ["Injected by bilby into Gaussian noise.", origin])
+    noise = "with no noise" if known["noise_seed"] is None else "into Gaussian noise"
+    write_checks(output, "A simulated black-hole merger", checks, [f"Injected by bilby {noise}.", origin])

@@ -56,7 +56,8 @@ def inject_black_holes(
     truth |= {"geocent_time": network.gps, "luminosity_distance": 1000.0}
     truth["luminosity_distance"] *= _injected(network, black_holes, truth, None)[1] / source["snr"]
     record = _injected(network, black_holes, truth, noise_seed)[0].to_record
-    store.save(output, "data", {"injection": record(findings=[], inputs=meta["inputs"], truth=_with_derived(truth))})
+    known = {"truth": _with_derived(truth), "noise_seed": noise_seed}
+    store.save(output, "data", {"injection": record(findings=[], inputs=meta["inputs"], **known)})
 
 
 def trial_black_hole_calibration(
