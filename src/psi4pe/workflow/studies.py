@@ -17,7 +17,6 @@ from psi4pe.config.validation import Validation
 from psi4pe.errors import InputError, concerning, suggestion
 from psi4pe.plumbing.provenance import code_digest
 from psi4pe.steps.stages import find
-from psi4pe.workflow import slurm
 from psi4pe.workflow.inputs import Inputs
 from psi4pe.workflow.mistakes import stop_on_mistake
 from psi4pe.workflow.study import ExpandedStudy, ExpandedValidation
@@ -39,6 +38,8 @@ def open_studies(config: Mapping[str, Any]) -> "Studies":
             if command != shutil.which("psi4pe"):
                 os.environ["PATH"] = os.pathsep.join([os.path.dirname(command), *os.get_exec_path()])
             break
+    from psi4pe.workflow import slurm  # late: the commands never need its plugin, which is slow to import
+
     slurm.follow_jobs()
     return Studies(validate(Workflow, dict(config), "config/config.yaml or --config", Path.cwd()))
 
