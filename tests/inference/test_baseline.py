@@ -1,5 +1,6 @@
 """Adaptive black-hole draws on simulated data, against the fast engine and bilby."""
 
+import csv
 import logging
 import math
 from dataclasses import replace
@@ -16,8 +17,11 @@ from psi4pe.errors import InputError
 from psi4pe.inference.baseline import adaptive
 from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.evidence.members import Analysis
+from psi4pe.inference.run import write_runs
 from psi4pe.inference.sampler import fast
+from psi4pe.plumbing import store
 from psi4pe.reporting import marks
+from psi4pe.reporting.black_hole_validation import table_black_hole_injection
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import simulated, unavailable
@@ -97,6 +101,18 @@ def test_the_source_is_recovered(merger, runs):
         assert 0.002 < np.mean(run.samples[name] < truth[name]) < 0.998, name
     assert np.ptp(np.quantile(run.samples["total_mass"], [0.05, 0.95])) < 70
     assert run.max_log_likelihood >= run.samples["log_likelihood"].max() - 0.2
+
+
+def test_the_injection_table_fails_a_wrong_value_and_does_not_rank_one_outside_the_prior(merger, runs, tmp_path):
+    data, run, table = (tmp_path / name for name in ("data.npz", "run.npz", "table.csv"))
+    truth = {"total_mass": merger[1]["total_mass"], "chirp_mass": 10.0, "luminosity_distance": 12000.0}
+    store.save(data, "data", {"injection": merger[0].to_record(truth=truth, noise_seed=3)})
+    write_runs(run, dict([next(iter(runs.items()))]))
+    table_black_hole_injection(data, run, "Simulated.", table)
+    met = {row["quantity"]: row["met"] for row in csv.DictReader(table.read_text().splitlines())}
+    ranked = {name: met.get(f"{name}: posterior quantile of the truth") for name in truth}
+    assert ranked == {"total_mass": "yes", "chirp_mass": "NO", "luminosity_distance": None}
+    assert "luminosity_distance: true value, which is outside the prior and has no rank" in met
 
 
 def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio():

@@ -44,10 +44,14 @@ def table_black_hole_injection(
 ) -> None:
     """Tabulate where an injection's true values lie in its posterior."""
     ours, known, checks = read_run(run), read_data(data)[1], list[Any]()
+    priors = ours.info["settings"]["priors"]
     for name, truth in known["truth"].items():
         rank, (low, high) = np.mean(ours.samples[name] < truth), np.quantile(ours.samples[name], [0.05, 0.95])
         checks.append((f"{name}: width of the 90 % interval", high - low))
-        checks.append((f"{name}: posterior quantile of the truth", rank, "0.005 to 0.995", 0.005 < rank < 0.995))
+        if name in priors and not priors[name][0] <= truth <= priors[name][1]:
+            checks.append((f"{name}: true value, which is outside the prior and has no rank", truth))
+        else:
+            checks.append((f"{name}: posterior quantile of the truth", rank, "0.005 to 0.995", 0.005 < rank < 0.995))
     checks.append(("draws", ours.info["members"]))
     checks.append(("effective draws", names.effective_draws(ours), "not marked", not marks.caveat(ours)))
     for file in plain:
