@@ -103,6 +103,8 @@ def waveform_generator(
 
 def from_network(network: Network) -> InterferometerList:
     """bilby interferometers with the data and PSDs that psi4pe conditioned."""
+    if network.gates:
+        raise InputError("bilby's likelihood cannot allow for gates. Use the fast engine and route, or remove gates.")
     grid, interferometers = network.grid, InterferometerList(list(network.detectors))
     for ifo, spectrum, psd in zip(interferometers, network.spectrum, network.psd, strict=True):
         data, noise = np.zeros(grid.size // 2 + 1, complex), np.full(grid.size // 2 + 1, np.inf)

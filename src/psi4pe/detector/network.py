@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,10 @@ import numpy as np
 from scipy import fft
 
 from psi4pe import formalism
+from psi4pe.detector import gates
+from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import response, sidereal_angle
-from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.plumbing.arrays import Array, Complex, Real
 from psi4pe.plumbing.store import Record, load_first
 from psi4pe.waveforms.template import Grid, Template
 
@@ -30,6 +32,15 @@ class Network:
     series: Real  # (detectors, samples)
     psd: Real  # (detectors, frequencies in the band)
     differenced: bool = False
+    gates: tuple[Gate, ...] = ()  # ``series`` and ``spectrum`` still hold what lies in them; nothing whitened does
+
+    def only(self, detectors: Sequence[str]) -> "Network":
+        """These detectors, in this order."""
+        rows, own = (
+            [self.detectors.index(d) for d in detectors],
+            tuple(g for g in self.gates if g.detector in detectors),
+        )
+        return replace(self, detectors=tuple(detectors), series=self.series[rows], psd=self.psd[rows], gates=own)
 
     def second_differenced(self) -> "Network":
         if self.differenced:
@@ -77,8 +88,30 @@ class Network:
         return (-1 if self.differenced else 1) * np.sqrt(4 / (self.grid.duration * self.psd))
 
     @functools.cached_property
+    def gated(self) -> dict[int, Complex]:
+        """For the row of each detector that has gates, the whitened directions that they remove."""
+        lead, found = self.gps - self.start_time, {}
+        response = formalism.second_difference_response(self.grid.frequencies, self.grid.dt) if self.differenced else 1
+        for row, detector in enumerate(self.detectors):
+            if spans := [(lead + gate.start, lead + gate.end) for gate in self.gates if gate.detector == detector]:
+                found[row] = gates.subspace(self.grid, self.whitener[row] * response, spans)
+        return found
+
+    def whiten(self, spectrum: Complex) -> Complex:
+        """Less what the gates hide."""
+        whitened = spectrum * self.whitener
+        for row, directions in self.gated.items():
+            whitened[row] = gates.without(whitened[row], directions)
+        return whitened
+
+    @functools.cached_property
     def whitened(self) -> Complex:
-        return self.spectrum * self.whitener
+        return self.whiten(self.spectrum)
+
+    def in_gates(self, detector: str, times: Real, margin: float = 0.0) -> Array:
+        """Whether each of these times from ``gps`` lies in one of a detector's gates, or that near one."""
+        spans = [(gate.start - margin, gate.end + margin) for gate in self.gates if gate.detector == detector]
+        return np.any([np.zeros(len(times), bool), *((times >= start) & (times <= end) for start, end in spans)], 0)
 
     @property
     def log_noise_evidence(self) -> float:
@@ -110,7 +143,7 @@ class Network:
     def whitened_signal(self, template: Template, parameters: Parameters) -> Complex:
         """Comparable with ``whitened``, whether the template is strain or its second difference."""
         data = self.matching(template)
-        return data.signal(template, parameters) * data.whitener
+        return data.whiten(data.signal(template, parameters))
 
     def optimal_snr(self, template: Template, parameters: Parameters) -> float:
         return float(np.linalg.norm(self.whitened_signal(template, parameters)))
@@ -129,6 +162,7 @@ class Network:
             "sampling_frequency": self.grid.sampling_frequency,
             "band": self.grid.band,
             "differenced": self.differenced,
+            **({"gates": self.gates} if self.gates else {}),
         }
         return Record(meta | extra, {"series": self.series, "psd": self.psd})
 
@@ -137,7 +171,8 @@ class Network:
         meta, arrays = record
         grid = Grid(meta["duration"], meta["sampling_frequency"], (meta["band"][0], meta["band"][1]))
         place = tuple(meta["detectors"]), meta["gps"], meta["start_time"], grid
-        return cls(*place, arrays["series"], arrays["psd"], meta["differenced"])
+        gated = tuple(Gate(*each) for each in meta.get("gates", ()))
+        return cls(*place, arrays["series"], arrays["psd"], meta["differenced"], gated)
 
 
 def read_data(path: Path) -> tuple[Network, dict[str, Any]]:

@@ -6,7 +6,7 @@ each fold's proposals are fitted to the other folds alone.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -91,8 +91,7 @@ class State:
 
 def observer_for(network: Network, settings: BlackHoles, priors: Priors, found: Found) -> Observer:
     order = np.argsort(-found.powers)
-    detectors = tuple(network.detectors[d] for d in order)
-    ordered = replace(network, detectors=detectors, series=network.series[order], psd=network.psd[order])
+    ordered = network.only([network.detectors[d] for d in order])
     delays, snr = found.arrivals[order] - found.arrivals[order[0]], max(math.sqrt(found.powers.sum()), 5.0)
     return Observer(Correlator(ordered.downsampled(), settings, priors.time_window, delays, snr), priors)
 

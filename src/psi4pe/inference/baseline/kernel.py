@@ -1,7 +1,7 @@
 """The compiled likelihood of one binary from many views, each averaged over azimuth and distance."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from psi4pe.plumbing.arrays import Array, Real, spline_weights
 # it would add less than e to the minus this of the average view's share.
 _AZIMUTH_DEPTH, _VIEW_DEPTH = 9.0, 5.0
 COMOVING, UNIFORM, AZIMUTH, RHO, LOG_SIGMA = range(5)
+WORK_ROWS = 4 + LANES + 1
 
 _weights = inlined(spline_weights)
 
@@ -24,6 +25,8 @@ class Tables(NamedTuple):
     overlaps: Array  # (detectors, times, basis)
     mixing: Array  # (basis, 2, rings, azimuths): each function's share in h₊ and in h×
     norms: Array  # (detectors, 3, rings, azimuths): ⟨h₊|h₊⟩, 2⟨h₊|h×⟩ and ⟨h×|h×⟩
+    gated: Array  # (gated detectors,) their rows, as integers
+    lost: Array  # (gated detectors, times, basis, basis): spline of what their gates take from the Gram matrix
 
 
 class Batch(NamedTuple):
@@ -53,8 +56,33 @@ def _project(tables: Tables, batch: Batch, view: int, work: Array) -> None:
 
 
 @inlined
+def _lost(tables: Tables, batch: Batch, view: int, at: int, work: Array) -> Any:
+    """The part of ⟨h|h⟩ that falls in gates, at one vector of azimuths. ``work`` is free from its fifth row."""
+    (gated, times, basis, _), free, norm = tables.lost.shape, 4 * work.shape[1], splat(0.0)
+    plane, cells = tables.mixing.shape[2] * tables.mixing.shape[3], basis * basis
+    for g in range(gated):
+        d = tables.gated[g]
+        row = int(batch.rows[view, d])
+        a, b, c, e = _weights(batch.rows[view, d] - row)
+        for k in range(basis):
+            plus, cross = load(tables.mixing, at + 2 * k * plane), load(tables.mixing, at + (2 * k + 1) * plane)
+            store(work, free + k * LANES, batch.patterns[view, d, 0] * plus + batch.patterns[view, d, 1] * cross)
+        for k in range(basis):
+            product = splat(0.0)
+            for block in range(0, basis, LANES):
+                place, values = (g * times + row) * cells + k * basis + block, tables.lost
+                entries = a * load(values, place) + b * load(values, place + cells)
+                entries += c * load(values, place + 2 * cells) + e * load(values, place + 3 * cells)
+                store(work, free + basis * LANES, entries)
+                for j in range(LANES):
+                    product += pick(work, free + basis * LANES + j) * load(work, free + (block + j) * LANES)
+            norm += product * load(work, free + k * LANES)
+    return norm
+
+
+@inlined
 def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
-    """ρ and σ at each azimuth, into the last two rows of ``work``. Returns the largest ρ²/2."""
+    """ρ and σ at each azimuth, into the third and fourth rows of ``work``. Returns the largest ρ²/2."""
     (basis, _, rings, azimuths), width = tables.mixing.shape, work.shape[1]
     plane = rings * azimuths
     for j in range(0, azimuths, LANES):
@@ -67,6 +95,8 @@ def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
             f, g, place = batch.patterns[view, d, 0], batch.patterns[view, d, 1], at + 3 * d * plane
             norm += f * (f * load(tables.norms, place) + g * load(tables.norms, place + plane))
             norm += g * g * load(tables.norms, place + 2 * plane)
+        if len(tables.gated):
+            norm -= _lost(tables, batch, view, at, work)
         sigma = sqrt(sqrt(norm * norm))  # rounding can make a vanishing norm negative
         store(work, 2 * width + j, (plus + cross) / sigma)
         store(work, 3 * width + j, sigma)

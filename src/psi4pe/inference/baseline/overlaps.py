@@ -9,9 +9,10 @@ import numpy as np
 from scipy import fft
 
 from psi4pe.config.black_holes import BlackHoles
+from psi4pe.detector.gates import lost_products
 from psi4pe.detector.network import Network
 from psi4pe.inference.likelihood.simd import LANES
-from psi4pe.plumbing.arrays import Array, Complex, Real
+from psi4pe.plumbing.arrays import Array, Complex, Real, spline_coefficients
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS
@@ -35,6 +36,7 @@ class Overlaps(NamedTuple):
     coefficients: Array  # (modes, basis) complex64
     table: Array  # (detectors, times, basis) float32: B-spline coefficients of ⟨d|e⟩ at 1 Mpc
     gram: Array  # (detectors, basis, basis) float32
+    lost: Array  # (gated detectors, times, basis, basis) float32: B-spline coefficients of what gates take from it
     start: float  # the arrival time, from gps, of the table's second row
     step: float  # seconds between rows
     anchor: float  # where the leading modes fit best, as an arrival time at the first detector
@@ -137,6 +139,10 @@ class Correlator:
             gram[d, :count, :count] = whitened @ whitened.T
             np.multiply(conjugates, filters[d].astype(np.complex64), out=products[:, bins])
             table[d, :, :count] = fft.irfft(products).take(range(first, first + times), axis=1, mode="wrap").T
+        lost = np.zeros((len(network.gated), times, padded, padded), np.float32)
+        for own, (d, directions) in zip(lost, network.gated.items(), strict=True):
+            values = lost_products(directions, spectra * gain[d], bins.start, rows, first + np.arange(times))
+            own[:, :count, :count] = spline_coefficients(values)[1:-1]
 
         loudness = np.linalg.norm(gain[:, ::4], axis=0).astype(np.float32)
         indices, turned, axis = _in_radiation_frame(modes, mixing, spectra[:, ::4] * loudness)
@@ -144,7 +150,7 @@ class Correlator:
         coefficients[:, :count] = turned
         start = (first + 1) * step - lead
         anchor = start + step * (self._best_row(coefficients, table, gram, step) - 1)
-        return Overlaps(indices, coefficients, table, gram, start, step, anchor, (axis[0], axis[1]), reference)
+        return Overlaps(indices, coefficients, table, gram, lost, start, step, anchor, (axis[0], axis[1]), reference)
 
     def _best_row(self, coefficients: Array, table: Array, gram: Array, step: float) -> float:
         """Where the (2, ±2) modes have the most squared SNR, summed over the detectors at their usual delays."""

@@ -118,13 +118,15 @@ class Observer:
         norms = np.empty((detectors, 3, mixing.shape[2]), np.float32)
         np.einsum("kpo,dkpo->dpo", mixing, images, out=norms[:, ::2])
         norms[:, 1] = 2 * np.einsum("ko,dko->do", mixing[:, 0], images[:, :, 1])
-        tables = kernel.Tables(overlaps.table, mixing.reshape(basis, 2, *shape), norms.reshape(detectors, 3, *shape))
+        gates = np.array(list(self.correlator.network.gated), np.int64), overlaps.lost
+        mixing, norms = mixing.reshape(basis, 2, *shape), norms.reshape(detectors, 3, *shape)
+        tables = kernel.Tables(overlaps.table, mixing, norms, *gates)
 
         offsets = self._offsets(overlaps, views)
         log_weights = np.where(np.abs(offsets) <= self.priors.time_window, views.log_weights, -np.inf)
         rows = (offsets[:, None] + views.delays - overlaps.start) / overlaps.step
         batch = kernel.Batch(rows, views.patterns, views.rings, log_weights, views.uniform)
-        out, work = np.zeros((len(rows), 5)), np.empty((4, max(basis, shape[1])), np.float32)
+        out, work = np.zeros((len(rows), 5)), np.empty((kernel.WORK_ROWS, max(basis, shape[1])), np.float32)
         kernel.weigh(tables, batch, self.distances.alone("comoving"), self.distances.alone("uniform"), work, out)
         return out
 

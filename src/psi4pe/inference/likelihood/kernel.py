@@ -34,6 +34,8 @@ class Tables(NamedTuple):
     sites: Array  # (detectors, 9): position, then the tensor's xx, yy, zz, xy, xz, yz
     mass_axis: Array  # lowest mass, range, then cell = offset + scale × M^(−1/4)
     time_axis: Array  # width of the prior in s, cells per second, cell of its centre
+    gated: Array  # (gated detectors,) their rows
+    lost: Array  # (gated detectors, masses, times, basis, padded basis): spline of what their gates take from gram
 
 
 class Workspace(NamedTuple):
@@ -199,10 +201,32 @@ def _contract(tables: Tables, work: Workspace, lane: int, width: int) -> tuple[f
 
 
 @inlined
+def _lost(tables: Tables, work: Workspace, lane: int) -> float:
+    """The part of ⟨h|h⟩ that falls in gates."""
+    gated, masses, times, basis, width = tables.lost.shape
+    mass_cell, norm = int(_at(work.mass, 0, lane)), splat(0.0)
+    for g in range(gated):
+        d = tables.gated[g]
+        time_cell = int(_at(work.detectors, d * _PER_DETECTOR + _CELL, lane))
+        by_time = _lane_weights(work.detectors, d * _PER_DETECTOR + _WEIGHTS, lane)
+        for step in range(4):
+            start = ((g * masses + mass_cell + step) * times + time_cell) * basis * width
+            for block in range(0, width, LANES):
+                product = splat(0.0)
+                for k in range(basis):
+                    entry = _blend(tables.lost, start + k * width + block, basis * width, by_time)
+                    product += pick(work.amplitudes, d * width + k) * entry
+                norm += _at(work.mass, 1 + step, lane) * load(work.amplitudes, d * width + block) * product
+    return float(total(norm))
+
+
+@inlined
 def _finish(tables: Tables, work: Workspace, width: int, overlap: Real, norm: Real) -> None:
     for lane in range(LANES):
         _amplitudes(tables, work, lane, width)
         overlap[lane], norm[lane] = _contract(tables, work, lane, width)
+        if len(tables.gated):
+            norm[lane] -= _lost(tables, work, lane)
 
 
 @inlined

@@ -22,16 +22,20 @@ _LOUDEST_TABULATED = 160
 class FastLikelihood:
     """ln L of one template on one network, marginalised over a mixture of the distance priors.
 
-    Points have shape (n, 7) and lie in the unit cube of ``coordinates``.
+    Points have shape (n, 7) and lie in the unit cube of ``coordinates``. Two likelihoods that are given the same
+    coordinates can share their points.
     """
 
-    def __init__(self, template: Template, network: Network, priors: Priors, resolution: Resolution):
+    def __init__(
+        self, template: Template, network: Network, priors: Priors, resolution: Resolution,
+        coordinates: Coordinates | None = None,
+    ):  # fmt: skip
         self.template = template
         self.network = network.matching(template)
         middle = template.spectra(math.sqrt(math.prod(priors.total_mass)), network.grid)
         sensitivity = self.network.whitener**2 @ (np.abs(middle) ** 2).sum(axis=0)
         ranked = tuple(network.detectors[d] for d in np.argsort(-sensitivity, kind="stable"))
-        self.coordinates = Coordinates(ranked, network.gps, priors)
+        self.coordinates = coordinates or Coordinates(ranked, network.gps, priors)
         self.resolution = resolution
         self.tables, self.spacing = tabulate(template, self.network, self.coordinates, resolution)
         self.scan = scan(self.tables, self.spacing)
@@ -115,8 +119,18 @@ class FastLikelihood:
         """The most that interpolation in time adds to ``error``.
 
         A cubic spline at rate R gives each frequency f aliases at f ± R, of relative size (f / (f ± R))⁴.
+        What a gate takes from ⟨h|h⟩ varies twice as fast; its share is an estimate.
         """
         frequencies, rate = self.network.grid.frequencies, float(self.tables.time_axis[1])
         aliases = (frequencies[:, None] / (frequencies[:, None] + [rate, -rate])) ** 4
-        signals = (self.network.whitened_signal(self.template, fit) for fit in self.best_fits(points)[0])
-        return max(float(np.abs((self.network.whitened.conj() * signal) @ aliases).sum()) for signal in signals)
+        doubled, network, errors = (
+            (frequencies / np.maximum(rate / 2 - frequencies, frequencies)) ** 4,
+            self.network,
+            [],
+        )
+        for fit in self.best_fits(points)[0]:
+            whole = network.signal(self.template, fit) * network.whitener
+            signal = network.whitened_signal(self.template, fit)
+            hidden = (np.abs(whole - signal) ** 2 @ doubled).sum() / 4
+            errors.append(float(np.abs((network.whitened.conj() * whole) @ aliases).sum() + hidden))
+        return max(errors)

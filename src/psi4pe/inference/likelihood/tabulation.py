@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from psi4pe.detector.gates import lost_products
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.likelihood.coordinates import Coordinates
@@ -56,7 +57,7 @@ def tabulate(
     centre = math.ceil((priors.time_window + _EARTH_RADIUS_SECONDS) * rate) + 1
     times, basis = 2 * centre + 4, template.coefficients.shape[1]
     width = LANES * math.ceil(basis / LANES)
-    if 4 * len(order) * len(masses) * (times + basis) * width > _MAX_TABLE_BYTES:
+    if 4 * len(masses) * (len(order) * (times + basis) + len(network.gated) * times * basis) * width > _MAX_TABLE_BYTES:
         raise InputError(
             f"an accurate table needs {len(masses)} masses × {times} times × {basis} functions, over the "
             f"limit of {_MAX_TABLE_BYTES / 1e6:.0f} MB. Narrow the priors total_mass and time_window, "
@@ -96,8 +97,26 @@ def tabulate(
         coordinates.sites(),
         np.array([low, high - low, -first * cells, cells], np.float32),
         np.array([2 * priors.time_window, rate, centre], np.float32),
+        np.array([order.index(row) for row in network.gated], np.int64),
+        _lost(template, network, masses, first_time, size, (times, basis, width)),
     )
     return tables, _spacing(masses, moments, rate)
+
+
+def _lost(
+    template: Template, network: Network, masses: Real, first_time: float, size: int, shape: tuple[int, int, int]
+) -> Array:
+    """Unlike the Gram matrix, what a gate takes from it depends on the arrival time."""
+    (times, basis, _), grid = shape, network.grid
+    lost = np.zeros((len(network.gated), len(masses) + 2, *shape), np.float32)
+    for table, (row, directions) in zip(lost, network.gated.items(), strict=True):
+        whitener = network.whitener[row] * np.exp(-2j * np.pi * grid.frequencies * first_time)
+        for node, mass in enumerate(masses, start=1):
+            whitened = template.spectra(mass, grid) * whitener
+            values = lost_products(directions, whitened, grid.bins.start, size, np.arange(times))
+            table[node, ..., :basis] = spline_coefficients(values)[1:-1]
+        table[:] = spline_coefficients(table[1:-1])
+    return lost
 
 
 def _spacing(masses: Real, moments: Real, rate: float) -> Spacing:
