@@ -74,3 +74,14 @@ def black_hole_merger(network, snr, noise_seed=None, model="IMRPhenomTPHM", **ch
     truth["luminosity_distance"] *= np.linalg.norm(black_hole_signal(settings, network, truth) * network.whitener) / snr
     noise = 0.0 if noise_seed is None else gaussian_noise(network, noise_seed).series
     return replace(network, series=noise + network.grid.to_time(black_hole_signal(settings, network, truth))), truth
+
+
+def blip(network, times, time, snr, frequency=70.0, width=0.004):
+    """A sine-Gaussian at ``time`` from gps, sampled at GPS ``times``, with this SNR in a network of one detector."""
+
+    def shape(at):
+        return np.exp(-(((at - time) / width) ** 2)) * np.cos(2 * np.pi * frequency * (at - time))
+
+    return (
+        shape(times - network.gps) * snr / np.linalg.norm(replace(network, series=shape(network.times)[None]).whitened)
+    )

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Range, Section
 from psi4pe.config.loading import Location
 
-MAX_DURATION = 256
+MAX_DURATION, MAX_GATED = 256, 2.0
 
 
 def _gps(value: Any) -> Any:
@@ -50,6 +50,15 @@ class StrainFile(Section):
 
 
 Strain = Annotated[StrainFile, BeforeValidator(lambda given: given if isinstance(given, dict) else {"path": given})]
+
+
+def _spans(given: Any) -> Any:
+    """One gate may stand alone, with no list round it."""
+    return [given] if isinstance(given, list | tuple) and given and not isinstance(given[0], list | tuple) else given
+
+
+_Time = Annotated[Number, BeforeValidator(_gps)]
+Spans = Annotated[tuple[tuple[_Time, _Time], ...], BeforeValidator(_spans)]
 
 
 class Source(Section):
@@ -94,6 +103,8 @@ class Event(Section):
     psd: dict[Detector, Location] = Field(default_factory=dict)
     asd: dict[Detector, Location] = Field(default_factory=dict)
     psd_estimate: Annotated[Literal["smooth", "median"], AnyCase] = "smooth"  # for detectors with no file
+    other_psds: dict[str, dict[Detector, Location]] = Field(default_factory=dict)  # for the budget, by name
+    gates: dict[Detector, Spans] = Field(default_factory=dict)  # the GPS start and end of each stretch to leave out
     post_trigger: Positive = 2.0  # seconds from gps to the segment's end
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
     window_normalisation: Normalisation = "none"
@@ -105,7 +116,11 @@ class Event(Section):
     def _consistent(self) -> Self:
         if len(set(self.detectors)) < len(self.detectors):
             raise ValueError("a detector is listed twice")
-        for key, files in (("strain", self.strain), ("psd", self.psd), ("asd", self.asd)):
+        others = [(f"other_psds: {name}", files) for name, files in self.other_psds.items()]
+        for empty in (key for key, files in others if not files):
+            raise ValueError(f"{empty} names no file")
+        listed: list[tuple[str, Any]] = [(key, getattr(self, key)) for key in ("strain", "psd", "asd", "gates")]
+        for key, files in listed + others:
             for stray in set(files) - set(self.detectors):
                 raise ValueError(f"{key} names {stray}, which is not among the detectors")
         for both in set(self.psd) & set(self.asd):
@@ -121,6 +136,27 @@ class Event(Section):
             raise ValueError("a simulated event takes no strain files")
         return self
 
+    @model_validator(mode="after")
+    def _usable_gates(self) -> Self:
+        last = self.gps + self.post_trigger
+        first = last - self.duration
+        for detector, spans in self.gates.items():
+            for start, end in spans:
+                if start >= end:
+                    raise ValueError(f"gates: give {detector}'s as [start, end] with start < end, not {[start, end]}")
+                if end <= first or start >= last:
+                    raise ValueError(
+                        f"gates: {detector}'s {[start, end]} lies outside the segment, GPS {first:.2f} to {last:.2f}. "
+                        "Give GPS times, or remove it"
+                    )
+            length = sum(min(end, last) - max(start, first) for start, end in spans)
+            if length > (most := min(self.duration / 2, MAX_GATED)):
+                raise ValueError(
+                    f"gates: {detector}'s last {length:.3g} s, over the limit of {most:g} s. Shorten them, move the "
+                    f"segment's ends with duration and post_trigger, or leave {detector} out"
+                )
+        return self
+
     @property
     def files(self) -> list[Path]:
         return [*(entry.path for entry in self.strain.values()), *self.psd.values(), *self.asd.values()]
@@ -133,4 +169,5 @@ class Event(Section):
             described = f"{kind}; {described}"
         # It raises every ln L, so no table may hide it.
         legacy = self.window_normalisation == "legacy" and not self.simulated
-        return f"{self.name} ({described}{'; legacy window normalisation' * legacy})"
+        gated = f"; {' and '.join(d for d, spans in self.gates.items() if spans)} gated" * any(self.gates.values())
+        return f"{self.name} ({described}{'; legacy window normalisation' * legacy}{gated})"

@@ -1,6 +1,6 @@
 """From an event file to windowed strain segments and their PSDs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psi4pe.config.event import Event, StrainFile
-from psi4pe.detector import injection, psd, whitening
+from psi4pe.detector import injection, psd, transients, whitening
 from psi4pe.detector.dropouts import constant_runs, spans
+from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span
@@ -28,9 +29,10 @@ class Conditioned(NamedTuple):
     network: Network
     findings: list[str]
     inputs: dict[str, Any]  # the checksum of each file read, and the event's settings
+    roll_off: float  # seconds at each end that the window weakens
 
     def to_record(self) -> Record:
-        return self.network.to_record(findings=self.findings, inputs=self.inputs)
+        return self.network.to_record(findings=self.findings, inputs=self.inputs, roll_off=self.roll_off)
 
 
 def tukey(size: int, event: Event) -> Real:
@@ -64,8 +66,19 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
             network, findings, files = _simulate(event, source_modes), list[str](), list[Path]()
         else:
             network, findings, files = _from_strain(event, downloads)
-    settings: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
-    return Conditioned(network, findings, settings | {str(file): sha256(file) for file in [*files, *spectra.values()]})
+    inputs: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
+    inputs |= {str(file): sha256(file) for file in [*files, *spectra.values()]}
+    return Conditioned(network, findings + transients.gates_at_event(network), inputs, event.roll_off)
+
+
+def _gates(event: Event) -> tuple[Gate, ...]:
+    """Cut to the segment, which is periodic: a gate beyond one end would come round to the other."""
+    first, last = segment_span(event)
+    return tuple(
+        Gate(detector, max(start, first) - event.gps, min(end, last) - event.gps)
+        for detector, spans in event.gates.items()
+        for start, end in spans
+    )
 
 
 def _grid(event: Event, rate: float) -> Grid:
@@ -89,7 +102,7 @@ def _simulate(event: Event, modes: Modes) -> Network:
     )
     template, parameters = Template(modes, "h-no-filter"), event.simulated.parameters(event.gps)
     parameters["luminosity_distance"] = injection.distance_for_snr(empty, template, parameters, event.simulated.snr)
-    return injection.inject(empty, template, parameters, event.simulated.noise_seed)
+    return replace(injection.inject(empty, template, parameters, event.simulated.noise_seed), gates=_gates(event))
 
 
 def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], list[Path]]:
@@ -133,11 +146,38 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
     for detector, whitened in zip(event.detectors, network.whitened, strict=True):
         with concerning(origins[detector]):
             findings += _gap_findings(event, detector, constant.get(detector), whitened, network)
-        if event.check_whitening:
-            findings += whitening.whitening_findings(detector, network, window)
+    network = replace(network, gates=_gates(event))
+    for detector in event.detectors:
+        findings += _noise_findings(event, detector, network)
     if event.window_normalisation == "legacy":
         network = replace(network, psd=network.psd * np.mean(window**2))
     return network, findings
+
+
+def whitening_findings(event: Event, detector: str, network: Network, more: Sequence[Gate] = ()) -> list[str]:
+    """Of the data outside their gates, and outside ``more``."""
+    network = replace(network, gates=(*network.gates, *more))
+    window = tukey(network.grid.size, event) * ~network.in_gates(detector, network.times)
+    return whitening.whitening_findings(detector, network, window) if event.check_whitening else []
+
+
+def _noise_findings(event: Event, detector: str, network: Network) -> list[str]:
+    """Name a transient where it is the cause, and the PSD only where it is not."""
+    try:
+        findings = whitening_findings(event, detector, network)
+    except InputError:
+        found = transients.find(network, detector, event.roll_off, at_event=True)
+        whitening_findings(event, detector, network, [each.gate for each in found])
+        raise InputError(
+            f"loud-transient: {transients.described(network, found)}\nIt swamps the segment, though the PSD suits the "
+            "rest. If it is the signal itself, set check_whitening: false."
+        ) from None
+    whitened, window = network.whitened[event.detectors.index(detector)], tukey(network.grid.size, event)
+    found = transients.find(network, detector, event.roll_off)
+    if not found or whitening.is_noise_free(whitened, network, window):
+        return findings
+    rest = whitening_findings(event, detector, network, [each.gate for each in found]) if findings else []
+    return [f"loud-transient: {transients.described(network, found)}", *rest]
 
 
 def _gap_findings(event: Event, detector: str, constant: str | None, whitened: Complex, network: Network) -> list[str]:

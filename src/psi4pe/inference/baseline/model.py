@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoles
+from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.inference.baseline import adaptive, posterior
 from psi4pe.inference.baseline.binaries import Space
@@ -63,6 +64,7 @@ def _checked(
         )
     else:
         findings += crop_findings(template, network, run.best_fit["total_mass"], run.max_log_likelihood)
+        findings += gates_on_fit(network, template, run.best_fit | {"theta_jn": run.best_fit["iota"]})
     refusal = f"not quoted: only {effective:.1f} draws are effective. Raise most_draws, or use route: bilby."
     described = {"black_holes": settings.model_dump(mode="json")}
     described["mass_ratio_prior"] = settings.mass_ratio_priors[prior].model_dump()

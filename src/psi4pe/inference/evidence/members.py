@@ -10,6 +10,7 @@ import numpy as np
 
 from psi4pe.config.settings import CHECKPOINT_SECONDS, DISTANCE_PRIORS, Priors, Sampler, Survey
 from psi4pe.detector.network import Network
+from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import concerning
 from psi4pe.inference.evidence import edges
@@ -109,6 +110,7 @@ class Analysis:
         if run.log_bayes_factor["comoving"] > 0:
             mass = float(np.median(run.samples["total_mass"]))
             findings += crop_findings(template, self.network, mass, run.max_log_likelihood)
+            findings += gates_on_fit(self.network, template, run.best_fit)
         run = run.noting(log_growth_beyond_prior=growth)
         return self.described(run, findings, model=template.model, cutoff=template.cutoff, **settings)
 

@@ -1,0 +1,127 @@
+"""Loud transients in a segment, the gates that would remove them, and what gates take from a signal."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import maximum_filter1d
+
+from psi4pe.detector.gates import Gate
+from psi4pe.detector.network import Network, Parameters
+from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.waveforms.template import Grid, Template
+
+# Gaussian noise reaches an SNR of about 5 in a segment.
+_LOUD, _QUIET = 8.0, 5.5
+# On the window's slopes, power that leaks from strong lines can pass for a transient of SNR 10.
+_LOUD_ON_SLOPES = 30.0
+_QUALITIES = (3.0, 6.0, 12.0)
+# The event itself arrives this near gps, in seconds. Its flanks are no peaks over _APART.
+NEAR_EVENT, _APART = 0.125, 0.1
+_CROSSING = 0.03
+_MOST_STEPS, _LONGEST = 24, 1.5
+# The share of a signal's squared SNR that a gate may take unremarked.
+_HIDDEN_SHARE = 0.01
+
+
+class Transient(NamedTuple):
+    time: float  # from gps
+    snr: float
+    frequency: float
+    gate: Gate  # one that removes it
+
+
+def sine_gaussian_snrs(whitened: Complex, grid: Grid, frequencies: Real, quality: float, size: int) -> Real:
+    """Shape (frequencies, size), over the whole segment. In Gaussian noise its square has a mean of two."""
+    windows = np.exp(-((quality / 2 * (grid.frequencies / frequencies[:, None] - 1)) ** 2))
+    windows /= np.linalg.norm(windows, axis=1, keepdims=True) + 1e-300
+    return np.abs(fft.ifft((windows * whitened).astype(np.complex64), size, norm="forward"))
+
+
+def _loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
+    """Times from gps, and at each the SNR, frequency and half-length of the loudest sine-Gaussian."""
+    grid = network.grid
+    size, (low, high) = fft.next_fast_len(len(grid.frequencies)), grid.frequencies[[0, -1]]
+    best = np.zeros((3, size))
+    for quality in _QUALITIES:
+        for frequency in np.geomspace(low, high, 2 + math.ceil(quality * math.log(high / low))):
+            snr = sine_gaussian_snrs(network.whitened[row], grid, np.array([frequency]), quality, size)[0]
+            louder = snr > best[0]
+            best[0, louder], best[1:, louder] = snr[louder], [[frequency], [quality / (math.pi * frequency)]]
+    return network.start_time - network.gps + np.arange(size) * grid.duration / size, best[0], best[1], best[2]
+
+
+def find(network: Network, detector: str, roll_off: float, *, at_event: bool = False) -> list[Transient]:
+    """Loudest first. Each is gated before the next is sought, since a loud one rings throughout the segment."""
+    alone, found = network.only([detector]), list[Transient]()
+    for _ in range(_MOST_STEPS):
+        gated = replace(alone, gates=(*alone.gates, *(each.gate for each in found)))
+        times, snr, frequency, reach = _loudest(gated, 0)
+        peaks = snr == maximum_filter1d(snr, 2 * round(_APART / (times[1] - times[0])) + 1)
+        peaks &= at_event | (np.abs(times) > NEAR_EVENT)
+        gaps = np.array([np.maximum(each.gate.start - times, times - each.gate.end) for each in found] or [times + 1e9])
+        remnant = gaps.min(axis=0) < _APART + reach
+        least = np.where(np.minimum(times - times[0], times[-1] - times) < roll_off, _LOUD_ON_SLOPES, _LOUD)
+        if not (candidates := np.flatnonzero(peaks & (snr > np.where(remnant, _QUIET, least)))).size:
+            break
+        at = candidates[snr[candidates].argmax()]
+        start, end = times[at] - reach[at] - 0.01, times[at] + reach[at] + 0.01
+        if remnant[at]:
+            old = found[number := int(gaps[:, at].argmin())].gate
+            start, end = min(start, old.start - 0.01), max(end, old.end + 0.01)
+            found[number] = found[number]._replace(gate=Gate(detector, start, end))
+        else:
+            found.append(Transient(times[at], float(snr[at]), frequency[at], Gate(detector, start, end)))
+        if sum(each.gate.end - each.gate.start for each in found) > min(_LONGEST, 0.4 * network.grid.duration):
+            break
+    return found
+
+
+def as_setting(gates: Sequence[Gate], gps: float) -> str:
+    """As an event file takes them, rounded outwards."""
+    spans: dict[str, list[str]] = {}
+    for detector, start, end in sorted(gates):
+        low, high = math.floor(100 * (gps + start) + 1e-4) / 100, math.ceil(100 * (gps + end) - 1e-4) / 100
+        spans.setdefault(detector, []).append(f"[{low:.2f}, {high:.2f}]")
+    return "gates: {" + ", ".join(f"{detector}: [{', '.join(own)}]" for detector, own in spans.items()) + "}"
+
+
+def described(network: Network, found: Sequence[Transient]) -> str:
+    """One detector's transients, whether another detector has the loudest too, and the setting that removes them."""
+    first, detector = found[0], found[0].gate.detector
+    places = [
+        f"{abs(each.time):.2f} s {'before' if each.time < 0 else 'after'} gps, at GPS {network.gps + each.time:.2f} "
+        f"(SNR {each.snr:.0f}, near {each.frequency:.0f} Hz)"
+        for each in found[:3]
+    ]
+    text = f"{detector} has a loud transient {', and another '.join(places)}."
+    for row, other in enumerate(network.detectors):
+        times, snr, *_ = _loudest(network, row)
+        if other != detector and snr[np.abs(times - first.time) < _CROSSING].max() > max(_QUIET, first.snr / 6):
+            text += f" {other} has one at the same time, so it may be a signal: check gps."
+    setting = as_setting([*network.gates, *(each.gate for each in found)], network.gps)
+    return f"{text} If it is a glitch, remove it with this line in the event file: {setting}"
+
+
+def gates_at_event(network: Network) -> list[str]:
+    return [
+        f"gated-signal: the gate in {gate.detector} from {gate.start:+.2f} to {gate.end:+.2f} s lies where the signal "
+        "is sought. The likelihood allows for that, but what the gate hides cannot tell the models apart."
+        for gate in network.gates
+        if gate.start < NEAR_EVENT and gate.end > -NEAR_EVENT
+    ]
+
+
+def gates_on_fit(network: Network, template: Template, parameters: Parameters) -> list[str]:
+    if not network.gates:
+        return []
+    whole, left = (each.optimal_snr(template, parameters) ** 2 for each in (replace(network, gates=()), network))
+    if left > (1 - _HIDDEN_SHARE) * whole:
+        return []
+    return [
+        f"gated-signal: gates hide {1 - left / whole:.0%} of the best fit's squared SNR, which falls from "
+        f"{whole:.0f} to {left:.0f}. The likelihood allows for that. Shorten the gates if the glitch permits."
+    ]
