@@ -1,7 +1,7 @@
 """From an entry of a catalogue to the modes that templates are made of."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,11 +11,13 @@ from psi4pe.errors import InputError, PlausibilityWarning, concerning, warn_all
 from psi4pe.plumbing import sources
 from psi4pe.plumbing.files import sha256
 from psi4pe.plumbing.store import Record
-from psi4pe.readers import discovery, loading
+from psi4pe.readers import discovery, radii
 from psi4pe.waveforms import plausibility, synthetic
-from psi4pe.waveforms.modes import Modes
-from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+from psi4pe.waveforms.modes import Index, Modes
+from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, tapered, with_mirror_modes
 from psi4pe.waveforms.symmetry import symmetry_findings
+
+Known = dict[Path, discovery.Runs]
 
 
 class Converted(NamedTuple):
@@ -27,14 +29,17 @@ class Converted(NamedTuple):
         return self.modes.to_record(findings=self.findings, inputs=self.inputs)
 
 
-def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = None) -> Converted:
+def synthetic_series(simulation: Simulation) -> Mapping[Index, Series]:
+    return synthetic.strain_and_psi4(*(float(simulation.parameters[f"omega_{n}"]) for n in (1, 2)))[1]
+
+
+def convert(simulation: Simulation, known: Known | None = None) -> Converted:
     """Read, crop and taper one simulation, and collect what looks wrong with it."""
     crop = Crop(simulation.before_peak, simulation.after_peak, simulation.taper)
     settings: dict[str, Any] = {f"simulation {simulation.name}": simulation.model_dump(mode="json", exclude_none=True)}
     if simulation.path is None:
         with concerning(f"simulation {simulation.name}"):
-            series = synthetic.strain_and_psi4(*(float(simulation.parameters[f"omega_{n}"]) for n in (1, 2)))[1]
-            modes = cropped(series, crop)
+            modes = cropped(synthetic_series(simulation), crop)
         return Converted(tapered(modes, crop.taper), plausibility.crop_findings(modes, crop.taper, None), settings)
 
     with concerning(f"simulation {simulation.name}"), warnings.catch_warnings(record=True) as caught:
@@ -43,7 +48,7 @@ def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = N
             sources.fetch_if_listed(simulation.path)
         listings = discovery.select(simulation.path, simulation, simulation.name, known)
         with concerning(simulation.path):
-            output = loading.load(listings, simulation)
+            output = radii.load(listings, simulation, crop.after_peak)
             modes = cropped(output.series, crop)
     first_light = output.first_light - peak_time(with_mirror_modes(output.series))
     findings = [
@@ -53,6 +58,8 @@ def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = N
         *plausibility.crop_findings(modes, crop.taper, first_light),
         *symmetry_findings(tapered(modes, crop.taper), output.series),
     ]
+    if output.extrapolated:
+        settings[f"extrapolation of {simulation.name}"] = output.extrapolated
     return Converted(
         tapered(modes, crop.taper), findings, settings | {str(file): sha256(file) for file in output.files}
     )
@@ -60,7 +67,7 @@ def convert(simulation: Simulation, known: dict[Path, discovery.Runs] | None = N
 
 def convert_all(simulations: Iterable[Simulation]) -> dict[str, Converted]:
     """Convert every simulation, or else name every one that is broken."""
-    converted, problems, known = {}, [], dict[Path, discovery.Runs]()
+    converted, problems, known = {}, [], Known()
     for simulation in simulations:
         try:
             converted[simulation.name] = convert(simulation, known)

@@ -13,7 +13,7 @@ from psi4pe.config.loading import validate
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing.files import write_new_text
-from psi4pe.readers import discovery, loading
+from psi4pe.readers import discovery, loading, radii
 from psi4pe.waveforms.plausibility import JUNK_LENGTH
 from psi4pe.waveforms.simulation import peak_time, with_mirror_modes
 
@@ -71,8 +71,8 @@ def _draft(folder: Path, reading: Reading, known: dict[Path, discovery.Runs]) ->
     """The largest radius whose output reaches well past the peak, and a crop clear of the junk."""
     listings, drafts = discovery.select(folder, reading, known=known), []
     for radius in [reading.radius] if reading.radius else reversed(loading.radii(listings)):
-        choice = {"radius": radius} if math.isfinite(radius) else {}
-        output = loading.load(listings, reading.model_copy(update=choice))
+        choice: dict[str, Any] = {"radius": radius} if radius != math.inf else {}
+        output = radii.load(listings, reading.model_copy(update=choice))
         peak = peak_time(with_mirror_modes(output.series))
         covered = min(peak - series.times[0] for series in output.series.values())
         after = math.floor(min(120, *(series.times[-1] - peak for series in output.series.values())))

@@ -95,7 +95,7 @@ def catalogue_file(path: Path, settings: Mapping[str, Any], scratch: Path) -> Pa
     }
     content["simulations"] = entries = drafted(path, settings)
     for entry in entries[:8]:
-        if chosen := [f"{key} {value:g}" for key, value in entry.items() if key not in ("name", "run")]:
+        if chosen := [f"{key} {float(value):g}" for key, value in entry.items() if key not in ("name", "run")]:
             print(f"{entry['name']}: using {', '.join(chosen)}")
     write_text(file := scratch / f"{name}.yaml", yaml.safe_dump(content, allow_unicode=True))
     return file

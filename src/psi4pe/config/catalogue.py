@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from psi4pe.config import conditions
 from psi4pe.config.base import Name, Number, Positive, Section
@@ -24,7 +24,18 @@ _RESERVED = re.compile(
     r"total_mass|luminosity_distance|theta_jn|phase|azimuth|ra|dec|psi|geocent_time|redshift|inclination"
     r"|boson_mass|simulation.*|log_(likelihood|prior)|network_.*_snr|.*_source"
 )
+_LISTS = ("modes", "columns", "time_range", "radii", "other_resolutions")
 Weight = Annotated[Number, Field(ge=0)]
+
+
+class Resolution(Section):
+    """The same source on another grid. It is read and cropped as its entry is, but for these keys."""
+
+    path: Location | None = None
+    run: str | None = None
+
+
+_Resolutions = tuple[Annotated[Resolution, BeforeValidator(lambda e: e if isinstance(e, dict) else {"path": e})], ...]
 
 
 class Defaults(Reading):
@@ -35,6 +46,7 @@ class Defaults(Reading):
     taper: Annotated[Number, Field(ge=0)] = 30.0
     cutoff: Positive | None = None  # M ω0 for filtered strain; default: the study's
     weight: Weight = 1.0
+    other_resolutions: Annotated[_Resolutions, BeforeValidator(lambda e: [e] if isinstance(e, str | dict) else e)] = ()
     parameters: dict[str, ParameterValue] = Field(default_factory=dict)
 
     @field_validator("parameters")
@@ -60,12 +72,23 @@ class Defaults(Reading):
 class Simulation(Defaults):
     name: Name
 
+    @property
+    def resolutions(self) -> list["Simulation"]:
+        changes = (each.model_dump(exclude_none=True) for each in self.other_resolutions)
+        return [self.model_copy(update=keys | {"other_resolutions": ()}) for keys in changes]
+
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if self.synthetic == (self.path is not None):
             raise ValueError("give a path, or synthetic: true, but not both")
         if self.synthetic and not {"omega_1", "omega_2"} <= set(self.parameters):
             raise ValueError("a synthetic simulation needs the parameters omega_1 and omega_2")
+        if self.synthetic and self.other_resolutions:
+            raise ValueError("a synthetic simulation has no other_resolutions")
+        if any(
+            (each.path or self.path, each.run or self.run) == (self.path, self.run) for each in self.other_resolutions
+        ):
+            raise ValueError("each of other_resolutions needs a path or a run that differs from the entry's own")
         return self
 
 
@@ -185,7 +208,7 @@ def _from_row(row: dict[str, str], origin: str) -> dict[str, Any]:
         raise InputError(f"{origin}: write the parameters cell as {{name: value, ...}}, or use one column each.")
     for column, cell in row.items():
         if column in Simulation.model_fields:
-            entry[column] = parse_yaml(cell, origin) if column in ("modes", "columns", "time_range") else cell
+            entry[column] = parse_yaml(cell, origin) if column in _LISTS else cell
             continue
         close = difflib.get_close_matches(column, Simulation.model_fields, n=1, cutoff=0.8)
         if close and column not in KNOWN_PARAMETERS and not column.startswith("parameters."):

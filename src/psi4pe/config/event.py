@@ -162,6 +162,10 @@ class Event(Section):
         return [*(entry.path for entry in self.strain.values()), *self.psd.values(), *self.asd.values()]
 
     @property
+    def other_files(self) -> list[Path]:
+        return [file for files in self.other_psds.values() for file in files.values()]
+
+    @property
     def label(self) -> str:
         kind = "simulated data" if self.simulated else "detector data"
         described = self.description or kind

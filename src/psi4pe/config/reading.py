@@ -1,13 +1,33 @@
 """How to read and crop one simulation."""
 
+import math
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from psi4pe.config.base import AnyCase, Count, Number, Positive, Section
 
 MAX_ELL = 12
+
+
+def _radius(value: Any) -> Any:
+    if str(value).strip().lower().lstrip("+.") in ("infinity", "inf", "∞"):
+        return "infinity"
+    try:
+        radius = float(str(value))
+    except ValueError:
+        radius = math.nan
+    if not 0 < radius < math.inf:
+        raise ValueError(f"give a number above 0, with a decimal point and no separators, or infinity; not {value!r}")
+    return radius
+
+
+_Radius = Annotated[float | Literal["infinity"], PlainValidator(_radius), PlainSerializer(lambda radius: radius)]
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, int | float | str) else value
 
 
 class Reading(Section):
@@ -15,7 +35,9 @@ class Reading(Section):
 
     format: Annotated[str, AnyCase] | None = None
     run: str | None = None  # which of several runs under the path; may hold * and ?
-    radius: Positive | None = None  # code units
+    radius: _Radius | None = None  # code units
+    radii: Annotated[tuple[Positive, ...], BeforeValidator(_as_list), Field(min_length=1)] | None = None  # to use
+    extrapolation_order: Annotated[Count, Field(ge=0, le=5)] | None = None  # of a polynomial in 1/r; 0: perturbative
     mass: Positive | None = None  # total mass in code units; 1 unless the file states it
     l_max: Annotated[Count, Field(ge=2, le=MAX_ELL)] | None = None
     modes: tuple[tuple[Count, Count], ...] | None = None  # (l, m) stands for both signs of m
@@ -26,6 +48,11 @@ class Reading(Section):
     time_scale: Positive = 1.0  # multiplies the file's times into code units
     amplitude_scale: Positive = 1.0  # multiplies the file's values into code units
     time_range: tuple[Number, Number] | None = None  # t/M; all else is ignored
+
+    @property
+    def distance(self) -> float | None:
+        """``radius`` as a number."""
+        return None if self.radius is None else float(self.radius)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

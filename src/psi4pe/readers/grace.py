@@ -43,6 +43,7 @@ def scan_text(file: Path) -> list[Listing]:
             True,
             f"{found[1]}/{name}",
             retarded=True,
+            unstated=True,
         )
         for name in names
     ]

@@ -28,6 +28,7 @@ class Listing:
     sign: int = 1  # ψ4 = sign × ḧ
     mass: float | None = None
     optional: bool = False  # used only when ``run`` asks for it
+    unstated: bool = False  # whether INFINITY stands for a radius that the file does not record
 
 
 def base_name(file: Path) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from psi4pe.config.reading import MAX_ELL, Reading
 from psi4pe.errors import InputError, concerning
@@ -27,20 +28,21 @@ class Output:
     first_light: float  # the t/M at which radiation from the initial data reaches the radius
     files: list[Path]
     findings: list[str]
+    extrapolated: dict[str, Any] | None = None  # from which radii, and by a polynomial of which order
 
 
 def radii(listings: Sequence[Listing]) -> list[float]:
     return sorted({radius for listing in listings for radius in listing.contents})
 
 
-def _radius(listings: Sequence[Listing], wanted: float | None) -> float:
+def nearest_radius(listings: Sequence[Listing], wanted: float | None) -> float:
     available = radii(listings)
-    if available == [INFINITY] or (wanted is None and len(available) == 1):
-        return available[0]
+    if available == [INFINITY] or (wanted is None and len(available) == 1) or wanted == available[-1]:
+        return available[-1]
     nearest = min(available, key=lambda radius: abs(radius - (wanted or 0)))
     if wanted is None or not math.isclose(nearest, wanted, abs_tol=0.006):  # names keep two decimals
         problem = "it has several radii" if wanted is None else f"it has no radius {wanted:g}"
-        raise InputError(f"{problem}. Set radius to one of {', '.join(f'{r:g}' for r in available)}.")
+        raise InputError(f"{problem}. Set radius to one of {', '.join(f'{r:g}' for r in available)}, or infinity.")
     return nearest
 
 
@@ -58,14 +60,14 @@ def _modes(listings: Sequence[Listing], radius: float, reading: Reading) -> set[
 
 
 def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
-    radius = _radius(listings, reading.radius)
+    radius = nearest_radius(listings, reading.distance)
     modes = _modes(listings, radius, reading)
     return [listing.file for listing in listings if modes & set(listing.contents.get(radius, ()))]
 
 
 def load(listings: Sequence[Listing], reading: Reading) -> Output:
     """Read only the radius and the modes that ``reading`` asks for."""
-    first, radius = listings[0], _radius(listings, reading.radius)
+    first, radius = listings[0], nearest_radius(listings, reading.distance)
     modes = _modes(listings, radius, reading)
     pieces: dict[Index, list[Real]] = {index: [] for index in sorted(modes)}
     for listing in listings:
@@ -75,8 +77,8 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
 
     mass = reading.mass or first.mass or 1.0
     scaled = first.scaled_by_radius if reading.scaled_by_radius is None else reading.scaled_by_radius
-    distance = reading.radius if radius == INFINITY else radius
-    if not scaled and distance is None:
+    distance = reading.distance if radius == INFINITY else radius
+    if not scaled and distance in (None, INFINITY):
         raise InputError("scaled_by_radius is false, but the files state no radius. Set radius.")
     factor = (reading.sign or first.sign) * reading.amplitude_scale * mass * (1.0 if scaled else distance or 1.0)
     series, findings = {}, []

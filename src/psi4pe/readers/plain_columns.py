@@ -44,4 +44,5 @@ def scan(file: Path, reading: Reading) -> Listing:
             for index in modes
         }
 
-    return Listing("columns", file, {reading.radius or INFINITY: list(parts)}, read, reading.scaled_by_radius)
+    contents = {float(reading.radius or INFINITY): list(parts)}
+    return Listing("columns", file, contents, read, reading.scaled_by_radius, unstated=True)

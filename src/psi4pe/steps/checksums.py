@@ -64,7 +64,9 @@ def as_read(simulation: Simulation) -> Simulation:
     """The entry without the settings that cannot change its modes."""
     used = ("omega_1", "omega_2") if simulation.synthetic else ()
     parameters = {name: simulation.parameters[name] for name in used}
-    return simulation.model_copy(update={"weight": 1.0, "cutoff": None, "parameters": parameters})
+    return simulation.model_copy(
+        update={"weight": 1.0, "cutoff": None, "other_resolutions": (), "parameters": parameters}
+    )
 
 
 class Contents:
@@ -72,30 +74,41 @@ class Contents:
 
     def __init__(self) -> None:
         self.listed = functools.cache(sources.listed_for)
+        self._of_file = functools.cache(of_file)
         self._runs: dict[Path, Any] = {}
 
     def _of_downloads(self, path: Path) -> list[str]:
         """The same before and after an intact download."""
         return [sha256(s.destination) if s.destination.is_file() else s.sha256 for s in self.listed(path)]
 
-    def _of_output(self, simulation: Simulation) -> list[str]:
+    def _of_output(self, simulation: Simulation, every_radius: bool = False) -> list[str]:
         if simulation.path is None:
             return []
         if listed := self._of_downloads(simulation.path):
             return listed
-        from psi4pe.readers import discovery, loading
+        from psi4pe.readers import discovery, radii
 
         with concerning(f"simulation {simulation.name}"):
             listings = discovery.select(simulation.path, simulation, simulation.name, self._runs)
             with concerning(simulation.path):
-                return [of_file(file) for file in loading.files_in_use(listings, simulation)]
+                files = radii.files_in_use(listings, simulation)
+                return [self._of_file(file) for file in ([each.file for each in listings] if every_radius else files)]
 
     def of_simulations(self, simulations: Sequence[Simulation]) -> str:
         return digest([(as_text(as_read(each)), self._of_output(each)) for each in simulations])
 
+    def of_variants(self, catalogue: Catalogue) -> str:
+        """Of all that the budget reads: the entries, every radius, and the other resolutions."""
+        with_others = [(each, *each.resolutions) for each in catalogue.simulations]
+        return digest(of_entries(catalogue), [[self._of_output(each, True) for each in own] for own in with_others])
+
+    def of_other_psds(self, event: Event) -> str:
+        files = [self._of_downloads(path) or of_file(path) for path in event.other_files]
+        return digest(self.of_event(event), as_text(event.other_psds), files)
+
     def of_event(self, event: Event) -> str:
         source, files = source_of(event), [self._of_downloads(path) or of_file(path) for path in event.files]
-        return digest(as_text(event, ["description"]), files, source and self.of_simulations([source]))
+        return digest(as_text(event, ["description", "other_psds"]), files, source and self.of_simulations([source]))
 
     def of_model(self, baseline: BlackHoles) -> str:
         """Of a surrogate's data file. A model that cannot run as configured is refused here."""

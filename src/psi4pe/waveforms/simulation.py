@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from psi4pe.errors import InputError
-from psi4pe.plumbing.arrays import Complex, Real, ramp
+from psi4pe.plumbing.arrays import Array, Complex, Real, ramp
 from psi4pe.waveforms.modes import Index, Modes
 
 # Finer output than this (in M) holds nothing that a detector sees.
@@ -101,6 +101,18 @@ def _extent(side: str, wanted: float | None, available: Mapping[Index, float]) -
     return wanted
 
 
+def gaps(times: Real, first: int, last: int) -> Array:
+    """The samples from ``first`` to before ``last`` after which output is missing."""
+    steps = np.diff(times)
+    inside = steps[first : last - 1]
+
+    def usual(k: int) -> float:
+        return max(float(np.median(side)) for side in (steps[max(0, k - 9) : k], steps[k + 1 : k + 10]) if len(side))
+
+    long = first + np.flatnonzero(inside > _GAP_RATIO * inside.min())
+    return np.array([k for k in long if steps[k] > _GAP_RATIO * usual(int(k))], int)
+
+
 def _piece_in_use(index: Index, mode: Series, start: float, end: float) -> Series:
     """The samples that span [start, end], which must have no NaN and no gap."""
     first = max(0, int(np.searchsorted(mode.times, start, "right")) - 1)
@@ -113,13 +125,9 @@ def _piece_in_use(index: Index, mode: Series, start: float, end: float) -> Serie
         )
     if len(times) < 8:
         raise InputError(f"mode {index} has only {len(times)} samples between {start:g} and {end:g} M.")
-    steps = np.diff(mode.times)
-    inside = steps[first : last - 1]
-    for k in first + np.flatnonzero(inside > _GAP_RATIO * inside.min()):
-        usual = max(np.median(side) for side in (steps[max(0, k - 9) : k], steps[k + 1 : k + 10]) if len(side))
-        if steps[k] > _GAP_RATIO * usual:
-            raise InputError(
-                f"mode {index} has a gap from t = {mode.times[k]:g} to {mode.times[k + 1]:g} M, inside "
-                "the part in use. Is a restart missing?"
-            )
+    for k in gaps(mode.times, first, last):
+        raise InputError(
+            f"mode {index} has a gap from t = {mode.times[k]:g} to {mode.times[k + 1]:g} M, inside "
+            "the part in use. Is a restart missing?"
+        )
     return Series(times, values)

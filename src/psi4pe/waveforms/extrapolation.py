@@ -1,0 +1,126 @@
+"""r M ψ4 at infinite radius, from several radii or from one. Radii and times are in units of M.
+
+Times are retarded. Neither method integrates ψ4 on its own, so neither has a cutoff.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import fft
+from scipy.interpolate import make_interp_spline
+from scipy.optimize import minimize_scalar
+
+from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
+from psi4pe.waveforms.modes import Index
+from psi4pe.waveforms.simulation import Series, gaps
+
+Multipoles = Mapping[Index, Series]
+# The correction rings down over about one radius of time, so this many radii of padding keep it from coming round.
+_PADDING = 20
+_FINEST_STEP = 0.05
+# In M: the largest lag that is sought between neighbouring radii, and the least that is removed over all of them.
+_REACH, _NEGLIGIBLE_LAG = 5.0, 0.3
+
+
+def tortoise(radius: float) -> float:
+    """r* = r + 2M ln(r/2M − 1)."""
+    if radius <= 4:
+        raise InputError(f"a radius of {radius:g} M is too near the source to extrapolate from. Check mass and radii.")
+    return radius + 2 * math.log(radius / 2 - 1)
+
+
+def unbroken(mode: Series, time: float) -> Series:
+    """The stretch round ``time`` that has no NaN and no gap."""
+    finite = np.isfinite(mode.values)
+    breaks = np.union1d(gaps(mode.times, 0, len(mode.times)), np.flatnonzero(~(finite[1:] & finite[:-1])))
+    place = int(np.searchsorted(mode.times[breaks], time))
+    kept = slice(breaks[place - 1] + 1 if place else 0, breaks[place] + 1 if place < len(breaks) else None)
+    if len(mode.times[kept]) < 8:
+        raise InputError(f"it has NaN, a gap or no output at the peak, at a retarded time of {time:.0f} M.")
+    return Series(mode.times[kept], mode.values[kept])
+
+
+def _even(modes: Sequence[Series]) -> tuple[Real, list[Series]]:
+    """On one even grid, over the time that all of them cover."""
+    start, end = max(mode.times[0] for mode in modes), min(mode.times[-1] for mode in modes)
+    step = max(_FINEST_STEP, min(float(np.median(np.diff(mode.times))) for mode in modes))
+    if end - start < 8 * step:
+        raise InputError("the radii cover no retarded time in common. Check mass, or choose others with radii.")
+    times = np.linspace(start, end, round((end - start) / step) + 1)
+    return times, [Series(times, make_interp_spline(*mode, k=5)(times)) for mode in modes]
+
+
+def weights(radii: Sequence[float], order: int) -> Real:
+    """The share of each radius in the constant term of a least-squares polynomial in 1/r."""
+    return np.linalg.pinv(np.vander(min(radii) / np.array(radii), order + 1, increasing=True))[0]
+
+
+def polynomial(by_radius: Mapping[float, Multipoles], order: int) -> dict[Index, Series]:
+    """Fit the real and imaginary parts at each time, which suits modes with no phase as well as those with one."""
+    shares, found = weights(list(by_radius), order), {}
+    for index in next(iter(by_radius.values())):
+        times, even = _even([modes[index] for modes in by_radius.values()])
+        found[index] = Series(times, shares @ np.array([mode.values for mode in even]))
+    return found
+
+
+def perturbative(modes: Multipoles, radius: float) -> dict[Index, Series]:
+    """After Nakano et al. (arXiv:1503.00718), without the terms in spin. ``radius`` is an isotropic one.
+
+    At the areal radius R, with x = 1/(iωR), an outgoing wave has
+
+        (1 − 2M/R) R ψ4 = [1 + (l−1)(l+2)/2 x + (l−1)l(l+1)(l+2)/8 x²] ψ4 at infinity.
+
+    Their formula is the series of the bracket's inverse, to x². Dividing by the bracket itself is the same to that
+    order. It is also a stable and causal filter, so nothing drifts at low frequency.
+    """
+    areal, found = radius * (1 + 1 / (2 * radius)) ** 2, {}
+    for (ell, m), mode in modes.items():
+        times, (even,) = _even([mode])
+        step = times[1] - times[0]
+        size = fft.next_fast_len(len(times) + math.ceil(_PADDING * areal / step))
+        s, factor = 2j * np.pi * fft.fftfreq(size, step) * areal, (ell - 1) * (ell + 2)
+        response = s**2 / (s**2 + factor / 2 * s + factor * ell * (ell + 1) / 8)
+        values = fft.ifft(fft.fft(even.values, size) * response)[: len(times)]
+        found[ell, m] = Series(times, values * (areal - 2) / radius)
+    return found
+
+
+def difference(first: Multipoles, second: Multipoles, start: float, end: float) -> float:
+    """The r.m.s. of their difference between two times, as a share of the second's."""
+    apart = whole = 0.0
+    for index, mode in second.items():
+        times, (one, other) = _even([first[index], mode])
+        inside = (times >= start) & (times <= end)
+        apart += float(np.trapezoid(np.abs(one.values - other.values)[inside] ** 2, times[inside]))
+        whole += float(np.trapezoid(np.abs(other.values[inside]) ** 2, times[inside]))
+    return math.sqrt(apart / whole) if whole else math.nan
+
+
+def _lag(inner: Series, outer: Series, start: float, end: float) -> float:
+    """How much later ``inner`` has the waves that ``outer`` has between two times."""
+    inside = (outer.times >= max(start, inner.times[0] + _REACH)) & (outer.times <= min(end, inner.times[-1] - _REACH))
+    times, values, spline = outer.times[inside], outer.values[inside], make_interp_spline(*inner, k=5)
+    if len(times) < 8:
+        return 0.0
+    return float(minimize_scalar(lambda lag: np.linalg.norm(spline(times + lag) - values), bounds=(-_REACH, _REACH)).x)
+
+
+def drift(by_radius: Mapping[float, Multipoles], start: float, end: float) -> float:
+    """How much later than in tortoise time the waves arrive, for each M of radius; zero if that is negligible.
+
+    In some gauges they cross the grid a per cent too fast. No polynomial in 1/r can follow a lag that grows with r.
+    Telling it from one that falls as 1/r takes three radii.
+    """
+    radii = np.array(sorted(by_radius))
+    if len(radii) < 3:
+        return 0.0
+    outermost = by_radius[radii[-1]]
+    index = max(outermost, key=lambda index: np.abs(outermost[index].values).max())
+    loudest = [perturbative({index: by_radius[radius][index]}, radius)[index] for radius in radii]
+    lags = -np.cumsum([0.0, *(_lag(*pair, start, end) for pair in itertools.pairwise(loudest))])
+    slope = float(np.linalg.lstsq(np.column_stack([radii, radii**0, 1 / radii]), lags)[0][0])
+    return slope if abs(slope) * np.ptp(radii) > _NEGLIGIBLE_LAG else 0.0
