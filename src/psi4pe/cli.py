@@ -19,7 +19,7 @@ def _option(text: str, *names: str) -> Any:
     return typer.Option(*names, help=text)
 
 
-Radius = Annotated[float | None, _option("Extraction radius, in code units.")]
+Radius = Annotated[float | None, _option("Extraction radius in code units, or infinity to extrapolate.")]
 Mass = Annotated[float | None, _option("Total mass, in the files' code units.")]
 Run = Annotated[str | None, _option("Which run, if the path holds several.")]
 LMax = Annotated[int | None, _option("Highest l to read.")]
@@ -90,7 +90,7 @@ def inspect(
     taper: Taper = None,
     settings: Settings = None,
     json: Annotated[bool, _option("Print JSON.", "--json")] = False,
-    plot: Annotated[bool, _option("Plot the modes with their crop and taper.", "--plot")] = False,
+    plot: Annotated[bool, _option("Plot the modes, their crop, and how the radii converge.", "--plot")] = False,
     plot_file: Annotated[Path | None, _option("Where to plot; default: modes.png.")] = None,
 ) -> None:
     """Show the format, radii and modes of numerical-relativity output, and check it."""

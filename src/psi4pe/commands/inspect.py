@@ -2,15 +2,16 @@
 
 import json
 import math
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from psi4pe.config.catalogue import Simulation
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.plumbing import sources
-from psi4pe.readers import discovery, loading
+from psi4pe.readers import discovery, loading, radii
+from psi4pe.readers.listing import Listing
 from psi4pe.waveforms import plausibility
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
@@ -29,19 +30,20 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
             warn_all([f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."])
             simulation = simulation.model_copy(update={"run": runs[0]})
     listings = discovery.select(path, simulation, known=known)
-    radii = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
-    simulation = simulation.model_copy(update={"radius": simulation.radius or max(radii, default=None)})
+    finite = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
+    simulation = simulation.model_copy(update={"radius": simulation.radius or max(finite, default=None)})
     with concerning(path):
-        output = loading.load(listings, simulation)
+        output = radii.load(listings, simulation, simulation.after_peak)
         peak, amplitude = peak_time(with_mirror_modes(output.series)), plausibility.peak_amplitude(output.series)
         modes, findings = _crop(output, simulation, peak)
     findings = [*output.findings, *plausibility.amplitude_findings(amplitude), *findings]
     report: dict[str, Any] = {
         "format": output.format,
         "modes": [list(index) for index in output.series],
-        "radii": radii,
+        "radii": finite,
         "peak_amplitude": amplitude,
         "radius": output.radius if math.isfinite(output.radius) else None,
+        "extrapolated": output.extrapolated,
         "mass": output.mass,
         "peak_time": peak,
         "before_peak": min(peak - float(series.times[0]) for series in output.series.values()),
@@ -53,7 +55,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     }
     warn_all(findings)
     if plot:
-        _plot(plot, output, modes, simulation, peak)
+        _plot(plot, listings, output, modes, simulation, peak)
     print(json.dumps(report) if as_json else _describe(report))
 
 
@@ -78,6 +80,7 @@ def _describe(report: dict[str, Any]) -> str:
         else "",
         "radii": ", ".join(f"{radius:g}" for radius in report["radii"]) or "none stated, or extrapolated",
         "radius shown": f"{report['radius']:g}" if report["radius"] else "",
+        "extrapolated": report["extrapolated"] and radii.method(**report["extrapolated"]),
         "mass": f"{report['mass']:g} code units",
         "modes": " ".join(f"({ell},{m})" for ell, m in report["modes"]),
         "peak |r M ψ4|": f"{report['peak_amplitude']:.4g} at t = {report['peak_time']:.1f} M",
@@ -86,26 +89,18 @@ def _describe(report: dict[str, Any]) -> str:
     return "\n".join(f"{key:<16} {value}" for key, value in lines.items() if value)
 
 
-def _plot(file: Path, output: loading.Output, modes: Modes | None, simulation: Simulation, peak: float) -> None:
-    from psi4pe.reporting import style
+def _plot(
+    file: Path, listings: Sequence[Listing], output: loading.Output, modes: Modes | None, simulation: Simulation,
+    peak: float,
+) -> None:  # fmt: skip
+    from psi4pe.reporting.output_figure import draw_output
 
     if file.suffix not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot-file {file} must end in .png, .pdf or .svg.")
-    candidates = [index for index in output.series if index[1] >= 0] or list(output.series)
-    loudest = sorted(candidates, key=lambda index: -plausibility.peak_amplitude({index: output.series[index]}))[:4]
-    with style.figure(
-        file, (8, 1.6 * len(loudest) + 0.8), [f"{simulation.path} ({output.format})"], pdf=False
-    ) as canvas:
-        panels = canvas.subplots(len(loudest), sharex=True, squeeze=False)[:, 0]
-        for axes, index in zip(panels, loudest, strict=True):
-            times, values = output.series[index]
-            axes.plot(times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read")
-            if modes:
-                start, end = modes.times[[0, -1]]
-                kept = tapered(modes, simulation.taper)[index].real
-                axes.plot(modes.times, kept, color=style.BLUE, lw=0.8, label="cropped and tapered")
-                axes.axvspan(start, start + simulation.taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper")
-                axes.axvspan(end - simulation.taper, end, color=style.ORANGE, alpha=0.25, lw=0)
-            axes.set_ylabel(f"Re r M ψ4 {index}")
-        panels[-1].set_xlabel("Time from the peak [M]")
-        style.legend(canvas)
+    several = None
+    if sum(map(math.isfinite, loading.radii(listings))) > 1:
+        try:
+            several = radii.gathered(listings, simulation, simulation.after_peak)
+        except InputError as error:
+            print(f"The radii cannot be compared: {error}", file=sys.stderr)
+    draw_output(file, output, modes, simulation.taper, peak, several, f"{simulation.path} ({output.format})")

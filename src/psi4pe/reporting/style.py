@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from psi4pe.plumbing.files import atomic
 
@@ -43,7 +43,7 @@ def figure(
                 canvas.savefig(scratch, dpi=130, bbox_inches="tight", metadata=undated)
 
 
-def legend(canvas: Figure) -> None:
+def legend(canvas: Figure | SubFigure) -> None:
     """Above the panels, with each of their labels once."""
     pairs = (pair for axes in canvas.axes for pair in zip(*axes.get_legend_handles_labels(), strict=True))
     entries = {label: handle for handle, label in pairs}
