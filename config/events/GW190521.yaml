@@ -14,3 +14,8 @@ psd:
   H1: ../../resources/psd/GW190521/H1.dat
   L1: ../../resources/psd/GW190521/L1.dat
   V1: ../../resources/psd/GW190521/V1.dat
+other_psds:  # for the systematic budget
+  3-OGC (Nitz et al.):
+    H1: ../../resources/psd/GW190521-3ogc/H1.txt
+    L1: ../../resources/psd/GW190521-3ogc/L1.txt
+    V1: ../../resources/psd/GW190521-3ogc/V1.txt

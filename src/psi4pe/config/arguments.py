@@ -19,6 +19,7 @@ Data = Annotated[Path, "An event's data, from the step condition."]
 SourceModes = Annotated[Path, "One simulation's modes, from the step convert."]
 Batches = Annotated[Sequence[Path], "The modes of simulations, from the step convert."]
 Members = Annotated[Path, "The runs of all members, from the step refine or refine-black-holes."]
+Psds = Annotated[Sequence[Path], "The file from the step vary-psds. Without it there is no budget."]
 
 Baseline = Annotated[BlackHoles, "An entry of a study's black_holes."]
 Cutoffs = Annotated[Mapping[str, Positive] | None, "Each simulation's M ω0, for filtered strain."]

@@ -17,6 +17,12 @@ def _safe_name(name: str) -> str:
     return name
 
 
+def _one_line(text: str) -> str:
+    if not (0 < len(text) <= 80 and text.isprintable()) or text.startswith("-"):
+        raise ValueError(f"{text!r} cannot be a name. Use one line of up to 80 characters that does not start with -")
+    return text
+
+
 def _increasing(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] >= pair[1]:
         raise ValueError(f"give [low, high] with low < high, not {list(pair)}")
@@ -38,6 +44,7 @@ def _not_boolean(value: Any) -> Any:
 
 
 Name = Annotated[str, AfterValidator(_safe_name)]
+FreeName = Annotated[str, AfterValidator(_one_line)]  # for what names no file
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, BeforeValidator(lambda v: float(v) if isinstance(v, str) else _not_boolean(v))]

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Range, Section
+from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section
 from psi4pe.config.loading import Location
 
 MAX_DURATION, MAX_GATED = 256, 2.0
@@ -65,7 +65,7 @@ class Source(Section):
     """A member of a catalogue, placed on the sky."""
 
     catalogue: Location
-    simulation: Name | dict[str, Number]  # its name, or parameters that single it out
+    simulation: FreeName | dict[str, Number]  # its name, or parameters that single it out
     total_mass: Positive
     theta_jn: Annotated[Number, Field(ge=0, le=math.pi)]
     azimuth: Number  # the φ of ₋₂Y_lm(ι, φ); bilby's phase is π/2 − φ
@@ -103,7 +103,7 @@ class Event(Section):
     psd: dict[Detector, Location] = Field(default_factory=dict)
     asd: dict[Detector, Location] = Field(default_factory=dict)
     psd_estimate: Annotated[Literal["smooth", "median"], AnyCase] = "smooth"  # for detectors with no file
-    other_psds: dict[str, dict[Detector, Location]] = Field(default_factory=dict)  # for the budget, by name
+    other_psds: dict[FreeName, dict[Detector, Location]] = Field(default_factory=dict)  # for the budget, by name
     gates: dict[Detector, Spans] = Field(default_factory=dict)  # the GPS start and end of each stretch to leave out
     post_trigger: Positive = 2.0  # seconds from gps to the segment's end
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window

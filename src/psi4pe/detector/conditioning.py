@@ -121,9 +121,9 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
     rows, spectra, findings, constant, start_time = [], [], [], {}, None
     for detector, strain in strains.items():
         with concerning(origins[detector]):
-            on_source, own_rate = _on_source(strain, detector, event), float(strain.sample_rate.value)
-            window, segment = tukey(on_source.stop - on_source.start, event), strain.value[on_source]
-            own_start = float(strain.t0.value) + on_source.start / own_rate
+            piece, own_rate = on_source(strain, detector, event), float(strain.sample_rate.value)
+            window, segment = tukey(piece.stop - piece.start, event), strain.value[piece]
+            own_start = float(strain.t0.value) + piece.start / own_rate
             start_time = start_time or own_start
             rows.append(_onto_grid(segment * window, own_start - start_time, grid))
             if runs := constant_runs(segment, own_rate):
@@ -135,9 +135,9 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
 
             with concerning(origins[detector]):
                 if event.psd_estimate == "smooth":
-                    values, noted = estimation.smooth_psd(strain, on_source, grid)
+                    values, noted = estimation.smooth_psd(strain, piece, grid)
                 else:
-                    values, noted = estimation.median_psd(strain, on_source, window, grid)
+                    values, noted = estimation.median_psd(strain, piece, window, grid)
             findings += [finding.replace("the PSD", f"the {detector} PSD") for finding in noted]
         spectra.append(values)
     assert start_time is not None
@@ -196,7 +196,7 @@ def _gap_findings(event: Event, detector: str, constant: str | None, whitened: C
     return [f"filled-gap: {text}, so ln B is not to be trusted."]
 
 
-def _on_source(strain: Any, detector: str, event: Event) -> slice:
+def on_source(strain: Any, detector: str, event: Event) -> slice:
     first, rate = float(strain.t0.value), float(strain.sample_rate.value)
     start, end = segment_span(event)
     if abs(event.duration * rate / 2 - round(event.duration * rate / 2)) > 1e-6:

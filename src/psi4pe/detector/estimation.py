@@ -19,6 +19,7 @@ from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.template import Grid
 
 _LEAST_STRETCHES, _ENOUGH_FOR_A_MEDIAN = 6, 32
+_LEAST_IN_A_HALF = 9  # overlapping by three quarters
 # Knots of the continuum lie this share of the frequency apart, if that holds enough periodogram values.
 _KNOT_SPACING, _VALUES_PER_KNOT, _FEWEST_BINS = 0.1, 120, 6
 # A line starts where noise would be this rare, and takes in its neighbours for as long as they are this rare.
@@ -60,14 +61,16 @@ def median_psd(strain: Any, on_source: slice, window: Real, grid: Grid) -> tuple
     return _median(np.array(spectra)), findings if len(pieces) < _ENOUGH_FOR_A_MEDIAN else []
 
 
-def smooth_psd(strain: Any, on_source: slice, grid: Grid) -> tuple[Real, list[str]]:
-    """A smooth continuum and the lines on it, from the stretches that hold no transient.
+def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = None) -> tuple[Real, list[str]]:
+    """A smooth continuum and the lines on it, from the stretches, or ``half`` 0 or 1 of them, with no transient.
 
     The window is Hann's and not the segment's. The segment's leaks power from the lines, but only at
     its two ends; a PSD that included that would be too high at the time of the event.
     """
     size, rate = on_source.stop - on_source.start, float(strain.sample_rate.value)
     starts, window = np.array(_starts(strain, on_source, grid, 4)), np.sin(np.pi * np.arange(size) / size) ** 2
+    if half is not None and len(starts := np.array_split(np.sort(starts), 2)[half]) < _LEAST_IN_A_HALF:
+        raise InputError("there is too little strain for an estimate from half of it.")
     spectra = np.array([fft.rfft(strain.value[start : start + size] * window)[grid.bins] for start in starts])
     spectra *= np.sqrt(2 / (rate * (window @ window)))
     powers = np.abs(spectra) ** 2

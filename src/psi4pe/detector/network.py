@@ -126,10 +126,12 @@ class Network:
         """The spectrum of a source in each detector, shape (detectors, frequencies)."""
         if template.differenced != self.differenced:
             raise ValueError(f"a {template.model} template does not match these data; use matching()")
-        p = parameters
-        plus, cross = template.polarisations(
-            self.grid, p["total_mass"], p["luminosity_distance"], p["theta_jn"], p["phase"]
-        )
+        source = (parameters[name] for name in ("total_mass", "luminosity_distance", "theta_jn", "phase"))
+        return self.projected(template.polarisations(self.grid, *source), parameters)
+
+    def projected(self, polarisations: Complex, parameters: Parameters) -> Complex:
+        """The same, from the spectra of plus and cross with the peak at t = 0."""
+        p, (plus, cross) = parameters, polarisations
         longitude = p["ra"] - sidereal_angle(self.gps, p["geocent_time"] - self.gps)
         rows = []
         for detector in self.detectors:

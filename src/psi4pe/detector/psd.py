@@ -21,8 +21,8 @@ _DESIGN_CURVES = {
 }
 
 
-def read_psd(path: Path, grid: Grid, *, amplitude: bool) -> Real:
-    """The PSD at the band's frequencies, from two columns. ``amplitude`` says that they hold an ASD."""
+def read_psd(path: Path, grid: Grid, *, amplitude: bool | None) -> Real:
+    """The PSD at the band's frequencies, from two columns. ``amplitude``, or else their size, tells an ASD."""
     rows = read_columns(path, (2,))
     frequencies, values = rows[np.argsort(rows[:, 0], kind="stable")].T
     if not (np.diff(frequencies) > 0).all():
@@ -35,6 +35,8 @@ def read_psd(path: Path, grid: Grid, *, amplitude: bool) -> Real:
         )
     used = slice(np.searchsorted(frequencies, low + 1e-6, "right") - 1, np.searchsorted(frequencies, high - 1e-6) + 1)
     frequencies, values = frequencies[used], values[used]
+    if amplitude is None:
+        amplitude = bool(np.median(np.nan_to_num(values)) > _PLAUSIBLE_PSD[1])
     psd = np.sign(values) * np.minimum(np.abs(values), 1e100) ** 2 if amplitude else values
     typical = np.median(np.nan_to_num(psd))
     if not amplitude and _PLAUSIBLE_PSD[1] < typical < _PLAUSIBLE_PSD[1] ** 0.5:

@@ -14,12 +14,19 @@ def segment_span(event: Event) -> tuple[float, float]:
     return end - event.duration, end
 
 
-def data_span(event: Event, detector: str) -> tuple[int, int]:
-    """Whole seconds: the padded segment, and off-source data if the detector has no PSD file."""
-    given = detector in event.psd or detector in event.asd
-    margin = 1 if given else min(_OFF_SOURCE * event.duration, _MAX_OFF_SOURCE_SECONDS)
+def _padded(event: Event, margin: float) -> tuple[int, int]:
     start, end = segment_span(event)
     return math.floor(start - margin), math.ceil(end + margin)
+
+
+def wide_span(event: Event) -> tuple[int, int]:
+    """Whole seconds: the segment, and the off-source data for an estimate of the PSD."""
+    return _padded(event, min(_OFF_SOURCE * event.duration, _MAX_OFF_SOURCE_SECONDS))
+
+
+def data_span(event: Event, detector: str) -> tuple[int, int]:
+    """What is fetched. A detector with a PSD file needs little more than the segment."""
+    return _padded(event, 1) if detector in event.psd or detector in event.asd else wide_span(event)
 
 
 def mirror_path(event: str, detector: str) -> str:

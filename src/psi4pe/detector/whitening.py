@@ -59,7 +59,7 @@ def _tiles(whitened: Complex, network: Network, window: Real) -> tuple[Real, Rea
     return times[flat], frequencies[inside], powers[np.ix_(flat, inside)]
 
 
-def _capped_mean(powers: Array) -> float:
+def capped_mean(powers: Array) -> float:
     """The mean of exponential variables, of which a few may be something else."""
     mean = float(np.median(powers)) / math.log(2)
     for _ in range(4):
@@ -92,7 +92,7 @@ def levels(detector: str, network: Network, window: Real) -> list[Level]:
         chosen = powers[:, (frequencies >= edges[first]) & (frequencies <= edges[last])]
         # Tiles overlap fourfold in time, and a little in frequency.
         if (independent := chosen.size / 3.9) >= 8:
-            found.append(Level(edges[first], edges[last], _capped_mean(chosen), independent**-0.5))
+            found.append(Level(edges[first], edges[last], capped_mean(chosen), independent**-0.5))
     return found
 
 

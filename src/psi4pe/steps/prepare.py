@@ -16,6 +16,15 @@ from psi4pe.plumbing import store
 from psi4pe.plumbing.files import write_json
 from psi4pe.steps.checksums import Contents, as_read, confirm, source_of
 
+_Downloads = Annotated[Path, "Holds a folder for each event with strain from GWOSC."]
+_Normalisation = Annotated[Normalisation | None, "none or legacy, in place of the event's own."]
+
+
+def _event(file: Path, window_normalisation: Normalisation | None) -> Event:
+    event = load(Event, file)
+    normalisation = window_normalisation or event.window_normalisation
+    return event.model_copy(update={"description": "", "window_normalisation": normalisation})
+
 
 def convert(
     catalogue: CatalogueFile,
@@ -39,18 +48,16 @@ def convert(
 
 def condition(
     event: EventFile,
-    downloads: Annotated[Path, "Holds a folder for each event with strain from GWOSC."],
+    downloads: _Downloads,
     output: Output,
-    window_normalisation: Annotated[Normalisation | None, "none or legacy, in place of the event's own."] = None,
+    window_normalisation: _Normalisation = None,
     expect: Expected = None,
 ) -> None:
     """Window an event's strain, or simulate it, and read or estimate its PSDs."""
     from psi4pe.detector import conditioning
     from psi4pe.simulations import convert
 
-    settings = load(Event, event)
-    normalisation = window_normalisation or settings.window_normalisation
-    settings = settings.model_copy(update={"description": "", "window_normalisation": normalisation})
+    settings = _event(event, window_normalisation)
     if expect:
         confirm(Contents().of_event(settings), expect, event)
     modes = convert(source).modes if (source := source_of(settings)) else None
@@ -58,6 +65,25 @@ def condition(
         conditioned = conditioning.condition(settings, downloads / settings.name, modes)
     warn_all(conditioned.findings)
     store.save(output, "data", {settings.name: conditioned.to_record()})
+
+
+def vary_psds(
+    event: EventFile,
+    downloads: _Downloads,
+    data: Data,
+    output: Output,
+    window_normalisation: _Normalisation = None,
+    expect: Expected = None,
+) -> None:
+    """Read an event's other PSDs, and estimate more from other stretches of its strain."""
+    from psi4pe.detector.alternatives import alternatives
+    from psi4pe.detector.network import read_data
+
+    settings = _event(event, window_normalisation)
+    if expect:
+        confirm(Contents().of_other_psds(settings), expect, event)
+    with concerning(event):
+        alternatives(settings, downloads / settings.name, read_data(data)[0]).write(output)
 
 
 def check(
