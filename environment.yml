@@ -16,6 +16,7 @@ dependencies:
       - gwosc>=0.8.3,<0.9
       - gwpy>=4.1,<5
       - h5py>=3.12,<4
+      - jinja2>=3.1,<4
       - lalsuite>=8.0.2,<9
       - matplotlib>=3.9,<4
       - numba>=0.68,<0.69

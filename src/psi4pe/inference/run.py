@@ -29,6 +29,16 @@ class Run:
         snr = float(np.vdot(fit, data).real / np.linalg.norm(fit))
         return self.noting(best_fit_whitened=[fit.real.tolist(), fit.imag.tolist()], best_fit_matched_filter_snr=snr)
 
+    @property
+    def evidence(self) -> tuple[float, float]:
+        """ln B and its error, under the comoving prior."""
+        return self.log_bayes_factor["comoving"], self.log_bayes_factor_error["comoving"]
+
+    @property
+    def fit(self) -> Complex:
+        real, imaginary = np.array(self.info["best_fit_whitened"])
+        return np.asarray(real + 1j * imaginary)
+
     def to_record(self) -> Record:
         return Record({k: v for k, v in vars(self).items() if k != "samples"}, self.samples)
 

@@ -1,0 +1,59 @@
+"""Whether the detectors see one signal, after Veitch and Vecchio (arXiv:0911.3820).
+
+The rival hypothesis gives each detector, at even odds, either noise alone or a signal of its own. A glitch prefers it.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.network import Network
+from psi4pe.inference.checks.records import SEEN, Coherence, Seen, State
+from psi4pe.inference.sampler import fast
+from psi4pe.plumbing.arrays import Complex
+from psi4pe.plumbing.provenance import derived_seed
+from psi4pe.waveforms.template import Template
+
+Estimate = tuple[float, float]  # a logarithm, and its error
+_NLIVE = 320
+# Of signals drawn from the prior, Markov's inequality lets at most e^(−this) fall this far below zero.
+DECISIVE = 2.0
+
+
+def quick_evidence(template: Template, network: Network, priors: Priors, seed: int, nlive: int = _NLIVE) -> Estimate:
+    return fast.estimate(template, network, priors, nlive, derived_seed(seed, *network.detectors)).evidence
+
+
+def apart(template: Template, network: Network, priors: Priors, together: Estimate, seed: int) -> dict[str, Estimate]:
+    """ln B in each detector on its own."""
+    if len(network.detectors) == 1:
+        return {network.detectors[0]: together}
+    return {name: quick_evidence(template, network.only([name]), priors, seed) for name in network.detectors}
+
+
+def _state(together: float, alone: list[float], log_coherence: float) -> State:
+    seeing = sum(value > SEEN for value in alone)
+    if together < SEEN and not seeing:
+        return "no-signal"
+    if len(alone) > 1 and log_coherence < -DECISIVE:
+        return "incoherent"
+    if seeing == 1 and together - max(alone) < DECISIVE:
+        return "one-detector"
+    return "coherent" if log_coherence > DECISIVE else "undecided"
+
+
+def judged(together: float, alone: Mapping[str, Estimate], network: Network, fit: Complex, note: str = "") -> Coherence:
+    """``fit`` is the whitened best fit to the network."""
+    values = [alone[name][0] for name in network.detectors]
+    log_coherence = together - float(np.sum(np.logaddexp(values, 0) - math.log(2)))
+    snrs = (fit.conj() * network.whitened).real.sum(axis=1) / (np.linalg.norm(fit, axis=1) + 1e-300)
+    detectors = {
+        name: Seen(snr=snr, log_bayes_factor=alone[name][0], log_bayes_factor_error=alone[name][1])
+        for name, snr in zip(network.detectors, snrs.tolist(), strict=True)
+    }
+    state = _state(together, values, log_coherence)
+    return Coherence(
+        state=state, log_bayes_factor=together, log_coherence=log_coherence, detectors=detectors, note=note
+    )

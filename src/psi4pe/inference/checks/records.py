@@ -1,0 +1,85 @@
+"""What the checks find for one model, and the file that holds it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from psi4pe.errors import InputError
+from psi4pe.plumbing.files import write_json
+
+Term = Literal["psd", "radius", "crop", "resolution"]
+TERMS: tuple[Term, ...] = get_args(Term)
+State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
+# A detector sees a signal on its own above this ln B.
+SEEN = 3.0
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Shift(_Record):
+    """Of ln B against noise, under the comoving prior."""
+
+    term: Term
+    name: str  # the same for every simulation
+    description: str
+    value: float
+    error: float
+    rerun: bool = False  # whether it was sampled again, and not reweighted
+
+
+class Shifts(_Record):
+    measured: tuple[Shift, ...] = ()
+    missing: dict[Term, str] = {}  # why a term cannot be measured
+
+
+class Seen(_Record):
+    """One detector on its own."""
+
+    snr: float  # matched-filter, of the network's best fit
+    log_bayes_factor: float
+    log_bayes_factor_error: float
+
+
+class Coherence(_Record):
+    state: State
+    log_bayes_factor: float  # of the detectors together
+    log_coherence: float  # that, less ln B for unrelated signals or noise in each
+    detectors: dict[str, Seen]
+    note: str = ""
+
+
+class Residual(_Record):
+    """The data less the best fit, in the box of time and frequency where it is least like the noise around it."""
+
+    p_value: float
+    times: tuple[float, float]  # from gps
+    band: tuple[float, float]
+    excess: dict[str, float]  # in each detector, the squared SNR above that of the noise
+
+
+class Checked(_Record):
+    coherence: Coherence | None = None
+    residual: Residual | None = None
+    shifts: Shifts | None = None
+    simulations: dict[str, Shifts] = {}  # of those that were varied
+    findings: tuple[str, ...] = ()  # on checks that could not be made
+
+
+class _File(_Record):
+    format_version: Literal[1] = 1
+    models: dict[str, Checked]
+
+
+def write_checked(path: Path, models: Mapping[str, Checked]) -> None:
+    write_json(path, _File(models=dict(models)).model_dump(mode="json"))
+
+
+def read_checked(path: Path) -> dict[str, Checked]:
+    try:
+        return _File.model_validate_json(path.read_bytes()).models
+    except ValidationError:
+        raise InputError(f"{path} is damaged, or from a later psi4pe. Delete it and run again.") from None
