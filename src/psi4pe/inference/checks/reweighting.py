@@ -1,0 +1,73 @@
+"""How one simulation's evidence moves when its template or the PSD changes a little."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.coverage import check_fits_segment
+from psi4pe.detector.network import Network
+from psi4pe.inference.checks.coherence import Estimate, quick_evidence
+from psi4pe.inference.likelihood import kernel
+from psi4pe.inference.likelihood.tabulated import FastLikelihood
+from psi4pe.inference.run import reweighted
+from psi4pe.inference.sampler.calibration import QUICK, calibrated, checked
+from psi4pe.inference.sampler.fast import QUICK_STEPS
+from psi4pe.inference.sampler.integral import integrate
+from psi4pe.inference.sampler.nested import quick_chain
+from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.waveforms.template import Template
+
+_NLIVE, _RERUN_NLIVE = 1024, 2048
+# Weights have degenerated if they leave a larger error than this.
+_WORST_ERROR = 0.08
+# The coordinates that wrap round, and so may be shifted without changing an evidence.
+_PERIODIC = [kernel.TIME, kernel.AZIMUTH, kernel.POLARISATION]
+
+
+class Reweigher:
+    """One chain, whose points are weighed again under each variation.
+
+    The whole chain is used and not only the posterior, so a variation may also widen the posterior.
+    """
+
+    def __init__(self, template: Template, network: Network, priors: Priors, evidence: Estimate, seed: int):
+        rng, self._priors, self._seed = np.random.default_rng(seed), priors, seed
+        self._base = calibrated(template, network, priors, QUICK, rng)[0]
+        self._integral = found = integrate(self._base, quick_chain(self._base, _NLIVE, QUICK_STEPS, rng))
+        self._values = self._comoving(self._base, found.chain.points)
+        self._log_weights = found.chain.log_volumes() + self._values - self._base.guide.at(found.chain.points)
+        self._evidence = min(evidence, (found.log_z["comoving"], found.error["comoving"]), key=lambda each: each[1])
+
+    def _comoving(self, likelihood: FastLikelihood, points: Array) -> Real:
+        return self._base.distance.log_likelihood("comoving", *likelihood(points)[1:])
+
+    def _aligned(self, likelihood: FastLikelihood) -> Array:
+        """The chain's points, moved together. Another radius or crop has its own origin of time and of azimuth."""
+        typical, scales = self._integral.typical_points(128), np.array([1e-4 / self._priors.time_window, 0.004, 0.004])
+
+        def moved(points: Array, steps: Real) -> Array:
+            points = points.astype(float)
+            points[:, _PERIODIC] = (points[:, _PERIODIC] + scales * steps) % 1
+            return points
+
+        options = {"initial_simplex": np.eye(4, 3), "xatol": 0.05, "fatol": 0.01, "maxfev": 150}
+        best = minimize(
+            lambda steps: -likelihood(moved(typical, steps))[0].mean(),
+            np.zeros(3),
+            method="Nelder-Mead",
+            options=options,
+        )
+        return moved(self._integral.chain.points, best.x)
+
+    def shift(self, template: Template, network: Network) -> tuple[float, float, bool]:
+        """The change of ln B, its error, and whether it took a fresh run."""
+        check_fits_segment(template, network, self._priors)
+        likelihood = FastLikelihood(template, network, self._priors, self._base.resolution, self._base.coordinates)
+        likelihood.tune(self._integral.snr, self._integral.balance)
+        if checked(likelihood, self._integral, QUICK, leeway=2.0)[0] is None:
+            ratios = self._comoving(likelihood, self._aligned(likelihood)) - self._values
+            log_z, error, _ = reweighted(self._log_weights, ratios, 0.0)
+            if error < _WORST_ERROR:
+                return log_z - log_sum(self._log_weights), error, False
+        value, error = quick_evidence(template, network, self._priors, self._seed, _RERUN_NLIVE)
+        return value - self._evidence[0], float(np.hypot(error, self._evidence[1])), True

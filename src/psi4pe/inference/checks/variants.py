@@ -1,0 +1,128 @@
+"""A simulation as someone else might sensibly have read it: at other radii, with other crops, on another grid."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from psi4pe import simulations
+from psi4pe.config.catalogue import Simulation
+from psi4pe.errors import InputError, PlausibilityWarning, concerning
+from psi4pe.inference.checks.records import Term
+from psi4pe.readers import discovery, loading, radii
+from psi4pe.readers.listing import Listing
+from psi4pe.waveforms.extrapolation import Multipoles
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.plausibility import JUNK_LENGTH
+from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+
+# Lengths grow and shrink by this factor.
+_FACTOR = 1.5
+# Radii under this share of the chosen one are not sensible choices, unless there is no other.
+_INNERMOST = 0.5
+_LEAST_CHANGE, _SHORT_TAPER = 3.0, 10.0
+
+
+class Variant(NamedTuple):
+    term: Term
+    name: str  # the same for every simulation
+    description: str
+    settings: dict[str, Any]  # the keys that give it, in place of the entry's own
+    modes: Modes
+
+
+def _crops(series: Multipoles, first_light: float, base: Modes) -> Iterator[tuple[str, Crop]]:
+    """A longer crop stops short of the junk, and of the end of the output."""
+    crop, peak = Crop(-float(base.times[0]), float(base.times[-1]), base.taper), peak_time(with_mirror_modes(series))
+    before, after, taper = crop.before_peak or 0.0, crop.after_peak or 0.0, crop.taper
+    earliest = min(peak - first_light - JUNK_LENGTH, *(peak - each.times[0] for each in series.values()))
+    latest = min(each.times[-1] - peak for each in series.values())
+    ends = {
+        "later start": ("before_peak", before, taper + (before - taper) / _FACTOR),
+        "earlier start": ("before_peak", before, max(before, min(_FACTOR * before, earliest))),
+        "earlier end": ("after_peak", after, taper + (after - taper) / _FACTOR),
+        "later end": ("after_peak", after, max(after, min(_FACTOR * after, latest))),
+        "shorter taper": ("taper", taper, taper / _FACTOR),
+        "longer taper": (
+            "taper",
+            taper,
+            min(_FACTOR * taper or _SHORT_TAPER, (taper + min(before, after)) / 2),
+        ),
+    }
+    for name, (key, old, new) in ends.items():
+        if abs(math.floor(new) - old) >= _LEAST_CHANGE:
+            yield name, replace(crop, **{key: math.floor(new)})
+
+
+def _other_radii(
+    simulation: Simulation, listings: Sequence[Listing], output: loading.Output
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """For each, its name and the keys that give it. Those for one name come in order of preference."""
+    finite = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
+    if len(finite) < 2:
+        return
+    if not math.isfinite(output.radius):
+        used = output.extrapolated and output.extrapolated["order"]
+        names = {0: "perturbative", 1: "polynomial of order 1", 2: "polynomial of order 2"}
+        own = {"radii": finite} if used is None or len(simulation.radii or finite) < 2 else {}
+        yield from ((name, own | {"extrapolation_order": order}) for order, name in names.items() if order != used)
+        return
+    inner, outer = [r for r in finite if r < output.radius], [r for r in finite if r > output.radius]
+    inner = [r for r in inner if r >= _INNERMOST * output.radius] or inner[-1:] * (not outer)
+    for name, choices in (
+        ("innermost", inner),
+        ("outermost", outer[::-1]),
+        ("next in", inner[:0:-1]),
+        ("next out", outer),
+    ):
+        yield from ((name, {"radius": radius}) for radius in choices)
+    yield "infinity", {"radius": "infinity"}
+
+
+def _radius_variants(
+    simulation: Simulation, listings: Sequence[Listing], output: loading.Output, base: Modes
+) -> list[Variant]:
+    """A radius is passed over if it lacks a mode, or does not cover the crop."""
+    crop, found = Crop(simulation.before_peak, simulation.after_peak, simulation.taper), dict[str, Variant]()
+    for name, keys in _other_radii(simulation, listings, output):
+        if name not in found and all(keys != each.settings for each in found.values()):
+            with suppress(InputError):
+                other = radii.load(listings, simulation.model_copy(update=keys), crop.after_peak)
+                modes = tapered(cropped(other.series, crop), crop.taper)
+                text = (
+                    f"infinity, {radii.method(**other.extrapolated)}" if other.extrapolated else f"r = {other.radius:g}"
+                )
+                trusted = not any(each.startswith("poor-convergence") for each in other.findings)
+                if modes.indices == base.indices and (trusted or name != "infinity"):
+                    found[name] = Variant("radius", name, text, keys, modes)
+    return list(found.values())
+
+
+def _resolutions(simulation: Simulation) -> Iterator[Variant]:
+    for number, each in enumerate(simulation.resolutions, start=1):
+        with concerning(f"other_resolutions, entry {number}"):
+            modes = simulations.convert(each).modes
+        text = ", ".join(filter(None, [each.path.name if each.path else None, each.run]))
+        yield Variant("resolution", f"resolution {number}", text, {"path": each.path, "run": each.run}, modes)
+
+
+def variants_of(simulation: Simulation, base: Modes, known: simulations.Known) -> list[Variant]:
+    """``base`` are its modes as they were fitted."""
+    found = list(_resolutions(simulation))
+    with concerning(f"simulation {simulation.name}"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", PlausibilityWarning)
+        if simulation.path is None:
+            series, first_light = simulations.synthetic_series(simulation), -math.inf
+        else:
+            listings = discovery.select(simulation.path, simulation, simulation.name, known)
+            output = radii.load(listings, simulation, simulation.after_peak)
+            series, first_light = output.series, output.first_light
+            found += _radius_variants(simulation, listings, output, base)
+    for name, crop in _crops(series, first_light, base):
+        key = "taper" if "taper" in name else "before_peak" if "start" in name else "after_peak"
+        with suppress(InputError):
+            modes, value = tapered(cropped(series, crop), crop.taper), getattr(crop, key)
+            found.append(Variant("crop", name, f"{key} {value:g}", {key: value}, modes))
+    return found
