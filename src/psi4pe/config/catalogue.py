@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from psi4pe.config import conditions
-from psi4pe.config.base import Name, Number, Positive, Section
+from psi4pe.config.base import FreeName, Name, Number, Positive, Section
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
 from psi4pe.config.reading import ParameterValue, Reading
 from psi4pe.config.subset import Parameters, Subset, cells, swapped
@@ -70,7 +70,7 @@ class Defaults(Reading):
 
 
 class Simulation(Defaults):
-    name: Name
+    name: FreeName
 
     @property
     def resolutions(self) -> list["Simulation"]:
@@ -109,6 +109,10 @@ class Catalogue:
     needs: str
     simulations: tuple[Simulation, ...]
     subsets: dict[str, Subset]
+
+    @property
+    def other_paths(self) -> list[Path]:
+        return [other.path for each in self.simulations for other in each.other_resolutions if other.path]
 
     def __getitem__(self, name: str | dict[str, float]) -> Simulation:
         """The member with this name, or the only one with these parameters."""

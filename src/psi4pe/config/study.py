@@ -72,6 +72,7 @@ class Sampling(Section):
     sampler: Sampler = Field(default_factory=Sampler)
     survey: Survey = Field(default_factory=Survey)
     checkpoint_seconds: Positive = CHECKPOINT_SECONDS
+    checks: bool = True  # after a fit: the systematic budget, coherence and the residual
 
 
 class Options(Sampling):

@@ -55,6 +55,8 @@ def _imported(stage: str) -> ModuleType:
             from psi4pe.steps import black_hole_trials as module
         case "combine":
             from psi4pe.steps import combine as module
+        case "examine":
+            from psi4pe.steps import examine as module
         case "trials":
             from psi4pe.steps import trials as module
         case "injection_tables":
@@ -71,6 +73,10 @@ def _imported(stage: str) -> ModuleType:
             from psi4pe.reporting import event_figures as module
         case "verdicts":
             from psi4pe.reporting import verdicts as module
+        case "check_tables":
+            from psi4pe.reporting import check_tables as module
+        case "report":
+            from psi4pe.reporting import report as module
         case "comparison":
             from psi4pe.reporting import comparison as module
         case "boson_mass":

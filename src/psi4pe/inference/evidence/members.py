@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.parallel import Progress, run_all
-from psi4pe.plumbing.provenance import derived_seed, versions
+from psi4pe.plumbing.provenance import derived_seed, digest, versions
 from psi4pe.waveforms.template import Template
 
 Makers = Mapping[str, Callable[[], Template]]  # templates are made one at a time, by the process that needs them
@@ -42,7 +43,9 @@ class Analysis:
     cores: int = 1
 
     def checkpoint(self, name: str) -> Checkpoint:
-        return Checkpoint(self.checkpoints and self.checkpoints / f"{name}.npz", self.interval)
+        """A simulation's name is free text, and may not suit a file."""
+        stem = name if re.fullmatch(r"\w[\w.+~-]*", name, re.ASCII) else f"~{digest(name)}"
+        return Checkpoint(self.checkpoints and self.checkpoints / f"{stem}.npz", self.interval)
 
     def seeded(self, name: str, nlive: int) -> Sampler:
         seed = derived_seed(self.sampler.seed, self.label, name, nlive) % 2**32
