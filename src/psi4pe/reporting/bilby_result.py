@@ -15,12 +15,14 @@ from psi4pe.config.settings import Priors
 from psi4pe.detector.network import read_data
 from psi4pe.errors import warn_all
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
+from psi4pe.inference.checks.records import Checked, read_checked
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.files import all_or_nothing, atomic, write_json
 from psi4pe.reporting import drawings, marks, names
-from psi4pe.reporting.subjects import Models, OneEvent, Runs, Sources
+from psi4pe.reporting.fitted import Fitted, coherence_findings, fit_findings
+from psi4pe.reporting.subjects import Group, Models, OneEvent, Runs, Sources
 
 
 def _evidence(run: Run) -> dict[str, Any]:
@@ -109,14 +111,18 @@ def summarise(
     modes: Batches,
     origins: Annotated[dict[str, str], "What the waveforms, the data and the formalism are, under those keys."],
     output: Folder,
+    examined: Annotated[Path | None, "From the step examine-catalogue."] = None,
 ) -> None:
     """Write one model's summary.json, bilby result, corner plot and best fit."""
     run, (network, meta), formalism = read_run(model), read_data(data), origins["formalism"]
+    checked = next(iter(read_checked(examined).values())) if examined else Checked()
+    fitted = Fitted("", Group("", formalism, ""), run, checked)
+    run.info["findings"] += [*coherence_findings([fitted]), *fit_findings(fitted)]
     warn_all(run.info["findings"])
     simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())
     found = [f"{finding} ({name})" for name, each in simulations for finding in each.meta["findings"]]
     run.info["findings"][:0] = meta["findings"] + found
-    summary = summary_of(run, read_runs(members))
+    summary = summary_of(run, read_runs(members)) | checked.model_dump(mode="json", include={"coherence", "residual"})
     footer = [f"Data: {origins['data']}. Waveforms: {origins['waveforms']}, as {names.FORMALISMS[formalism]}."]
     fits = [(f"best fit ({run.info['best_member']})", formalism, "-", run)]
     with all_or_nothing(output) as scratch:

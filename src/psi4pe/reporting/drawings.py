@@ -13,35 +13,44 @@ from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import marks, names, style
 
 
+class Trace:
+    """Whitened spectra as time series round the first of some fits, below the frequencies that the fits have."""
+
+    def __init__(self, network: Network, fits: Sequence[Array]):
+        self._grid = grid = network.grid
+        power = np.cumsum(sum((np.abs(each) ** 2).sum(axis=0) for each in fits))
+        self.top = min(grid.band[1], 1.5 * grid.frequencies[np.searchsorted(power, 0.98 * power[-1])])
+        self._low_pass = np.clip((1.2 - grid.frequencies / self.top) / 0.2, 0, 1)
+        peak = network.times[np.abs(grid.to_time(fits[0] * self._low_pass)).sum(axis=0).argmax()]
+        self._near = np.abs(network.times - peak + 0.02) < 0.14
+        self.times = network.times[self._near]
+
+    def __call__(self, whitened: Array) -> Array:
+        """In units of the noise's standard deviation."""
+        scale = self._grid.duration / (2 * np.linalg.norm(self._low_pass))
+        return np.asarray(self._grid.to_time(whitened * self._low_pass)[:, self._near] * scale)
+
+
 def draw_fits(
     output: Path, network: Network, fits: Sequence[tuple[str, str, Any, Run]], origins: Sequence[str], pdf: bool = True
 ) -> None:
     """Each fit is its label, its formalism, its line style and its model."""
-    grid, times = network.grid, network.times
-    parts = (np.array(run.info["best_fit_whitened"]) for *_, run in fits)
-    spectra = [real + 1j * imaginary for real, imaginary in parts]
-    power = np.cumsum(sum((np.abs(each) ** 2).sum(axis=0) for each in spectra))
-    top = min(grid.band[1], 1.5 * grid.frequencies[np.searchsorted(power, 0.98 * power[-1])])
-    low_pass = np.clip((1.2 - grid.frequencies / top) / 0.2, 0, 1)
-
-    def series(whitened: Array) -> Array:
-        return grid.to_time(whitened * low_pass) * grid.duration / (2 * np.linalg.norm(low_pass))
-
-    near = np.abs(times - times[np.abs(series(spectra[0])).sum(axis=0).argmax()] + 0.02) < 0.14
+    spectra = [run.fit for *_, run in fits]
+    series = Trace(network, spectra)
     origins = [
         *origins,
         *marks.legend(marks.caveat(run) for *_, run in fits),
-        f"Data and fits are shown below {top:.0f} Hz.",
+        f"Data and fits are shown below {series.top:.0f} Hz.",
     ]
     with style.figure(output, (8, 1.8 * len(network.detectors) + 1), origins, pdf=pdf) as canvas:
         panels = canvas.subplots(len(network.detectors), sharex=True, sharey=True, squeeze=False)[:, 0]
         strain, psi4 = series(network.whitened), series(network.second_differenced().whitened)
         for d, axes in enumerate(panels):
-            axes.plot(times[near], strain[d, near], color="0.8", lw=2.5, label="strain data")
-            axes.plot(times[near], psi4[d, near], color="0.5", lw=0.6, label="Ψ4 data")
+            axes.plot(series.times, strain[d], color="0.8", lw=2.5, label="strain data")
+            axes.plot(series.times, psi4[d], color="0.5", lw=0.6, label="Ψ4 data")
             for (label, formalism, dashes, run), fit in zip(fits, spectra, strict=True):
                 colour, label = style.FORMALISM_COLOURS[formalism], label + marks.signs(marks.caveat(run))
-                axes.plot(times[near], series(fit)[d, near], ls=dashes, color=colour, lw=1, label=label)
+                axes.plot(series.times, series(fit)[d], ls=dashes, color=colour, lw=1, label=label)
             axes.set_ylabel(f"{network.detectors[d]} whitened [σ]")
         panels[-1].set_xlabel(f"Time − {network.gps} [s]")
         style.legend(canvas)

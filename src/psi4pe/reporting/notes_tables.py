@@ -12,8 +12,9 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing.csv_tables import read_table
 from psi4pe.reporting import marks
 from psi4pe.reporting.event_tables import parameter_rows, selection_rows, shown_interval
+from psi4pe.reporting.fitted import coherence_findings, fit_findings, leading, models_of
 from psi4pe.reporting.injection_tables import injection_rows
-from psi4pe.reporting.subjects import Events, Models, Runs, Sources
+from psi4pe.reporting.subjects import Events, Examined, Models, Runs, Sources
 from psi4pe.reporting.table import Table, headed, plus_minus
 
 _Checked = Annotated[Path, "From the step merge-checks."]
@@ -22,7 +23,13 @@ _Names = Annotated[Mapping[str, str], "The names that our sources and models hav
 
 
 def table_warnings(
-    checked: _Checked, runs: Runs, models: Models, sources: Sources, events: Events, output: TableFile
+    checked: _Checked,
+    runs: Runs,
+    models: Models,
+    sources: Sources,
+    events: Events,
+    output: TableFile,
+    examined: Examined = (),
 ) -> None:
     """Tabulate what the checks found in the inputs and the posteriors."""
     found = [("inputs", finding) for finding in json.loads(checked.read_text("utf-8"))["findings"]]
@@ -30,6 +37,12 @@ def table_warnings(
         found += [(f"injection {source.name}", f) for *_, run in source.runs(runs) for f in run.info["findings"]]
     for key, run in (pair for event in events for pair in event.models(models)):
         found += [(f"{key['event']}, {key['model']}", finding) for finding in run.info["findings"]]
+    for event in events:
+        fitted = models_of(event, models, examined)
+        found += [(event.name, finding) for finding in coherence_findings(fitted)]
+        found += [
+            (f"{event.name}, {each.label}", finding) for each in leading(fitted) for finding in fit_findings(each)
+        ]
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     for place, finding in found:  # one row for each check, simulation and parameter, however many runs met it
         check, detail = finding.split(": ", 1)

@@ -12,6 +12,7 @@ from psi4pe.inference.run import Run, read_run, read_runs
 Runs = Annotated[Sequence[Path], "From the step sample-injection, named SOURCE/LEVEL/INJECTION~TEMPLATE.npz."]
 Models = Annotated[Sequence[Path], "From combine and combine-black-holes, named EVENT/CATALOGUE/FORMALISM.npz."]
 MemberRuns = Annotated[Sequence[Path], "From the step refine, named EVENT/CATALOGUE/FORMALISM.npz."]
+Examined = Annotated[Sequence[Path], "From the two steps examine-*, named EVENT/CATALOGUE/FORMALISM.json."]
 Conditioned = Annotated[Sequence[Path], "From the step condition, named EVENT.npz, for their warnings."]
 
 

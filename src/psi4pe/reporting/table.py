@@ -65,8 +65,12 @@ def headed(row: Row) -> dict[str, Any]:
     return {column.capitalize(): cell for column, cell in row.items()}
 
 
+def number(value: float, form: str = "z.1f") -> str:
+    return format(value, form).replace("-", "−")
+
+
 def plus_minus(value: float, error: float, digits: int = 2) -> str:
-    return f"{value:.{digits}f} ± {error:.{digits}f}"
+    return f"{number(value, f'z.{digits}f')} ± {error:.{digits}f}"
 
 
 def interval(median: float, lower: float, upper: float) -> str:
@@ -74,7 +78,7 @@ def interval(median: float, lower: float, upper: float) -> str:
     if upper == lower:
         return f"{median:.4g}"
     digits = max(0, 1 - math.floor(math.log10((upper - lower) / 2)))
-    return f"{median:.{digits}f} (+{upper - median:.{digits}f} −{median - lower:.{digits}f})"
+    return f"{number(median, f'z.{digits}f')} (+{upper - median:.{digits}f} −{median - lower:.{digits}f})"
 
 
 def _columns(rows: Sequence[Row]) -> list[str]:

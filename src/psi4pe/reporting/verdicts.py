@@ -7,56 +7,53 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.arguments import FigureFile, TableFile
-from psi4pe.inference.run import Run
-from psi4pe.reporting import marks, names, style
-from psi4pe.reporting.subjects import Conditioned, Event, Events, Models, origins, with_findings
+from psi4pe.reporting import budget, marks, names, style
+from psi4pe.reporting.fitted import coherence_findings, fit_findings, models_of
+from psi4pe.reporting.subjects import Conditioned, Event, Events, Examined, Models, origins, with_findings
 from psi4pe.reporting.table import Table, plus_minus
 
 _READING = (
     "A verdict is the simulations' ln B less the black holes', under the comoving distance prior; above zero it "
-    "favours the simulations. Its error is the samplers' alone, one sigma."
+    "favours the simulations. Its first error is the samplers', one sigma. A second is the systematic one, of the "
+    "terms that could be measured."
 )
-
-
-def verdict(simulations: Run, black_holes: Run) -> tuple[float, float]:
-    """With its statistical error. Both are NaN if the black holes' evidence is not to be quoted."""
-    if black_holes.info.get("refusal"):
-        return math.nan, math.nan
-    errors = (run.log_bayes_factor_error["comoving"] for run in (simulations, black_holes))
-    return simulations.log_bayes_factor["comoving"] - black_holes.log_bayes_factor["comoving"], math.hypot(*errors)
-
-
-def shown(value: float, error: float, caveat: str) -> str:
-    text = "not quoted" if math.isnan(value) else f"{value:+z.2f} ± {error:.2f}".replace("-", "−")
-    return text + marks.signs(caveat)
 
 
 def _checks(findings: Iterable[str]) -> str:
     return " ".join(dict.fromkeys(finding.split(":")[0] for finding in findings))
 
 
-def verdict_rows(events: Sequence[Event], files: Models) -> list[dict[str, Any]]:
+def _verdicts(
+    events: Sequence[Event], files: Models, examined: Examined
+) -> list[tuple[dict[str, Any], budget.Verdict]]:
     """Against each black-hole model, under the first of its mass-ratio priors."""
     rows = []
     for event in events:
-        models = list(event.models(files))
-        for group in (group for group in event.groups if group.formalism == "strain"):
-            name, baseline = next(iter(event.read(group, files).items()))
-            hidden = math.nan if baseline.info.get("refusal") else 0.0
-            for key, run in ((key, run) for key, run in models if key["formalism"] != "strain"):
-                value, error = verdict(run, baseline)
-                values = {
-                    "black_holes": name,
-                    "log_bayes_factor": value,
-                    "statistical_error": error,
-                    "model_log_bayes_factor": run.log_bayes_factor["comoving"],
-                    "black_hole_log_bayes_factor": baseline.log_bayes_factor["comoving"] + hidden,
-                    "black_hole_error": baseline.log_bayes_factor_error["comoving"] + hidden,
-                    "effective_draws": names.effective_draws(baseline),
-                    "caveat": marks.caveat(baseline),
-                    "warnings": _checks([*event.findings, *baseline.info["findings"], *run.info["findings"]]),
+        models = models_of(event, files, examined)
+        for baseline in (each for each in models if each.is_black_holes):
+            hidden = math.nan if baseline.run.info.get("refusal") else 0.0
+            for model in (each for each in models if not each.is_black_holes):
+                verdict, findings = budget.verdict_of(model, baseline), [*event.findings, *coherence_findings(models)]
+                findings += [
+                    text for each in (baseline, model) for text in (*each.run.info["findings"], *fit_findings(each))
+                ]
+                row = {
+                    "event": event.name,
+                    "model": model.name,
+                    "formalism": model.group.formalism,
+                    "black_holes": baseline.name,
+                    "log_bayes_factor": verdict.value,
+                    "statistical_error": verdict.statistical_error,
+                    "model_log_bayes_factor": model.log_bayes_factor,
+                    "black_hole_log_bayes_factor": baseline.log_bayes_factor + hidden,
+                    "black_hole_error": baseline.run.log_bayes_factor_error["comoving"] + hidden,
+                    "effective_draws": names.effective_draws(baseline.run),
+                    "caveat": verdict.caveat,
+                    "warnings": _checks(findings),
+                    "waveforms": model.group.waveforms,
+                    "data": event.label,
                 }
-                rows.append(dict.fromkeys(("event", "model", "formalism")) | values | key)
+                rows.append((row | verdict.as_row(), verdict))
     return rows
 
 
@@ -76,18 +73,21 @@ def _notes(rows: Sequence[dict[str, Any]], events: Sequence[Event]) -> list[str]
     ]
 
 
-def table_verdicts(models: Models, events: Events, output: TableFile, data: Conditioned = ()) -> None:
+def table_verdicts(
+    models: Models, events: Events, output: TableFile, data: Conditioned = (), examined: Examined = ()
+) -> None:
     """Tabulate each catalogue's ln B over that of black holes."""
-    rows, lines = verdict_rows(with_findings(events, data), models), dict[tuple[str, str], dict[str, str]]()
+    found, lines = _verdicts(with_findings(events, data), models, examined), dict[tuple[str, str], dict[str, str]]()
+    rows = [row for row, _ in found]
     several = len({row["black_holes"] for row in rows}) > 1
-    for row in rows:
+    for row, verdict in found:
         value, error = row["black_hole_log_bayes_factor"], row["black_hole_error"]
         line = {"Event": row["event"], **({"Against": row["black_holes"]} if several else {})}
         line["Black holes, ln B"] = ("not quoted" if math.isnan(value) else plus_minus(value, error)) + marks.signs(
             row["caveat"]
         )
         line = lines.setdefault((row["event"], row["black_holes"]), line | {_series(each, rows): "" for each in rows})
-        line[_series(row, rows)] = shown(row["log_bayes_factor"], row["statistical_error"], row["caveat"])
+        line[_series(row, rows)] = verdict.shown
         line["Warnings"] = ", ".join(
             dict.fromkeys([*line.get("Warnings", "").replace(",", " ").split(), *row["warnings"].split()])
         )
@@ -97,9 +97,9 @@ def table_verdicts(models: Models, events: Events, output: TableFile, data: Cond
     )
 
 
-def figure_verdicts(models: Models, events: Events, output: FigureFile) -> None:
+def figure_verdicts(models: Models, events: Events, output: FigureFile, examined: Examined = ()) -> None:
     """Draw each catalogue's ln B over that of black holes, event by event."""
-    rows = verdict_rows(events, models)
+    rows = [row for row, _ in _verdicts(events, models, examined)]
     several = len({row["black_holes"] for row in rows}) > 1
 
     def place(row: dict[str, Any]) -> str:
@@ -108,12 +108,15 @@ def figure_verdicts(models: Models, events: Events, output: FigureFile) -> None:
     ordered = sorted(rows, key=lambda row: -np.nan_to_num(row["black_hole_log_bayes_factor"]))
     places, series = list(dict.fromkeys(map(place, ordered))), list(dict.fromkeys(_series(row, rows) for row in rows))
     colours = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.RED, style.YELLOW)
-    with style.figure(output, (7, 1.5 + 0.3 * len(places)), _notes(rows, events)) as canvas:
+    with style.figure(
+        output, (7, 1.5 + 0.3 * len(places)), [*_notes(rows, events), "Bars show both together."]
+    ) as canvas:
         axes = canvas.subplots()
         for number, label in enumerate(series):
             own = [row for row in rows if _series(row, rows) == label]
             heights = np.array([places.index(place(row)) for row in own]) + 0.5 * ((number + 0.5) / len(series) - 0.5)
-            values, errors = ([row[key] for row in own] for key in ("log_bayes_factor", "statistical_error"))
+            values = [row["log_bayes_factor"] for row in own]
+            errors = [math.hypot(row["statistical_error"], row["systematic_error"] or 0) for row in own]
             look: dict[str, Any] = {"fmt": "osD^v<>"[number % 7], "color": colours[number % 7], "ms": 4.5}
             axes.errorbar(values, heights, xerr=errors, label=label, **look)
         axes.set_xscale("symlog", linthresh=10, linscale=0.5)

@@ -1,0 +1,129 @@
+"""An event's models with their checks, and the warnings that follow from those."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from psi4pe.inference.checks.records import SEEN, Checked, Coherence, Residual, State, read_checked
+from psi4pe.inference.run import Run
+from psi4pe.reporting import names
+from psi4pe.reporting.subjects import Event, Examined, Group, Models, named
+from psi4pe.reporting.table import number
+
+POOR_FIT = 0.01
+
+
+class Fitted(NamedTuple):
+    name: str
+    group: Group
+    run: Run
+    checked: Checked
+
+    @property
+    def is_black_holes(self) -> bool:
+        return self.group.formalism == "strain"
+
+    @property
+    def label(self) -> str:
+        if self.is_black_holes:
+            return f"black holes, {self.group.catalogue}"
+        return self.name + f", {names.FORMALISMS[self.group.formalism]}" * (self.group.formalism != "psi4")
+
+    @property
+    def log_bayes_factor(self) -> float:
+        return self.run.log_bayes_factor["comoving"]
+
+
+def models_of(event: Event, models: Models, examined: Examined = ()) -> list[Fitted]:
+    """A black-hole model counts under the first of its mass-ratio priors."""
+    found = []
+    for group in event.groups:
+        runs = list(event.read(group, models).items())
+        checks = (
+            read_checked(named(examined, event.name, group.catalogue, f"{group.formalism}.json")) if examined else {}
+        )
+        own = runs[:1] if group.formalism == "strain" else runs
+        found += [Fitted(name, group, run, checks.get(name, Checked())) for name, run in own]
+    return found
+
+
+def leading(models: Sequence[Fitted]) -> list[Fitted]:
+    """Each group's first model, which is the whole catalogue unless only subsets are reported."""
+    return list({each.group: each for each in reversed(models)}.values())[::-1]
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def chance(p_value: float) -> str:
+    return f"p = {p_value:.2g}" if p_value >= 1e-4 else "p < 0.0001"
+
+
+def in_brief(checked: Checked) -> str:
+    """One line for a terminal."""
+    found, parts = checked.coherence, []
+    if found:
+        alone = [
+            f"{d} SNR {number(each.snr)}, ln B {number(each.log_bayes_factor)}" for d, each in found.detectors.items()
+        ]
+        parts = [*alone, found.state + f" ({number(found.log_coherence, '+z.1f')})" * (len(alone) > 1)]
+    return "; ".join([*parts, f"residual {chance(checked.residual.p_value) if checked.residual else 'not tested'}"])
+
+
+def _coherence_finding(found: Coherence) -> str:
+    alone = {name: each.log_bayes_factor for name, each in found.detectors.items()}
+    seeing, others = ([name for name, value in alone.items() if (value > SEEN) == side] for side in (True, False))
+    parts = [
+        f"{number(each.log_bayes_factor)} in {name} (SNR {number(each.snr)})" for name, each in found.detectors.items()
+    ]
+    figures = f"ln B is {listed(parts)}" + f", but {number(found.log_bayes_factor)} together" * (len(parts) > 1)
+    if found.state == "incoherent":
+        lone = f"Only {seeing[0]} sees anything, which suggests a glitch there. " if len(seeing) == 1 else ""
+        return (
+            f"incoherent: unrelated signals or noise in each detector explain the data better than one signal does, by "
+            f"{-found.log_coherence:.1f} in ln B. {lone}{figures}. Do not take this for a signal."
+        )
+    rest = f"{listed(others)} can neither confirm nor refute it" if others else "there is no other to confirm it"
+    return (
+        f"one-detector: only {seeing[0]} sees the signal, and {rest}. {figures.replace(', but', ', and')}. "
+        "Nothing here tells it from a glitch."
+    )
+
+
+def _residual_finding(found: Residual) -> str:
+    (start, end), (low, high) = found.times, found.band
+    excess = listed([f"{number(value, 'z.0f')} in {name}" for name, value in found.excess.items()])
+    return (
+        f"poor-fit: the data less the best fit are unlike the noise around them ({chance(found.p_value)}). From "
+        f"{number(start, '+.2f')} to {number(end, '+.2f')} s and {low:.0f} to {high:.0f} Hz, the squared SNR "
+        f"left over is {excess}."
+    )
+
+
+def speaker(models: Sequence[Fitted]) -> Fitted | None:
+    """The model whose coherence stands for the event's.
+
+    It is the one that fits best. If that leaves the matter open, any that finds the detectors at odds has the say.
+    """
+    judged = sorted((each for each in models if each.checked.coherence), key=lambda each: -each.log_bayes_factor)
+    states = [each.checked.coherence.state for each in judged if each.checked.coherence]
+    if "incoherent" in states and states[0] != "coherent":
+        return judged[states.index("incoherent")]
+    return judged[0] if judged else None
+
+
+def event_state(models: Sequence[Fitted]) -> State | None:
+    model = speaker(models)
+    return model.checked.coherence.state if model and model.checked.coherence else None
+
+
+def coherence_findings(models: Sequence[Fitted]) -> list[str]:
+    model = speaker(models)
+    if not (model and (found := model.checked.coherence) and found.state in ("incoherent", "one-detector")):
+        return []
+    return [_coherence_finding(found) + f" ({model.label})" * (len(models) > 1)]
+
+
+def fit_findings(model: Fitted) -> list[str]:
+    found = model.checked.residual
+    return [*model.checked.findings, *([_residual_finding(found)] if found and found.p_value < POOR_FIT else [])]
