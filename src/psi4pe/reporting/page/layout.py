@@ -1,0 +1,107 @@
+"""The page's HTML. Every value is escaped, and its policy forbids scripts and any request."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import jinja2
+
+
+class Image(NamedTuple):
+    description: str
+    png: str  # in base 64
+
+
+class Rows(NamedTuple):
+    cells: Sequence[Mapping[str, str]]
+    folded: str = ""  # the line that stands for them until they are opened
+
+
+class Section(NamedTuple):
+    key: str
+    title: str
+    parts: Sequence[str | Rows | list[Image]]  # paragraphs, tables and rows of figures
+
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0 auto; padding: 1rem 1rem 3rem;
+       max-width: 72rem; overflow-wrap: anywhere }
+h1 { font-size: clamp(1.2rem, 3.6vw, 1.75rem); line-height: 1.3; margin: .8rem 0 }
+h2 { font-size: 1.2rem; margin: 2.2rem 0 .5rem; padding-top: .8rem; border-top: 1px solid #ddd }
+p, li { max-width: 52rem }
+.origin { color: #555; font-size: .9rem; margin: .15rem 0 }
+.standing { border-left: 5px solid #888; background: #f4f4f4; padding: .6rem .9rem }
+.yes { border-color: #009E73; background: #eaf7f2 }
+.marginal { border-color: #E69F00; background: #fdf5e3 }
+.no { border-color: #D55E00; background: #fbece2 }
+#warnings li { margin: .4rem 0 }
+#warnings b { font-family: ui-monospace, monospace; font-size: .9em; color: #a34700 }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 21rem), 1fr)); gap: 1rem;
+           align-items: start; margin: 1rem 0 }
+.figures img { width: 100%; max-width: 30rem; height: auto }
+.table { overflow-x: auto; margin: .8rem 0 }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
+th, td { padding: .25rem .9rem .25rem 0; border-bottom: 1px solid #e2e2e2; text-align: left; vertical-align: top;
+         white-space: nowrap }
+td.long { white-space: normal; min-width: 14rem }
+summary { cursor: pointer; color: #00588a; margin: .4rem 0 }
+pre { background: #f4f4f4; padding: .6rem .9rem; white-space: pre-wrap }
+@media print { .figures img, tr { break-inside: avoid } h2 { break-after: avoid } }
+"""
+_PAGE = """\
+{% macro table(cells) %}
+<div class="table" tabindex="0"><table>
+{% set columns = cells | map("list") | sum(start=[]) | unique(true) | list %}
+<tr>{% for column in columns %}<th>{{ column }}</th>{% endfor %}</tr>
+{% for row in cells %}
+<tr>{% for column in columns %}{% set cell = row.get(column, "") %}
+<td{% if cell | length > 36 %} class="long"{% endif %}>{{ cell }}</td>{% endfor %}</tr>
+{% endfor %}
+</table></div>
+{% endmacro %}
+<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="psi4pe-format-version" content="1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<link rel="icon" href="data:,">
+<title>{{ title }}</title>
+<style>{{ style | safe }}</style>
+</head>
+<body>
+<header id="verdict">
+<h1>{{ headline }}</h1>
+{% if standing %}<p class="standing {{ tone }}">{{ standing }}</p>{% endif %}
+{% for line in origins %}<p class="origin">{{ line }}</p>{% endfor %}
+</header>
+<section id="warnings">
+<h2>Warnings</h2>
+{% if warnings %}
+<ul>{% for each in warnings %}{% set name, _, text = each.partition(": ") %}
+<li><b>{{ name }}</b>: {{ text }}</li>{% endfor %}</ul>
+{% else %}<p>No check found anything.</p>{% endif %}
+</section>
+{% for section in sections %}
+<section id="{{ section.key }}">
+<h2>{{ section.title }}</h2>
+{% if loop.last %}<pre>{{ command }}</pre>{% endif %}
+{% for part in section.parts if part %}
+{% if part is string %}<p>{{ part }}</p>
+{% elif part.cells is not defined %}
+<div class="figures">{% for image in part %}
+<img alt="{{ image.description }}" src="data:image/png;base64,{{ image.png }}">{% endfor %}</div>
+{% elif part.cells and part.folded %}<details><summary>{{ part.folded }}</summary>{{ table(part.cells) }}</details>
+{% elif part.cells %}{{ table(part.cells) }}{% endif %}
+{% endfor %}
+</section>
+{% endfor %}
+</body>
+</html>
+"""
+
+
+def rendered(**content: Any) -> str:
+    """The last section starts with the ``command``."""
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(_PAGE).render(style=_STYLE, **content)
