@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,6 +28,7 @@ Before = Annotated[float | None, _option("Time kept before the peak, in M.")]
 After = Annotated[float | None, _option("Time kept after the peak, in M.")]
 Taper = Annotated[float | None, _option("Length of each taper, in M.")]
 Settings = Annotated[list[str] | None, _option("Any other key of a catalogue entry, as KEY=VALUE.", "--set")]
+NoChecks = Annotated[bool, _option("Skip what follows the fit: coherence, the residual and any budget.", "--no-checks")]
 Output = Annotated[Path | None, _option("The file to write; it must not exist.", "--output", "-o")]
 
 
@@ -113,12 +115,14 @@ def analyse(
     subset: Annotated[str | None, _option("A subset that the catalogue defines.")] = None,
     settings: Annotated[Path | None, _option("YAML file with priors, sampler and survey, as in a study.")] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Simulations sampled at once; default: all cores.")] = None,
+    no_checks: NoChecks = False,
 ) -> None:
     """Compare one event with a catalogue of simulations."""
     from psi4pe.config.loading import load, validate
     from psi4pe.config.study import Options
 
     options = (load(Options, settings) if settings else Options()).model_dump()
+    options["checks"] &= not no_checks
     options["sampler"] |= _given(nlive=nlive, seed=seed, engine=engine)
     checked = validate(
         Options,
@@ -136,13 +140,13 @@ def analyse(
 def compare(
     context: typer.Context,
     event: Annotated[str, typer.Argument(help="An event's name, or its YAML file.")],
-    outdir: Annotated[Path, _option("Folder for comparison.json, the tables, the plots and the bilby results.")],
+    outdir: Annotated[Path, _option("For report.html, comparison.json, the tables, the plots and the bilby results.")],
     catalogues: Annotated[list[Path] | None, typer.Argument(help="Catalogue files, or paths to ψ4 output.")] = None,
     black_holes: Annotated[str | None, _option("A LALSimulation model with modes; default IMRPhenomTPHM.")] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Default: all cores. It changes no result.")] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Random seed; default 1.")] = None,
     settings: Annotated[Path | None, _option("YAML file with priors, sampler, survey and black_holes.")] = None,
-    no_checks: Annotated[bool, _option("Skip the systematic budget; none is measured yet.", "--no-checks")] = False,
+    no_checks: NoChecks = False,
     radius: Radius = None,
     mass: Mass = None,
     run: Run = None,
@@ -159,7 +163,8 @@ def compare(
     from psi4pe.config.study import ComparisonOptions
 
     options = load(ComparisonOptions, settings) if settings else ComparisonOptions()
-    options = options.model_copy(update={"sampler": options.sampler.model_copy(update=_given(seed=seed))})
+    sampler = options.sampler.model_copy(update=_given(seed=seed))
+    options = options.model_copy(update={"sampler": sampler, "checks": options.checks and not no_checks})
     reading = _with_extra(_reading(context), extra)
     validate(Defaults, reading, "the command line", Path.cwd())
 
@@ -167,7 +172,8 @@ def compare(
 
     given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
     origin = (f"{settings}: black_holes", settings.resolve().parent) if settings else ("--black-holes", Path.cwd())
-    compare(event, catalogues or [], reading, baseline_from(given, *origin), outdir, options, cores or _all_cores())
+    baseline, command = baseline_from(given, *origin), shlex.join(["psi4pe", *sys.argv[1:]])
+    compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command)
 
 
 @app.command()

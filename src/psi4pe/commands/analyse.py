@@ -9,6 +9,7 @@ from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
 from psi4pe.config.study import Options
+from psi4pe.inference.checks.records import read_checked
 from psi4pe.inference.run import read_run
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.steps import prepare
@@ -23,14 +24,18 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
         chain = Chain(catalogue, event.name, Path(scratch, "data.npz"), options, Path(scratch))
         prepare.condition(event_file, cache_folder() / "gwosc", chain.data)
         chain.prepare()
-        chain.fit(effort_for(event.name, options, checkpoints, cores))
+        chain.fit(effort := effort_for(event.name, options, checkpoints, cores))
+        examined = chain.examine(effort) if options.checks else None
 
         from psi4pe.reporting.bilby_result import summarise  # late, since bilby takes seconds to import
+        from psi4pe.reporting.fitted import in_brief
 
         origins = {"waveforms": catalogue.description, "data": event.label, "formalism": options.formalism}
-        summarise(chain.file("models"), chain.file("members"), chain.data, [chain.file("modes")], origins, outdir)
-        run = read_run(chain.file("models"))
+        model, members, modes = map(chain.file, ("models", "members", "modes"))
+        summarise(model, members, chain.data, [modes], origins, outdir, examined)
+        run, checked = read_run(model), read_checked(examined) if examined else {}
     shutil.rmtree(checkpoints, ignore_errors=True)
     for prior, value in run.log_bayes_factor.items():
         print(f"ln B ({prior} distance prior) = {value:.2f} ± {run.log_bayes_factor_error[prior]:.2f}")
-    print(f"ln L max = {run.max_log_likelihood:.2f}, for {run.info['best_member']}\nResults are in {outdir}")
+    print(f"ln L max = {run.max_log_likelihood:.2f}, for {run.info['best_member']}")
+    print(*(in_brief(each) for each in checked.values()), f"Results are in {outdir}", sep="\n")

@@ -1,12 +1,13 @@
 """The workflow's steps for one catalogue and one event, in order, as ``analyse`` and ``compare`` run them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from psi4pe.config.catalogue import Catalogue
 from psi4pe.config.study import Options
 from psi4pe.errors import InputError, concerning
-from psi4pe.steps import checksums, combine, prepare, sample
+from psi4pe.steps import checksums, combine, examine, prepare, sample
 from psi4pe.steps.effort import Effort
 
 
@@ -31,7 +32,8 @@ class Chain:
     scratch: Path
 
     def file(self, kind: str) -> Path:
-        return self.scratch / kind / self.event / self.catalogue.name / f"{self.options.formalism}.npz"
+        suffix = "json" if kind in ("checks", "examined") else "npz"
+        return self.scratch / kind / self.event / self.catalogue.name / f"{self.options.formalism}.{suffix}"
 
     @property
     def _cutoffs(self) -> dict[str, float]:
@@ -54,3 +56,8 @@ class Chain:
         weights, entries = checksums.of_weights(catalogue, models), checksums.of_entries(catalogue)
         sample.refine([runs], data, [modes], catalogue.file, effort, members, survey, models, False, weights)
         combine.combine(members, data, [modes], catalogue.file, models, effort.seed, model, entries)
+
+    def examine(self, effort: Effort, psds: Sequence[Path] = ()) -> Path:
+        model, members, modes, output = map(self.file, ("models", "members", "modes", "examined"))
+        examine.examine_catalogue(model, members, self.data, [modes], self.catalogue.file, effort, output, psds)
+        return output

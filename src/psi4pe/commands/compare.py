@@ -18,7 +18,7 @@ from psi4pe.config.study import ComparisonOptions
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.parallel import meanwhile
-from psi4pe.steps import baseline, combine, prepare, sample
+from psi4pe.steps import baseline, combine, examine, prepare, sample
 from psi4pe.steps.effort import Effort
 from psi4pe.waveforms import black_holes
 
@@ -51,6 +51,12 @@ def _catalogues(paths: Sequence[Path], reading: Mapping[str, Any], scratch: Path
     return list(found.values())
 
 
+def _condition(event_file: Path, data: Path, psds: Sequence[Path]) -> None:
+    prepare.condition(event_file, cache_folder() / "gwosc", data)
+    for file in psds:
+        prepare.vary_psds(event_file, cache_folder() / "gwosc", data, file)
+
+
 def _fit_black_holes(
     data: Path, settings: BlackHoles, options: ComparisonOptions, effort: Effort, output: Path
 ) -> None:
@@ -70,7 +76,7 @@ def _fit_black_holes(
 
 def compare(
     event_name: str, paths: Sequence[Path], reading: Mapping[str, Any], settings: BlackHoles, outdir: Path,
-    options: ComparisonOptions, cores: int,
+    options: ComparisonOptions, cores: int, command: str,
 ) -> None:  # fmt: skip
     check_outdir(outdir)
     checkpoints = outdir / ".checkpoints"
@@ -85,8 +91,9 @@ def compare(
         event, catalogues = load(Event, event_file), _catalogues(paths, reading, scratch, settings.label)
         data, first = scratch / "data" / f"{event.name}.npz", scratch / event.name / settings.label / "strain.npz"
         chains = [Chain(catalogue, event.name, data, options, scratch) for catalogue in catalogues]
-        with meanwhile(partial(prepare.condition, event_file, cache_folder() / "gwosc", data), cores):
-            from psi4pe.reporting import subjects
+        psds = [scratch / "psds.npz"] if options.checks and catalogues else []
+        with meanwhile(partial(_condition, event_file, data, psds), cores):
+            from psi4pe.reporting import report, subjects
             from psi4pe.reporting.comparison import summarise_comparison  # late, since bilby takes seconds to import
         for chain in chains:
             chain.prepare()
@@ -94,15 +101,19 @@ def compare(
             _fit_black_holes(data, settings, options, effort(settings.label, "strain"), first)
         for chain in chains:
             chain.fit(effort(chain.catalogue.name, options.formalism))
+        examined = [first.with_suffix(".json")] if options.checks else []
+        if options.checks:
+            with concerning(f"event {event.name}"):
+                examine.examine_black_holes(first, data, settings, effort(settings.label, "strain"), examined[0], psds)
+            examined += [chain.examine(effort(chain.catalogue.name, options.formalism), psds) for chain in chains]
 
         groups = [(settings.label, "strain", settings.origin)]
         groups += [(catalogue.name, options.formalism, catalogue.description) for catalogue in catalogues]
         subject = subjects.Event.model_validate({"name": event.name, "label": event.label, "groups": groups})
-        checks = [json.loads(chain.file("checks").read_text("utf-8"))["findings"] for chain in chains]
         said = subjects.with_findings([subject], [data])[0].findings
-        findings = [each for found in checks for each in found if each.removesuffix(f" ({event.name})") not in said]
+        findings = report.on_inputs([chain.file("checks") for chain in chains], event.name)
         models, members = ([chain.file(kind) for chain in chains] for kind in ("models", "members"))
-        summarise_comparison([first, *models], members, data, subject, findings, outdir, cores)
+        summarise_comparison([first, *models], members, data, subject, findings, outdir, cores, examined, psds, command)
     shutil.rmtree(checkpoints, ignore_errors=True)
     content = json.loads((outdir / "comparison.json").read_text("utf-8"))
     warn_all(each for each in content["warnings"] if each not in (*said, *findings))
@@ -110,10 +121,8 @@ def compare(
 
 
 def _announce(content: Mapping[str, Any], outdir: Path) -> None:
-    from psi4pe.reporting import marks, verdicts
-
-    def number(value: float | None) -> float:
-        return float("nan") if value is None else value
+    from psi4pe.inference.checks.records import Checked
+    from psi4pe.reporting import budget, fitted, marks
 
     models, first = content["models"], content["models"]["black-holes"]
     print(f"{content['data']}\nln B against noise, under the comoving distance prior:")
@@ -126,7 +135,12 @@ def _announce(content: Mapping[str, Any], outdir: Path) -> None:
             else model["waveforms"]
         )
         print(f"  {name}: {text}{marks.signs(model.get('caveat', ''))}  [{detail}]")
+        if model["coherence"] or model["residual"]:
+            print(f"    {fitted.in_brief(Checked(coherence=model['coherence'], residual=model['residual']))}")
     for name, each in content["verdicts"].items():
-        text = verdicts.shown(number(each["log_bayes_factor"]), number(each["statistical_error"]), each["caveat"])
-        print(f"Verdict, {name} over black holes: ln B = {text} (statistical error alone)")
-    print(*marks.legend([first["caveat"]]), f"Results are in {outdir}", sep="\n")
+        print(f"Verdict, {name} over black holes: ln B = {each['shown']}")
+        if each["systematic_error"] is not None:
+            sizes = (f"{budget.TERM_NAMES[term]} {budget.size_of(size)}" for term, size in each["budget"].items())
+            print(f"  Budget: {', '.join(sizes)}")
+        print(f"  {each['in_words']}")
+    print(*marks.legend([first["caveat"]]), f"Results are in {outdir}; start with {outdir / 'report.html'}", sep="\n")
