@@ -78,8 +78,8 @@ def file_of(w, thing):
     return ancient(str(file))
 
 
-def receipts(w, thing):
-    return [f"resources/receipts/{name}.json" for name in study_of(w).receipts(thing)]
+def receipts(w, *things):
+    return [f"resources/receipts/{name}.json" for thing in things for name in study_of(w).receipts(thing)]
 
 
 def all_modes(study, catalogue):
@@ -147,6 +147,31 @@ def members(w):
     ]
 
 
+def examined(w):
+    """The checks on each of the models, unless the study skips them."""
+    return [
+        f"results/{w.study}/examined/{event['name']}/{catalogue}/{formalism}.json"
+        for event in event_labels(w)
+        for catalogue, formalism, _ in event["groups"]
+        if settings_of(w).checks
+    ]
+
+
+def has_verdict(compared):
+    return bool(compared.catalogues and compared.black_holes)
+
+
+def other_psds(w):
+    wanted = settings_of(w).checks and has_verdict(study_of(w).comparisons[w.event])
+    return [f"results/{w.study}/psds/{w.event}.npz"] * wanted
+
+
+def command_for(w):
+    """That of an event's page."""
+    given = [f"{key}={value}" for key in ("nlive", "seed") if (value := getattr(studies.config, key)) is not None]
+    return " ".join([f"snakemake results/{w.study}/reports/{w.event}.html", *["--config"] * bool(given), *given])
+
+
 def table(stem):
     """A table's four files. The HTML goes into `snakemake --report`."""
     _, study, _, name = stem.split("/")
@@ -163,7 +188,7 @@ def figure(stem):
 
 def results_of(name):
     """All that a study's target builds."""
-    study, tables, figures, posteriors = studies.ready(name), [], [], []
+    study, tables, figures, posteriors, pages = studies.ready(name), [], [], [], []
     if name == "validation":
         tables += ["surveys"] * bool(study.settings.surveys) + ["psd_estimates"] * bool(study.settings.estimates)
         tables += ["calibration", "seeds", "engines", "routes"]
@@ -179,22 +204,24 @@ def results_of(name):
             figures += [f"{kind}~{source}" for kind in ("templates", "audit", "posteriors") for source in study.sources]
             posteriors += ["injections"]
         if study.comparisons:
-            tables += ["model_selection", "parameters", "simulations"]
-        for both, wanted in (
-            ("verdicts", any(each.catalogues and each.black_holes for each in study.comparisons.values())),
-            ("boson_mass", study.shared_boson_masses),
-        ):
+            tables += ["model_selection", "parameters", "simulations"] + ["detectors"] * study.settings.checks
+        any_verdict = any(map(has_verdict, study.comparisons.values()))
+        tables += ["budget"] * (any_verdict and study.settings.checks)
+        for both, wanted in (("verdicts", any_verdict), ("boson_mass", study.shared_boson_masses)):
             tables += [both] * bool(wanted)
             figures += [both] * bool(wanted)
         for event, compared in study.comparisons.items():
             figures += [f"best_fit~{event}"] + [f"black_holes~{event}"] * bool(compared.black_holes)
+            figures += [f"verdict~{event}"] * has_verdict(compared)
             several = [each for each in compared.catalogues if len(study.catalogues[each].simulations) > 1]
             figures += [f"evidence~{event}~{catalogue}" for catalogue in several]
             posteriors += [f"event~{event}"]
+            pages += [event]
     return [
         *(f"results/{name}/tables/{each}.csv" for each in tables),
         *(f"results/{name}/figures/{each}.png" for each in figures),
         *(f"results/{name}/posteriors/{each}" for each in posteriors),
+        *(f"results/{name}/reports/{each}.html" for each in pages),
     ]
 
 

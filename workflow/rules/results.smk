@@ -4,6 +4,7 @@ rule table_warnings:
         checked="results/{study}/checked.json",
         runs=injection_runs,
         models=models,
+        examined=examined,
     output:
         **table("results/{study}/tables/warnings"),
     params:
@@ -17,7 +18,8 @@ rule table_warnings:
         "../envs/psi4pe.yaml"
     shell:
         "psi4pe step table-warnings --checked {input.checked:q} --runs {input.runs:q} --models {input.models:q}"
-        " --sources {params.sources:q} --events {params.events:q} --output {output.csv:q} --log {log:q}"
+        " --examined {input.examined:q} --sources {params.sources:q} --events {params.events:q}"
+        " --output {output.csv:q} --log {log:q}"
 
 
 rule table_published:

@@ -31,6 +31,6 @@ rule verify:
 
 
 onsuccess:
-    folders = sorted(str(each) for kind in ("tables", "figures") for each in Path("results").glob(f"*/{kind}"))
+    folders = sorted(str(each) for kind in ("reports", "tables", "figures") for each in Path("results").glob(f"*/{kind}"))
     if folders:
         print("Tables and figures are in:", *folders, sep="\n  ")

@@ -2,6 +2,7 @@ rule table_verdicts:
     """Each catalogue's ln B over that of black holes, as `psi4pe compare` gives it."""
     input:
         models=models,
+        examined=examined,
         data=lambda w: [f"results/{w.study}/data/{event}.npz" for event in study_of(w).comparisons],
     output:
         **table("results/{study}/tables/verdicts"),
@@ -14,14 +15,15 @@ rule table_verdicts:
     conda:
         "../envs/psi4pe.yaml"
     shell:
-        "psi4pe step table-verdicts --models {input.models:q} --data {input.data:q} --events {params.events:q}"
-        " --output {output.csv:q} --log {log:q}"
+        "psi4pe step table-verdicts --models {input.models:q} --examined {input.examined:q} --data {input.data:q}"
+        " --events {params.events:q} --output {output.csv:q} --log {log:q}"
 
 
 rule figure_verdicts:
     """The same verdicts, event by event."""
     input:
         models=models,
+        examined=examined,
     output:
         **figure("results/{study}/figures/verdicts"),
     params:
@@ -33,7 +35,7 @@ rule figure_verdicts:
     conda:
         "../envs/psi4pe.yaml"
     shell:
-        "psi4pe step figure-verdicts --models {input.models:q} --events {params.events:q}"
+        "psi4pe step figure-verdicts --models {input.models:q} --examined {input.examined:q} --events {params.events:q}"
         " --output {output.png:q} --log {log:q}"
 
 

@@ -39,6 +39,7 @@ class Inputs:
         self.events, self.catalogues = Known[Event]("event"), Known[Catalogue]("catalogue")
         self.batches, self.injected = Known[Known[Catalogue]]("catalogue"), Known[Catalogue]("source")
         self._files, self._checksums = dict[tuple[type, str], Path](), dict[int, str]()
+        self._varied, self._for_budgets = dict[int, str](), list[Path]()
         self.event, self.catalogue = functools.cache(self._event), functools.cache(self._catalogue)
         self._in_mirror = functools.cache(_mirror_checksum)  # every download's rule asks for the whole list
 
@@ -95,6 +96,17 @@ class Inputs:
     def checksum(self, thing: Readable) -> str:
         return self._checksums.get(id(thing)) or self._checksum(thing)
 
+    @stop_on_mistake()
+    def checksum_of_variations(self, thing: Event | Catalogue) -> str:
+        """Of all that the budget reads."""
+        if id(thing) not in self._varied:
+            with concerning(self.file(thing)):
+                own = self._contents
+                self._varied[id(thing)] = (
+                    own.of_other_psds(thing) if isinstance(thing, Event) else own.of_variants(thing)
+                )
+        return self._varied[id(thing)]
+
     def _mistakes(self) -> Iterator[str]:
         for thing in self._everything():
             try:
@@ -108,13 +120,15 @@ class Inputs:
         return (
             [each.path for each in thing.simulations]
             if isinstance(thing, Catalogue)
-            else [getattr(thing, "data_file", None)]
+            else [thing if isinstance(thing, Path) else thing.data_file]
         )
 
     def receipts(self, *things: Readable) -> dict[str, dict[str, Any]]:
         """For the files of these, or of the whole study, that config/sources.csv lists."""
         found = {}
-        for path in dict.fromkeys(path for each in things or self._everything() for path in self._paths(each)):
+        for path in dict.fromkeys(
+            path for each in things or [*self._everything(), *self._for_budgets] for path in self._paths(each)
+        ):
             if path and (listed := self._contents.listed(path)):
                 name = re.sub(r"[^\w.-]+", "-", path.name, flags=re.ASCII) + "-" + digest([s.path for s in listed])[:8]
                 found[name] = {"path": relative(path), "checksum": digest([source[:3] for source in listed])}

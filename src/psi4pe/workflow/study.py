@@ -101,6 +101,9 @@ class ExpandedStudy(Inputs):
             if subset not in known:
                 raise InputError(f"event {name}: no catalogue has the subset '{subset}'. {suggestion(subset, known)}")
         self._read += baselines
+        if self.settings.checks:
+            self._for_budgets += [path for each in catalogues for path in each.other_paths]
+            self._for_budgets += self.events[name].other_files if catalogues and baselines else []
         candidates = Known("catalogue", {each.name: self._candidates(each, entry) for each in catalogues})
         return Comparison(
             candidates, Known("black-hole model", {each.label: each for each in baselines}), entry.best_fit
