@@ -1,4 +1,4 @@
-"""What an effective draw of black holes costs in `psi4pe compare`, with start-up, tables, plots and files.
+"""What an effective draw of black holes costs in `psi4pe compare --no-checks`, with start-up, tables, plots and files.
 
 Costs are in calls of LALSimulation, timed before and after each command. Two cores are compared with one by the clock,
 so nothing else should be running.
@@ -33,7 +33,7 @@ def measured(event: str, effective_draws: int = 300, seed: int = 1, cores: int =
     with tempfile.TemporaryDirectory() as folder:
         (settings := Path(folder, "settings.yaml")).write_text(f"black_holes: {{effective_draws: {effective_draws}}}")
         command = [Path(sys.executable).with_name("psi4pe"), "compare", common.ROOT / f"config/events/{event}.yaml"]
-        command += ["--outdir", folder, "--settings", settings, "--seed", seed, "--cores", cores]
+        command += ["--outdir", folder, "--settings", settings, "--seed", seed, "--cores", cores, "--no-checks"]
         before, start = call_seconds(), time.perf_counter()
         cpu, megabytes = common.measure_process(command)
         clock, found = time.perf_counter() - start, json.loads(Path(folder, "comparison.json").read_text())

@@ -81,3 +81,26 @@ black_holes:  # the adaptive baseline
                phi_jl: 2, theta_jn: 0.8, phase: 1, psi: 1.23, ra: 3.94, dec: 0.93}
       priors: {total_mass: [150, 320]}
       sampler: {nlive: 100, naccept: 10, dlogz: 0.5}  # for plain bilby
+
+glitches:  # simulated blips, and as many simulated signals, in the real noise round these events
+  events:
+    - events/GW150914.yaml
+    - events/GW170823.yaml
+    - events/GW190413_134308.yaml
+    - events/GW190421_213856.yaml
+    - events/GW190503_185404.yaml
+    - events/GW190521.yaml
+    - events/GW190929_012149.yaml
+    - events/GW191222_033537.yaml
+    - events/GW200128_022011.yaml
+    - events/GW200208_130117.yaml
+  for_each_event: 4
+  snrs: [10, 20]
+  catalogue: catalogues/boson-stars.yaml
+  sampler: {nlive: 400}
+
+budget:  # each variation is also sampled in full
+  event: events/GW190521.yaml
+  catalogue: catalogues/boson-stars.yaml
+  black_holes: {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
+  sampler: {nlive: 4000}

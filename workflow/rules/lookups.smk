@@ -192,6 +192,7 @@ def results_of(name):
     if name == "validation":
         tables += ["surveys"] * bool(study.settings.surveys) + ["psd_estimates"] * bool(study.settings.estimates)
         tables += ["calibration", "seeds", "engines", "routes"]
+        tables += ["glitches"] * bool(study.settings.glitches) + ["budget_reruns"] * bool(study.settings.budget)
         figures += ["calibration"]
         if baseline := study.settings.black_holes:
             tables += ["black_hole_seeds", "black_hole_calibration"]

@@ -97,3 +97,28 @@ def baseline_origin(file):
 def baseline_trials(_):
     batches = in_batches(range(baseline_tests().calibration.injections), 10)
     return [f"results/validation/black-holes/calibration/{batch}.npz" for batch in batches]
+
+
+def glitch_catalogue():
+    return studies["validation"].catalogue(validation().glitches.catalogue)
+
+
+def glitch_events():
+    return [studies["validation"].event(file).name for file in validation().glitches.events]
+
+
+def glitch_trials(kind):
+    return [f"results/validation/glitches/{kind}/{event}.json" for event in glitch_events()]
+
+
+def glitches_origin(_):
+    return f"Waveforms: {glitch_catalogue().description}. Noise: H1 and L1, round {', '.join(glitch_events())}."
+
+
+def budget_catalogue():
+    return studies["validation"].catalogue(validation().budget.catalogue)
+
+
+def budget_origin(_):
+    models = f"{budget_catalogue().description}, against {validation().budget.black_holes.origin}"
+    return f"Waveforms: {models}. Data: {data_label(validation().budget.event)}."

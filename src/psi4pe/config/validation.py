@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from psi4pe.config.base import Count, Name, Number, Positive, Section
+from psi4pe.config.base import Count, Name, Number, Positive, Range, Section
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Source
 from psi4pe.config.loading import Location
@@ -87,6 +87,21 @@ class Baseline(Section):
         return self.model.model_copy(update={"effective_draws": wanted, "log_bayes_factor_error": 1.0})
 
 
+class Glitches(Section):
+    events: Annotated[tuple[Location, ...], Field(min_length=1)]
+    for_each_event: Repeats
+    snrs: Range
+    catalogue: Location
+    sampler: Sampler
+
+
+class Budget(Section):
+    event: Location
+    catalogue: Location
+    black_holes: BlackHoles
+    sampler: Sampler  # of the full runs
+
+
 class Validation(Section):
     event: Location
     source: Source
@@ -97,3 +112,5 @@ class Validation(Section):
     surveys: Surveys | None = None
     estimates: Estimates | None = None
     black_holes: Baseline | None = None
+    glitches: Glitches | None = None
+    budget: Budget | None = None

@@ -54,6 +54,12 @@ def _loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
     return network.start_time - network.gps + np.arange(size) * grid.duration / size, best[0], best[1], best[2]
 
 
+def loudest_at_event(network: Network) -> list[float]:
+    """In each detector, the SNR of the loudest sine-Gaussian where the event is sought."""
+    found = (_loudest(network, row) for row in range(len(network.detectors)))
+    return [float(snr[np.abs(times) <= NEAR_EVENT].max()) for times, snr, *_ in found]
+
+
 def find(network: Network, detector: str, roll_off: float, *, at_event: bool = False) -> list[Transient]:
     """Loudest first. Each is gated before the next is sought, since a loud one rings throughout the segment."""
     alone, found = network.only([detector]), list[Transient]()

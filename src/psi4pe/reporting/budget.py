@@ -123,20 +123,24 @@ class Verdict:
         return {"systematic_error": self.systematic_error, **terms, "survives": self.survives}
 
 
+def with_budget(value: float, error: float, caveat: str, shifts: Shifts | None, theirs: Shifts | None) -> Verdict:
+    """``shifts`` are the simulations', and ``theirs`` the black holes'."""
+    if shifts is None or theirs is None:
+        return Verdict(value, error, caveat)
+    missing, paired = theirs.missing | shifts.missing, {(each.term, each.name): each for each in theirs.measured}
+    own = (each for each in shifts.measured if each.term not in missing)
+    return Verdict(
+        value, error, caveat, tuple(Variation(each, paired.get((each.term, each.name))) for each in own), missing
+    )
+
+
 def verdict_on(evidence: tuple[float, float], shifts: Shifts | None, black_holes: Fitted) -> Verdict:
     """``evidence`` is the simulations' ln B and its error."""
     run, theirs = black_holes.run, black_holes.checked.shifts
     if run.info.get("refusal"):
         return Verdict(math.nan, math.nan, marks.caveat(run), missing=dict.fromkeys(TERMS, "there is no verdict"))
     error = math.hypot(evidence[1], run.log_bayes_factor_error["comoving"])
-    plain = evidence[0] - black_holes.log_bayes_factor, error, marks.caveat(run)
-    if shifts is None or theirs is None:
-        return Verdict(*plain)
-    missing, paired = theirs.missing | shifts.missing, {(each.term, each.name): each for each in theirs.measured}
-    variations = (
-        Variation(each, paired.get((each.term, each.name))) for each in shifts.measured if each.term not in missing
-    )
-    return Verdict(*plain, tuple(variations), missing)
+    return with_budget(evidence[0] - black_holes.log_bayes_factor, error, marks.caveat(run), shifts, theirs)
 
 
 def verdict_of(model: Fitted, black_holes: Fitted) -> Verdict:
@@ -159,7 +163,7 @@ def sentence(event: str, model: Fitted, verdict: Verdict, state: str | None) -> 
         return f"{event} does not tell {model.label} from black holes: {figure}{lone}."
     winner, loser = (model.label, "black holes") if verdict.value > 0 else ("black holes", model.label)
     how = "marginally " * (verdict.survives == "marginal")
-    return f"{event} {how}favours {winner} over {loser}: the simulations have {figure}{lone}."
+    return f"{event} {how}favours {winner} over {loser}: the verdict is {figure}{lone}."
 
 
 def standing(verdict: Verdict, state: str | None) -> str:

@@ -67,12 +67,12 @@ def in_brief(checked: Checked) -> str:
             f"{d} SNR {number(each.snr)}, ln B {number(each.log_bayes_factor)}" for d, each in found.detectors.items()
         ]
         parts = [*alone, found.state + f" ({number(found.log_coherence, '+z.1f')})" * (len(alone) > 1)]
-    return "; ".join([*parts, f"residual {chance(checked.residual.p_value) if checked.residual else 'not tested'}"])
+    parts.append(f"residual {chance(checked.residual.p_value) if checked.residual else 'not tested'}")
+    return "; ".join(parts) + (f". Each ln B here is {found.note}." if found and found.note else "")
 
 
 def _coherence_finding(found: Coherence) -> str:
-    alone = {name: each.log_bayes_factor for name, each in found.detectors.items()}
-    seeing, others = ([name for name, value in alone.items() if (value > SEEN) == side] for side in (True, False))
+    seeing, others = ([name for name, each in found.detectors.items() if each.sees == side] for side in (True, False))
     parts = [
         f"{number(each.log_bayes_factor)} in {name} (SNR {number(each.snr)})" for name, each in found.detectors.items()
     ]
@@ -83,6 +83,8 @@ def _coherence_finding(found: Coherence) -> str:
             f"incoherent: unrelated signals or noise in each detector explain the data better than one signal does, by "
             f"{-found.log_coherence:.1f} in ln B. {lone}{figures}. Do not take this for a signal."
         )
+    if (lone_one := found.detectors[seeing[0]]).log_bayes_factor < SEEN:
+        figures = f"It is a transient of SNR {lone_one.sine_gaussian_snr:.0f} that this model does not fit: {figures}"
     rest = f"{listed(others)} can neither confirm nor refute it" if others else "there is no other to confirm it"
     return (
         f"one-detector: only {seeing[0]} sees the signal, and {rest}. {figures.replace(', but', ', and')}. "
@@ -95,7 +97,7 @@ def _residual_finding(found: Residual) -> str:
     excess = listed([f"{number(value, 'z.0f')} in {name}" for name, value in found.excess.items()])
     return (
         f"poor-fit: the data less the best fit are unlike the noise around them ({chance(found.p_value)}). From "
-        f"{number(start, '+.2f')} to {number(end, '+.2f')} s and {low:.0f} to {high:.0f} Hz, the squared SNR "
+        f"{number(start, '+z.2f')} to {number(end, '+z.2f')} s and {low:.0f} to {high:.0f} Hz, the squared SNR "
         f"left over is {excess}."
     )
 

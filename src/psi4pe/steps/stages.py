@@ -59,6 +59,10 @@ def _imported(stage: str) -> ModuleType:
             from psi4pe.steps import examine as module
         case "trials":
             from psi4pe.steps import trials as module
+        case "check_trials":
+            from psi4pe.steps import check_trials as module
+        case "check_validation":
+            from psi4pe.reporting import check_validation as module
         case "injection_tables":
             from psi4pe.reporting import injection_tables as module
         case "event_tables":

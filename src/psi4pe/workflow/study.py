@@ -140,4 +140,11 @@ class ExpandedValidation(Inputs):
             for file in (*baseline.seeds.events, baseline.calibration.event, *injected):
                 self.event(file)
             self._read.append(baseline.model)
+        if glitches := settings.glitches:
+            for file in glitches.events:
+                self.event(file)
+            self._read.append(self.catalogue(glitches.catalogue))
+        if budget := settings.budget:
+            self._read += [self.catalogue(budget.catalogue), budget.black_holes]
+            self._for_budgets += self.event(budget.event).other_files
         self.injected.update({f"{each.name}~{each.simulations[0].name}": each for each in map(self.member, sources)})

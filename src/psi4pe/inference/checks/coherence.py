@@ -4,12 +4,13 @@ The rival hypothesis gives each detector, at even odds, either noise alone or a 
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
+from psi4pe.detector.transients import loudest_at_event
 from psi4pe.inference.checks.records import SEEN, Coherence, Seen, State
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing.arrays import Complex
@@ -33,13 +34,13 @@ def apart(template: Template, network: Network, priors: Priors, together: Estima
     return {name: quick_evidence(template, network.only([name]), priors, seed) for name in network.detectors}
 
 
-def _state(together: float, alone: list[float], log_coherence: float) -> State:
-    seeing = sum(value > SEEN for value in alone)
+def _state(together: float, alone: Collection[Seen], log_coherence: float) -> State:
+    seeing = sum(each.sees for each in alone)
     if together < SEEN and not seeing:
         return "no-signal"
     if len(alone) > 1 and log_coherence < -DECISIVE:
         return "incoherent"
-    if seeing == 1 and together - max(alone) < DECISIVE:
+    if seeing == 1 and together - max(each.log_bayes_factor for each in alone) < DECISIVE:
         return "one-detector"
     return "coherent" if log_coherence > DECISIVE else "undecided"
 
@@ -50,10 +51,12 @@ def judged(together: float, alone: Mapping[str, Estimate], network: Network, fit
     log_coherence = together - float(np.sum(np.logaddexp(values, 0) - math.log(2)))
     snrs = (fit.conj() * network.whitened).real.sum(axis=1) / (np.linalg.norm(fit, axis=1) + 1e-300)
     detectors = {
-        name: Seen(snr=snr, log_bayes_factor=alone[name][0], log_bayes_factor_error=alone[name][1])
-        for name, snr in zip(network.detectors, snrs.tolist(), strict=True)
+        name: Seen(
+            snr=snr, log_bayes_factor=alone[name][0], log_bayes_factor_error=alone[name][1], sine_gaussian_snr=burst
+        )
+        for name, snr, burst in zip(network.detectors, snrs.tolist(), loudest_at_event(network), strict=True)
     }
-    state = _state(together, values, log_coherence)
+    state = _state(together, detectors.values(), log_coherence)
     return Coherence(
         state=state, log_bayes_factor=together, log_coherence=log_coherence, detectors=detectors, note=note
     )

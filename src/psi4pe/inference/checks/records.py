@@ -12,8 +12,8 @@ from psi4pe.plumbing.files import write_json
 Term = Literal["psd", "radius", "crop", "resolution"]
 TERMS: tuple[Term, ...] = get_args(Term)
 State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
-# A detector sees a signal on its own above this ln B.
-SEEN = 3.0
+# A detector sees something on its own above this ln B, or above this SNR of a sine-Gaussian, which needs no model.
+SEEN, _BURST = 3.0, 7.0
 
 
 class _Record(BaseModel):
@@ -42,6 +42,11 @@ class Seen(_Record):
     snr: float  # matched-filter, of the network's best fit
     log_bayes_factor: float
     log_bayes_factor_error: float
+    sine_gaussian_snr: float
+
+    @property
+    def sees(self) -> bool:
+        return self.log_bayes_factor > SEEN or self.sine_gaussian_snr > _BURST
 
 
 class Coherence(_Record):

@@ -150,7 +150,7 @@ class Page:
             "posteriors", "Posteriors", ["Under the comoving distance prior, each scaled to its peak.", images, table]
         )
 
-    def _simulations(self, model: Fitted) -> tuple[Image, Rows]:
+    def _simulations(self, model: Fitted, colour: str) -> tuple[Image, Rows]:
         runs = read_runs(named(self.members, self.event.name, model.group.catalogue, f"{model.group.formalism}.npz"))
         own = check_tables.own_verdicts(self.event, model, self.baseline, self.members) if self.baseline else {}
         values, rows = {}, []
@@ -166,7 +166,9 @@ class Page:
         against = (
             self.baseline.log_bayes_factor if self.baseline and not self.baseline.run.info.get("refusal") else None
         )
-        image = _image(f"Evidence across {model.label}", partial(figures.evidence, values, against, model.label))
+        image = _image(
+            f"Evidence across {model.label}", partial(figures.evidence, values, against, model.label, colour)
+        )
         return image, Rows(rows, f"The {len(rows)} simulations of {model.label}" * (len(rows) > 8))
 
     def evidence(self) -> Section:
@@ -183,7 +185,8 @@ class Page:
             | {"ln L max": f"{each.run.max_log_likelihood:.1f}"}
             for each in self.models
         ]
-        found = [self._simulations(each) for each in self.drawn if not each.is_black_holes]
+        coloured = zip(self.drawn, figures.colours(self.drawn), strict=True)
+        found = [self._simulations(each, colour) for each, colour in coloured if not each.is_black_holes]
         text = (
             "Each simulation on its own. Its bar includes its verdict's systematic error, where that was measured. A "
             "verdict counts for or against these runs, and not their whole kind."

@@ -97,7 +97,7 @@ def fits(network: Network, row: int, models: Sequence[Fitted], file: Path) -> No
             )
             lower.axhspan(-2, 2, color="0.92", lw=0)
             lower.plot(trace.times, data - fit, color=colour, lw=0.8)
-            lower.set(ylim=np.array([-1, 1]) * max(2 * limit / 3, 1.05 * np.abs(data - fit).max()), ylabel="Left [σ]")
+            lower.set(ylim=np.array([-1, 1]) * max(2 * limit / 3, 1.05 * np.abs(data - fit).max()), ylabel="Residual")
         panels[-1].set(xlabel="Time from gps [s]", xlim=trace.times[[0, -1]])
 
 
@@ -109,7 +109,9 @@ def posteriors(parameters: Sequence[str], models: Sequence[Fitted], file: Path) 
             )
             edges = np.linspace(low, high + 1e-9, 161)
             for model, colour in zip(models, colours(models), strict=True):
-                counts = gaussian_filter1d(np.histogram(model.run.samples[name], edges)[0].astype(float), 2.0)
+                samples = model.run.samples[name]
+                width = np.clip(0.15 * np.ptp(np.quantile(samples, [0.25, 0.75])) / (edges[1] - edges[0]), 1, 4)
+                counts = gaussian_filter1d(np.histogram(samples, edges)[0].astype(float), width)
                 heights, middles = counts / max(counts.max(), 1e-9), (edges[1:] + edges[:-1]) / 2
                 axes.plot(middles, heights, color=colour, label=_short(model.label, 40))
                 axes.fill_between(middles, heights, color=colour, alpha=0.12, lw=0)
@@ -118,13 +120,15 @@ def posteriors(parameters: Sequence[str], models: Sequence[Fitted], file: Path) 
         canvas.legend(*canvas.axes[0].get_legend_handles_labels(), loc="outside upper left")
 
 
-def evidence(values: Mapping[str, tuple[float, float]], against: float | None, title: str, file: Path) -> None:
+def evidence(
+    values: Mapping[str, tuple[float, float]], against: float | None, title: str, colour: str, file: Path
+) -> None:
     """Each simulation's ln B and total error, best first. A long list goes by rank."""
     heights, errors = np.array(list(values.values())).T
     listed, places = len(values) <= _MOST_LISTED, np.arange(1, len(values) + 1)
     with style.figure(file, (_WIDTH, 1.4 + 0.22 * len(values) if listed else 3.0), [], pdf=False) as canvas:
         axes = canvas.subplots()
-        axes.errorbar(heights, places, xerr=errors, fmt="o", ms=4 if listed else 2, lw=1, color=style.BLUE)
+        axes.errorbar(heights, places, xerr=errors, fmt="o", ms=4 if listed else 2, lw=1, color=colour)
         if against is not None and math.isfinite(against):
             axes.axvline(against, color="black", lw=1, label="black holes")
             canvas.legend(loc="outside lower right")

@@ -38,11 +38,14 @@ p, li { max-width: 52rem }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 21rem), 1fr)); gap: 1rem;
            align-items: start; margin: 1rem 0 }
 .figures img { width: 100%; max-width: 30rem; height: auto }
-.table { overflow-x: auto; margin: .8rem 0 }
+.table { overflow-x: auto; margin: .8rem 0;  /* a shadow shows while there is more to the right */
+         background: linear-gradient(to left, #fff 50%, #fff0) right / 4rem 100% no-repeat local,
+                     linear-gradient(to left, #0004, #0000) right / 1rem 100% no-repeat scroll }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .9rem .25rem 0; border-bottom: 1px solid #e2e2e2; text-align: left; vertical-align: top;
          white-space: nowrap }
-td.long { white-space: normal; min-width: 14rem }
+th, td:first-child { white-space: normal; overflow-wrap: normal }
+td.long { white-space: normal; overflow-wrap: anywhere; min-width: 14rem }
 summary { cursor: pointer; color: #00588a; margin: .4rem 0 }
 pre { background: #f4f4f4; padding: .6rem .9rem; white-space: pre-wrap }
 @media print { .figures img, tr { break-inside: avoid } h2 { break-after: avoid } }
