@@ -154,3 +154,14 @@ def proca_grid(count):
     return list(dict.fromkeys([(0.9, 0.855), (0.88, 0.8325), (0.895, 0.895), *thinned, *(triangle[i] for i in order)]))[
         :count
     ]
+
+
+def at_radii(folder, radii, omega_2=0.83):
+    """A synthetic burst at several radii, with a term in 1/r. It peaks near a retarded time of 300 M."""
+    folder.mkdir(parents=True)
+    for (ell, m), (times, values) in strain_and_psi4(0.89, omega_2)[1].items():
+        for radius in radii:
+            extracted = (values + 20 / radius * np.gradient(values, times)) / radius
+            table = rows(times + 300 + radius + 2 * np.log(radius / 2 - 1), extracted)
+            np.savetxt(folder / f"mp_Psi4_l{ell}_m{m}_r{radius:.2f}.asc", table)
+    return folder
