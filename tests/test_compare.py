@@ -56,7 +56,8 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
     value = ours["log_bayes_factor"]["comoving"] - theirs["log_bayes_factor"]["comoving"]
     error = np.hypot(*(each["log_bayes_factor_error"]["comoving"] for each in (ours, theirs)))
     assert (verdict["log_bayes_factor"], verdict["statistical_error"]) == pytest.approx((value, error))
-    assert verdict["systematic_error"] is None and verdict["budget"] == {"psd": None, "radius": None, "crop": None}
+    assert verdict["budget"] == {"psd": None, "radius": None, "crop": verdict["systematic_error"]}
+    assert "Budget: PSD missing, radius missing" in said and "PSD is known" in (folder / "out/report.html").read_text()
     assert theirs["effective_draws"] >= 110 and theirs["log_bayes_factor"]["comoving"] > 15
     assert float(rows(folder / "out/verdicts.csv")[0]["log_bayes_factor"]) == pytest.approx(value, abs=1e-3)
     assert f"{abs(value):.2f} ± {error:.2f} (statistical" in said and "black holes: 100%" in said and "†" not in said
@@ -89,11 +90,13 @@ def test_a_killed_command_resumes_and_one_core_gives_the_same_numbers(compared):
 
 def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
     prepared(tmp_path, QUICK | {"black_holes": {"most_draws": 64, "least_effective_draws": 2}})
-    said = run(*command("out", "my runs", "--radius", 100), cwd=tmp_path).stdout
+    said = run(*command("out", "my runs", "--radius", 100, "--no-checks"), cwd=tmp_path).stdout
     content = json.loads((tmp_path / "out/comparison.json").read_text())
     (verdict,), caveat = content["verdicts"].values(), content["models"]["black-holes"]["caveat"]
     assert verdict["caveat"] == caveat == "rests on under 100 effective draws; the black-hole baseline did not converge"
-    assert "†‡ (statistical" in said and "warning: not-converged" in said
+    assert verdict["systematic_error"] is None and verdict["budget"] == {"psd": None, "radius": None, "crop": None}
+    assert "†‡." in (tmp_path / "out/report.html").read_text("utf-8").split("</h1>")[0]
+    assert "(statistical error alone) †‡" in said and "warning: not-converged" in said
     for table in ("verdicts", "model_selection", "parameters"):
         assert any(row["caveat"] == caveat for row in rows(tmp_path / f"out/{table}.csv")), table
         assert "†‡" in (tmp_path / f"out/{table}.md").read_text("utf-8"), table
@@ -115,7 +118,12 @@ def test_a_study_gives_the_same_verdict_and_a_shared_boson_mass(tmp_path):
     run("snakemake", "mine", cwd=folder)
     run(*command("out", "runs.yaml"), cwd=folder)
     tables = folder / "results/mine/tables"
-    assert rows(tables / "verdicts.csv") == rows(folder / "out/verdicts.csv")
+    for table in ("verdicts", "budget"):
+        assert rows(tables / f"{table}.csv") == rows(folder / f"out/{table}.csv")
+    ours, theirs = (
+        (folder / page).read_text("utf-8") for page in ("results/mine/reports/burst.html", "out/report.html")
+    )
+    assert ours.split("To reproduce")[0] == theirs.split("To reproduce")[0]
     (joint,) = rows(tables / "boson_mass.csv")
     own = [row for row in rows(tables / "parameters.csv") if row["parameter"] == "boson_mass"]
     assert float(joint["log_bayes_factor"]) > 0 and len(own) == 2

@@ -98,7 +98,7 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
         study["black_holes"].append({"model": "IMRPhenomTHM", "max_spin": 0, "draws": 8})
     graph = run("snakemake", "open", "--rulegraph", "dot", cwd=tmp_path).stdout
     names = {
-        number: re.sub(r"^(table|figure|export|open).*", "reports", name)
+        number: re.sub(r"^(table|figure|export|report|open).*", "reports", name)
         for number, name in re.findall(r'(\d+)\[label = "(\w+)"', graph)
     }
     edges = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", graph)} - {("reports", "reports")}

@@ -15,6 +15,7 @@ from support.workflows import PAIRS, editing, new_workflow, pending, reduced_dem
 
 PSI4, FILTERED = (f"injections/runs/badly-cut/snr12/psi4~{model}.npz" for model in ("psi4", "d2h-ffi"))
 BATCHES = {f"runs/mock-event/small/psi4/{number}.npz" for number in (0, 1)}
+REPORTS = {"table", "figure", "export_posteriors", "report_event"}
 
 
 @pytest.fixture(scope="module")
@@ -107,11 +108,20 @@ def test_a_changed_psd_file_even_with_its_old_date(folder):
     )
 
 
+def test_other_psds_and_resolutions_need_no_sampling(folder):
+    with editing(folder / "config/events/simulated.yaml") as event:
+        event["other_psds"] = {"same": {"H1": "H1 psd.txt"}}
+    with editing(folder / "config/catalogues/small.yaml") as catalogue:
+        catalogue["defaults"]["other_resolutions"] = ["../../coarse"]
+    shutil.copytree(folder / "runs", folder / "coarse")
+    assert set(pending(folder)) == {"combine", "examine_catalogue", *REPORTS}
+
+
 def test_new_subsets_and_weights_need_no_sampling(folder):
     with editing(folder / "config/catalogues/small.yaml") as catalogue:
         catalogue["subsets"]["high"] = {"where": "omega_1 > 0.88", "weight_by": "mass_mu"}
         catalogue["defaults"]["weight"] = 3
-    assert set(pending(folder)) == {"combine", "table", "figure", "export_posteriors"}
+    assert set(pending(folder)) == {"combine", "examine_catalogue", *REPORTS}
 
 
 def after_editing(folder, module, addition):
@@ -134,11 +144,7 @@ def test_an_edit_to_a_figure(folder):
 
 
 def test_an_edit_to_the_table_format(folder):
-    assert set(after_editing(folder, "reporting/table.py", "EDITED = True\n")) <= {
-        "table",
-        "figure",
-        "export_posteriors",
-    }
+    assert set(after_editing(folder, "reporting/table.py", "EDITED = True\n")) <= REPORTS
 
 
 def test_a_comment_in_the_likelihood(folder):
@@ -169,8 +175,9 @@ def test_the_report_holds_every_table_and_figure_with_its_caption(folder):
     run("snakemake", "--report", "report.html", cwd=folder)
     page = (folder / "report.html").read_text()
     outputs = [*folder.glob("results/demo/tables/*.html"), *folder.glob("results/demo/figures/*.png")]
-    assert len(outputs) == 15 and all(file.name in page for file in outputs)
+    assert len(outputs) == 16 and all(file.name in page for file in outputs)
     assert "Injection recovery" in page and "interval of the total mass against SNR" in page
+    assert re.search(r"For mock-event, ln B of small against noise is .*reports/mock-event.html", page)
     assert "System Message" not in page  # how a fault in a caption or a category shows
 
 
@@ -186,7 +193,7 @@ def test_a_new_description_reruns_reports_alone(folder):
         catalogue["description"] = "synthetic, in other words"
     with editing(folder / "config/events/simulated.yaml") as event:
         event["description"] = "simulated, in other words"
-    assert set(pending(folder)) == {"table", "figure", "export_posteriors"}
+    assert set(pending(folder)) == REPORTS
 
 
 def test_a_printed_line_of_each_step_gives_the_same_files_by_hand(built):

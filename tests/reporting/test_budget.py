@@ -1,0 +1,73 @@
+"""A verdict's budget and its words, from made-up shifts."""
+
+import pytest
+
+from psi4pe.inference.checks.records import Checked, Coherence, Seen, Shift, Shifts
+from psi4pe.inference.run import Run
+from psi4pe.reporting import budget
+from psi4pe.reporting.check_tables import budget_cells
+from psi4pe.reporting.fitted import Fitted, coherence_findings
+from psi4pe.reporting.subjects import Group
+
+
+def shifts(missing, **terms):
+    measured = [
+        Shift(term=term, name=str(number), description="", value=value, error=0.01)
+        for term, values in terms.items()
+        for number, value in enumerate(values)
+    ]
+    return Shifts(measured=measured, missing=dict.fromkeys(missing, "why"))
+
+
+def model(name, value, state=None):
+    sees, blind = (Seen(snr=9, log_bayes_factor=v, log_bayes_factor_error=0.1, sine_gaussian_snr=4) for v in (30, 0))
+    found = state and Coherence(
+        state=state, log_bayes_factor=value, log_coherence=-3, detectors={"H1": blind, "L1": sees}
+    )
+    run = Run({"comoving": value}, {"comoving": 0.1}, 0.0, {}, {}, {"findings": []})
+    return Fitted(name, Group(name, "psi4", ""), run, Checked(coherence=found))
+
+
+OURS = shifts(["radius", "resolution"], psd=[14.0, -2.0], crop=[0.5, -4.0])
+THEIRS = shifts([], psd=[11.0, -1.0])
+
+
+def test_what_moves_both_sides_cancels_and_what_is_missing_is_never_zero():
+    verdict = budget.with_budget(-20.0, 0.1, "", OURS, THEIRS)
+    assert verdict.terms == {"psd": 3.0, "radius": None, "crop": 4.0} and verdict.systematic_error == 5.0
+    assert budget_cells(verdict)["Radius"] == "missing" and verdict.as_row()["radius_error"] is None
+    assert verdict.standing.endswith("not in the error: radius.") and budget.size_of(0.001) == "<0.01"
+    assert budget.with_budget(-20.0, 0.1, "", OURS, shifts(["psd"])).terms["psd"] is None
+    unchecked = budget.with_budget(-20.0, 0.1, "", None, None)
+    assert unchecked.systematic_error is unchecked.survives is None and "not known" in unchecked.standing
+
+
+@pytest.mark.parametrize(
+    ("value", "survives", "words"),
+    [
+        (7.3, "yes", "E favours stars over black holes"),
+        (-7.1, "marginal", "E marginally favours black holes over stars"),
+        (4.9, "no", "E does not tell stars from black holes"),
+    ],
+)
+def test_a_verdict_survives_only_if_all_the_terms_together_cannot_reverse_it(value, survives, words):
+    verdict = budget.with_budget(value, 0.1, "", OURS, THEIRS)
+    assert verdict.survives == survives and budget.sentence("E", model("stars", 0), verdict, "coherent").startswith(
+        words
+    )
+    assert "means nothing" in budget.sentence("E", model("stars", 0), verdict, "incoherent")
+    assert budget.standing(verdict, "incoherent").startswith("Do not quote")
+
+
+@pytest.mark.parametrize(
+    ("best", "other", "warning"),
+    [
+        ("coherent", "incoherent", None),
+        ("one-detector", "incoherent", "incoherent"),
+        ("incoherent", "coherent", "incoherent"),
+        ("one-detector", "no-signal", "one-detector: only L1 sees the signal, and H1 can neither"),
+    ],
+)
+def test_the_best_model_speaks_for_the_event_unless_it_cannot_tell(best, other, warning):
+    found = coherence_findings([model("other", 20, other), model("best", 50, best)])
+    assert [each.startswith(warning) for each in found] == [True] * bool(warning)
