@@ -138,6 +138,12 @@ def test_the_event_is_no_transient_but_one_at_another_time_may_be_the_event():
     assert "L1 has one at the same time" in conditioned([("H1", 0.5, 15), ("L1", 0.505, 12)])[1][0]
 
 
+def test_a_psd_that_is_too_low_makes_no_transient(tmp_path):
+    file = simulated.write_psd(tmp_path / "psd.txt")
+    np.savetxt(file, np.loadtxt(file) * [1, 1 / 2.8])
+    assert {each.split(":")[0] for each in conditioned([], psd={"H1": file})[1]} == {"poor-whitening"}
+
+
 def test_gaussian_noise_loses_one_unit_of_power_for_each_direction_that_is_gated():
     noise = [gaussian_noise(replace(QUIET, gates=(Gate("H1", 0.2, 0.7),)), seed) for seed in range(10)]
     lost = np.mean([np.linalg.norm((each.spectrum * each.whitener - each.whitened)[0]) ** 2 for each in noise])

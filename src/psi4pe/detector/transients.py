@@ -18,6 +18,7 @@ from psi4pe.waveforms.template import Grid, Template
 _LOUD, _QUIET = 8.0, 5.5
 # On the window's slopes, power that leaks from strong lines can pass for a transient of SNR 10.
 _LOUD_ON_SLOPES = 30.0
+_MEDIAN_SNR = math.sqrt(2 * math.log(2))
 _QUALITIES = (3.0, 6.0, 12.0)
 # The event itself arrives this near gps, in seconds. Its flanks are no peaks over _APART.
 NEAR_EVENT, _APART = 0.125, 0.1
@@ -49,6 +50,7 @@ def _loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
     for quality in _QUALITIES:
         for frequency in np.geomspace(low, high, 2 + math.ceil(quality * math.log(high / low))):
             snr = sine_gaussian_snrs(network.whitened[row], grid, np.array([frequency]), quality, size)[0]
+            snr /= max(1.0, np.median(snr) / _MEDIAN_SNR)  # a PSD that is too low makes no transient
             louder = snr > best[0]
             best[0, louder], best[1:, louder] = snr[louder], [[frequency], [quality / (math.pi * frequency)]]
     return network.start_time - network.gps + np.arange(size) * grid.duration / size, best[0], best[1], best[2]
