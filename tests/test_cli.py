@@ -68,8 +68,14 @@ def test_the_number_of_cores_changes_no_byte_and_the_log_is_clean(folder, settin
     for cores in (1, 3):
         options = ("--outdir", cores, "--cores", cores, "--nlive", 64, "--settings", "settings.yaml")
         output = run("psi4pe", "analyse", "event.yaml", "runs.yaml", *options, cwd=folder).stdout
-        lines = [line for line in output.splitlines() if not re.match(r"ln [BL] |Results are|warning: [a-z-]+: ", line)]
-        assert 0 < len(lines) <= 8 and all(re.fullmatch(r"(surveying|sampling): \d+%", line) for line in lines), output
+        lines = [
+            line
+            for line in output.splitlines()
+            if not re.match(r"ln [BL] |H1 SNR |Results are|warning: [a-z-]+: ", line)
+        ]
+        assert 0 < len(lines) <= 12 and all(
+            re.fullmatch(r"(surveying|sampling|checking): \d+%", line) for line in lines
+        ), output
     for file in (folder / "1").iterdir():
         assert file.read_bytes() == (folder / "3" / file.name).read_bytes(), file.name
 

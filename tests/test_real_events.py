@@ -2,21 +2,25 @@
 
 import csv
 import json
+import re
 
 import bilby
 import numpy as np
 import pytest
 import yaml
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import Event, StrainFile
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
+from psi4pe.detector.strain import read_strain
+from psi4pe.errors import InputError
 from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.sampler import fast
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms.template import Template
 from support import accuracy, independent, run, simulated
 
+BAND = {"detectors": ["H1", "L1"], "frequency_band": [20, 400]}
 EVENTS = {
     "GW150914": {"gps": 1126259462.4, "detectors": ["H1", "L1"], "frequency_band": [20, 512]},
     "GW190521": {"gps": 1242442967.4, "detectors": ["H1", "L1", "V1"], "frequency_band": [11, 512]},
@@ -145,9 +149,36 @@ def test_compare_gives_the_known_verdict_on_gw190521(mirror, tmp_path):
     content = json.loads((tmp_path / "comparison.json").read_text())
     assert content["verdicts"]["boson-star-head-on"]["log_bayes_factor"] == pytest.approx(-26.8, abs=1)
     assert content["models"]["black-holes"]["log_bayes_factor"]["comoving"] == pytest.approx(76.2, abs=0.3)
-    assert content["warnings"] == []
+    (warning,), verdict = content["warnings"], content["verdicts"]["boson-star-head-on"]
+    assert warning.startswith("poor-fit") and "head-on" in warning and content["coherence"] == "coherent"
+    # Full reruns give 3.84, 0.66 and 0.07.
+    assert verdict["budget"] == pytest.approx({"psd": 3.84, "radius": 0.66, "crop": 0.07}, abs=0.3)
 
 
+def test_a_blip_in_real_noise_is_incoherent_and_a_real_glitch_is_named(mirror, tmp_path, monkeypatch):
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    with pytest.raises(InputError, match=r"H1 has a loud transient 0\.6\d s before gps") as error:
+        condition(Event(**(glitchy := BAND | {"name": "GW191230_180458", "gps": 1261764307.4})), tmp_path)
+    assert (
+        condition(Event(**glitchy, **yaml.safe_load(re.search("gates: .*", str(error.value))[0])), tmp_path).findings
+        == []
+    )
+
+    noise = condition(Event(**(quiet := BAND | {"name": "GW170823", "gps": 1187529240.0})), tmp_path).network
+    strain = read_strain(StrainFile(path=mirror / "strain/GW170823/L1.hdf5"), "L1", noise.gps - 128, noise.gps + 128)
+    (strain + simulated.blip(noise.only(["L1"]), strain.times.value, 0.0, 14, 60, 0.012)).write(tmp_path / "L1.hdf5")
+    (tmp_path / "event.yaml").write_text(yaml.safe_dump(quiet | {"strain": {"L1": "L1.hdf5"}}))
+    folder, crop = SIMULATIONS["GW190521"]
+    entry = {"name": "run", "path": str(mirror / "nr" / folder), **READING, **crop}
+    (tmp_path / "runs.yaml").write_text(yaml.safe_dump({"name": "runs", "simulations": [entry]}))
+    said = run("psi4pe", "analyse", "event.yaml", "runs.yaml", "--outdir", "out", "--nlive", 100, cwd=tmp_path).stdout
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    alone = {name: each["log_bayes_factor"] for name, each in summary["coherence"]["detectors"].items()}
+    assert "warning: incoherent" in said and "Only L1 sees" in summary["warnings"][0]
+    assert abs(alone["H1"]) < 1 and alone["L1"] > summary["log_bayes_factor"]["comoving"] + 2 > 20
+
+
+@pytest.mark.system
 def test_compare_finds_the_published_masses_spin_and_distance_of_gw170823(mirror, tmp_path):
     run(
         "psi4pe", "compare", "GW170823", "--outdir", tmp_path, env={"PSI4PE_MIRROR": mirror, "XDG_CACHE_HOME": tmp_path}

@@ -72,7 +72,11 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
     released, old = tables(folder), read_runs(folder / "results/demo/models/mock-event/small/psi4.npz")["small"]
     reports = [f"table_{name}" for name in ("injections", "model_selection", "parameters", "simulations", "warnings")]
     targets = [f"results/demo/tables/{name.removeprefix('table_')}.csv" for name in reports]
+    with editing(folder / "config/studies/demo.yaml") as study:
+        study["checks"] = False  # the release made none
     output = run("snakemake", *targets, "--force", "--allowed-rules", *reports, cwd=folder).stdout
+    with editing(folder / "config/studies/demo.yaml") as study:
+        del study["checks"]
     assert "5 of 5 steps" in output and tables(folder).keys() == released.keys()
     for name, text in tables(folder).items():  # later columns come after the release's
         expected = cells(released[name])

@@ -215,7 +215,7 @@ def test_a_printed_line_of_each_step_gives_the_same_files_by_hand(built):
     finally:
         shutil.rmtree(results)
         kept.rename(results)
-    assert len(lines) == 27
+    assert len(lines) == 30
 
 
 def test_the_manuals_own_rule(folder):

@@ -168,8 +168,8 @@ def other_psds(w):
 
 def command_for(w):
     """That of an event's page."""
-    given = [f"{key}={value}" for key in ("nlive", "seed") if (value := getattr(studies.config, key)) is not None]
-    return " ".join([f"snakemake results/{w.study}/reports/{w.event}.html", *["--config"] * bool(given), *given])
+    sampler = settings_of(w).sampler
+    return f"snakemake results/{w.study}/reports/{w.event}.html --config nlive={sampler.nlive} seed={sampler.seed}"
 
 
 def table(stem):

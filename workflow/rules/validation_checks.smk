@@ -58,7 +58,7 @@ rule validation_budget:
     """One side of a budget, as the checks measure it and by full reruns. {case} is a simulation, or black-holes."""
     input:
         data=lambda _: data_for(validation().budget.event),
-        psds=lambda _: data_for(validation().budget.event).replace("/data/", "/psds/"),
+        psds=lambda w: f"results/validation/psds/{study_of(w).event(validation().budget.event).name}.npz",
         catalogue=lambda w: file_of(w, budget_catalogue()),
         downloads=lambda w: receipts(w, budget_catalogue()),
     output:

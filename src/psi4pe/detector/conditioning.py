@@ -23,16 +23,17 @@ from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
 
 _USUAL_RATE = 4096.0
+# A transient this loud is named even if no gate cures the data.
+_SWAMPING_SNR = 30.0
 
 
 class Conditioned(NamedTuple):
     network: Network
     findings: list[str]
     inputs: dict[str, Any]  # the checksum of each file read, and the event's settings
-    roll_off: float  # seconds at each end that the window weakens
 
     def to_record(self) -> Record:
-        return self.network.to_record(findings=self.findings, inputs=self.inputs, roll_off=self.roll_off)
+        return self.network.to_record(findings=self.findings, inputs=self.inputs)
 
 
 def tukey(size: int, event: Event) -> Real:
@@ -68,7 +69,7 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
             network, findings, files = _from_strain(event, downloads)
     inputs: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
     inputs |= {str(file): sha256(file) for file in [*files, *spectra.values()]}
-    return Conditioned(network, findings + transients.gates_at_event(network), inputs, event.roll_off)
+    return Conditioned(network, findings + transients.gates_at_event(network), inputs)
 
 
 def _gates(event: Event) -> tuple[Gate, ...]:
@@ -167,10 +168,11 @@ def _noise_findings(event: Event, detector: str, network: Network) -> list[str]:
         findings = whitening_findings(event, detector, network)
     except InputError:
         found = transients.find(network, detector, event.roll_off, at_event=True)
-        whitening_findings(event, detector, network, [each.gate for each in found])
+        if not found or found[0].snr < _SWAMPING_SNR:
+            whitening_findings(event, detector, network, [each.gate for each in found])
         raise InputError(
-            f"loud-transient: {transients.described(network, found)}\nIt swamps the segment, though the PSD suits the "
-            "rest. If it is the signal itself, set check_whitening: false."
+            f"loud-transient: {transients.described(network, found)}\nIt swamps the segment. If it is the signal "
+            "itself, set check_whitening: false."
         ) from None
     whitened, window = network.whitened[event.detectors.index(detector)], tukey(network.grid.size, event)
     found = transients.find(network, detector, event.roll_off)

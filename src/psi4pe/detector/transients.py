@@ -23,7 +23,7 @@ _QUALITIES = (3.0, 6.0, 12.0)
 # The event itself arrives this near gps, in seconds. Its flanks are no peaks over _APART.
 NEAR_EVENT, _APART = 0.125, 0.1
 _CROSSING = 0.03
-_MOST_STEPS, _LONGEST = 24, 1.5
+_MOST_STEPS, _LONGEST, _GROWTH = 24, 1.0, 0.1
 # The share of a signal's squared SNR that a gate may take unremarked.
 _HIDDEN_SHARE = 0.01
 
@@ -62,6 +62,10 @@ def loudest_at_event(network: Network) -> list[float]:
     return [float(snr[np.abs(times) <= NEAR_EVENT].max()) for times, snr, *_ in found]
 
 
+def _too_long(found: Sequence[Transient], network: Network) -> bool:
+    return sum(each.gate.end - each.gate.start for each in found) > min(_LONGEST, 0.4 * network.grid.duration)
+
+
 def find(network: Network, detector: str, roll_off: float, *, at_event: bool = False) -> list[Transient]:
     """Loudest first. Each is gated before the next is sought, since a loud one rings throughout the segment."""
     alone, found = network.only([detector]), list[Transient]()
@@ -79,11 +83,12 @@ def find(network: Network, detector: str, roll_off: float, *, at_event: bool = F
         start, end = times[at] - reach[at] - 0.01, times[at] + reach[at] + 0.01
         if remnant[at]:
             old = found[number := int(gaps[:, at].argmin())].gate
-            start, end = min(start, old.start - 0.01), max(end, old.end + 0.01)
+            more = max(0.01, _GROWTH * (old.end - old.start))
+            start, end = min(start, old.start - more), max(end, old.end + more)
             found[number] = found[number]._replace(gate=Gate(detector, start, end))
         else:
             found.append(Transient(times[at], float(snr[at]), frequency[at], Gate(detector, start, end)))
-        if sum(each.gate.end - each.gate.start for each in found) > min(_LONGEST, 0.4 * network.grid.duration):
+        if _too_long(found, network):
             break
     return found
 
@@ -110,6 +115,8 @@ def described(network: Network, found: Sequence[Transient]) -> str:
         times, snr, *_ = _loudest(network, row)
         if other != detector and snr[np.abs(times - first.time) < _CROSSING].max() > max(_QUIET, first.snr / 6):
             text += f" {other} has one at the same time, so it may be a signal: check gps."
+    if _too_long(found, network):
+        return f"{text} No short gate removes it. Move the segment's ends, leave {detector} out, or set gates by hand."
     setting = as_setting([*network.gates, *(each.gate for each in found)], network.gps)
     return f"{text} If it is a glitch, remove it with this line in the event file: {setting}"
 

@@ -21,7 +21,7 @@ from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.files import all_or_nothing, atomic, write_json
 from psi4pe.reporting import drawings, marks, names
-from psi4pe.reporting.fitted import Fitted, coherence_findings, fit_findings
+from psi4pe.reporting.fitted import Fitted, coherence_findings
 from psi4pe.reporting.subjects import Group, Models, OneEvent, Runs, Sources
 
 
@@ -116,8 +116,7 @@ def summarise(
     """Write one model's summary.json, bilby result, corner plot and best fit."""
     run, (network, meta), formalism = read_run(model), read_data(data), origins["formalism"]
     checked = next(iter(read_checked(examined).values())) if examined else Checked()
-    fitted = Fitted("", Group("", formalism, ""), run, checked)
-    run.info["findings"] += [*coherence_findings([fitted]), *fit_findings(fitted)]
+    run.info["findings"] += coherence_findings([Fitted("", Group("", formalism, ""), run, checked)])
     warn_all(run.info["findings"])
     simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())
     found = [f"{finding} ({name})" for name, each in simulations for finding in each.meta["findings"]]

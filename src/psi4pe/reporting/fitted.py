@@ -67,7 +67,12 @@ def in_brief(checked: Checked) -> str:
             f"{d} SNR {number(each.snr)}, ln B {number(each.log_bayes_factor)}" for d, each in found.detectors.items()
         ]
         parts = [*alone, found.state + f" ({number(found.log_coherence, '+z.1f')})" * (len(alone) > 1)]
-    parts.append(f"residual {chance(checked.residual.p_value) if checked.residual else 'not tested'}")
+    p_value = checked.residual.p_value if checked.residual else None
+    parts.append(
+        "residual not tested"
+        if p_value is None
+        else f"residual {chance(p_value)}" + ", a poor fit" * (p_value < POOR_FIT)
+    )
     return "; ".join(parts) + (f". Each ln B here is {found.note}." if found and found.note else "")
 
 

@@ -2,12 +2,11 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from psi4pe import simulations
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output, Psds
 from psi4pe.config.catalogue import load_catalogue
-from psi4pe.config.event import Event
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import Network, read_data
 from psi4pe.errors import InputError, concerning
@@ -28,8 +27,9 @@ from psi4pe.waveforms.modes import Modes
 _Models = Annotated[Path, "From the step combine or combine-black-holes."]
 
 
-def _residual(run: Run, network: Network, meta: dict[str, float]) -> Residual | None:
-    return residual_of(network, run.fit, meta.get("roll_off", Event.model_fields["roll_off"].default))
+def _residual(run: Run, network: Network, meta: dict[str, Any]) -> Residual | None:
+    settings = next(each for name, each in meta["inputs"].items() if name.startswith("event "))
+    return residual_of(network, run.fit, settings["roll_off"])
 
 
 def _member(

@@ -21,7 +21,7 @@ from psi4pe.reporting.drawings import Trace
 from psi4pe.reporting.event_tables import shown_interval
 from psi4pe.reporting.fitted import Fitted, event_state, leading
 from psi4pe.reporting.page import figures, layout
-from psi4pe.reporting.page.layout import Image, Rows, Section
+from psi4pe.reporting.page.layout import Image, Part, Rows, Section
 from psi4pe.reporting.subjects import Event, MemberRuns, named, origins
 from psi4pe.reporting.table import number, plus_minus
 
@@ -106,8 +106,8 @@ class Page:
         ]
         reading = "A verdict is the simulations' ln B less the black holes', under the comoving distance prior."
         missing = " ".join(f"The {term} term is missing: {why}." for term, why in reasons)
-        parts = [f"{reading} {budget.READING}", images, Rows(table), missing]
-        return Section("budget", "Error budget", [*parts, Rows(details, "What each variation does to ln B")])  # type: ignore[list-item]
+        parts: list[Part] = [f"{reading} {budget.READING}", images, Rows(table), missing]
+        return Section("budget", "Error budget", [*parts, Rows(details, "What each variation does to ln B")])
 
     def data(self) -> Section:
         network, models = self.network, leading(self.models)
@@ -119,11 +119,11 @@ class Page:
             " Gates are hatched." * bool(network.gates),
         )
         is_checked = any(each.checked.coherence or each.checked.residual for each in models)
-        checks: list[str | Rows] = [
+        checks: list[Part] = [
             Rows([check_tables.detector_cells(each) for each in models]),
             *check_tables.detector_notes(models),
         ]
-        parts: list[str | Rows | list[Image]] = [
+        parts: list[Part] = [
             f"The SNR of a sine-Gaussian at each time and frequency, round GPS {network.gps}.{gated}",
             pictures,
             f"Whitened data below {top:.0f} Hz in grey with each best fit, and what that leaves on a band of ±2σ.",
@@ -191,8 +191,13 @@ class Page:
             "Each simulation on its own. Its bar includes its verdict's systematic error, where that was measured. A "
             "verdict counts for or against these runs, and not their whole kind."
         )
-        parts = [Rows(table), text * bool(found), [image for image, _ in found], *(rows for _, rows in found)]
-        return Section("evidence", "Evidence across the catalogue", parts)  # type: ignore[arg-type]
+        parts: list[Part] = [
+            Rows(table),
+            text * bool(found),
+            [image for image, _ in found],
+            *(rows for _, rows in found),
+        ]
+        return Section("evidence", "Evidence across the catalogue", parts)
 
     def _settings(self) -> Iterator[dict[str, str]]:
         for model in self.drawn:
@@ -212,7 +217,7 @@ class Page:
         versions = ", ".join(
             f"{name} {each}" for name, each in self.models[0].run.info["provenance"]["versions"].items()
         )
-        parts: list[str | Rows] = [
+        parts: list[Part] = [
             f"Made with {versions}.",
             Rows([*self._settings(), *entries], "Settings, priors and seeds"),
         ]

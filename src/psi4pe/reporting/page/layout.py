@@ -16,10 +16,13 @@ class Rows(NamedTuple):
     folded: str = ""  # the line that stands for them until they are opened
 
 
+Part = str | Rows | list[Image]  # a paragraph, a table or a row of figures
+
+
 class Section(NamedTuple):
     key: str
     title: str
-    parts: Sequence[str | Rows | list[Image]]  # paragraphs, tables and rows of figures
+    parts: Sequence[Part]
 
 
 _STYLE = """
