@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.event import Event
+from psi4pe.detector import conditioning, psd, screening
 from psi4pe.detector.network import Network
+from psi4pe.detector.segment import tukey, wide_span
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import sources, store
 from psi4pe.plumbing.arrays import Real
@@ -38,19 +40,17 @@ class Alternatives:
 
 def _supplied(event: Event, name: str, network: Network, scale: float) -> Real:
     """A detector that the set leaves out keeps its PSD."""
-    from psi4pe.detector import conditioning, psd
-
     varied = network.psd / scale
     for detector, file in event.other_psds[name].items():
         sources.fetch_if_listed(file)
         varied[network.detectors.index(detector)] = psd.read_psd(file, network.grid, amplitude=None)
         with concerning(file):
-            conditioning.whitening_findings(event, detector, replace(network, psd=varied))
+            screening.whitening_findings(event, detector, replace(network, psd=varied))
     return varied
 
 
 def _estimated(event: Event, downloads: Path, network: Network) -> tuple[dict[str, Real], str]:
-    from psi4pe.detector import conditioning, estimation, segment
+    from psi4pe.detector import estimation
     from psi4pe.detector.strain import read_strain
 
     if event.simulated:
@@ -58,13 +58,13 @@ def _estimated(event: Event, downloads: Path, network: Network) -> tuple[dict[st
     is_own = event.psd_estimate == "smooth" and not (event.psd or event.asd)
     rows: dict[int | None, list[Real]] = {half: [] for half in _ESTIMATES if half is not None or not is_own}
     for detector in event.detectors:
-        strain = read_strain(conditioning.find_strain(event, detector, downloads), detector, *segment.wide_span(event))
+        strain = read_strain(conditioning.find_strain(event, detector, downloads), detector, *wide_span(event))
         on_source = conditioning.on_source(strain, detector, event)
         for half in list(rows):
             try:
                 with np.errstate(divide="raise", invalid="raise"):
                     rows[half].append(estimation.smooth_psd(strain, on_source, network.grid, half)[0])
-                conditioning.whitening_findings(
+                screening.whitening_findings(
                     event, detector, replace(network.only([detector]), psd=rows[half][-1][None])
                 )
             except (InputError, FloatingPointError):
@@ -75,12 +75,10 @@ def _estimated(event: Event, downloads: Path, network: Network) -> tuple[dict[st
 
 def alternatives(event: Event, downloads: Path, network: Network) -> Alternatives:
     """``network`` holds the event's conditioned data."""
-    from psi4pe.detector.conditioning import tukey
-
     legacy = event.window_normalisation == "legacy" and not event.simulated
     scale = float(np.mean(tukey(network.grid.size, event) ** 2)) if legacy else 1.0
     with concerning(f"event {event.name}"):
         supplied = {name: _supplied(event, name, network, scale) for name in event.other_psds}
         estimated, lacking = _estimated(event, downloads, network)
     inputs = {str(file): sha256(file) for file in event.other_files}
-    return Alternatives({name: scale * psd for name, psd in (estimated | supplied).items()}, lacking, inputs)
+    return Alternatives({name: scale * each for name, each in (estimated | supplied).items()}, lacking, inputs)

@@ -1,6 +1,6 @@
 """From an event file to windowed strain segments and their PSDs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,23 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psi4pe.config.event import Event, StrainFile
-from psi4pe.detector import injection, psd, transients, whitening
+from psi4pe.detector import injection, psd, screening, transients
 from psi4pe.detector.dropouts import constant_runs, spans
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
-from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span
+from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span, tukey
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import sources
-from psi4pe.plumbing.arrays import Complex, Real, ramp
+from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.files import sha256
 from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
 
 _USUAL_RATE = 4096.0
-# A transient this loud is named even if no gate cures the data.
-_SWAMPING_SNR = 30.0
 
 
 class Conditioned(NamedTuple):
@@ -34,11 +32,6 @@ class Conditioned(NamedTuple):
 
     def to_record(self) -> Record:
         return self.network.to_record(findings=self.findings, inputs=self.inputs)
-
-
-def tukey(size: int, event: Event) -> Real:
-    samples, rise = np.arange(size), event.roll_off / event.duration * (size - 1)
-    return ramp(samples, 0, rise) * ramp(samples, size - 1, size - 1 - rise)
 
 
 def find_strain(event: Event, detector: str, downloads: Path) -> StrainFile:
@@ -146,56 +139,13 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
     window = tukey(grid.size, event)
     for detector, whitened in zip(event.detectors, network.whitened, strict=True):
         with concerning(origins[detector]):
-            findings += _gap_findings(event, detector, constant.get(detector), whitened, network)
+            findings += screening.gap_findings(event, detector, constant.get(detector), whitened, network)
     network = replace(network, gates=_gates(event))
     for detector in event.detectors:
-        findings += _noise_findings(event, detector, network)
+        findings += screening.noise_findings(event, detector, network)
     if event.window_normalisation == "legacy":
         network = replace(network, psd=network.psd * np.mean(window**2))
     return network, findings
-
-
-def whitening_findings(event: Event, detector: str, network: Network, more: Sequence[Gate] = ()) -> list[str]:
-    """Of the data outside their gates, and outside ``more``."""
-    network = replace(network, gates=(*network.gates, *more))
-    window = tukey(network.grid.size, event) * ~network.in_gates(detector, network.times)
-    return whitening.whitening_findings(detector, network, window) if event.check_whitening else []
-
-
-def _noise_findings(event: Event, detector: str, network: Network) -> list[str]:
-    """Name a transient where it is the cause, and the PSD only where it is not."""
-    try:
-        findings = whitening_findings(event, detector, network)
-    except InputError:
-        found = transients.find(network, detector, event.roll_off, at_event=True)
-        if not found or found[0].snr < _SWAMPING_SNR:
-            whitening_findings(event, detector, network, [each.gate for each in found])
-        raise InputError(
-            f"loud-transient: {transients.described(network, found)}\nIt swamps the segment. If it is the signal "
-            "itself, set check_whitening: false."
-        ) from None
-    whitened, window = network.whitened[event.detectors.index(detector)], tukey(network.grid.size, event)
-    found = transients.find(network, detector, event.roll_off)
-    if not found or whitening.is_noise_free(whitened, network, window):
-        return findings
-    rest = whitening_findings(event, detector, network, [each.gate for each in found]) if findings else []
-    return [f"loud-transient: {transients.described(network, found)}", *rest]
-
-
-def _gap_findings(event: Event, detector: str, constant: str | None, whitened: Complex, network: Network) -> list[str]:
-    """Refuse a segment with a gap, unless it is an injection with no noise at all."""
-    window, gap = tukey(network.grid.size, event), constant
-    if gap is None and (runs := whitening.silent_runs(whitened, network, window)):
-        gap = f"fall silent from about {spans(runs, network.start_time, network.grid.sampling_frequency)}"
-    if gap is None or whitening.is_noise_free(whitened, network, window):
-        return []
-    text = f"the {detector} data {gap}, inside the segment. The likelihood would take a filled gap for data"
-    if event.check_whitening:
-        raise InputError(
-            f"{text}. Use other data, move the segment's ends with duration and post_trigger, or leave {detector} out. "
-            "To go on regardless, set check_whitening: false."
-        )
-    return [f"filled-gap: {text}, so ln B is not to be trusted."]
 
 
 def on_source(strain: Any, detector: str, event: Event) -> slice:

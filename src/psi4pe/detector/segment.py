@@ -1,8 +1,11 @@
-"""Which stretch of time an event needs, and where its strain is looked for."""
+"""Which stretch of time an event needs, its window, and where its strain is looked for."""
 
 import math
 
+import numpy as np
+
 from psi4pe.config.event import Event
+from psi4pe.plumbing.arrays import Real, ramp
 
 # Off-source time on either side of the segment, in segment lengths, when a PSD is estimated.
 _OFF_SOURCE = 32
@@ -27,6 +30,11 @@ def wide_span(event: Event) -> tuple[int, int]:
 def data_span(event: Event, detector: str) -> tuple[int, int]:
     """What is fetched. A detector with a PSD file needs little more than the segment."""
     return _padded(event, 1) if detector in event.psd or detector in event.asd else wide_span(event)
+
+
+def tukey(size: int, event: Event) -> Real:
+    samples, rise = np.arange(size), event.roll_off / event.duration * (size - 1)
+    return ramp(samples, 0, rise) * ramp(samples, size - 1, size - 1 - rise)
 
 
 def mirror_path(event: str, detector: str) -> str:
