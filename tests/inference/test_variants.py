@@ -44,6 +44,14 @@ def test_one_radius_gives_no_variant_and_a_longer_crop_stops_short_of_the_junk(t
     assert max(each.settings.get("before_peak", 0) for each in found) == pytest.approx(308 - 50, abs=5)
 
 
+def test_a_radius_that_the_merger_never_reaches_is_passed_over(tmp_path):
+    for file in layouts.at_radii(tmp_path / "fine", (100, 140, 400)).glob("*r400*"):
+        times, *_ = np.loadtxt(file).T
+        np.savetxt(file, layouts.rows(times - 300, 1e-6 * np.exp(-(((times - 730) / 5) ** 2)) + 0j))  # junk alone
+    found = varied(tmp_path, radius=100, radii=[100, 140])[1]
+    assert [each.description[:8] for each in found if each.term == "radius"] == ["r = 140", "infinity"]
+
+
 def test_another_resolution_that_cannot_be_read_is_an_error(tmp_path):
     layouts.at_radii(tmp_path / "fine", (100,))
     with pytest.raises(InputError, match="other_resolutions, entry 1.*absent does not exist"):

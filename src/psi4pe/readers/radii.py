@@ -129,13 +129,9 @@ def gathered(listings: Sequence[Listing], reading: Reading, after_peak: float | 
             problems.append(error)
     if problems and (reading.radii or not outputs):
         raise problems[0]
-    reach = {
-        radius: min(each.times[-1] for each in output.series.values()) - peak for radius, output in outputs.items()
-    }
-    needed = -math.inf if reading.radii else min(after_peak or _RINGDOWN, max(reach.values()))
-    return Radii(
-        {radius: output for radius, output in outputs.items() if reach[radius] >= needed}, peak
-    ).without_drift()
+    ends = {radius: min(each.times[-1] for each in output.series.values()) for radius, output in outputs.items()}
+    needed = -math.inf if reading.radii else min(peak + (after_peak or _RINGDOWN), max(ends.values()))
+    return Radii({radius: outputs[radius] for radius, end in ends.items() if end >= needed}, peak).without_drift()
 
 
 def load(listings: Sequence[Listing], reading: Reading, after_peak: float | None = None) -> Output:

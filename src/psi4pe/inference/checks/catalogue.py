@@ -47,11 +47,8 @@ def chosen(weights: Mapping[str, float], evidences: Mapping[str, Estimate], seed
     prior, count = np.array([weights[name] for name in names]), int(np.clip(len(names) // 20, _FEWEST, _MOST))
     if len(names) <= count:
         return {name: weights[name] for name in names}
-    wanted, chances = (
-        0.75 * _shares(np.log(prior) + [evidences[name][0] for name in names]) + 0.25 * prior,
-        np.ones(len(names)),
-    )
-    free = np.ones(len(names), bool)
+    wanted = 0.75 * _shares(np.log(prior) + [evidences[name][0] for name in names]) + 0.25 * prior
+    chances, free = np.ones(len(names)), np.ones(len(names), bool)
     while True:
         chances[free] = wanted[free] * (count - (~free).sum()) / wanted[free].sum()
         if chances.max() <= 1:
@@ -89,23 +86,17 @@ class Examiner:
         for name, psd in psds.psds.items():
             add("psd", name, name, template, replace(self.network, psd=psd))
         for term, name, description, _, modes in variants:
+            varied = Template(modes, template.model, template.cutoff or DEFAULT_CUTOFF)
             with suppress(InputError) if term == "crop" else concerning(description):
-                add(
-                    term,
-                    name,
-                    description,
-                    Template(modes, template.model, template.cutoff or DEFAULT_CUTOFF),
-                    self.network,
-                )
+                add(term, name, description, varied, self.network)
         found = {each.term for each in measured}
         missing = {term: _WHY.get(term, psds.lacking) for term in TERMS if term not in found}
         return Shifts(measured=tuple(measured), missing=missing)
 
 
 def _summed(weights: Mapping[str, float], values: Mapping[str, Estimate]) -> Estimate:
-    terms, errors = np.array(
-        [(math.log(weight) + values[name][0], values[name][1]) for name, weight in weights.items()]
-    ).T
+    terms = np.array([math.log(weight) + values[name][0] for name, weight in weights.items()])
+    errors = [values[name][1] for name in weights]
     return log_sum(terms), float(np.linalg.norm(_shares(terms) * errors))
 
 
@@ -131,9 +122,8 @@ def shifts(weights: Mapping[str, float], evidences: Mapping[str, Estimate], memb
             by_variation.setdefault((each.term, each.name), {})[name] = each
     measured = []
     for (term, variation), own in by_variation.items():
-        value, error = _summed(
-            shares, dict.fromkeys(shares, (0.0, 0.0)) | {n: (s.value, s.error) for n, s in own.items()}
-        )
+        moved = {name: (own[name].value, own[name].error) if name in own else (0.0, 0.0) for name in shares}
+        value, error = _summed(shares, moved)
         texts = {each.description for each in own.values()}
         description, rerun = texts.pop() if len(texts) == 1 else variation, any(each.rerun for each in own.values())
         if term not in missing:

@@ -33,27 +33,29 @@ class Variant(NamedTuple):
     modes: Modes
 
 
-def _crops(series: Multipoles, first_light: float, base: Modes) -> Iterator[tuple[str, Crop]]:
+def _run_up(series: Multipoles, first_light: float) -> float:
+    return peak_time(with_mirror_modes(series)) - first_light
+
+
+def _crop_variants(series: Multipoles, first_light: float, base: Modes) -> Iterator[Variant]:
     """A longer crop stops short of the junk, and of the end of the output."""
-    crop, peak = Crop(-float(base.times[0]), float(base.times[-1]), base.taper), peak_time(with_mirror_modes(series))
-    before, after, taper = crop.before_peak or 0.0, crop.after_peak or 0.0, crop.taper
+    before, after, taper = -float(base.times[0]), float(base.times[-1]), base.taper
+    peak = peak_time(with_mirror_modes(series))
     earliest = min(peak - first_light - JUNK_LENGTH, *(peak - each.times[0] for each in series.values()))
-    latest = min(each.times[-1] - peak for each in series.values())
-    ends = {
-        "later start": ("before_peak", before, taper + (before - taper) / _FACTOR),
-        "earlier start": ("before_peak", before, max(before, min(_FACTOR * before, earliest))),
-        "earlier end": ("after_peak", after, taper + (after - taper) / _FACTOR),
-        "later end": ("after_peak", after, max(after, min(_FACTOR * after, latest))),
-        "shorter taper": ("taper", taper, taper / _FACTOR),
-        "longer taper": (
-            "taper",
-            taper,
-            min(_FACTOR * taper or _SHORT_TAPER, (taper + min(before, after)) / 2),
-        ),
+    latest, longest = min(each.times[-1] - peak for each in series.values()), (taper + min(before, after)) / 2
+    changes = {
+        "later start": ("before_peak", taper + (before - taper) / _FACTOR),
+        "earlier start": ("before_peak", max(before, min(_FACTOR * before, earliest))),
+        "earlier end": ("after_peak", taper + (after - taper) / _FACTOR),
+        "later end": ("after_peak", max(after, min(_FACTOR * after, latest))),
+        "shorter taper": ("taper", taper / _FACTOR),
+        "longer taper": ("taper", min(_FACTOR * taper or _SHORT_TAPER, longest)),
     }
-    for name, (key, old, new) in ends.items():
-        if abs(math.floor(new) - old) >= _LEAST_CHANGE:
-            yield name, replace(crop, **{key: math.floor(new)})
+    for name, (key, length) in changes.items():
+        crop = replace(old := Crop(before, after, taper), **(keys := {key: math.floor(length)}))
+        if abs(keys[key] - getattr(old, key)) >= _LEAST_CHANGE:
+            with suppress(InputError):
+                yield Variant("crop", name, f"{key} {keys[key]}", keys, tapered(cropped(series, crop), crop.taper))
 
 
 def _other_radii(
@@ -71,32 +73,26 @@ def _other_radii(
         return
     inner, outer = [r for r in finite if r < output.radius], [r for r in finite if r > output.radius]
     inner = [r for r in inner if r >= _INNERMOST * output.radius] or inner[-1:] * (not outer)
-    for name, choices in (
-        ("innermost", inner),
-        ("outermost", outer[::-1]),
-        ("next in", inner[:0:-1]),
-        ("next out", outer),
-    ):
-        yield from ((name, {"radius": radius}) for radius in choices)
+    roles = {"innermost": inner, "outermost": outer[::-1], "next in": inner[:0:-1], "next out": outer}
+    yield from ((name, {"radius": radius}) for name, choices in roles.items() for radius in choices)
     yield "infinity", {"radius": "infinity"}
 
 
 def _radius_variants(
     simulation: Simulation, listings: Sequence[Listing], output: loading.Output, base: Modes
 ) -> list[Variant]:
-    """A radius is passed over if it lacks a mode, or does not cover the crop."""
+    """A radius is passed over if it lacks a mode, does not cover the crop, or ends before the merger reaches it."""
     crop, found = Crop(simulation.before_peak, simulation.after_peak, simulation.taper), dict[str, Variant]()
     for name, keys in _other_radii(simulation, listings, output):
         if name not in found and all(keys != each.settings for each in found.values()):
             with suppress(InputError):
                 other = radii.load(listings, simulation.model_copy(update=keys), crop.after_peak)
                 modes = tapered(cropped(other.series, crop), crop.taper)
-                text = (
-                    f"infinity, {radii.method(**other.extrapolated)}" if other.extrapolated else f"r = {other.radius:g}"
-                )
-                trusted = not any(each.startswith("poor-convergence") for each in other.findings)
-                if modes.indices == base.indices and (trusted or name != "infinity"):
-                    found[name] = Variant("radius", name, text, keys, modes)
+                late = abs(_run_up(other.series, other.first_light) - _run_up(output.series, output.first_light))
+                diverges = name == "infinity" and any(each.startswith("poor-convergence") for each in other.findings)
+                if modes.indices == base.indices and late < JUNK_LENGTH and not diverges:
+                    how = other.extrapolated and f"infinity, {radii.method(**other.extrapolated)}"
+                    found[name] = Variant("radius", name, how or f"r = {other.radius:g}", keys, modes)
     return list(found.values())
 
 
@@ -120,9 +116,4 @@ def variants_of(simulation: Simulation, base: Modes, known: simulations.Known) -
             output = radii.load(listings, simulation, simulation.after_peak)
             series, first_light = output.series, output.first_light
             found += _radius_variants(simulation, listings, output, base)
-    for name, crop in _crops(series, first_light, base):
-        key = "taper" if "taper" in name else "before_peak" if "start" in name else "after_peak"
-        with suppress(InputError):
-            modes, value = tapered(cropped(series, crop), crop.taper), getattr(crop, key)
-            found.append(Variant("crop", name, f"{key} {value:g}", {key: value}, modes))
-    return found
+    return [*found, *_crop_variants(series, first_light, base)]
