@@ -39,6 +39,6 @@ lint: .venv/.dev
 # Replace the committed tables and figures by those of a finished `snakemake open many-events`.
 reference:
 	cp results/open/tables/*.csv results/open/tables/*.md results/open/figures/*.png results/reference/
-	cd results/many-events && for file in tables/verdicts.csv tables/verdicts.md tables/boson_mass.csv \
-		tables/boson_mass.md figures/verdicts.png figures/boson_mass.png; do \
-		cp $$file ../reference/many-events~$${file#*/}; done
+	cd results/many-events && for file in tables/verdicts.csv tables/verdicts.md tables/detectors.csv \
+		tables/detectors.md tables/boson_mass.csv tables/boson_mass.md figures/verdicts.png figures/boson_mass.png; \
+		do cp $$file ../reference/many-events~$${file#*/}; done

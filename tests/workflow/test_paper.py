@@ -86,6 +86,11 @@ def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     assert float(fixed["omega_1"]["lower"]) == 0.895 == float(fixed["omega_1"]["upper"])
     baseline = [row for (model, _), row in selection.items() if model.startswith("IMRPhenomTPHM")]
     assert len(baseline) == 4 and all(row["log_bayes_factor"] == "" and "not quoted" in row["note"] for row in baseline)
+    seen = [row for row in rows("detectors") if row["formalism"] == "psi4"]
+    assert len(seen) == 3 and {(row["coherence"], row["note"]) for row in seen} == {
+        ("coherent", "from 8 of the 28 simulations")
+    }
+    assert "There is no verdict" in (folder / "results/paper/reports/S200114f.html").read_text("utf-8")
     levels = {int(row["nlive"]) for row in rows("simulations")}
     assert len(rows("simulations")) == 56 and min(levels) == 32 < max(levels)
     # Across the family, mass trades against frequency, so the injected mass is sought in the injected member.

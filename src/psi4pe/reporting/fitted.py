@@ -56,7 +56,7 @@ def listed(words: Sequence[str]) -> str:
 
 
 def chance(p_value: float) -> str:
-    return f"p = {p_value:.2g}" if p_value >= 1e-4 else "p < 0.0001"
+    return "p < 0.0001" if p_value < 1e-4 else "p > 0.99" if p_value > 0.99 else f"p = {p_value:.2g}"
 
 
 def in_brief(checked: Checked) -> str:

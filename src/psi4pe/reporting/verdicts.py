@@ -1,5 +1,6 @@
 """Verdicts: each catalogue's ln B less that of black holes."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,14 +9,13 @@ import numpy as np
 
 from psi4pe.config.arguments import FigureFile, TableFile
 from psi4pe.reporting import budget, marks, names, style
-from psi4pe.reporting.fitted import coherence_findings, fit_findings, models_of
+from psi4pe.reporting.fitted import coherence_findings, fit_findings, listed, models_of
 from psi4pe.reporting.subjects import Conditioned, Event, Events, Examined, Models, origins, with_findings
 from psi4pe.reporting.table import Table, plus_minus
 
 _READING = (
     "A verdict is the simulations' ln B less the black holes', under the comoving distance prior; above zero it "
-    "favours the simulations. Its first error is the samplers', one sigma. A second is the systematic one, of the "
-    "terms that could be measured."
+    "favours the simulations. Its first error is the samplers', one sigma. A second is the systematic one."
 )
 
 
@@ -65,8 +65,16 @@ def _series(row: dict[str, Any], rows: Sequence[dict[str, Any]]) -> str:
 
 def _notes(rows: Sequence[dict[str, Any]], events: Sequence[Event]) -> list[str]:
     baselines = dict.fromkeys(row["black_holes"] for row in rows)
+    lacking = dict[tuple[str, str], dict[str, None]]()
+    for row, term in itertools.product(rows, ("psd", "radius", "crop")):
+        if row["systematic_error"] is not None and row[f"{term}_error"] is None:
+            lacking.setdefault((term, row["model"]), {})[row["event"]] = None
     return [
         _READING,
+        *(
+            f"The {term} term of {model} is missing{f' for {listed(list(where))}' * (len(where) < len(events))}."
+            for (term, model), where in lacking.items()
+        ),
         *marks.legend(row["caveat"] for row in rows),
         f"Black holes: {'; '.join(baselines)}.",
         *origins(events),

@@ -19,7 +19,7 @@ from psi4pe.reporting import budget, check_tables, marks, names
 from psi4pe.reporting.budget import Verdict
 from psi4pe.reporting.drawings import Trace
 from psi4pe.reporting.event_tables import shown_interval
-from psi4pe.reporting.fitted import Fitted, event_state, leading
+from psi4pe.reporting.fitted import Fitted, event_state, leading, listed
 from psi4pe.reporting.page import figures, layout
 from psi4pe.reporting.page.layout import Image, Part, Rows, Section
 from psi4pe.reporting.subjects import Event, MemberRuns, named, origins
@@ -55,9 +55,12 @@ class Page:
 
     @cached_property
     def drawn(self) -> list[Fitted]:
-        """Each catalogue once, under its first formalism."""
-        firsts = {each.group.catalogue: each for each in reversed(leading(self.models))}
-        return list(firsts.values())[::-1][:_MOST_DRAWN]
+        """Each catalogue once, under its first formalism. Of too many, the baseline and the best."""
+        firsts = dict[str, Fitted]()
+        for each in self.models:
+            firsts.setdefault(each.group.catalogue, each)
+        ranked = sorted(firsts, key=lambda name: (not firsts[name].is_black_holes, -firsts[name].log_bayes_factor))
+        return [each for name, each in firsts.items() if name in ranked[:_MOST_DRAWN]]
 
     @cached_property
     def verdicts(self) -> list[tuple[Fitted, Verdict]]:
@@ -69,17 +72,14 @@ class Page:
         state, name = event_state(self.models), self.event.name
         if own := [pair for pair in self.verdicts if any(pair[0] is each for each in self.drawn)]:
             best, verdict = max(own, key=lambda pair: pair[0].log_bayes_factor)
-            among = f"Of {len(own)} catalogues, {best.label} does best. " * (len(own) > 1)
+            among = f"Of the catalogues, {best.label} does best. " * (len(own) > 1)
             standing, tone = among + budget.standing(verdict, state), verdict.survives or ""
             tone = "marginal" if tone == "yes" and (state == "one-detector" or verdict.caveat) else tone
             tone = tone if budget.is_quotable(verdict, state) else "no"
             return {"headline": budget.sentence(name, best, verdict, state), "standing": standing, "tone": tone}
         best = max(self.drawn, key=lambda each: each.log_bayes_factor)
-        figure = (
-            "not quoted"
-            if best.run.info.get("refusal")
-            else plus_minus(*best.run.evidence) + " (statistical error alone)"
-        )
+        figure = plus_minus(*best.run.evidence) + " (statistical error alone)"
+        figure = "not quoted" if best.run.info.get("refusal") else figure
         doubt = {"incoherent": ", but the detectors do not see one signal", "one-detector": ", in one detector only"}
         headline = f"For {name}, ln B of {best.label} against noise is {figure}{marks.signs(marks.caveat(best.run))}"
         lacking = "a catalogue" if self.baseline else "black holes"
@@ -94,9 +94,10 @@ class Page:
         ]
         images = [_image(f"Error budget of {m.label}", partial(figures.budget_figure, v, m.label)) for m, v in drawn]
         table = [{"Model": model.label} | check_tables.budget_cells(verdict) for model, verdict in self.verdicts]
-        reasons = dict.fromkeys(
-            (budget.TERM_NAMES[t], why) for _, each in self.verdicts for t, why in each.missing.items()
-        )
+        reasons = dict[tuple[str, str], list[str]]()
+        for model, verdict in self.verdicts:
+            for term, why in verdict.missing.items():
+                reasons.setdefault((budget.TERM_NAMES[term], why), []).append(model.label)
         details = [
             {"Model": model.label, "Term": budget.TERM_NAMES[each["term"]], "Variation": each["variation"]}
             | {"Simulations": number(each["simulations"], "+z.2f"), "Black holes": number(each["black_holes"], "+z.2f")}
@@ -105,7 +106,10 @@ class Page:
             for each in verdict.as_json()["variations"]
         ]
         reading = "A verdict is the simulations' ln B less the black holes', under the comoving distance prior."
-        missing = " ".join(f"The {term} term is missing: {why}." for term, why in reasons)
+        missing = " ".join(
+            f"The {term} term is missing{f' for {listed(which)}' * (len(which) < len(self.verdicts))}: {why}."
+            for (term, why), which in reasons.items()
+        )
         parts: list[Part] = [f"{reading} {budget.READING}", images, Rows(table), missing]
         return Section("budget", "Error budget", [*parts, Rows(details, "What each variation does to ln B")])
 
@@ -114,10 +118,8 @@ class Page:
         rows = list(enumerate(network.detectors))
         pictures = [_image(f"Spectrogram of {d}", partial(figures.spectrogram, network, n)) for n, d in rows]
         fits = [_image(f"Fits and residuals in {d}", partial(figures.fits, network, n, self.drawn)) for n, d in rows]
-        top, gated = (
-            Trace(network, [each.run.fit for each in self.drawn]).top,
-            " Gates are hatched." * bool(network.gates),
-        )
+        top = Trace(network, [each.run.fit for each in self.drawn]).top
+        gated = " Gates are hatched." * bool(network.gates)
         is_checked = any(each.checked.coherence or each.checked.residual for each in models)
         checks: list[Part] = [
             Rows([check_tables.detector_cells(each) for each in models]),
