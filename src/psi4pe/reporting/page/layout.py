@@ -48,6 +48,7 @@ table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabul
 th, td { padding: .25rem .9rem .25rem 0; border-bottom: 1px solid #e2e2e2; text-align: left; vertical-align: top;
          white-space: nowrap }
 th, td:first-child { white-space: normal; overflow-wrap: normal }
+td:first-child { min-width: 8rem }
 td.long { white-space: normal; overflow-wrap: anywhere; min-width: 14rem }
 summary { cursor: pointer; color: #00588a; margin: .4rem 0 }
 pre { background: #f4f4f4; padding: .6rem .9rem; white-space: pre-wrap }
