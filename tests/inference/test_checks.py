@@ -15,7 +15,7 @@ from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.inference.baseline.model import fit
-from psi4pe.inference.checks import binaries, catalogue, coherence
+from psi4pe.inference.checks import binaries, blips, catalogue, coherence
 from psi4pe.inference.checks.records import Shift, Shifts
 from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.reweighting import Reweigher
@@ -112,13 +112,17 @@ def judged(template, network):
     return coherence.judged(run.evidence[0], alone, network, network.whitened_signal(template, run.best_fit))
 
 
-def test_a_signal_is_coherent_and_the_same_in_one_detector_alone_is_not(modes, event):
+def test_a_signal_is_coherent_a_blip_is_not_and_a_signal_in_one_detector_is_called_that(modes, event):
     (data, truth), template, noise = event, Template(modes), gaussian_noise(QUIET, 2)
     found, snrs = judged(template, data), np.linalg.norm(data.whitened_signal(template, truth), axis=1)
     assert found.state == "coherent" and [each.snr for each in found.detectors.values()] == pytest.approx(snrs, abs=2.5)
     glitch = noise.series + (data.series - noise.series) * [[0], [14 / snrs[1]]]
     found = judged(template, replace(data, series=glitch))
+    assert found.state == "one-detector" and found.log_coherence < -2
+    blip = simulated.blip(QUIET.only(["L1"]), noise.times + noise.gps, 0.0, 14, frequency=60, width=0.012)
+    found = judged(template, replace(noise, series=noise.series + np.outer([0, 1], blip)))
     assert found.state == "incoherent" and [each.sees for each in found.detectors.values()] == [False, True]
+    assert blips.blip_snr(replace(QUIET, series=np.outer([0, 1], blip)), 1) == pytest.approx(14, rel=0.002)
     assert judged(template, noise).state == "no-signal"
 
     deaf = replace(data, series=glitch * [[30], [1]], psd=data.psd * [[900], [1]])

@@ -65,7 +65,11 @@ def test_a_verdict_survives_only_if_all_the_terms_together_cannot_reverse_it(val
         ("coherent", "incoherent", None),
         ("one-detector", "incoherent", "incoherent"),
         ("incoherent", "coherent", "incoherent"),
-        ("one-detector", "no-signal", "one-detector: only L1 sees the signal, and H1 can neither"),
+        (
+            "one-detector",
+            "no-signal",
+            "one-detector: only L1 sees the signal, and it would have to come from a blind spot",
+        ),
     ],
 )
 def test_the_best_model_speaks_for_the_event_unless_it_cannot_tell(best, other, warning):

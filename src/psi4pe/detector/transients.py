@@ -42,7 +42,7 @@ def sine_gaussian_snrs(whitened: Complex, grid: Grid, frequencies: Real, quality
     return np.abs(fft.ifft((windows * whitened).astype(np.complex64), size, norm="forward"))
 
 
-def _loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
+def loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
     """Times from gps, and at each the SNR, frequency and half-length of the loudest sine-Gaussian."""
     grid = network.grid
     size, (low, high) = fft.next_fast_len(len(grid.frequencies)), grid.frequencies[[0, -1]]
@@ -56,12 +56,6 @@ def _loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
     return network.start_time - network.gps + np.arange(size) * grid.duration / size, best[0], best[1], best[2]
 
 
-def loudest_at_event(network: Network) -> list[float]:
-    """In each detector, the SNR of the loudest sine-Gaussian where the event is sought."""
-    found = (_loudest(network, row) for row in range(len(network.detectors)))
-    return [float(snr[np.abs(times) <= NEAR_EVENT].max()) for times, snr, *_ in found]
-
-
 def _too_long(found: Sequence[Transient], network: Network) -> bool:
     return sum(each.gate.end - each.gate.start for each in found) > min(_LONGEST, 0.4 * network.grid.duration)
 
@@ -71,7 +65,7 @@ def find(network: Network, detector: str, roll_off: float, *, at_event: bool = F
     alone, found = network.only([detector]), list[Transient]()
     for _ in range(_MOST_STEPS):
         gated = replace(alone, gates=(*alone.gates, *(each.gate for each in found)))
-        times, snr, frequency, reach = _loudest(gated, 0)
+        times, snr, frequency, reach = loudest(gated, 0)
         peaks = snr == maximum_filter1d(snr, 2 * round(_APART / (times[1] - times[0])) + 1)
         peaks &= at_event | (np.abs(times) > NEAR_EVENT)
         gaps = np.array([np.maximum(each.gate.start - times, times - each.gate.end) for each in found] or [times + 1e9])
@@ -112,7 +106,7 @@ def described(network: Network, found: Sequence[Transient]) -> str:
     ]
     text = f"{detector} has a loud transient {', and another '.join(places)}."
     for row, other in enumerate(network.detectors):
-        times, snr, *_ = _loudest(network, row)
+        times, snr, *_ = loudest(network, row)
         if other != detector and snr[np.abs(times - first.time) < _CROSSING].max() > max(_QUIET, first.snr / 6):
             text += f" {other} has one at the same time, so it may be a signal: check gps."
     if _too_long(found, network):

@@ -91,9 +91,11 @@ def _coherence_finding(found: Coherence) -> str:
     if (lone_one := found.detectors[seeing[0]]).log_bayes_factor < SEEN:
         figures = f"It is a transient of SNR {lone_one.sine_gaussian_snr:.0f} that this model does not fit: {figures}"
     rest = f"{listed(others)} can neither confirm nor refute it" if others else "there is no other to confirm it"
+    if others and found.log_coherence < -2:
+        rest = f"it would have to come from a blind spot of {listed(others)}"
     return (
         f"one-detector: only {seeing[0]} sees the signal, and {rest}. {figures.replace(', but', ', and')}. "
-        "Nothing here tells it from a glitch."
+        "It may be a glitch."
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
-from psi4pe.detector.transients import loudest_at_event
+from psi4pe.inference.checks.blips import blip_snr
 from psi4pe.inference.checks.records import SEEN, Coherence, Seen, State
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing.arrays import Complex
@@ -21,6 +21,9 @@ Estimate = tuple[float, float]  # a logarithm, and its error
 _NLIVE = 320
 # Of signals drawn from the prior, Markov's inequality lets at most e^(−this) fall this far below zero.
 DECISIVE = 2.0
+# A glitch and a signal from the other detectors' blind spot have the same coherence, near −4, and differ only in shape.
+# So where one detector alone sees something, the limit is the first if a sine-Gaussian fits it better than the model.
+_LIKE_A_BLIP, _LIKE_THE_MODEL = 1.0, 6.0
 
 
 def quick_evidence(template: Template, network: Network, priors: Priors, seed: int, nlive: int = _NLIVE) -> Estimate:
@@ -35,12 +38,14 @@ def apart(template: Template, network: Network, priors: Priors, together: Estima
 
 
 def _state(together: float, alone: Collection[Seen], log_coherence: float) -> State:
-    seeing = sum(each.sees for each in alone)
+    seeing, limit = [each for each in alone if each.sees], DECISIVE
     if together < SEEN and not seeing:
         return "no-signal"
-    if len(alone) > 1 and log_coherence < -DECISIVE:
+    if len(seeing) == 1:
+        limit = _LIKE_A_BLIP if seeing[0].sine_gaussian_snr > seeing[0].snr else _LIKE_THE_MODEL
+    if len(alone) > 1 and log_coherence < -limit:
         return "incoherent"
-    if seeing == 1 and together - max(each.log_bayes_factor for each in alone) < DECISIVE:
+    if len(seeing) == 1 and together - max(each.log_bayes_factor for each in alone) < DECISIVE:
         return "one-detector"
     return "coherent" if log_coherence > DECISIVE else "undecided"
 
@@ -50,11 +55,12 @@ def judged(together: float, alone: Mapping[str, Estimate], network: Network, fit
     values = [alone[name][0] for name in network.detectors]
     log_coherence = together - float(np.sum(np.logaddexp(values, 0) - math.log(2)))
     snrs = (fit.conj() * network.whitened).real.sum(axis=1) / (np.linalg.norm(fit, axis=1) + 1e-300)
+    bursts = [blip_snr(network, row) for row in range(len(values))]
     detectors = {
         name: Seen(
             snr=snr, log_bayes_factor=alone[name][0], log_bayes_factor_error=alone[name][1], sine_gaussian_snr=burst
         )
-        for name, snr, burst in zip(network.detectors, snrs.tolist(), loudest_at_event(network), strict=True)
+        for name, snr, burst in zip(network.detectors, snrs.tolist(), bursts, strict=True)
     }
     state = _state(together, detectors.values(), log_coherence)
     return Coherence(

@@ -1,0 +1,29 @@
+"""The sine-Gaussian that best fits a detector's data at the event: the usual picture of a blip."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from psi4pe.detector.network import Network
+from psi4pe.detector.transients import NEAR_EVENT, loudest
+from psi4pe.plumbing.arrays import Real
+
+_QUALITIES = (1.0, 12.0)
+
+
+def blip_snr(network: Network, row: int) -> float:
+    """The highest matched-filter SNR over its time, phase, frequency and quality."""
+    times, snr, centres, _ = loudest(network, row)
+    start = int(np.argmax(snr * (np.abs(times) <= NEAR_EVENT)))
+    frequencies, whitener = network.grid.frequencies, np.abs(network.whitener[row] / network.whitener[row].max())
+    data = network.whitened[row] * np.exp(2j * np.pi * frequencies * (times[start] - times[0]))
+
+    def loss(point: Real) -> float:
+        cycles, centre, quality = point[0], centres[start] * np.exp(point[1]), np.clip(np.exp(point[2]), *_QUALITIES)
+        shape = whitener * np.exp(-((quality / 2 * (frequencies / centre - 1)) ** 2))
+        delay = np.exp(2j * np.pi * frequencies * cycles / centres[start])
+        return -float(abs(shape @ (data * delay)) / (np.linalg.norm(shape) + 1e-300))
+
+    first = np.array([0.0, 0.0, np.log(3.0)])
+    options = {"initial_simplex": first + 0.2 * np.eye(4, 3), "xatol": 0.01, "fatol": 0.003}
+    found = -minimize(loss, first, method="Nelder-Mead", options=options).fun
+    return max(float(found), float(snr[start]))
