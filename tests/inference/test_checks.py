@@ -116,8 +116,8 @@ def test_a_signal_is_coherent_a_blip_is_not_and_a_signal_in_one_detector_is_call
     (data, truth), template, noise = event, Template(modes), gaussian_noise(QUIET, 2)
     found, snrs = judged(template, data), np.linalg.norm(data.whitened_signal(template, truth), axis=1)
     assert found.state == "coherent" and [each.snr for each in found.detectors.values()] == pytest.approx(snrs, abs=2.5)
-    glitch = noise.series + (data.series - noise.series) * [[0], [14 / snrs[1]]]
-    found = judged(template, replace(data, series=glitch))
+    lone = noise.series + (data.series - noise.series) * [[1.5 / snrs[0]], [14 / snrs[1]]]
+    found = judged(template, replace(data, series=lone))
     assert found.state == "one-detector" and found.log_coherence < -2
     blip = simulated.blip(QUIET.only(["L1"]), noise.times + noise.gps, 0.0, 14, frequency=60, width=0.012)
     found = judged(template, replace(noise, series=noise.series + np.outer([0, 1], blip)))
@@ -125,7 +125,7 @@ def test_a_signal_is_coherent_a_blip_is_not_and_a_signal_in_one_detector_is_call
     assert blips.blip_snr(replace(QUIET, series=np.outer([0, 1], blip)), 1) == pytest.approx(14, rel=0.002)
     assert judged(template, noise).state == "no-signal"
 
-    deaf = replace(data, series=glitch * [[30], [1]], psd=data.psd * [[900], [1]])
+    deaf = replace(data, series=lone * [[30], [1]], psd=data.psd * [[900], [1]])
     assert judged(template, deaf).state == judged(template, data.only(["L1"])).state == "one-detector"
 
 

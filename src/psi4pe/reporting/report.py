@@ -31,7 +31,8 @@ def warnings_on(event: Event, models: Models, examined: Examined, inputs: Sequen
     fitted = models_of(event, models, examined)
     found = [*coherence_findings(fitted), *inputs]
     for each in leading(fitted):
-        found += [f"{finding} ({each.label})" for finding in (*fit_findings(each), *each.run.info["findings"])]
+        label = f" ({each.label})"  # a lone simulation may have its catalogue's name
+        found += [finding.removesuffix(label) + label for finding in (*fit_findings(each), *each.run.info["findings"])]
     said = {finding for each in leading(fitted) for finding in each.run.info["findings"]}
     rest = ((key["model"], finding) for key, run in event.models(models) for finding in run.info["findings"])
     return list(dict.fromkeys([*found, *(f"{finding} ({name})" for name, finding in rest if finding not in said)]))
