@@ -33,7 +33,7 @@ def analyse_command(folder: Path) -> list[object]:
     catalogue["simulations"] = [{"name": "grazing", "path": str(common.ROOT / "resources/nr/boson-star-grazing")}]
     (folder / "one.yaml").write_text(yaml.safe_dump(catalogue))
     event, program = common.ROOT / "config/events/GW190521.yaml", Path(sys.executable).with_name("psi4pe")
-    return [program, "analyse", event, folder / "one.yaml", "--outdir", folder / "out", "--nlive", NLIVE]
+    return [program, "analyse", event, folder / "one.yaml", "--outdir", folder / "out", "--nlive", NLIVE, "--no-checks"]
 
 
 def main(few: int = 32, budget: int = 5400) -> None:
