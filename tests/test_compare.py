@@ -76,6 +76,7 @@ def test_the_masses_and_spins_that_people_quote_agree_between_the_files(compared
     assert (folder / "out/black-holes_corner.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.system
 def test_a_killed_command_resumes_and_one_core_gives_the_same_numbers(compared):
     folder, _, content = compared
     words = command("killed", "my runs", "--radius", "100", "--cores", "1")

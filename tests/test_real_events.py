@@ -122,6 +122,7 @@ def test_a_psd_from_32_seconds_gives_an_evidence_between_those_of_the_published_
     assert found["median"][0] == pytest.approx(110.9, abs=0.7) and "few-psd-segments" in found["median"][1][0]
 
 
+@pytest.mark.system
 def test_twelve_real_events_raise_two_alarms_and_both_are_true(mirror, black_hole, tmp_path):
     """GW191109 has scattered light in its segment, and the listed time of GW190929 is 0.1 s early."""
 

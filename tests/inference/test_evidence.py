@@ -92,6 +92,7 @@ def test_quick_runs_are_unbiased_with_true_errors_under_both_priors(event, modes
         assert 0.67 < values.std() / np.mean([run.log_bayes_factor_error[prior] for run in quick]) < 1.5
 
 
+@pytest.mark.system
 def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_member(event):
     pairs, priors = (
         [(0.81, 0.80), (0.87, 0.81), (0.90, 0.90), (0.93, 0.92)],

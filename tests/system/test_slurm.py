@@ -29,7 +29,7 @@ def test_the_tables_are_the_same_through_slurm_and_locally(folder):
         profile["default-resources"] = {"slurm_partition": "local"}
     output = run("snakemake", "--profile", "slurm", cwd=folder).stdout
     run("snakemake", *TABLES, cwd=local)
-    assert output.count("has been submitted with SLURM jobid") == 5 and "slurm_partition=local" in output
+    assert output.count("has been submitted with SLURM jobid") == 6 and "slurm_partition=local" in output
     for table in TABLES:
         assert (folder / table).read_text() == (local / table).read_text()
 
