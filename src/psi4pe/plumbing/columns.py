@@ -20,6 +20,10 @@ _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD](?=[+-]?\d)|(?=[+-]\d{3}$))")
 _THOUSANDS = r"(?<![\d.,])[1-9]\d{{0,2}}[{}]\d{{3}}(?![\deEdD])"
 
 
+class NoRows(InputError):
+    """The file is empty, or stops before the end of its first row."""
+
+
 class Head(NamedTuple):
     """The text above a file's first row of numbers, and the width of that row."""
 
@@ -56,6 +60,8 @@ def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[st
     header, rest = list[str](), iter(lines)
     for line in rest:
         first = None if line.lstrip().startswith(_COMMENT_STARTS) else numbers_in(line)
+        if first and not line.endswith("\n"):
+            raise NoRows(f"{origin} holds no rows of numbers but one, which is unfinished.")
         if first:
             above = _fields(header[-1])[0] if header else []
             if len(above) == len(first) > 1 and _numbers(above[:1]):
@@ -65,12 +71,12 @@ def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[st
             return Head(header, len(first)), itertools.chain([line], rest)
         header.append(line.strip())
         if len(header) > 10_000:
-            break
-    raise InputError(f"{origin} holds no rows of numbers.")
+            raise InputError(f"{origin} holds no rows of numbers in its first {len(header) - 1} lines.")
+    raise NoRows(f"{origin} holds no rows of numbers.")
 
 
 def read_head(path: Path) -> Head:
-    with text.open_bytes(path) as stream:
+    with text.open_bytes(path, only_start=True) as stream:
         return _split_head(text.lines(stream, path), path)[0]
 
 

@@ -1,5 +1,6 @@
-"""Opening HDF5 files, gzipped or not, with errors that name the file."""
+"""Opening HDF5 files, compressed or not, with errors that name the file."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,6 +15,17 @@ from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
 
 
+def is_hdf5(path: Path) -> bool:
+    if h5py.is_hdf5(path):
+        return True
+    with text.open_bytes(path, only_start=True) as stream:
+        return stream.read(4) == b"\x89HDF"
+
+
+def as_text(value: Any) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
 @contextmanager
 def open_hdf5(path: Path) -> Iterator[h5py.File]:
     with ExitStack() as stack:
@@ -21,9 +33,7 @@ def open_hdf5(path: Path) -> Iterator[h5py.File]:
         if not h5py.is_hdf5(path):
             source = stack.enter_context(tempfile.TemporaryFile())
             with text.open_bytes(path) as stream:
-                while block := stream.read(1 << 22):
-                    source.write(block)
-                    text.check_size(path, source.tell())
+                shutil.copyfileobj(stream, source)
         try:
             yield stack.enter_context(h5py.File(source, "r", **({"locking": False} if source is path else {})))
         except (OSError, KeyError, RuntimeError) as error:
@@ -40,3 +50,8 @@ def read_numbers(dataset: Any, origin: Path, columns: int | None = None) -> Real
         )
     text.check_size(f"{origin}: {dataset.name}", dataset.size * 8)
     return np.asarray(dataset[()], float)
+
+
+def read_table(dataset: Any, origin: Path, least: int) -> Real:
+    """A whole table of at least ``least`` columns."""
+    return read_numbers(dataset, origin, max((least, *getattr(dataset, "shape", ())[1:2])))

@@ -1,19 +1,29 @@
-"""Opening text files as people save them: gzipped or not, in any common encoding."""
+"""Opening text files as people save them: compressed or not, in any common encoding."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from psi4pe.errors import InputError, warn_all
 
 MAX_DATA_BYTES = 4_000_000_000  # of one data file, after decompression
 MAX_SETTINGS_BYTES = 20_000_000
 _MAX_LINE = 100_000
+# Beyond this size, a file that unpacks to more than this many times itself is refused at once. Numbers give 3 to 10.
+_SMALL_BYTES, _MAX_EXPANSION = 100_000_000, 200
+_UNPACKERS: dict[bytes, tuple[str, Callable[..., Any]]] = {
+    b"\x1f\x8b": ("gzip", gzip.open),
+    b"BZh": ("bzip2", bz2.open),
+    b"\xfd7zXZ": ("xz", lzma.open),
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,21 +42,41 @@ def check_size(origin: object, size: int, limit: int | None = None) -> None:
         raise InputError(f"{origin} is larger than the limit of {limit / 1e6:g} MB. Is it the right file?")
 
 
+def unpacked_name(path: Path) -> str:
+    return re.sub(r"\.(gz|bz2|xz)$", "", path.name, flags=re.IGNORECASE)
+
+
+def _measure(path: Path, unpacked: IO[bytes], limit: int | None) -> None:
+    """Unpacking is far quicker than parsing, and keeps nothing."""
+    most = max(_SMALL_BYTES, _MAX_EXPANSION * path.stat().st_size)
+    while unpacked.read(1 << 18):
+        check_size(f"{path}, unpacked,", unpacked.tell(), limit)
+        if unpacked.tell() > most:
+            raise InputError(
+                f"{path}, unpacked, is larger than the limit of {_MAX_EXPANSION} times its own size. "
+                "Is it the right file? If so, unpack it."
+            )
+    unpacked.seek(0)
+
+
 @contextmanager
-def open_bytes(path: Path, limit: int | None = None) -> Iterator[IO[bytes]]:
-    """The file's content, decompressed if it is gzipped, whatever its name."""
+def open_bytes(path: Path, limit: int | None = None, *, only_start: bool = False) -> Iterator[IO[bytes]]:
+    """The file's content, unpacked if it is compressed, whatever its name."""
     if not path.is_file():
         raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}. Check the path.")
     check_size(path, path.stat().st_size, limit)
     with path.open("rb") as raw:
-        if raw.peek(2)[:2] != b"\x1f\x8b":
+        if not (found := [each for mark, each in _UNPACKERS.items() if raw.peek(6).startswith(mark)]):
             yield raw
             return
+        kind, unpack = found[0]
         try:
-            with gzip.open(raw) as unpacked:
-                yield unpacked  # type: ignore[misc]
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise InputError(f"{path} is a damaged gzip file ({error}). Copy it again.") from None
+            with unpack(raw) as unpacked:
+                if not only_start:
+                    _measure(path, unpacked, limit)
+                yield unpacked
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"{path} is a damaged {kind} file ({error}). Copy it again.") from None
 
 
 def _encoding(start: bytes) -> str:
