@@ -8,7 +8,7 @@ from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Series, tapered
 
 # Mergers of compact objects peak at |r M ψ4| of 0.005 to 0.15, and radii are 30 M or more.
-_LOUDEST, _FAINTEST = 0.5, 0.002
+LOUDEST, _FAINTEST = 0.5, 0.002
 _RINGDOWN_LEVEL = 0.05
 _JUNK_LEVEL, JUNK_LENGTH = 0.01, 50.0
 
@@ -19,7 +19,7 @@ def peak_amplitude(series: Mapping[Index, Series]) -> float:
 
 
 def amplitude_findings(peak: float) -> list[str]:
-    if peak > _LOUDEST:
+    if peak > LOUDEST:
         return [
             f"radius-applied-twice: the peak |r M ψ4| of {peak:.3g} is more than any merger emits. If the "
             "extraction radius is in the amplitude twice, set scaled_by_radius: true or amplitude_scale: 1/r."

@@ -38,13 +38,19 @@ def with_mirror_modes(series: Mapping[Index, Series]) -> dict[Index, Series]:
     return dict(sorted({**mirrored, **series}.items()))
 
 
-def peak_time(series: Mapping[Index, Series]) -> float:
-    """The time of the largest Σ|mode|², refined by a parabola through the three highest samples."""
+def total_power(series: Mapping[Index, Series]) -> tuple[Real, Real]:
+    """The times of the longest mode, and Σ|mode|² at each. NaN and absent output count as zero."""
     times = max((mode.times for mode in series.values()), key=lambda t: t[-1] - t[0])
     power = np.zeros(len(times))
     for mode in series.values():
         finite = np.where(np.isfinite(mode.values), np.minimum(np.abs(mode.values), 1e100), 0.0)
         power += np.interp(times, mode.times, finite**2, left=0, right=0)
+    return times, power
+
+
+def peak_time(series: Mapping[Index, Series]) -> float:
+    """The time of the largest Σ|mode|², refined by a parabola through the three highest samples."""
+    times, power = total_power(series)
     if not power.any():
         raise InputError("the modes are zero everywhere; there is no signal to use.")
     top = int(power.argmax())
