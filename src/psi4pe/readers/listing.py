@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from psi4pe.errors import InputError
+from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.columns import read_columns, read_head
 from psi4pe.waveforms.modes import Index
 
 # The radius of extrapolated output, and of files that hold r ψ4 without saying where.
 INFINITY = math.inf
+# The sign of a code whose ψ4 is +ḧ in the basis (θ, φ). LAL's basis is a quarter turn from that, which negates h.
+THETA_PHI = -1
 Rows = dict[Index, Real]  # time, real part and imaginary part, in file order and code units
 
 
@@ -22,17 +25,27 @@ class Listing:
     file: Path
     contents: Mapping[float, Sequence[Index]]  # the modes at each radius
     read: Callable[[float, Sequence[Index]], Rows]
-    scaled_by_radius: bool  # whether the file holds r ψ4
+    scaled_by_radius: bool | None  # whether the file holds r ψ4; None if it does not say
     run: str = ""  # tells runs in one folder or file apart
     retarded: bool = False  # whether the time is t − r
-    sign: int = 1  # ψ4 = sign × ḧ
+    sign: int = 1  # ψ4 = sign × ḧ, in LAL's basis
     mass: float | None = None
     optional: bool = False  # used only when ``run`` asks for it
     unstated: bool = False  # whether INFINITY stands for a radius that the file does not record
+    interleaved: bool = False  # whether each time has a row for each of those radii
+    asymptotic: bool = False  # whether each radius stands for a waveform that was carried from there to infinity
+    conjugate: bool = False  # whether the file holds ḧ₊ + i ḧ×
+    from_strain: bool = False  # whether ψ4 is derived from the file's strain
+    companions: tuple[Path, ...] = ()  # other files that ``read`` opens
+    empty_restarts: tuple[Path, ...] = ()  # files of the same name with no rows, in this run's other folders
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.file, *self.companions
 
 
 def base_name(file: Path) -> str:
-    return file.name.removesuffix(".gz")
+    return text.unpacked_name(file)
 
 
 def one_mode(file: Path, widths: Sequence[int] = (3,)) -> Callable[[float, Sequence[Index]], Rows]:

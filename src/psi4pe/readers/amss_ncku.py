@@ -1,0 +1,28 @@
+"""AMSS-NCKU: r ψ4 of every mode in one file, with a row for each radius at each time, outermost first."""
+
+import re
+from pathlib import Path
+
+from psi4pe.errors import InputError
+from psi4pe.plumbing.columns import read_head
+from psi4pe.readers import tables
+from psi4pe.readers.listing import INFINITY, Listing, base_name
+
+
+def scan_text(file: Path) -> list[Listing]:
+    found = re.fullmatch(r"(?P<run>.*?)[_-]?(?P<own>bssn|z4c)?_psi4\.dat", base_name(file), re.IGNORECASE)
+    if not found:
+        return []
+    head = read_head(file)
+    labels = re.findall(r"\bR(\d\d)m([-\d]\d\d)\W+I\1m\2\b", " ".join(head.header), re.IGNORECASE)
+    if not (labels or found["own"]):
+        return []
+    indices = [(int(ell), int(m)) for ell, m in labels] or tables.whole_sets(head.width // 2) or []
+    if head.width != 1 + 2 * len(indices):
+        raise InputError(
+            f"{file}: its {head.width} columns are not a time and the modes that a header such as 'time R02m-02 "
+            f"I02m-02 ...' names. Restore the header, or {tables.DESCRIBE}."
+        )
+    parts = {index: {"re": 1 + 2 * n, "im": 2 + 2 * n} for n, index in enumerate(indices)}
+    read = tables.Table(file, head.width, 0, parts).read
+    return [Listing("amss-ncku", file, {INFINITY: indices}, read, True, found["run"], unstated=True, interleaved=True)]

@@ -1,0 +1,37 @@
+"""Files that give each radius a row at each time, and do not say what the radii are."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from psi4pe.config.reading import Reading
+from psi4pe.errors import InputError
+from psi4pe.readers.listing import INFINITY, Listing, Rows
+from psi4pe.waveforms.modes import Index
+
+
+def with_radii(listing: Listing, reading: Reading) -> Listing:
+    """With those of the setting ``radii``. A code writes them outermost first; ``columns`` takes them as given."""
+    radii = list(reading.radii or ()) if reading.columns else sorted(reading.radii or (), reverse=True)
+    if len(set(radii)) < len(radii):
+        raise InputError(f"{listing.file}: radii lists a radius twice.")
+    count = max(1, len(radii))
+
+    def read(radius: float, modes: Sequence[Index]) -> Rows:
+        rows = listing.read(radius, modes)
+        times = rows[modes[0]][:, 0]
+        ends = np.append(np.flatnonzero(times[1:] != times[:-1]) + 1, len(times))
+        sizes = np.diff(ends, prepend=0)
+        if (usual := int(np.bincount(sizes).argmax())) != count and len(sizes) > 2:
+            raise InputError(
+                f"{listing.file} has {usual} row{'s' * (usual > 1)} at each time, one for each extraction radius, and "
+                f"does not record the radii. List {'that one' if usual == 1 else f'all {usual}'} with the setting "
+                f"radii, outermost first{f'; it lists {len(radii)}' if radii else ', as in radii: [140, 120, 100]'}."
+            )
+        # A time with too few rows was cut short. One with too many was written again, and its last rows count.
+        kept = ends[sizes >= count] - count + (radii.index(radius) if radii else 0)
+        return {index: each[kept] for index, each in rows.items()}
+
+    modes = next(iter(listing.contents.values()))
+    return replace(listing, contents=dict.fromkeys(radii or [INFINITY], modes), read=read, unstated=not radii)
