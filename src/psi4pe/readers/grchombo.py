@@ -1,4 +1,4 @@
-"""GRChombo: one file for each mode, holding r ψ4 with two columns for each radius."""
+"""GRChombo and GRTeclyn: one file for each mode, holding r ψ4 with two columns for each radius."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from psi4pe.waveforms.modes import Index
 
 
 def scan_text(file: Path) -> list[Listing]:
-    pattern = r"(?P<run>.*?)[_-]?Weyl(?:4_mode|_integral)_(?P<l>1\d|\d)(?P<m>-?\d+)\.dat"
+    pattern = r"(?P<run>.*?)[_-]?Weyl4?(?:_extraction)?_(?:mode|integral)_(?P<l>1\d|\d)_?(?P<m>-?\d+)\.dat"
     found = re.fullmatch(pattern, base_name(file), re.IGNORECASE)
     if not found:
         return []

@@ -1,48 +1,40 @@
 """Any text file of columns, laid out as the setting ``columns`` says."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
-
-import numpy as np
 
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError
-from psi4pe.plumbing.columns import read_columns
-from psi4pe.readers.listing import INFINITY, Listing, Rows
+from psi4pe.plumbing.columns import read_head
+from psi4pe.readers import named_text
+from psi4pe.readers.listing import INFINITY, Listing
+from psi4pe.readers.tables import Table
 from psi4pe.waveforms.modes import Index
+
+_NAME = re.compile(r"(re|im|amp|phase)(?:_(\d+)_(-?\d+))?")
 
 
 def scan(file: Path, reading: Reading) -> Listing:
-    names = reading.columns or ()
-    parts: dict[Index, dict[str, int]] = {}
+    """A part that names no mode, such as ``re``, belongs to the one that the file's name or header gives."""
+    names, parts = reading.columns or (), dict[Index, dict[str, int]]()
+    is_bare = any(found and not found[2] for found in map(_NAME.fullmatch, names))
+    said = named_text.stated(file, read_head(file)) if is_bare else named_text.Stated(None, None, None, "")
     for column, name in enumerate(names):
-        found = re.fullmatch(r"(re|im)_(\d+)_(-?\d+)", name)
+        found = _NAME.fullmatch(name)
         if name not in ("time", "skip") and (not found or names.count(name) > 1):
-            raise InputError(f"columns: '{name}' is repeated, or is not time, skip, re_<l>_<m> or im_<l>_<m>.")
-        if found:
-            parts.setdefault((int(found[2]), int(found[3])), {})[found[1]] = column
+            raise InputError(
+                f"columns: '{name}' is repeated, or is not time, skip, or re, im, amp or phase with _<l>_<m>."
+            )
+        if found and not (index := (int(found[2]), int(found[3])) if found[2] else said.mode):
+            raise InputError(f"{file}: its name and header give no l and m. Name the mode in columns, as in re_2_2.")
+        if found and index:
+            parts.setdefault(index, {})[found[1]] = column
     if names.count("time") != 1 or not parts:
         raise InputError("columns must name one time column and at least one mode, as in [time, re_2_2, im_2_2].")
-    for index, known in parts.items():
-        if "re" not in known or ("im" not in known and index[1] != 0):
-            raise InputError(f"columns: mode {index} needs both its real and its imaginary part.")
-    if reading.scaled_by_radius is None or not (reading.scaled_by_radius or reading.radius):
+    table = Table(file, len(names), names.index("time"), parts)
+    scaled = said.scaled if reading.scaled_by_radius is None else reading.scaled_by_radius
+    if scaled is None or not (scaled or said.radius or reading.radius or reading.radii):
         raise InputError("with columns, set scaled_by_radius: true if the file holds r ψ4, or else false and a radius.")
-
-    def read(_: float, modes: Sequence[Index]) -> Rows:
-        keep = [names.index("time"), *(column for index in modes for column in parts[index].values())]
-        table = read_columns(file, (len(names),), keep)
-        by_column = dict(zip(keep, table.T, strict=True))
-        return {
-            index: np.column_stack(
-                [
-                    table[:, 0],
-                    *(by_column.get(parts[index].get(part, -1), 0 * table[:, 0]) for part in ("re", "im")),
-                ]
-            )
-            for index in modes
-        }
-
-    contents = {float(reading.radius or INFINITY): list(parts)}
-    return Listing("columns", file, contents, read, reading.scaled_by_radius, unstated=True)
+    contents = {said.radius or float(reading.radius or INFINITY): list(parts)}
+    several = not said.radius and len(reading.radii or ()) > 1
+    return Listing("columns", file, contents, table.read, scaled, unstated=not said.radius, interleaved=several)
