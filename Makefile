@@ -12,11 +12,11 @@ all: .venv/.installed
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-# kuibit is only an independent check. It asks for an old openPMD that needs numpy 1, and works
-# with a newer one, so its dependencies are named here.
+# kuibit and pesummary are only independent checks. They ask for older versions of numpy than ours, and work
+# with it, so what else they need is named here.
 .venv/.dev: .venv/.installed
 	$(INSTALL) --editable '.[dev]'
-	$(INSTALL) --no-deps kuibit==1.6.1 openpmd-api==0.16.1 py-expression-eval==0.3.14
+	$(INSTALL) --no-deps kuibit==1.6.1 openpmd-api==0.16.1 py-expression-eval==0.3.14 pesummary==1.8.1
 	touch $@
 
 run: all

@@ -1,8 +1,8 @@
-"""SXS files named rMPsi4_*.h5: r M ψ4 against t/M, where SXS defines ψ4 = −ḧ."""
+"""The SXS catalogue's first version: rMPsi4_*.h5 at infinity against t/M, and rPsi4_FiniteRadii_CodeUnits.h5."""
 
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import h5py
@@ -15,23 +15,35 @@ from psi4pe.waveforms.modes import Index
 _DEFAULT_GROUP = "Extrapolated_N2.dir"
 
 
-def _read(file: Path, group: str, _: float, modes: Sequence[Index]) -> Rows:
+def modes_in(group: h5py.Group, file: Path) -> list[Index]:
+    names = (re.fullmatch(r"Y_l(\d+)_m(-?\d+)\.dat", name) for name in group) if isinstance(group, h5py.Group) else ()
+    if not (indices := [(int(found[1]), int(found[2])) for found in names if found]):
+        raise InputError(f"{file}: {group.name.lstrip('/')} has no datasets such as Y_l2_m2.dat.")
+    return indices
+
+
+def read_group(group: h5py.Group, file: Path, modes: Sequence[Index]) -> Rows:
+    return {(ell, m): read_numbers(group[f"Y_l{ell}_m{m}.dat"], file, 3) for ell, m in modes}
+
+
+def _read(file: Path, groups: Mapping[float, str], radius: float, modes: Sequence[Index]) -> Rows:
     with open_hdf5(file) as opened:
-        return {(ell, m): read_numbers(opened[f"{group}/Y_l{ell}_m{m}.dat"], file, 3) for ell, m in modes}
+        return read_group(opened[groups[radius]], file, modes)
 
 
 def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     groups = [name for name in content if re.fullmatch(r"(Extrapolated_N\d|OutermostExtraction)\.dir", name)]
     # Strain files have the same layout, so only the name tells that this is ψ4.
-    if not groups or "psi4" not in file.name.lower():
+    if "psi4" not in file.name.lower():
         return []
     stem, listings = base_name(file).rsplit(".", 1)[0], []
-    for group in groups:
-        names = (re.fullmatch(r"Y_l(\d+)_m(-?\d+)\.dat", name) for name in content[group])
-        contents = {INFINITY: [(int(found[1]), int(found[2])) for found in names if found]}
-        if not contents[INFINITY]:
-            raise InputError(f"{file}: {group} has no datasets such as Y_l2_m2.dat.")
-        read, run = functools.partial(_read, file, group), f"{stem}/{group.removesuffix('.dir')}"
-        optional = group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups
-        listings.append(Listing("sxs", file, contents, read, True, run, retarded=True, sign=-1, optional=optional))
+    for group in (group for group in groups if "sxs_format" not in content[group].attrs):
+        contents, read = {INFINITY: modes_in(content[group], file)}, functools.partial(_read, file, {INFINITY: group})
+        run, optional = f"{stem}/{group.removesuffix('.dir')}", group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups
+        listings.append(Listing("sxs", file, contents, read, True, run, retarded=True, optional=optional))
+    if spheres := {float(name[1:-4]): name for name in content if re.fullmatch(r"R\d+\.dir", name)}:
+        contents = {radius: modes_in(content[name], file) for radius, name in spheres.items()}
+        listings.append(
+            Listing("sxs-finite-radii", file, contents, functools.partial(_read, file, spheres), True, stem)
+        )
     return listings

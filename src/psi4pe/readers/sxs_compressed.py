@@ -1,0 +1,73 @@
+"""The SXS catalogue since its second version: r M ψ4 in ExtraWaveforms.h5, which the sxs package unpacks."""
+
+import bz2
+import functools
+import re
+import shutil
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from types import SimpleNamespace
+
+import h5py
+import numpy as np
+
+from psi4pe.errors import InputError
+from psi4pe.plumbing import text
+from psi4pe.plumbing.hdf5 import as_text
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
+from psi4pe.waveforms.modes import Index
+
+
+def _unpack(size: int, packed: np.ndarray) -> bytes:
+    """No more than the attributes promise."""
+    unpacker = bz2.BZ2Decompressor()
+    unpacked = unpacker.decompress(packed.tobytes(), size + 1)
+    if len(unpacked) > size or not unpacker.eof:
+        raise ValueError("its data are not of the size that it states")
+    return unpacked
+
+
+def _read(file: Path, group: str, size: int, _: float, modes: Sequence[Index]) -> Rows:
+    text.check_size(f"{file}: {group}, unpacked,", size)
+    try:
+        from sxs.waveforms.format_handlers import rotating_paired_diff_multishuffle_bzip2 as rpdmb
+    except ImportError:
+        raise InputError(f"{file} is in SXS's compressed format. To read it, run: pip install 'psi4pe[sxs]'") from None
+    # sxs cuts a path at its first ".h5", and reads whatever JSON lies beside the file, which the numbers do not need.
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with text.open_bytes(file) as stream, (copy := Path(folder, "waveform.h5")).open("wb") as target:
+            shutil.copyfileobj(stream, target)
+        unpacker = SimpleNamespace(decompress=functools.partial(_unpack, size))
+        try:
+            waveform = rpdmb.load(copy, ignore_validation=True, compression=unpacker, group=group, spin_weight=-2)
+        except (ValueError, OSError, KeyError, EOFError) as error:
+            raise InputError(f"{file}: the sxs package cannot read {group} ({error}). Copy it again.") from None
+    values = {index: waveform.ndarray[:, waveform.index(*index)] for index in modes}
+    return {index: np.column_stack([waveform.t, each.real, each.imag]) for index, each in values.items()}
+
+
+def _groups(content: h5py.File) -> list[h5py.Group]:
+    first = [item for item in content.values() if isinstance(item, h5py.Group)]
+    second = [item for group in first if "psi4" in group.name.lower() for item in group.values()]
+    return [each for each in (content, *first, *second) if "rotating_paired_diff" in _format(each)]
+
+
+def _format(group: h5py.Group) -> str:
+    return re.sub("(?i)^rpdmb?$", "rotating_paired_diff", as_text(group.attrs.get("sxs_format", "")))
+
+
+def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
+    stem = base_name(file).rsplit(".", 1)[0]
+    groups = [group for group in _groups(content) if "psi4" in f"{stem}{group.name}".lower()]
+    listings, has_default = [], any(group.name.endswith("N2.dir") for group in groups)
+    for group in groups:
+        low, high, count = (int(group.attrs[key]) for key in ("ell_min", "ell_max", "n_times"))
+        size = 8 * count * (4 + 2 * ((high + 1) ** 2 - low**2))  # the time, the frame and the modes
+        contents = {INFINITY: [(ell, m) for ell in range(low, min(high, 64) + 1) for m in range(-ell, ell + 1)]}
+        run = "/".join(filter(None, [stem, group.name.rsplit("/", 1)[-1].removesuffix(".dir")]))
+        read, optional = functools.partial(_read, file, group.name, size), has_default and not run.endswith("N2")
+        listings.append(Listing("sxs-compressed", file, contents, read, True, run, retarded=True, optional=optional))
+    return listings
