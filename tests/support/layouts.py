@@ -74,7 +74,7 @@ def nrpy(folder):
 def bam(folder):
     for (ell, m), values in MODES.items():
         name, header = f"Rpsi4mode{ell}{str(m).replace('-', 'm')}_r3.l0", '" Rpsi4:   r =     100.000000 "'
-        np.savetxt(folder / name, rows(CODE_TIME, values / MASS), header=header, comments="")
+        np.savetxt(folder / name, rows(CODE_TIME, -values / MASS), header=header, comments="")
     return {"mass": MASS, "radius": RADIUS}
 
 
@@ -86,7 +86,7 @@ def core(folder):
 
 
 def gr_athena(folder):
-    table = np.column_stack([np.arange(len(TIMES)), rows(CODE_TIME, *(v / MASS / RADIUS for v in MODES.values()))])
+    table = np.column_stack([np.arange(len(TIMES)), rows(CODE_TIME, *(-v / MASS / RADIUS for v in MODES.values()))])
     np.savetxt(folder / "wave_r100.00.txt", table, header="1:iter 2:time")
     return {"mass": MASS}
 
@@ -105,8 +105,8 @@ def rit(folder, member="ExtrapPsi4_RIT-BBH-0001/rPsi4_l{}_m{}_rInf.asc"):
 def sxs(folder):
     with h5py.File(folder / "rMPsi4_Asymptotic_GeometricUnits_CoM.h5", "w") as file:
         for (ell, m), values in MODES.items():
-            file[f"Extrapolated_N2.dir/Y_l{ell}_m{m}.dat"] = rows(TIMES, -values)
-            file[f"Extrapolated_N4.dir/Y_l{ell}_m{m}.dat"] = rows(TIMES, -2 * values)
+            file[f"Extrapolated_N2.dir/Y_l{ell}_m{m}.dat"] = rows(TIMES, values)
+            file[f"Extrapolated_N4.dir/Y_l{ell}_m{m}.dat"] = rows(TIMES, 2 * values)
     return {}
 
 

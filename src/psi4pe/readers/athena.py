@@ -1,13 +1,13 @@
 """GR-Athena++: iteration, time, then ψ4 for l = 2 … and m = −l … l, in one file for each radius."""
 
-import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing.columns import read_head
-from psi4pe.readers.listing import Listing, Rows, base_name, several_modes
+from psi4pe.readers import tables
+from psi4pe.readers.listing import THETA_PHI, Listing, Rows, base_name, several_modes
 from psi4pe.waveforms.modes import Index
 
 
@@ -16,11 +16,11 @@ def scan_text(file: Path) -> list[Listing]:
     if not found:
         return []
     width = read_head(file).width
-    indices = [(ell, m) for ell in range(2, math.isqrt(width // 2 + 3)) for m in range(-ell, ell + 1)]
+    indices = tables.whole_sets(width // 2 - 1) or []
     if not indices or width != 2 + 2 * len(indices):
         raise InputError(f"{file}: {width} columns are not an iteration, a time and whole sets of modes from l = 2.")
 
     def read(_: float, modes: Sequence[Index]) -> Rows:
         return several_modes(file, width, 1, {index: 2 + 2 * indices.index(index) for index in modes})
 
-    return [Listing("gr-athena", file, {float(found["r"]): indices}, read, False, found["run"])]
+    return [Listing("gr-athena", file, {float(found["r"]): indices}, read, False, found["run"], sign=THETA_PHI)]

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from psi4pe.readers.listing import Listing, base_name, header_value, one_mode
+from psi4pe.readers.listing import THETA_PHI, Listing, base_name, header_value, one_mode
 
 
 def scan_text(file: Path) -> list[Listing]:
@@ -14,4 +14,4 @@ def scan_text(file: Path) -> list[Listing]:
     contents = {header_value(file, "r"): [(int(found["l"]), int(found["m"].lower().replace("m", "-")))]}
     # The same sphere read from two refinement levels is two records, not two restarts.
     run = found["run"] + ("" if found["level"] == "0" else f"l{found['level']}")
-    return [Listing("bam", file, contents, one_mode(file), True, run)]
+    return [Listing("bam", file, contents, one_mode(file), True, run, sign=THETA_PHI)]

@@ -4,13 +4,30 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name, header_value, one_mode
+from psi4pe.plumbing import text
+from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_name, header_value, one_mode
 from psi4pe.waveforms.modes import Index
+
+NAME = r"(?P<run>.*?)[_-]?Rpsi4_l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+|inf)\.txt"
+
+
+def metadata(file: Path) -> dict[str, str]:
+    """Of the run that ``file`` belongs to, if its metadata.txt lies beside it."""
+    if not (beside := file.with_name("metadata.txt")).is_file():
+        return {}
+    with text.open_bytes(beside, text.MAX_SETTINGS_BYTES) as stream:
+        pairs = [line.partition("=") for line in text.lines(stream, beside)]
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def sign(file: Path) -> int:
+    """The database keeps each code's own. It names runs BAM:0001 or THC:0001, and THC has the Einstein Toolkit's."""
+    key = metadata(file).get("database_key") or file.absolute().parent.parent.name
+    return THETA_PHI if re.match(r"BAM[:_]\d", key) else 1
 
 
 def scan_text(file: Path) -> list[Listing]:
-    pattern = r"(?P<run>.*?)[_-]?Rpsi4_l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+|inf)\.txt"
-    found = re.fullmatch(pattern, base_name(file), re.IGNORECASE)
+    found = re.fullmatch(NAME, base_name(file), re.IGNORECASE)
     if not found:
         return []
     mass = header_value(file, "M")
@@ -20,4 +37,4 @@ def scan_text(file: Path) -> list[Listing]:
         return {index: rows * mass for index, rows in one_mode(file, (4, 7))(radius, modes).items()}
 
     contents = {radius: [(int(found["l"]), int(found["m"]))]}
-    return [Listing("core", file, contents, read, True, found["run"], retarded=True, mass=mass)]
+    return [Listing("core", file, contents, read, True, found["run"], retarded=True, sign=sign(file), mass=mass)]
