@@ -49,7 +49,7 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
         listings = discovery.select(simulation.path, simulation, simulation.name, known)
         with concerning(simulation.path):
             output = radii.load(listings, simulation, crop.after_peak)
-            modes = cropped(output.series, crop)
+            modes = output.cropped(crop)
     first_light = output.first_light - peak_time(with_mirror_modes(output.series))
     findings = [
         *(str(each.message) for each in caught if each.category is PlausibilityWarning),
@@ -58,6 +58,8 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
         *plausibility.crop_findings(modes, crop.taper, first_light),
         *symmetry_findings(tapered(modes, crop.taper), output.series),
     ]
+    if output.from_strain:
+        settings[f"ψ4 of {simulation.name}"] = "derived from strain"
     if output.extrapolated:
         settings[f"extrapolation of {simulation.name}"] = output.extrapolated
     return Converted(

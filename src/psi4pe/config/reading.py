@@ -43,7 +43,7 @@ class Reading(Section):
     modes: tuple[tuple[Count, Count], ...] | None = None  # (l, m) stands for both signs of m
     columns: tuple[Annotated[str, AnyCase], ...] | None = None  # time, re_2_2, im_2_-2, skip, ...
     sign: Annotated[Count, Field(ge=-1, le=1)] | None = None  # −1 where the file holds −ḧ
-    conjugate: bool = False  # true where the file holds ḧ₊ + i ḧ×
+    conjugate: bool | None = None  # true where the file holds ḧ₊ + i ḧ×
     scaled_by_radius: bool | None = None  # whether the file holds r ψ4 rather than ψ4
     time_scale: Positive = 1.0  # multiplies the file's times into code units
     amplitude_scale: Positive = 1.0  # multiplies the file's values into code units

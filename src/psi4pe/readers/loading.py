@@ -1,20 +1,25 @@
-"""From listings to modes in the package's convention: r M ψ4 = +r M ḧ against t/M."""
+"""From listings to modes in the package's convention: r M ψ4 = +r M ḧ against t/M, in LAL's polarisation basis."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from psi4pe.config.reading import MAX_ELL, Reading
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.columns import NoRows
 from psi4pe.readers import restarts
 from psi4pe.readers.listing import INFINITY, Listing
-from psi4pe.waveforms.modes import Index
-from psi4pe.waveforms.simulation import Series
+from psi4pe.waveforms import damage
+from psi4pe.waveforms.modes import Index, Modes
+from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, with_mirror_modes
 
 _RESTART_MISMATCH = 0.2
+_Pieces = dict[Index, dict[Path, Real]]
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,28 @@ class Output:
     files: list[Path]
     findings: list[str]
     extrapolated: dict[str, Any] | None = None  # from which radii, and by a polynomial of which order
+    from_strain: bool = False
+    causes: Sequence[str] = ()  # why there is less output than the files seem to hold
+    spans: Mapping[Index, tuple[Path, Path]] = field(default_factory=dict)  # the files where each mode starts and ends
+
+    def cropped(self, crop: Crop) -> Modes:
+        """A crop that does not fit is explained by what happened to the run."""
+        try:
+            return cropped(self.series, crop)
+        except InputError as error:
+            reasons = [f"{cause[0].upper()}{cause[1:]}." for cause in self.causes]
+            raise InputError(" ".join([self._absent_at_peak() or str(error), *reasons])) from None
+
+    def _absent_at_peak(self) -> str | None:
+        peak = peak_time(with_mirror_modes(self.series))
+        for index, (times, _) in self.series.items():
+            if not times[0] <= peak <= times[-1]:
+                side, verb, when = (0, "starts", "after") if times[0] > peak else (-1, "ends", "before")
+                return (
+                    f"mode {index} {verb} at t = {times[side]:g} M, in {self.spans[index][side]}, {when} the peak at "
+                    f"t = {peak:.0f} M. Leave that mode out with l_max or modes, or supply the rest of it."
+                )
+        return None
 
 
 def radii(listings: Sequence[Listing]) -> list[float]:
@@ -36,13 +63,19 @@ def radii(listings: Sequence[Listing]) -> list[float]:
 
 
 def nearest_radius(listings: Sequence[Listing], wanted: float | None) -> float:
-    available = radii(listings)
+    available, shown = radii(listings), ", ".join(f"{radius:g}" for radius in radii(listings))
+    if listings[0].asymptotic and wanted in (None, INFINITY):
+        if len(available) > 1:
+            raise InputError(
+                f"it holds a waveform at infinity from each of several radii. Set radius to one of {shown}."
+            )
+        return available[0]
     if available == [INFINITY] or (wanted is None and len(available) == 1) or wanted == available[-1]:
         return available[-1]
     nearest = min(available, key=lambda radius: abs(radius - (wanted or 0)))
     if wanted is None or not math.isclose(nearest, wanted, abs_tol=0.006):  # names keep two decimals
         problem = "it has several radii" if wanted is None else f"it has no radius {wanted:g}"
-        raise InputError(f"{problem}. Set radius to one of {', '.join(f'{r:g}' for r in available)}, or infinity.")
+        raise InputError(f"{problem}. Set radius to one of {shown}{', or infinity' * (not listings[0].asymptotic)}.")
     return nearest
 
 
@@ -62,48 +95,116 @@ def _modes(listings: Sequence[Listing], radius: float, reading: Reading) -> set[
 def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
     radius = nearest_radius(listings, reading.distance)
     modes = _modes(listings, radius, reading)
-    return [listing.file for listing in listings if modes & set(listing.contents.get(radius, ()))]
+    return [file for listing in listings if modes & set(listing.contents.get(radius, ())) for file in listing.files]
+
+
+def _pieces(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[_Pieces, list[str]]:
+    """A file with no rows is skipped if another has its modes."""
+    pieces: _Pieces = {index: {} for index in sorted(modes)}
+    empty, errors = list[Path](), dict[Index, InputError]()
+    for listing in listings:
+        if wanted := [index for index in listing.contents.get(radius, ()) if index in modes]:
+            empty += listing.empty_restarts
+            try:
+                found = {index: rows for index, rows in listing.read(radius, wanted).items() if len(rows)}
+            except NoRows as error:
+                found, errors = {}, errors | dict.fromkeys(wanted, error)
+            empty += [listing.file] * (len(found) < len(wanted))
+            for index, rows in found.items():
+                earlier = pieces[index].get(listing.file)
+                pieces[index][listing.file] = rows if earlier is None else np.concatenate([earlier, rows])
+    for index in (index for index in pieces if not pieces[index]):
+        raise errors.get(index) or InputError(f"mode {index}: it has no samples.")
+    names = list(dict.fromkeys(map(str, empty)))
+    others = f", and {len(names) - 1} more like it," * (len(names) > 1)
+    return pieces, [f"empty-restart: {name}{others} holds no rows and was skipped." for name in names[:1]]
+
+
+def _joined(pieces: _Pieces, scale: float) -> tuple[dict[Index, Real], list[str], list[str]]:
+    """Rows, findings and causes. The loudest mode decides for all, since faint ones never repeat closely."""
+
+    def loudness(index: Index) -> float:
+        sizes = np.concatenate([np.abs(rows[:, 1:]).max(axis=1) for rows in pieces[index].values()])
+        return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
+
+    leader = (2, 2) if (2, 2) in pieces and loudness((2, 2)) > 0.1 * max(map(loudness, pieces)) else None
+    leader = leader or max(pieces, key=loudness)
+    with concerning(f"mode {leader}"):
+        shorts = restarts.short_restarts(parts := list(pieces[leader].values()))
+    joined, findings, causes = {}, [], []
+    for index, own in pieces.items():
+        with concerning(f"mode {index}"):
+            joined[index] = restarts.join(list(own.values()), [short for short in shorts if short.agrees])
+    for short in [short for short in shorts if not short.made_up_for][:3]:
+        text = (
+            f"a restart from t = {short.start * scale:g} M stops at {short.end * scale:g} M, though the run before "
+            f"it reached {short.reach * scale:g} M. They {'agree' if short.agrees else 'differ'} where they overlap, "
+            f"so the rest of that run is {'kept' if short.agrees else 'left out; to use it, remove the restart'}"
+        )
+        findings.append(f"short-restart: {text}.")
+        causes += [text] * (not short.agrees)
+    overlap = sum(map(len, parts)) > len(joined[leader])
+    if overlap and (change := restarts.disagreement(parts, joined[leader])) >= _RESTART_MISMATCH:
+        findings.append(
+            f"restarts-disagree: where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the "
+            "later one was kept. Are they really one run?"
+        )
+    return joined, findings, causes
+
+
+def _factor(listings: Sequence[Listing], reading: Reading, radius: float) -> float:
+    """From the files' values to r ψ4."""
+    first, stated = listings[0], {listing.scaled_by_radius for listing in listings}
+    scaled = reading.scaled_by_radius
+    if scaled is None and (len(stated) > 1 or (scaled := first.scaled_by_radius) is None):
+        raise InputError(
+            f"the name and header of {first.file.name} do not settle whether it holds r ψ4 or ψ4. "
+            "Set scaled_by_radius: true for r ψ4, or false for ψ4."
+        )
+    distance = reading.distance if radius == INFINITY else radius
+    if not scaled and distance in (None, INFINITY):
+        raise InputError("scaled_by_radius is false, but the files state no radius. Set radius.")
+    return (reading.sign or first.sign) * reading.amplitude_scale * (1.0 if scaled else distance or 1.0)
+
+
+def _span(pieces: Mapping[Path, Real]) -> tuple[Path, Path]:
+    return min(pieces, key=lambda file: pieces[file][0, 0]), max(pieces, key=lambda file: pieces[file][-1, 0])
 
 
 def load(listings: Sequence[Listing], reading: Reading) -> Output:
     """Read only the radius and the modes that ``reading`` asks for."""
     first, radius = listings[0], nearest_radius(listings, reading.distance)
-    modes = _modes(listings, radius, reading)
-    pieces: dict[Index, list[Real]] = {index: [] for index in sorted(modes)}
-    for listing in listings:
-        if wanted := [index for index in listing.contents.get(radius, ()) if index in modes]:
-            for index, rows in listing.read(radius, wanted).items():
-                pieces[index].append(rows)
-
     mass = reading.mass or first.mass or 1.0
-    scaled = first.scaled_by_radius if reading.scaled_by_radius is None else reading.scaled_by_radius
-    distance = reading.distance if radius == INFINITY else radius
-    if not scaled and distance in (None, INFINITY):
-        raise InputError("scaled_by_radius is false, but the files state no radius. Set radius.")
-    factor = (reading.sign or first.sign) * reading.amplitude_scale * mass * (1.0 if scaled else distance or 1.0)
-    series, findings = {}, []
-    for index, parts in pieces.items():
-        with concerning(f"mode {index}"):
-            rows = restarts.join(parts)
-            if index == (2, 2) or len(pieces) == 1:
-                findings += _restart_findings(index, parts, rows)
-            times = rows[:, 0] * (reading.time_scale / mass)
-            start, end = reading.time_range or (-math.inf, math.inf)
-            kept = (times >= start) & (times <= end)
-            if kept.sum() < 8:
-                raise InputError(
-                    f"it has only {kept.sum()} samples{' inside time_range' if reading.time_range else ''}."
-                )
-        values = (rows[kept, 1:] * [factor, -factor if reading.conjugate else factor]).view(complex)[:, 0]
+    pieces, findings = _pieces(listings, radius, _modes(listings, radius, reading))
+    factor = mass * _factor(listings, reading, radius)
+    joined, of_restarts, causes = _joined(pieces, reading.time_scale / mass)
+    conjugate = first.conjugate if reading.conjugate is None else reading.conjugate
+    if conjugate and reading.conjugate is None:
+        findings.append(
+            "phase-reversed: the phase of (2, 2) runs against the orbit that the file's LNhatz states, so its modes "
+            "were conjugated. To confirm that, set conjugate: true; to read them as they are, false."
+        )
+    series, (start, end) = {}, reading.time_range or (-math.inf, math.inf)
+    for index, rows in joined.items():
+        times = rows[:, 0] * (reading.time_scale / mass)
+        if (kept := (times >= start) & (times <= end)).sum() < 8:
+            within = " inside time_range" * bool(reading.time_range)
+            raise InputError(". ".join([f"mode {index}: it has only {kept.sum()} samples{within}", *causes]) + ".")
+        with np.errstate(over="ignore"):
+            values = (rows[kept, 1:] * [factor, -factor if conjugate else factor]).view(complex)[:, 0]
         series[index] = Series(times[kept], values)
     first_light = 0.0 if first.retarded or radius == INFINITY else radius / mass
-    return Output(first.format, radius, mass, series, first_light, files_in_use(listings, reading), findings)
-
-
-def _restart_findings(index: Index, pieces: list[Real], joined: Real) -> list[str]:
-    if sum(map(len, pieces)) == len(joined) or (change := restarts.disagreement(pieces, joined)) < _RESTART_MISMATCH:
-        return []
-    return [
-        f"restarts-disagree: where restarts overlap, mode {index} differs by {change:.0%} of its peak, and the "
-        "later one was kept. Are they really one run?"
-    ]
+    first_light = -math.inf if first.from_strain else first_light  # its junk is cut off, and its times start anywhere
+    sound = damage.mended(series, first_light)
+    return Output(
+        first.format,
+        radius,
+        mass,
+        sound.series,
+        first_light,
+        files_in_use(listings, reading),
+        [*findings, *of_restarts, *sound.findings],
+        from_strain=first.from_strain,
+        causes=[*causes, *sound.causes],
+        spans={index: _span(own) for index, own in pieces.items()},
+    )

@@ -85,7 +85,7 @@ def at(reading: Reading, radius: float | None) -> Reading:
 def _candidates(listings: Sequence[Listing], reading: Reading) -> list[float]:
     """To extrapolate from: none, if that is not asked for or the files have done it."""
     available = loading.radii(listings)
-    if reading.radius != "infinity" or (INFINITY in available and not reading.radii):
+    if reading.radius != "infinity" or listings[0].asymptotic or (INFINITY in available and not reading.radii):
         return []
     return sorted({loading.nearest_radius(listings, radius) for radius in reading.radii or available} - {INFINITY})
 
@@ -98,7 +98,7 @@ def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
     listings = _stated(listings, reading)
     if not (candidates := _candidates(listings, reading)):
         return loading.files_in_use(listings, _as_stored(reading))
-    return [listing.file for listing in listings if set(candidates) & set(listing.contents)]
+    return [file for listing in listings if set(candidates) & set(listing.contents) for file in listing.files]
 
 
 def _earlier(output: Output, delay: float) -> Output:
@@ -108,6 +108,8 @@ def _earlier(output: Output, delay: float) -> Output:
 
 def gathered(listings: Sequence[Listing], reading: Reading, after_peak: float | None) -> Radii:
     """Those that ``radii`` lists. By default all that are far enough out, have every mode and reach past the peak."""
+    if listings[0].asymptotic:
+        raise InputError("each has been carried to infinity already.")
     listings = _stated(listings, reading := reading.model_copy(update={"radius": "infinity"}))
     candidates = _candidates(listings, reading) or [radius for radius in loading.radii(listings) if radius < INFINITY]
     if not reading.radii:

@@ -1,6 +1,7 @@
 """Joining the pieces of a restarted run."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,34 +10,86 @@ from psi4pe.plumbing.arrays import Real
 
 # Times closer than this fraction of a step are the same instant, printed differently.
 _SAME_TIME = 1e-3
+# A restart repeats an earlier piece if it is this near to it, relative to the signal at that time.
+_REPEAT = 0.05
 
 
-def join(pieces: Sequence[Real]) -> Real:
-    """Rows with strictly increasing times (the first column). Where restarts overlap, the later wins.
+class Short(NamedTuple):
+    """A restart that stopped before the piece that it overlaps did."""
 
-    Pieces are ordered by their first time. A jump back in time inside a piece is a restart too.
-    """
+    start: float
+    end: float
+    reach: float  # the end of that earlier piece
+    agrees: bool
+    made_up_for: bool  # whether a later restart takes over where this one stopped
+
+
+def _legs(pieces: Sequence[Real]) -> tuple[list[Real], float]:
+    """The pieces in order of their first time, cut at each jump back in time; and the usual step."""
     filled = sorted((piece for piece in pieces if len(piece)), key=lambda piece: float(piece[0, 0]))
     if not filled:
         raise InputError("it has no samples.")
-    rows = np.concatenate(filled)
-    times = rows[:, 0]
+    times = np.concatenate([piece[:, 0] for piece in filled])
     if not np.isfinite(times).all():
         raise InputError("its time column holds NaN or infinity.")
     steps = np.diff(times)
     if len(steps) > 8 and (steps < 0).sum() > 0.4 * (steps != 0).sum():
         raise InputError("its times mostly do not increase. Is the time in the expected column, and in rising order?")
-    tolerance = _SAME_TIME * np.median(steps[steps > 0]) if (steps > 0).any() else 0.0
+    changes = np.concatenate([np.diff(piece, axis=0) for piece in filled])
+    if len(steps) > 8 and np.mean((changes[:, 0] == 0) & (np.abs(changes[:, 1]) > 0)) > 0.3:
+        raise InputError(
+            "it has several different rows at each time. If there is one for each radius, describe the file with "
+            "the setting columns, and list the radii in their order with radii."
+        )
+    legs = [leg for piece in filled for leg in np.split(piece, np.flatnonzero(np.diff(piece[:, 0]) < 0) + 1)]
+    return legs, float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+
+
+def _repeats(later: Real, earlier: Real) -> bool:
+    later = later[np.isfinite(later).all(axis=1)]
+    if not len(later):
+        return True
+    low, high = np.searchsorted(earlier[:, 0], later[[0, -1], 0])
+    near = earlier[max(0, low - 1) : high + 1]
+    before = np.array([np.interp(later[:, 0], near[:, 0], near[:, k]) for k in (1, 2)])
+    return bool(np.abs(later[:, 1:].T - before).max() <= _REPEAT * np.abs(before).max())
+
+
+def short_restarts(pieces: Sequence[Real]) -> list[Short]:
+    (longest, *legs), step = _legs(pieces)
+    found, starts = [], np.array([leg[0, 0] for leg in legs] + [np.inf])
+    for leg, following in zip(legs, np.minimum.accumulate(starts[::-1])[-2::-1], strict=True):
+        start, end, reach = leg[0, 0], leg[-1, 0], longest[-1, 0]
+        if is_short := end < reach - _SAME_TIME * step:
+            found.append(Short(start, end, reach, _repeats(leg, longest), following < end + 1.5 * step))
+        if not (is_short and found[-1].agrees):
+            longest = leg
+    return found
+
+
+def join(pieces: Sequence[Real], passed_over: Sequence[Short] = ()) -> Real:
+    """Rows with strictly increasing times (the first column). Where restarts overlap, the later wins.
+
+    Pieces are ordered by their first time. A jump back in time inside a piece is a restart too. Those
+    in ``passed_over`` give way to a longer piece before them.
+    """
+    legs, step = _legs(pieces)
+    kept, starts = legs[:1], np.array([short.start for short in passed_over])
+    for leg in legs[1:]:
+        if not (leg[-1, 0] < kept[-1][-1, 0] and (np.abs(starts - leg[0, 0]) < step / 2).any()):
+            kept.append(leg)
+    times = (rows := np.concatenate(kept))[:, 0]
     earliest_later = np.append(np.minimum.accumulate(times[:0:-1])[::-1], np.inf)
-    return np.asarray(rows[times < earliest_later - tolerance])
+    return np.asarray(rows[times < earliest_later - _SAME_TIME * step])
 
 
 def disagreement(pieces: Sequence[Real], joined: Real) -> float:
     """The largest change that a later restart made to an earlier one, as a share of the peak."""
     rows = np.concatenate(pieces)
     rows = rows[(rows[:, 0] >= joined[0, 0]) & (rows[:, 0] <= joined[-1, 0])]
-    changes = np.nan_to_num(
-        [rows[:, k] - np.interp(rows[:, 0], joined[:, 0], joined[:, k]) for k in (1, 2)], posinf=0, neginf=0
-    )
+    with np.errstate(invalid="ignore"):
+        changes = np.nan_to_num(
+            [rows[:, k] - np.interp(rows[:, 0], joined[:, 0], joined[:, k]) for k in (1, 2)], posinf=0, neginf=0
+        )
     peak = np.abs(np.nan_to_num(joined[:, 1:], posinf=0, neginf=0)).max()
     return float(np.abs(changes).max() / peak) if peak else 0.0
