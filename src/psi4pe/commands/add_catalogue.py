@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from psi4pe.config.base import lower_case
 from psi4pe.config.loading import validate
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, concerning
@@ -37,7 +38,8 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     output = output or Path("config/catalogues" if Path("config").is_dir() else ".") / f"{name}.yaml"
     entries = drafted(folder, {})
     path = os.path.relpath(folder.resolve(), output.resolve().parent)
-    content = {"name": name, "defaults": {"path": path}, "simulations": entries}
+    label = {"description": f"{name}, with ψ4 derived from strain"} if is_from_strain(folder, {}) else {}
+    content = {"name": name, **label, "defaults": {"path": path}, "simulations": entries}
     write_new_text(
         output,
         _ADVICE + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120),
@@ -45,12 +47,20 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     print(f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines.")
 
 
+def is_from_strain(folder: Path, settings: Mapping[str, Any]) -> bool:
+    if settings.get("columns"):
+        return False
+    runs = discovery.discover(folder, lower_case(settings.get("format")))
+    chosen = [settings["run"]] if settings.get("run") in runs else discovery.main_runs(runs)
+    return any(runs[run][0].from_strain for run in chosen)
+
+
 def drafted(folder: Path, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
     """An entry for each run, or for the one that ``settings`` choose, with a radius and crop where they give none."""
     reading = validate(Reading, {key: settings[key] for key in Reading.model_fields if key in settings}, folder, folder)
     known, entries, problems = dict[Path, discovery.Runs](), dict[str, Any](), []
     chosen = reading.run is not None or reading.columns
-    runs = [reading.run] if chosen else discovery.main_runs(known.setdefault(folder, discovery.discover(folder)))
+    runs = [reading.run] if chosen else discovery.main_runs(discovery.runs_under(folder, reading.format, known))
     for run in runs:
         label = safe_name(run if run and len(runs) > 1 else folder.name) or "run"
         label += f"-{len(entries) + 1}" if label.lower() in entries else ""

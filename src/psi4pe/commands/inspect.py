@@ -14,7 +14,7 @@ from psi4pe.readers import discovery, loading, radii
 from psi4pe.readers.listing import Listing
 from psi4pe.waveforms import plausibility
 from psi4pe.waveforms.modes import Modes
-from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_mirror_modes
+from psi4pe.waveforms.simulation import Crop, peak_time, tapered, with_mirror_modes
 from psi4pe.waveforms.symmetry import symmetry_findings
 
 
@@ -24,8 +24,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     assert path is not None
     sources.fetch_if_listed(path)
     if not simulation.columns:
-        known[path] = discovery.discover(path)
-        runs = discovery.main_runs(known[path])
+        runs = discovery.main_runs(discovery.runs_under(path, simulation.format, known))
         if simulation.run is None and len(runs) > 1:
             warn_all([f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."])
             simulation = simulation.model_copy(update={"run": runs[0]})
@@ -44,6 +43,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
         "peak_amplitude": amplitude,
         "radius": output.radius if math.isfinite(output.radius) else None,
         "extrapolated": output.extrapolated,
+        "derived_from_strain": output.from_strain,
         "mass": output.mass,
         "peak_time": peak,
         "before_peak": min(peak - float(series.times[0]) for series in output.series.values()),
@@ -62,7 +62,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
 def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[Modes | None, list[str]]:
     """A crop that was asked for must be usable. With none, a fault anywhere is only reported."""
     try:
-        modes = cropped(output.series, Crop(simulation.before_peak, simulation.after_peak, simulation.taper))
+        modes = output.cropped(Crop(simulation.before_peak, simulation.after_peak, simulation.taper))
     except InputError as error:
         if simulation.before_peak or simulation.after_peak:
             raise
@@ -74,7 +74,7 @@ def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[
 
 def _describe(report: dict[str, Any]) -> str:
     lines = {
-        "format": report["format"],
+        "format": report["format"] + ", with ψ4 derived from strain" * report["derived_from_strain"],
         "runs": ", ".join(report["runs"][:40]) + (", ..." if len(report["runs"]) > 40 else "")
         if len(report["runs"]) > 1
         else "",

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from psi4pe.commands.add_catalogue import drafted, safe_name
+from psi4pe.commands.add_catalogue import drafted, is_from_strain, safe_name
 from psi4pe.config.event import Event
 from psi4pe.config.loading import validate
 from psi4pe.detector.segment import mirror_path
@@ -90,7 +90,7 @@ def catalogue_file(path: Path, settings: Mapping[str, Any], scratch: Path) -> Pa
     name = safe_name(path.name) or "catalogue"
     content: dict[str, Any] = {
         "name": name,
-        "description": f"simulations in {path.name}",
+        "description": f"simulations in {path.name}{', with ψ4 derived from strain' * is_from_strain(path, settings)}",
         "defaults": {"path": str(path), **settings},
     }
     content["simulations"] = entries = drafted(path, settings)

@@ -4,31 +4,17 @@ import fnmatch
 import glob
 import itertools
 import os
-import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, suggestion
-from psi4pe.plumbing.hdf5 import open_hdf5
-from psi4pe.readers import (
-    athena,
-    bam,
-    core,
-    einstein_toolkit,
-    grace,
-    grchombo,
-    maya,
-    nrpy,
-    plain_columns,
-    rit,
-    sxs,
-)
-from psi4pe.readers.listing import Listing, base_name
+from psi4pe.readers import interleaved, plain_columns
+from psi4pe.readers.listing import Listing
+from psi4pe.readers.scanning import run_folder, scan
 
 MAX_FILES = 200_000
-_TEXT_READERS = (einstein_toolkit, maya, grchombo, nrpy, bam, core, athena, rit, grace)
-_HDF5_READERS = (einstein_toolkit, maya, sxs)
-_RESTART_FOLDER = re.compile(r"(output|restart|segment)[-_]?\d+(-active)?", re.IGNORECASE)
 
 Runs = dict[str, list[Listing]]
 
@@ -61,33 +47,49 @@ def _matches(pattern: Path) -> list[Path]:
     return [base / name for name in sorted(found)]
 
 
-def _scan(file: Path, alone: bool) -> list[Listing]:
-    if not base_name(file).lower().endswith((".h5", ".hdf5")):
-        return [listing for reader in _TEXT_READERS for listing in reader.scan_text(file)]
-    try:
-        with open_hdf5(file) as content:
-            return [listing for reader in _HDF5_READERS for listing in reader.scan_hdf5(file, content)]
-    except InputError:
-        if alone or "psi4" in file.name.lower():
-            raise
-        return []  # a run's other output may be damaged without harm
+def _shared(listings: Sequence[Listing]) -> list[str]:
+    folders = zip(*(run_folder(listing.file) for listing in listings), strict=False)
+    return [parts[0] for parts in itertools.takewhile(lambda parts: len(set(parts)) == 1, folders)]
 
 
-def discover(path: Path) -> Runs:
+def discover(path: Path, wanted: str | None = None) -> Runs:
     """Listings by run. Restart folders belong to one run; any other folders hold different runs."""
-    files = files_under(path)
-    listings = [listing for file in files for listing in _scan(file, len(files) == 1)]
-    if not listings:
+    first, second = scan(files_under(path), wanted)
+    if not (first or second):
         raise InputError(
             f"{path}: found no ψ4 output in a known format. Files are recognised by the names that their code "
-            "gave them, such as mp_Psi4_l2_m2_r100.00.asc. Describe any other text file with the setting columns."
+            "gave them, or by a name or header with l, m and the radius, such as psi4_l2_m2_r100.asc. Describe any "
+            "other text file with the setting columns."
         )
-    folders = [[part for part in entry.file.parent.parts if not _RESTART_FOLDER.fullmatch(part)] for entry in listings]
-    shared = len(list(itertools.takewhile(lambda parts: len(set(parts)) == 1, zip(*folders, strict=False))))
+    formats = sorted({listing.format for listing in first + second})
+    if wanted and wanted not in formats:
+        raise InputError(f"{path} holds output in the format {' and '.join(formats)}. Set format to one that it holds.")
+    if wanted and wanted not in {listing.format for listing in first}:
+        first = [listing for listing in second if listing.format == wanted]
+    if wanted or not first:
+        first, second = first or second, []
     runs: Runs = {}
-    for listing, folder in zip(listings, folders, strict=True):
-        runs.setdefault("/".join(filter(None, [*folder[shared:], listing.run])), []).append(listing)
+    shared, of_all = _shared(first), _shared(first + second)
+
+    def name_of(listing: Listing) -> str:
+        folder = run_folder(listing.file)
+        below = folder[len(shared if folder[: len(shared)] == shared else of_all) :]
+        return "/".join(filter(None, [*below, listing.run]))
+
+    for listing in first:
+        runs.setdefault(name_of(listing), []).append(listing)
+    main = set(runs)
+    for listing in (listing for listing in second if name_of(listing) not in main):
+        runs.setdefault(name_of(listing), []).append(replace(listing, optional=True))
     return runs
+
+
+def runs_under(path: Path, wanted: str | None, known: dict[Path, Runs]) -> Runs:
+    """``known`` remembers folders, for catalogues that keep many runs in one."""
+    key = path / f".{wanted}" if wanted else path
+    if key not in known:
+        known[key] = discover(path, wanted)
+    return known[key]
 
 
 def main_runs(runs: Runs) -> list[str]:
@@ -97,17 +99,18 @@ def main_runs(runs: Runs) -> list[str]:
 def select(path: Path, reading: Reading, name: str = "", known: dict[Path, Runs] | None = None) -> list[Listing]:
     """The listings of the one run that the settings mean.
 
-    With several runs and no ``run`` setting, the one called ``name`` is taken. ``known`` remembers
-    folders, for catalogues that keep many runs in one.
+    With several runs and no ``run`` setting, the one called ``name`` is taken.
     """
+    listings = _of_run(path, reading, name, {} if known is None else known)
+    return [interleaved.with_radii(listing, reading) if listing.interleaved else listing for listing in listings]
+
+
+def _of_run(path: Path, reading: Reading, name: str, known: dict[Path, Runs]) -> list[Listing]:
     if reading.columns:
         return [plain_columns.scan(file, reading) for file in files_under(path)]
-    known = {} if known is None else known
-    if path not in known:
-        known[path] = discover(path)
-    runs = known[path]
+    runs = runs_under(path, reading.format, known)
     if reading.run is None:
-        chosen = [name] if name and name in runs else main_runs(runs)
+        chosen = [name] if name and name in runs else _asked_for(runs, name) or main_runs(runs)
     elif reading.run in runs:
         chosen = [reading.run]
     else:
@@ -121,6 +124,12 @@ def select(path: Path, reading: Reading, name: str = "", known: dict[Path, Runs]
             "with the setting run, or use run: '*' if they are restarts of one."
         )
     return _one_format(path, [listing for run in chosen for listing in runs[run]], reading.format)
+
+
+def _asked_for(runs: Runs, name: str) -> list[str]:
+    """Runs of the second kind in a folder called ``name``, unless that folder holds a run of the first."""
+    inside = [run for run in runs if name and run.startswith(f"{name}/")]
+    return inside if all(runs[run][0].optional for run in inside) else []
 
 
 def _one_format(path: Path, listings: list[Listing], wanted: str | None) -> list[Listing]:

@@ -92,7 +92,8 @@ class Contents:
             listings = discovery.select(simulation.path, simulation, simulation.name, self._runs)
             with concerning(simulation.path):
                 files = radii.files_in_use(listings, simulation)
-                return [self._of_file(file) for file in ([each.file for each in listings] if every_radius else files)]
+                files = [file for each in listings for file in each.files] if every_radius else files
+                return [self._of_file(file) for file in files]
 
     def of_simulations(self, simulations: Sequence[Simulation]) -> str:
         return digest([(as_text(as_read(each)), self._of_output(each)) for each in simulations])

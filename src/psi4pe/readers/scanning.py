@@ -1,0 +1,95 @@
+"""Which reader each file belongs to."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+
+from psi4pe.errors import InputError
+from psi4pe.plumbing.columns import NoRows
+from psi4pe.plumbing.hdf5 import open_hdf5
+from psi4pe.readers import (
+    amss_ncku,
+    athena,
+    athena_catalogue,
+    athenak,
+    bam,
+    core,
+    core_hdf5,
+    einstein_toolkit,
+    grace,
+    grchombo,
+    lvc,
+    maya,
+    named_text,
+    nrpy,
+    rit,
+    spec,
+    spectre,
+    sxs,
+    sxs_compressed,
+)
+from psi4pe.readers.listing import Listing, base_name
+
+_READERS = (einstein_toolkit, maya, grchombo, nrpy, bam, core, athena, rit, grace, sxs)
+# These often lie beside output of the kinds above, as copies or as strain, and must then be asked for by run or format.
+_SECOND_READERS = (athenak, amss_ncku, spec, spectre, sxs_compressed, core_hdf5, athena_catalogue, lvc)
+_SECOND_FORMATS = ("sxs-finite-radii",)
+_RESTART_FOLDER = re.compile(r"(output|restart|segment)[-_]?\d+(-active)?", re.IGNORECASE)
+
+
+def _scan(file: Path, readers: Sequence[ModuleType], alone: bool) -> list[Listing]:
+    if not base_name(file).lower().endswith((".h5", ".hdf5")):
+        return [listing for each in readers if hasattr(each, "scan_text") for listing in each.scan_text(file)]
+    if not (readers := [each for each in readers if hasattr(each, "scan_hdf5")]):
+        return []
+    is_wanted = alone or bool(re.search("psi4|extrawaveforms|characteristic", file.name, re.IGNORECASE))
+    if is_wanted and file.stat().st_size == 0:
+        raise NoRows(f"{file} is damaged: it is empty.")
+    is_open = False
+    try:
+        with open_hdf5(file) as content:
+            is_open = True
+            return [listing for each in readers for listing in each.scan_hdf5(file, content)]
+    except InputError:
+        if is_wanted or (is_open and readers[0] in _SECOND_READERS):
+            raise
+        return []  # a run's other output may be damaged without harm
+
+
+def run_folder(file: Path) -> list[str]:
+    return [part for part in file.parent.parts if not _RESTART_FOLDER.fullmatch(part)]
+
+
+def _listings(files: Sequence[Path], readers: Sequence[ModuleType], alone: bool, strict: bool) -> list[Listing]:
+    """A file with no rows is an error unless another restart of its run has one of the same name."""
+    found, empty = dict[tuple[object, ...], Listing](), dict[Path, NoRows]()
+    for file in files:
+        try:
+            found |= {(each.file, each.run, *each.contents): each for each in _scan(file, readers, alone)}
+        except NoRows as error:
+            empty[file] = error
+        except InputError:
+            if strict:
+                raise
+    keys = {(*run_folder(file), base_name(file)): key for key, each in found.items() for file in each.files}
+    for file, problem in empty.items():
+        if key := keys.get((*run_folder(file), base_name(file))):
+            found[key] = replace(found[key], empty_restarts=(*found[key].empty_restarts, file))
+        elif strict:
+            raise problem
+    return list(found.values())
+
+
+def scan(files: Sequence[Path], wanted: str | None) -> tuple[list[Listing], list[Listing]]:
+    """Listings of the first kind and of the second. Text from no code in particular is the last resort."""
+    alone = len(files) == 1
+    scanned = _listings(files, _READERS, alone, strict=True)
+    first, taken = [each for each in scanned if each.format not in _SECOND_FORMATS], {each.file for each in scanned}
+    rest = [file for file in files if file not in taken]
+    second = [each for each in scanned if each.format in _SECOND_FORMATS]
+    second += _listings(rest, _SECOND_READERS, alone, strict=not first and wanted != "text")
+    if wanted == "text" or not (first or second):
+        second += _listings(rest, [named_text], alone, strict=True)
+    return first, second
