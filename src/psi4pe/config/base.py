@@ -52,6 +52,11 @@ Range = Annotated[tuple[Positive, Positive], AfterValidator(_increasing)]
 AnyCase = BeforeValidator(lower_case)
 
 
+def _is_blank(model: type[BaseModel], name: str) -> bool:
+    field = model.model_fields[name]
+    return field.default_factory is not None or (isinstance(field.default, str | tuple) and not field.default)
+
+
 class Section(BaseModel):
     """A block of settings. Keys may be in any letter case; unknown keys are errors."""
 
@@ -72,4 +77,5 @@ class Section(BaseModel):
             if name in tidy:
                 raise ValueError(f"the key '{name}' is given twice")
             tidy[name] = value
-        return tidy
+        # A key with nothing after it, where nothing is also the default: no text, no entries.
+        return {name: value for name, value in tidy.items() if value is not None or not _is_blank(cls, name)}

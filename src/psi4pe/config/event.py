@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section
-from psi4pe.config.loading import Location
+from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section, key_name
+from psi4pe.config.loading import ONE, OTHER, Location
 
 MAX_DURATION, MAX_GATED = 256, 2.0
 
@@ -49,7 +49,38 @@ class StrainFile(Section):
     rate: Positive | None = None
 
 
-Strain = Annotated[StrainFile, BeforeValidator(lambda given: given if isinstance(given, dict) else {"path": given})]
+def _strain_entries(given: Any) -> Any:
+    """A path, or a list of them; each alone or with keys. Keys beside a list of paths hold for all."""
+    if isinstance(given, list | tuple):
+        return [each if isinstance(each, dict | StrainFile) else {"path": each} for each in given]
+    entry = given if isinstance(given, dict) else {"path": given}
+    key = next((key for key in entry if key_name(key) == "path"), None)
+    return [entry | {key: path} for path in entry[key]] if key and isinstance(entry[key], list) else entry
+
+
+Strain = Annotated[
+    Annotated[StrainFile, Tag(ONE)] | Annotated[tuple[StrainFile, ...], Field(min_length=1), Tag(OTHER)],
+    Discriminator(lambda given: OTHER if isinstance(given, list | tuple) else ONE),
+    BeforeValidator(_strain_entries),
+]
+
+
+class SpectrumFile(Section):
+    """A file that holds more than one spectrum, and which is meant."""
+
+    path: Location
+    analysis: str | None = None  # of a posterior release
+    column: Annotated[Count, Field(ge=2)] | None = None  # of a table; the first is the frequency
+
+
+Spectrum = Annotated[
+    Annotated[Location, Tag(ONE)] | Annotated[SpectrumFile, Tag(OTHER)],
+    Discriminator(lambda given: OTHER if isinstance(given, dict | SpectrumFile) else ONE),
+]
+
+
+def file_of(spectrum: Path | SpectrumFile) -> Path:
+    return spectrum if isinstance(spectrum, Path) else spectrum.path
 
 
 def _spans(given: Any) -> Any:
@@ -100,15 +131,16 @@ class Event(Section):
     duration: Annotated[Positive, Field(le=MAX_DURATION)] = 4.0
     frequency_band: Range = (20.0, 512.0)
     strain: dict[Detector, Strain] = Field(default_factory=dict)
-    psd: dict[Detector, Location] = Field(default_factory=dict)
-    asd: dict[Detector, Location] = Field(default_factory=dict)
+    psd: dict[Detector, Spectrum] = Field(default_factory=dict)
+    asd: dict[Detector, Spectrum] = Field(default_factory=dict)
     psd_estimate: Annotated[Literal["smooth", "median"], AnyCase] = "smooth"  # for detectors with no file
-    other_psds: dict[FreeName, dict[Detector, Location]] = Field(default_factory=dict)  # for the budget, by name
+    other_psds: dict[FreeName, dict[Detector, Spectrum]] = Field(default_factory=dict)  # for the budget, by name
     gates: dict[Detector, Spans] = Field(default_factory=dict)  # the GPS start and end of each stretch to leave out
     post_trigger: Positive = 2.0  # seconds from gps to the segment's end
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
     window_normalisation: Normalisation = "none"
     check_whitening: bool = True
+    check_quality: bool = True  # false: data that GWOSC vetoes draw a warning, not an error
     description: str = ""  # where the data come from; shown on every table and figure
     simulated: Simulated | None = None
 
@@ -157,13 +189,18 @@ class Event(Section):
                 )
         return self
 
+    def strain_of(self, detector: str) -> tuple[StrainFile, ...]:
+        given = self.strain.get(detector, ())
+        return given if isinstance(given, tuple) else (given,)
+
     @property
     def files(self) -> list[Path]:
-        return [*(entry.path for entry in self.strain.values()), *self.psd.values(), *self.asd.values()]
+        strain = [entry.path for detector in self.strain for entry in self.strain_of(detector)]
+        return list(dict.fromkeys([*strain, *map(file_of, [*self.psd.values(), *self.asd.values()])]))
 
     @property
     def other_files(self) -> list[Path]:
-        return [file for files in self.other_psds.values() for file in files.values()]
+        return [file_of(file) for files in self.other_psds.values() for file in files.values()]
 
     @property
     def label(self) -> str:

@@ -13,6 +13,7 @@ from psi4pe.plumbing.text import read_settings_text
 
 M = TypeVar("M", bound=BaseModel)
 _MAX_VALUES = 2_000_000
+ONE, OTHER = "<one>", "<other>"  # the tags of a setting with two forms, which messages leave out
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
@@ -90,7 +91,8 @@ def load(model: type[M], path: Path) -> M:
 
 
 def _describe(problem: Any) -> str:
-    place = "".join(f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in problem["loc"])
+    parts = [part for part in problem["loc"] if part not in (ONE, OTHER)]
+    place = "".join(f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in parts)
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] == "missing":
         message = "this is required; add it"
