@@ -1,52 +1,75 @@
-"""Reading detector strain into gwpy series."""
+"""A detector's strain as one gwpy series, from one file or several."""
 
 import math
 import re
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import h5py
 import numpy as np
 from gwpy.timeseries import TimeSeries
 
 from psi4pe.config.event import StrainFile
-from psi4pe.errors import InputError, concerning, suggestion
+from psi4pe.detector import quality, strain_files
+from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import text
-from psi4pe.plumbing.columns import read_columns, read_head
+from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.hdf5 import open_hdf5
 
 
-def read_strain(source: StrainFile, detector: str, start: float, end: float) -> TimeSeries:
-    """As much of [start, end] as the file has. The format is told from the content."""
-    with text.open_bytes(source.path) as stream:
+class _Piece(NamedTuple):
+    source: StrainFile
+    covers: tuple[float, float]  # all of it, of which ``values`` are the part that is wanted
+    first: float
+    rate: float
+    values: Real
+
+
+def read_strain(sources: StrainFile | Sequence[StrainFile], detector: str, start: float, end: float) -> TimeSeries:
+    return read_with_flags([sources] if isinstance(sources, StrainFile) else sources, detector, start, end)[0]
+
+
+def read_with_flags(
+    sources: Sequence[StrainFile], detector: str, start: float, end: float
+) -> tuple[TimeSeries, list[quality.Flag]]:
+    """As much of [start, end] as the files have, with NaN in any gap."""
+    read = [_read(source, detector, start, end) for source in sources]
+    pieces = sorted((piece for own, _ in read for piece in own), key=lambda piece: piece.covers)
+    if not (near := [piece for piece in pieces if len(piece.values)]):
+        covered = ", ".join(f"{piece.covers[0]:.3f} to {piece.covers[1]:.3f}" for piece in pieces[:4])
+        names = ", ".join(str(source.path) for source in sources)
+        raise InputError(f"{names}: it covers GPS {covered}, far from the event. Check gps.")
+    series = TimeSeries(_joined(near), t0=near[0].first, sample_rate=near[0].rate, name=detector)
+    return series, [flag for _, own in read for flag in own]
+
+
+def _read(source: StrainFile, detector: str, start: float, end: float) -> tuple[list[_Piece], list[quality.Flag]]:
+    """The format is told from the content."""
+    path, flags = source.path, list[quality.Flag]()
+    with text.open_bytes(path, only_start=True) as stream:
         magic = stream.read(6)
     if magic.startswith(b"\x89HDF"):
-        with open_hdf5(source.path) as content, concerning(source.path):
-            return _series(source, detector, start, end, *_hdf5(content, source.channel))
+        with open_hdf5(path) as content, concerning(path):
+            found = strain_files.in_hdf5(content, path, detector, source.channel)
+            return _pieces(source, detector, start, end, found), quality.hdf5_flags(content)
     if magic.startswith(b"IGWD"):
-        found = _frame(source.path, detector, source.channel, start, end)
-    elif magic == b"\x93NUMPY":
-        found = _npy(source.path)
+        with concerning(path):
+            found, flags = strain_files.in_frame(path, detector, source.channel, start, end)
     else:
-        found = _text(source.path)
-    with concerning(source.path):
-        return _series(source, detector, start, end, *found)
+        found = strain_files.in_npy(path) if magic == b"\x93NUMPY" else strain_files.in_text(path)
+    with concerning(path):
+        return _pieces(source, detector, start, end, found), flags
 
 
-# Samples, then what the file states of its first time, its rate and its detector.
-_Found = tuple[Any, float | None, float | None, str]
+def _pieces(
+    source: StrainFile, detector: str, start: float, end: float, found: Sequence[strain_files.Stretch]
+) -> list[_Piece]:
+    later = source.model_copy(update={"start": None})
+    return [_piece(later if n else source, detector, start, end, *each) for n, each in enumerate(found)]
 
 
-def _series(
-    source: StrainFile,
-    detector: str,
-    start: float,
-    end: float,
-    samples: Any,
-    first: Any,
-    rate: Any,
-    stated: str,
-) -> TimeSeries:
+def _piece(
+    source: StrainFile, detector: str, start: float, end: float, samples: Any, first: Any, rate: Any, stated: str
+) -> _Piece:
     named = re.match(r"(?:[A-Z]-)?([A-Z]\d)(?![A-Za-z0-9])", stated) or re.match(r"[A-Z]-([A-Z]\d)_", source.path.name)
     if named and named[1] != detector:
         raise InputError(f"it holds {named[1]} data, but is listed for {detector}.")
@@ -66,88 +89,29 @@ def _series(
     if samples.ndim != 1 or samples.dtype.kind != "f":
         raise InputError("it does not hold one series of real numbers.")
     low, high = max(0, math.floor((start - first) * rate)), min(len(samples), math.ceil((end - first) * rate))
-    if high <= low:
-        raise InputError(
-            f"it covers GPS {first:.3f} to {first + len(samples) / rate:.3f}, far from the event. Check gps."
-        )
-    return TimeSeries(np.asarray(samples[low:high], float), t0=first + low / rate, sample_rate=rate, name=detector)
+    values = np.asarray(samples[low:high], float) if low < high else np.empty(0)
+    return _Piece(source, (first, first + len(samples) / rate), first + low / rate, rate, values)
 
 
-def _hdf5(content: h5py.File, channel: str | None) -> _Found:
-    if channel is None and "strain/Strain" in content:  # GWOSC's layout
-        data, stated = (
-            content["strain/Strain"],
-            content["meta/Detector"][()] if "meta/Detector" in content else b"",
-        )
-        return data, data.attrs["Xstart"], 1 / data.attrs["Xspacing"], bytes(stated).decode(errors="replace")
-    names: list[str] = []
-    content.visititems(lambda name, item: names.append(name) if isinstance(item, h5py.Dataset) else None)
-    name = _one_channel(names, channel)
-    data = content[name]
-    if "x0" in data.attrs and data.attrs.get("xunit", "s") not in ("s", b"s"):
-        raise InputError(f"'{name}' is not a time series in seconds.")
-    first, step = data.attrs.get("x0"), data.attrs.get("dx")  # gwpy's layout, or none
-    return data, first, 1 / step if step else None, str(data.attrs.get("channel", name))
-
-
-def _one_channel(names: list[str], wanted: str | None) -> str:
-    if wanted in names or (wanted is None and len(names) == 1):
-        return wanted or names[0]
-    problem = "it holds several series or none" if wanted is None else f"it has no channel '{wanted}'"
-    raise InputError(f"{problem}. Set channel. {suggestion(wanted or '', names)}")
-
-
-def _frame(path: Path, detector: str, channel: str | None, start: float, end: float) -> _Found:
-    from gwpy.io import gwf
-
-    with concerning(path):
-        try:
-            names = list(gwf.get_channel_names(str(path)))
-            likely = [name for name in names if name.startswith(detector) and "STRAIN" in name.upper()]
-            name = _one_channel(names if channel or not likely else likely, channel)
-            spans = gwf.data_segments([str(path)], name).coalesce()
-            low, high = max(math.floor(start), spans[0][0]), min(math.ceil(end), spans[-1][1])
-            limits = {"start": low, "end": high} if low < high else {}
-            series = TimeSeries.read(str(path), name, format="gwf", **limits)
-        except InputError:
-            raise
-        except (RuntimeError, ValueError, OSError, IndexError) as error:
-            raise InputError(f"this frame file cannot be read ({error}). If it is gzipped, unpack it.") from None
-    return series.value, series.t0.value, series.sample_rate.value, name
-
-
-def _npy(path: Path) -> _Found:
-    try:
-        with text.open_bytes(path) as stream:
-            return np.load(stream), None, None, ""
-    except ValueError as error:
-        raise InputError(f"{path} is not an array of numbers ({error}).") from None
-
-
-def _text(path: Path) -> _Found:
-    header, table = " ".join(read_head(path).header), read_columns(path, (1, 2))
-    if table.shape[1] == 2:
-        times = table[:, 0]
-        step = (times[-1] - times[0]) / max(len(times) - 1, 1)
-        if not step > 0 or not np.abs(times - times[0] - step * np.arange(len(times))).max() < 0.1 * step:
+def _joined(pieces: Sequence[_Piece]) -> Real:
+    """Pieces must share one clock, and be the same where they overlap."""
+    head = pieces[0]
+    places = [(piece.first - head.first) * head.rate for piece in pieces]
+    joined = np.full(max(round(at) + len(piece.values) for at, piece in zip(places, pieces, strict=True)), np.nan)
+    for at, piece in zip(places, pieces, strict=True):
+        both = f"{head.source.path} and {piece.source.path}" if piece.source != head.source else head.source.path
+        if not math.isclose(piece.rate, head.rate, rel_tol=1e-7):
+            raise InputError(f"{both} are sampled at {head.rate:g} and {piece.rate:g} Hz. Use files of one release.")
+        if abs(at - round(at)) > 0.1:
             raise InputError(
-                f"{path}: the first column must be evenly spaced GPS times, with no gap and enough digits."
+                f"{both}: from GPS {piece.first:.4f} on, the samples fall between the earlier ones' times."
             )
-        return table[:, 1], times[0], 1 / step, ""
-    patterns = (
-        r"starting GPS (\d+(?:\.\d+)?)",
-        r"(\d+) samples per second",
-        r"strain.* for ([A-Z]\d)\b",
-        r"duration (\d+)",
-    )
-    first, rate, detector, duration = (
-        re.search(pattern, header, re.IGNORECASE) for pattern in patterns
-    )  # GWOSC's header
-    if rate and duration and len(table) != int(rate[1]) * int(duration[1]):
-        raise InputError(f"{path} has {len(table)} samples, but its header promises {duration[1]} s at {rate[1]} Hz.")
-    return (
-        table[:, 0],
-        first and float(first[1]),
-        rate and float(rate[1]),
-        detector[1].upper() if detector else "",
-    )
+        place = joined[round(at) : round(at) + len(piece.values)]
+        shared = np.isfinite(place) & np.isfinite(piece.values)
+        if shared.any() and np.abs(place - piece.values)[shared].max() > 1e-6 * np.abs(place[shared]).max():
+            raise InputError(
+                f"{piece.source.path} overlaps another file from GPS {piece.first:.3f}, with other values. Use files "
+                "of one release and channel; bare arrays each need their own start."
+            )
+        np.copyto(place, piece.values, where=np.isfinite(piece.values))
+    return joined
