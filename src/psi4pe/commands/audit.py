@@ -43,7 +43,11 @@ def audit(
     grid = Grid(duration, 2.0 ** math.ceil(math.log2(2.5 * band[1])), band)
     if spectrum:
         sources.fetch_if_listed(spectrum[0].absolute())
-    psd = read_psd(spectrum[0], grid, amplitude=spectrum[1]) if spectrum else design_psd(_DETECTOR, grid)
+    psd = (
+        read_psd(spectrum[0], grid, amplitude=spectrum[1], detector=_DETECTOR)
+        if spectrum
+        else design_psd(_DETECTOR, grid)
+    )
     network = Network((_DETECTOR,), _GPS, _GPS - duration / 2, grid, np.zeros((1, grid.size)), psd[None])
     x, y, z = site(_DETECTOR)[0]
     longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import Event, file_of
 from psi4pe.detector import conditioning, psd, screening
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import tukey, wide_span
@@ -42,23 +42,22 @@ def _supplied(event: Event, name: str, network: Network, scale: float) -> Real:
     """A detector that the set leaves out keeps its PSD."""
     varied = network.psd / scale
     for detector, file in event.other_psds[name].items():
-        sources.fetch_if_listed(file)
-        varied[network.detectors.index(detector)] = psd.read_psd(file, network.grid, amplitude=None)
-        with concerning(file):
+        sources.fetch_if_listed(file_of(file))
+        varied[network.detectors.index(detector)] = psd.read_psd(file, network.grid, amplitude=None, detector=detector)
+        with concerning(file_of(file)):
             screening.whitening_findings(event, detector, replace(network, psd=varied))
     return varied
 
 
 def _estimated(event: Event, downloads: Path, network: Network) -> tuple[dict[str, Real], str]:
     from psi4pe.detector import estimation
-    from psi4pe.detector.strain import read_strain
 
     if event.simulated:
         return {}, "the data are simulated, so their PSD is known"
     is_own = event.psd_estimate == "smooth" and not (event.psd or event.asd)
     rows: dict[int | None, list[Real]] = {half: [] for half in _ESTIMATES if half is not None or not is_own}
     for detector in event.detectors:
-        strain = read_strain(conditioning.find_strain(event, detector, downloads), detector, *wide_span(event))
+        strain = conditioning.screened_strain(event, detector, downloads, wide_span(event))[0]
         on_source = conditioning.on_source(strain, detector, event)
         for half in list(rows):
             try:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.config.event import Event, StrainFile
-from psi4pe.detector import injection, psd, screening, transients
+from psi4pe.config.event import Event, StrainFile, file_of
+from psi4pe.detector import injection, psd, quality, screening, transients
 from psi4pe.detector.dropouts import constant_runs, spans
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
@@ -34,17 +34,31 @@ class Conditioned(NamedTuple):
         return self.network.to_record(findings=self.findings, inputs=self.inputs)
 
 
-def find_strain(event: Event, detector: str, downloads: Path) -> StrainFile:
+def find_strain(event: Event, detector: str, downloads: Path) -> tuple[StrainFile, ...]:
     """The event file's own entry, or else the mirror's copy, or else GWOSC's, kept in ``downloads``."""
     if detector in event.strain:
-        sources.fetch_if_listed(event.strain[detector].path)
-        return event.strain[detector]
+        for entry in event.strain_of(detector):
+            sources.fetch_if_listed(entry.path)
+        return event.strain_of(detector)
     file = sources.in_mirror(mirror_path(event.name, detector)) or downloads / download_name(event, detector)
     if not file.is_file():
         from psi4pe.detector import gwosc
 
         gwosc.fetch_strain(event, detector, file)
-    return StrainFile(path=file)
+    return (StrainFile(path=file),)
+
+
+def screened_strain(
+    event: Event, detector: str, downloads: Path, span: tuple[float, float]
+) -> tuple[Any, list[str], list[Path]]:
+    """A gwpy series, what its quality flags say of the segment, and its files."""
+    from psi4pe.detector.strain import read_with_flags
+
+    files = find_strain(event, detector, downloads)
+    strain, flags = read_with_flags(files, detector, *span)
+    with concerning(", ".join(str(file.path) for file in files)):
+        findings = quality.flag_findings(event, detector, flags)
+    return quality.without_vetoed(strain, event, flags), findings, [file.path for file in files]
 
 
 def condition(event: Event, downloads: Path, source_modes: Modes | None = None) -> Conditioned:
@@ -52,8 +66,8 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
     with concerning(f"event {event.name}"):
         for detector in event.detectors:
             site(detector)
-        spectra = event.psd | event.asd
-        for file in spectra.values():
+        spectra = [file_of(each) for each in (event.psd | event.asd).values()]
+        for file in spectra:
             sources.fetch_if_listed(file)
         if event.simulated:
             assert source_modes is not None
@@ -61,7 +75,7 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
         else:
             network, findings, files = _from_strain(event, downloads)
     inputs: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
-    inputs |= {str(file): sha256(file) for file in [*files, *spectra.values()]}
+    inputs |= {str(file): sha256(file) for file in dict.fromkeys([*files, *spectra])}
     return Conditioned(network, findings + transients.gates_at_event(network), inputs)
 
 
@@ -83,7 +97,7 @@ def _grid(event: Event, rate: float) -> Grid:
 
 def _given_psd(event: Event, detector: str, grid: Grid) -> Real | None:
     file = (event.psd | event.asd).get(detector)
-    return None if file is None else psd.read_psd(file, grid, amplitude=detector in event.asd)
+    return None if file is None else psd.read_psd(file, grid, amplitude=detector in event.asd, detector=detector)
 
 
 def _simulate(event: Event, modes: Modes) -> Network:
@@ -100,12 +114,14 @@ def _simulate(event: Event, modes: Modes) -> Network:
 
 
 def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], list[Path]]:
-    from psi4pe.detector.strain import read_strain
-
-    files = {detector: find_strain(event, detector, downloads) for detector in event.detectors}
-    strains = {detector: read_strain(file, detector, *data_span(event, detector)) for detector, file in files.items()}
-    paths = {detector: file.path for detector, file in files.items()}
-    return *from_series(event, strains, paths), list(paths.values())
+    strains, flagged, files = {}, [], {}
+    for detector in event.detectors:
+        strains[detector], found, files[detector] = screened_strain(
+            event, detector, downloads, data_span(event, detector)
+        )
+        flagged += found
+    network, findings = from_series(event, strains, {name: ", ".join(map(str, own)) for name, own in files.items()})
+    return network, flagged + findings, [file for own in files.values() for file in own]
 
 
 def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, object]) -> tuple[Network, list[str]]:
@@ -116,6 +132,7 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
     for detector, strain in strains.items():
         with concerning(origins[detector]):
             piece, own_rate = on_source(strain, detector, event), float(strain.sample_rate.value)
+            findings += quality.band_findings(event, detector, own_rate)
             window, segment = tukey(piece.stop - piece.start, event), strain.value[piece]
             own_start = float(strain.t0.value) + piece.start / own_rate
             start_time = start_time or own_start
@@ -164,7 +181,8 @@ def on_source(strain: Any, detector: str, event: Event) -> slice:
     if not np.isfinite(values).all():
         bad = np.flatnonzero(~np.isfinite(values))
         raise InputError(
-            f"the {detector} segment holds {len(bad)} NaN or infinite samples, from GPS {start + bad[0] / rate:.3f}. "
+            f"the {detector} segment holds {len(bad)} NaN or infinite samples, from GPS {start + bad[0] / rate:.3f} to "
+            f"{start + (bad[-1] + 1) / rate:.3f}, or has a gap there. "
             "Use other data, shorten duration, or leave this detector out."
         )
     if not values.any():

@@ -1,5 +1,6 @@
 """Open data from GWOSC, or from the server that GWOSC_SERVER_URL names."""
 
+import json
 import math
 import os
 import tempfile
@@ -15,6 +16,7 @@ from gwosc import locate
 from gwosc.api import v2
 
 from psi4pe.config.event import Event
+from psi4pe.detector import quality
 from psi4pe.detector.segment import data_span, mirror_path, segment_span
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import download
@@ -90,10 +92,10 @@ def _urls(event: Event, detector: str) -> list[str]:
 
 
 def fetch_strain(event: Event, detector: str, destination: Path) -> None:
-    """Write the strain round an event in gwpy's layout, with the address and checksum of each source."""
+    """Write the strain round an event in gwpy's layout, with its flags, and the address and checksum of each source."""
     path = mirror_path(event.name, detector)
     start, end = math.floor(data_span(event, detector)[0]), math.ceil(data_span(event, detector)[1])
-    samples, origins = np.full((end - start) * _RATE, np.nan), []
+    samples, origins, flags = np.full((end - start) * _RATE, np.nan), [], []
     for url in _ask(lambda: _urls(event, detector), f"{detector} strain for {event.name}", path):
         with tempfile.TemporaryDirectory() as scratch, concerning(url):
             file = Path(scratch) / "strain.hdf5"
@@ -101,6 +103,7 @@ def fetch_strain(event: Event, detector: str, destination: Path) -> None:
             origins.append(f"{url} sha256:{sha256(file)}")
             with open_hdf5(file) as content:
                 data = content["strain/Strain"]
+                flags += [flag for flag in quality.hdf5_flags(content) if flag.start < end and flag.end > start]
                 if data.attrs["Xspacing"] != 1 / _RATE:
                     raise InputError(f"it is not sampled at {_RATE} Hz.")
                 offset = round((float(data.attrs["Xstart"]) - start) * _RATE)
@@ -122,4 +125,4 @@ def fetch_strain(event: Event, detector: str, destination: Path) -> None:
             "name": f"{detector}:Strain",
         }
         out.create_dataset(f"{detector}:Strain", data=samples).attrs.update(attributes)
-        out.attrs.update({"format_version": 1, "sources": origins})
+        out.attrs.update({"format_version": 1, "sources": origins, "flags": [json.dumps(flag) for flag in flags]})

@@ -4,14 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
+from psi4pe.config.event import SpectrumFile, file_of
+from psi4pe.detector.dropouts import runs_of
+from psi4pe.detector.psd_files import read_spectrum
 from psi4pe.errors import InputError
-from psi4pe.plumbing.arrays import Real
-from psi4pe.plumbing.columns import read_columns
+from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.waveforms.template import Grid
 
 # Strain PSDs lie near 1e-46 /Hz and ASDs near 1e-23; fillers are typically 0.25 or 1.
 _PLAUSIBLE_PSD = (1e-60, 1e-33)
 _FILLER = 1e-25
+_MOST_NOTCHED = 0.25  # of the band
 _DESIGN_CURVES = {
     **dict.fromkeys(("H1", "L1", "I1"), "aLIGOZeroDetHighPower"),
     "V1": "AdvVirgo",
@@ -21,9 +24,17 @@ _DESIGN_CURVES = {
 }
 
 
-def read_psd(path: Path, grid: Grid, *, amplitude: bool | None) -> Real:
-    """The PSD at the band's frequencies, from two columns. ``amplitude``, or else their size, tells an ASD."""
-    rows = read_columns(path, (2,))
+def _notches(psd: Real) -> Array:
+    """Huge values with a spectrum on both sides. At an end of the file they mean that there is no spectrum."""
+    inside = np.zeros(len(psd), bool)
+    for run in runs_of(psd >= _FILLER):
+        inside[run] = run.start > 0 and run.stop < len(psd) and psd[run.start - 1] > 0 and psd[run.stop] > 0
+    return inside
+
+
+def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None, detector: str = "") -> Real:
+    """The PSD at the band's frequencies. ``amplitude``, or else the size of the values, tells an ASD."""
+    path, rows = file_of(source), read_spectrum(source, detector)
     frequencies, values = rows[np.argsort(rows[:, 0], kind="stable")].T
     if not (np.diff(frequencies) > 0).all():
         raise InputError(f"{path}: the first column must hold frequencies, each of them once.")
@@ -34,16 +45,18 @@ def read_psd(path: Path, grid: Grid, *, amplitude: bool | None) -> Real:
             "Narrow frequency_band, or supply a wider spectrum."
         )
     used = slice(np.searchsorted(frequencies, low + 1e-6, "right") - 1, np.searchsorted(frequencies, high - 1e-6) + 1)
-    frequencies, values = frequencies[used], values[used]
     if amplitude is None:
-        amplitude = bool(np.median(np.nan_to_num(values)) > _PLAUSIBLE_PSD[1])
+        amplitude = bool(np.median(np.nan_to_num(values[used])) > _PLAUSIBLE_PSD[1])
     psd = np.sign(values) * np.minimum(np.abs(values), 1e100) ** 2 if amplitude else values
+    frequencies, values, psd, notched = frequencies[used], values[used], psd[used], _notches(psd)[used]
     typical = np.median(np.nan_to_num(psd))
     if not amplitude and _PLAUSIBLE_PSD[1] < typical < _PLAUSIBLE_PSD[1] ** 0.5:
         raise InputError(f"{path}: values near {typical:.0e} are an ASD, not a PSD. List the file under asd.")
     if amplitude and 0 < typical < _PLAUSIBLE_PSD[0]:
         raise InputError(f"{path}: values near {typical**0.5:.0e} are a PSD, not an ASD. List the file under psd.")
     bad = ~((psd > _PLAUSIBLE_PSD[0]) & (psd < _FILLER))
+    if np.mean(np.interp(grid.frequencies, frequencies, notched) > 0) <= _MOST_NOTCHED:
+        bad, psd = bad & ~notched, np.where(notched, _FILLER, psd)
     if bad.any():
         raise InputError(
             f"{path} holds a filler or impossible value inside the band: {values[bad][0]:g} at "

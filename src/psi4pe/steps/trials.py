@@ -16,11 +16,11 @@ from psi4pe.config.settings import Survey
 from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.injection import distance_for_snr, inject
 from psi4pe.detector.network import Network, read_data
+from psi4pe.detector.psd_files import read_spectrum
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.evidence.members import Makers, refinement
 from psi4pe.inference.run import Run, write_runs
 from psi4pe.plumbing import store
-from psi4pe.plumbing.columns import read_columns
 from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.steps.effort import Effort
 from psi4pe.steps.templates import member_template, read_template
@@ -124,7 +124,7 @@ def trial_psd_estimates(
     truth, (low, high) = _placed(network, template, source), real.frequency_band
     # The noise is made four times as long as it is used, so that it is not periodic, and wider than the band.
     grid = Grid(4.0 * seconds, network.grid.sampling_frequency, (0.5 * low, 1.1 * high))
-    tables = [read_columns(real.psd[detector], (2,)) for detector in real.detectors]
+    tables = [read_spectrum(real.psd[detector], detector) for detector in real.detectors]
     psd = np.array([np.interp(grid.frequencies, *table[table[:, 0] >= low].T) for table in tables])
     start = real.gps - seconds / 2
     silence = Network(real.detectors, real.gps, start, grid, np.zeros((len(psd), grid.size)), psd)

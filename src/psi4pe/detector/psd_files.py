@@ -1,0 +1,79 @@
+"""One detector's spectrum, out of a text file, a table of several, or a release of posterior samples."""
+
+import re
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from psi4pe.config.event import SpectrumFile
+from psi4pe.errors import InputError, suggestion
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.columns import read_columns, read_head
+from psi4pe.plumbing.hdf5 import is_hdf5, open_hdf5, read_numbers
+from psi4pe.plumbing.labels import column_labels
+
+_ALIASES = {"H1": "hanford|lho", "L1": "livingston|llo", "V1": "virgo", "K1": "kagra", "G1": "geo"}
+
+
+def read_spectrum(source: Path | SpectrumFile, detector: str) -> Real:
+    """Rows of frequency and value."""
+    source = SpectrumFile(path=source) if isinstance(source, Path) else source
+    is_release = is_hdf5(source.path)
+    if source.column if is_release else source.analysis:
+        key, kind = ("column", "HDF5") if is_release else ("analysis", "text")
+        raise InputError(f"{source.path} is {kind}, to which {key} does not apply. Remove that key.")
+    return _in_release(source, detector) if is_release else _in_table(source, detector)
+
+
+def _in_table(source: SpectrumFile, detector: str) -> Real:
+    head, column = read_head(source.path), source.column
+    if head.width < max(2, column or 0):
+        raise InputError(f"{source.path}: found {head.width} columns, expected {column or 2}.")
+    if column is None and head.width > 2:
+        labels = column_labels(head) or []
+        pattern = rf"(?<![a-z0-9])(?:{detector}|{_ALIASES.get(detector, detector)})(?![a-z])"
+        own = [number for number, label in enumerate(labels[1:], start=2) if re.search(pattern, label, re.IGNORECASE)]
+        if len(own) != 1 or not detector:
+            shown = f" ({', '.join(labels)})" if labels else ""
+            raise InputError(
+                f"{source.path}: found {head.width} columns{shown}, and no "
+                f"header names just one of them as {detector or 'the spectrum'}. In the event file, give it as "
+                f"{detector or 'H1'}: {{path: ..., column: N}}, where the frequency is column 1."
+            )
+        column = own[0]
+    return read_columns(source.path, keep=[0, (column or 2) - 1])
+
+
+def _by_analysis(content: h5py.File) -> dict[str, h5py.Group]:
+    """pesummary writes ANALYSIS/psds, and once wrote psds/ANALYSIS."""
+    found = {name: item.get("psds") for name, item in content.items() if isinstance(item, h5py.Group)}
+    if isinstance(top := content.get("psds"), h5py.Group):
+        found |= {"psds": top, **top}
+    return {name: group for name, group in found.items() if isinstance(group, h5py.Group)}
+
+
+def _in_release(source: SpectrumFile, detector: str) -> Real:
+    path = source.path
+    with open_hdf5(path) as content:
+        groups = _by_analysis(content)
+        having = [name for name, group in groups.items() if detector in group and group[detector].size > 2]
+        if not having:
+            others = sorted({name for group in groups.values() for name in group if re.fullmatch(r"[A-Z]\d", name)})
+            raise InputError(
+                f"{path} holds no PSD of {detector} at <analysis>/psds/{detector}"
+                f"{', only of ' * bool(others)}{', '.join(others)}. Give another file, or none for an estimate."
+            )
+        if source.analysis is not None and source.analysis not in having:
+            raise InputError(
+                f"{path} has no analysis '{source.analysis}' with a PSD of {detector}. "
+                f"{suggestion(source.analysis, having)}"
+            )
+        chosen = [source.analysis] if source.analysis else having
+        first, *rest = (read_numbers(groups[name][detector], path, 2) for name in chosen)
+    if not all(each.shape == first.shape and np.allclose(each, first, 1e-6, 0, equal_nan=True) for each in rest):
+        raise InputError(
+            f"{path}: the {detector} PSDs of its analyses differ ({', '.join(having)}). Choose one in the event file, "
+            f"as {detector}: {{path: ..., analysis: '{having[0]}'}}."
+        )
+    return first

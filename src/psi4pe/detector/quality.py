@@ -1,0 +1,106 @@
+"""What GWOSC says of its own data: flags for each second, and the band that a release is good for."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from psi4pe.config.event import Event
+from psi4pe.detector.dropouts import runs_of
+from psi4pe.detector.segment import segment_span
+from psi4pe.errors import InputError
+from psi4pe.plumbing.hdf5 import as_text
+
+# The bits of the two masks from the lowest, for files that do not name them. A bit that is set means all is well.
+_QUALITY_BITS = ("DATA", "CBC_CAT1", "CBC_CAT2", "CBC_CAT3", "BURST_CAT1", "BURST_CAT2", "BURST_CAT3")
+_INJECTION_BITS = ("NO_CBC_HW_INJ", "NO_BURST_HW_INJ", "NO_DETCHAR_HW_INJ")
+# Continuous and stochastic injections last for months, and are too faint to matter in seconds.
+_INJECTIONS = dict(zip(_INJECTION_BITS, ("compact-binary", "burst", "detector-characterisation"), strict=True))
+_VETOES = ("DATA", "CBC_CAT1")
+_REAL_SITES, _CALIBRATED_FROM, _FILTERED_FROM = ("H1", "L1", "V1", "K1", "G1"), 10.0, {4096.0: 1700.0}
+
+
+class Flag(NamedTuple):
+    """GPS times at which the bit called ``name`` is not set."""
+
+    name: str
+    start: float
+    end: float
+
+
+def mask_flags(mask: Any, first: float, step: float, of_injections: bool, names: Sequence[str] = ()) -> list[Flag]:
+    bits = np.nan_to_num(np.ravel(mask)).astype(np.int64)
+    return [
+        Flag(name, float(first + run.start * step), float(first + run.stop * step))
+        for bit, name in enumerate(names or (_INJECTION_BITS if of_injections else _QUALITY_BITS))
+        if name in (*_QUALITY_BITS, *_INJECTION_BITS)
+        for run in runs_of(bits >> bit & 1 == 0)
+    ]
+
+
+def hdf5_flags(content: h5py.File) -> list[Flag]:
+    """Of one of GWOSC's files, or of strain that was fetched from them."""
+    flags = [Flag(*json.loads(each)) for each in content.attrs.get("flags", ())] if "sources" in content.attrs else []
+    for stem in ("quality/simple/DQ", "quality/injections/Inj"):
+        if (mask := content.get(f"{stem}mask")) is not None and "strain/Strain" in content:
+            names = [as_text(name) for name in content.get(f"{stem}Shortnames", ())]
+            first = mask.attrs.get("Xstart", content["strain/Strain"].attrs["Xstart"])
+            flags += mask_flags(mask[()], first, mask.attrs.get("Xspacing", 1.0), "Inj" in stem, names)
+    return flags
+
+
+def _times(flags: Sequence[Flag]) -> str:
+    return f"from GPS {min(flag.start for flag in flags):.0f} to {max(flag.end for flag in flags):.0f}"
+
+
+def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[str]:
+    """Of the flags in the segment that no gate covers."""
+    (first, last), findings = segment_span(event), []
+    inside = [
+        flag
+        for flag in flags
+        if flag.start < last and flag.end > first
+        if not any(a <= max(flag.start, first) and b >= min(flag.end, last) for a, b in event.gates.get(detector, ()))
+    ]
+    if failed := [flag for flag in inside if flag.name in _QUALITY_BITS]:
+        names = ", ".join(dict.fromkeys(flag.name for flag in failed))
+        text = f"GWOSC's quality mask flags the {detector} data {_times(failed)}, inside the segment: they fail {names}"
+        if event.check_quality and any(flag.name in _VETOES for flag in failed):
+            raise InputError(
+                f"{text}, so they are not fit for analysis. Move the segment's ends with duration and post_trigger, "
+                f"gate that time, or leave {detector} out. To go on regardless, set check_quality: false."
+            )
+        findings.append(f"flagged-data: {text}. A disturbance there could pass for a signal.")
+    if injected := [flag for flag in inside if flag.name in _INJECTIONS]:
+        kinds = " and a ".join(dict.fromkeys(_INJECTIONS[flag.name] for flag in injected))
+        findings.append(
+            f"hardware-injection: GWOSC's mask flags a {kinds} hardware injection in {detector} {_times(injected)}, "
+            "inside the segment. A signal there is simulated, not astrophysical."
+        )
+    return findings
+
+
+def without_vetoed(strain: Any, event: Event, flags: Sequence[Flag]) -> Any:
+    """Vetoed data outside the segment become NaN, which no estimate of the PSD uses."""
+    (first, last), times = segment_span(event), strain.times.value
+    for flag in (flag for flag in flags if flag.name in _VETOES and event.check_quality):
+        outside = (times < first - strain.dt.value) | (times > last + strain.dt.value)
+        strain.value[(times >= flag.start) & (times < flag.end) & outside] = np.nan
+    return strain
+
+
+def band_findings(event: Event, detector: str, rate: float) -> list[str]:
+    (low, high), top, findings = event.frequency_band, _FILTERED_FROM.get(rate, np.inf), []
+    if detector in _REAL_SITES and low < _CALIBRATED_FROM:
+        findings.append(
+            f"outside-release: the band starts at {low:g} Hz, but no release of {detector} data is calibrated below "
+            f"{_CALIBRATED_FROM:g} Hz. Raise the start of frequency_band."
+        )
+    if detector in _REAL_SITES and high > top:
+        findings.append(
+            f"outside-release: the band reaches {high:g} Hz, but GWOSC's {detector} files at {rate:g} Hz are filtered "
+            f"above about {top:g} Hz. Lower the end of frequency_band, or use the files at 16384 Hz."
+        )
+    return findings
