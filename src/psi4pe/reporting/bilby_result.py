@@ -30,6 +30,14 @@ def _evidence(run: Run) -> dict[str, Any]:
     return {"format_version": 1} | {key: getattr(run, key) for key in keys}
 
 
+def _mass_ratio_prior(run: Run) -> bilby.core.prior.Prior:
+    """pesummary needs one beside a total mass. Where the catalogue states none it is NaN, never a made-up value."""
+    values, weights = zip(*run.info.get("mass_ratios") or [(np.nan, 1.0)], strict=True)
+    if len(values) == 1:
+        return bilby.core.prior.DeltaFunction(values[0], name="mass_ratio")
+    return bilby.core.prior.WeightedDiscreteValues(list(values), list(weights), name="mass_ratio")
+
+
 def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> Path:
     """``run`` is a combined one. bilby's own evidence fields are those under the comoving prior."""
     provenance = run.info["provenance"]
@@ -40,6 +48,9 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
         priors.update({name: prior for name, prior in own.items() if not isinstance(prior, float)})
     posterior = pd.DataFrame(run.samples)
     posterior["log_prior"] = priors.ln_prob({name: run.samples[name] for name in priors}, axis=0)
+    searched = dict(priors)
+    if "mass_ratio" not in priors:
+        priors["mass_ratio"], posterior["mass_ratio"] = _mass_ratio_prior(run), posterior.get("mass_ratio", np.nan)
     details = _evidence(run) | {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
     if "black_holes" in provenance["settings"]:
         details |= {"effective_draws": names.effective_draws(run), "caveat": marks.caveat(run)}
@@ -47,7 +58,7 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
         label=path.name.removesuffix("_result.json"),
         outdir=".",
         sampler="importance" if run.info.get("engine") == "adaptive" else "dynesty",
-        search_parameter_keys=list(priors),
+        search_parameter_keys=list(searched),
         fixed_parameter_keys=[],
         constraint_parameter_keys=[],
         priors=priors,
@@ -59,8 +70,8 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
         use_ratio=True,
         injection_parameters=description.get("truth"),
         meta_data={"psi4pe": details | dict(description)},
-        parameter_labels=[prior.latex_label for prior in priors.values()],
-        parameter_labels_with_unit=[prior.latex_label_with_unit for prior in priors.values()],
+        parameter_labels=[prior.latex_label for prior in searched.values()],
+        parameter_labels_with_unit=[prior.latex_label_with_unit for prior in searched.values()],
     )
     with atomic(path) as scratch:
         result.save_to_file(filename=str(scratch), extension="json")

@@ -47,6 +47,7 @@ def combine(
         "effective_members": {prior: float(1 / (share**2).sum()) for prior, share in shares.items()},
         "best_member": best,
         "shares": dict(zip(names, shares["comoving"].tolist(), strict=True)),
+        "mass_ratios": [] if drawn else _mass_ratios(names, prior_share, parameters),
         "findings": _findings(names, members, np.log(prior_share)),
         "provenance": {
             "versions": runs[best].info.get("versions"),
@@ -57,6 +58,16 @@ def combine(
     }
     samples = _mixture(runs, names, shares["comoving"], parameters, np.random.default_rng(seed))
     return Run(log_z, error, runs[best].max_log_likelihood, runs[best].best_fit, samples, info)
+
+
+def _mass_ratios(
+    names: list[str], prior_share: Real, parameters: Mapping[str, Mapping[str, float | str]]
+) -> list[tuple[float, float]]:
+    """Each value and its prior weight, if every member states one."""
+    ratios = np.array([parameters.get(name, {}).get("mass_ratio", np.nan) for name in names], float)
+    values, places = np.unique(ratios, return_inverse=True)
+    pairs = zip(values.tolist(), np.bincount(places, prior_share).tolist(), strict=True)
+    return [] if np.isnan(values).any() else list(pairs)
 
 
 def draw_weights(baseline: BlackHoles, prior: MassRatioPrior, mass_ratios: Mapping[str, float]) -> dict[str, float]:
