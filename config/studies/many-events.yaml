@@ -20,6 +20,7 @@ events:
 catalogues:
   - ../catalogues/boson-stars.yaml
   - ../catalogues/solitonic.yaml
+  - ../catalogues/inspirals.yaml
 black_holes:
   - {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
 

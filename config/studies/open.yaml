@@ -35,6 +35,7 @@ events:
 catalogues:
   - ../catalogues/boson-stars.yaml
   - ../catalogues/solitonic.yaml
+  - ../catalogues/inspirals.yaml
   - ../catalogues/black-hole-runs.yaml
 black_holes:
   - {model: IMRPhenomTPHM}
