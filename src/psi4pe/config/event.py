@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section, key_name
 from psi4pe.config.loading import ONE, OTHER, Location
@@ -58,10 +58,19 @@ def _strain_entries(given: Any) -> Any:
     return [entry | {key: path} for path in entry[key]] if key and isinstance(entry[key], list) else entry
 
 
+def _with_matches(given: StrainFile | tuple[StrainFile, ...]) -> StrainFile | tuple[StrainFile, ...]:
+    """A file name with * or ? stands for every file that it matches."""
+    if isinstance(given, tuple) or given.path.exists() or not set(given.path.name) & set("*?"):
+        return given
+    matches = sorted(given.path.parent.glob(given.path.name))
+    return tuple(given.model_copy(update={"path": path}) for path in matches) or given
+
+
 Strain = Annotated[
     Annotated[StrainFile, Tag(ONE)] | Annotated[tuple[StrainFile, ...], Field(min_length=1), Tag(OTHER)],
     Discriminator(lambda given: OTHER if isinstance(given, list | tuple) else ONE),
     BeforeValidator(_strain_entries),
+    AfterValidator(_with_matches),
 ]
 
 

@@ -6,7 +6,7 @@ from psi4pe.plumbing.columns import Head
 
 # [2] = name, column 2: name, and 2:name; the first two on lines of their own.
 _OWN_LINE = re.compile(r"\W*(?:\[(\d+)\]|col(?:umn)?\W*(\d+))[\s,;]*[=:]+[\s,;]*(.*?)[\s,;]*", re.IGNORECASE)
-_IN_A_ROW = re.compile(r"(?<![\w:.])(\d+):([^\s,;|]+)")
+_IN_A_ROW = re.compile(r"(?<![\w:.])(\d+):((?:\([^()]*\)|[^\s,;|])+)")
 _UNIT = re.compile(r"\s+[(\[][^()\[\]]*[A-Za-z][^()\[\]]*[)\]]")
 _WORD = re.compile(r"(?:\([^()]*\)|\{[^{}]*\}|\[[^\[\]]*\]|[^\s,;|])+")
 
@@ -18,7 +18,7 @@ def column_labels(head: Head) -> list[str] | None:
     for numbered in (own, *({int(n): name for n, name in _IN_A_ROW.findall(line)} for line in lines)):
         if sorted(numbered) in ([*range(head.width)], [*range(1, head.width + 1)]):
             return [numbered[number] for number in sorted(numbered)]
-    for line in reversed(lines):
+    for line in reversed([] if own else lines):
         bare = _UNIT.sub("", re.sub(r"[\t,;]+(?=[(\[])", " ", line))
         for cells in (_WORD.findall(bare), re.split(r"[\t;|]|\s{2,}", bare), bare.split(",")):
             if len(labels := [cell.strip() for cell in cells if cell.strip()]) == head.width:

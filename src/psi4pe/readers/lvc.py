@@ -54,7 +54,9 @@ def _psi4(content: h5py.File, file: Path, index: Index) -> Real:
     times = np.linspace(start, end, round((end - start) / _STEP) + 1)
     knots = np.union1d(first, second)
     nodes = _trusted(times, knots[np.diff(knots, prepend=-np.inf) > 1e-3])
-    values = make_interp_spline(nodes, amplitude(nodes) * np.exp(1j * phase(nodes)), k=7)(times, 2)
+    values = make_interp_spline(nodes, amplitude(nodes) * np.exp(1j * phase(nodes)), k=7)(times)
+    # Differentiating on the even grid keeps noise between its points from aliasing to low frequencies.
+    values = make_interp_spline(times, values, k=7)(times, 2)
     return np.column_stack([times, values.real, values.imag])
 
 

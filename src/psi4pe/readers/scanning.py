@@ -91,5 +91,6 @@ def scan(files: Sequence[Path], wanted: str | None) -> tuple[list[Listing], list
     second = [each for each in scanned if each.format in _SECOND_FORMATS]
     second += _listings(rest, _SECOND_READERS, alone, strict=not first and wanted != "text")
     if wanted == "text" or not (first or second):
-        second += _listings(rest, [named_text], alone, strict=True)
+        taken = {file for each in second for file in each.files}
+        second += _listings([file for file in rest if file not in taken], [named_text], alone, strict=True)
     return first, second

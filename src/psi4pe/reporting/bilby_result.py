@@ -51,6 +51,8 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
     searched = dict(priors)
     if "mass_ratio" not in priors:
         priors["mass_ratio"], posterior["mass_ratio"] = _mass_ratio_prior(run), posterior.get("mass_ratio", np.nan)
+    if (truth := description.get("truth")) and len(ratios := run.info.get("mass_ratios", ())) == 1:
+        truth = {"mass_ratio": ratios[0][0]} | truth
     details = _evidence(run) | {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
     if "black_holes" in provenance["settings"]:
         details |= {"effective_draws": names.effective_draws(run), "caveat": marks.caveat(run)}
@@ -68,7 +70,7 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
         log_evidence_err=run.log_bayes_factor_error["comoving"],
         log_noise_evidence=log_noise_evidence,
         use_ratio=True,
-        injection_parameters=description.get("truth"),
+        injection_parameters=truth,
         meta_data={"psi4pe": details | dict(description)},
         parameter_labels=[prior.latex_label for prior in searched.values()],
         parameter_labels_with_unit=[prior.latex_label_with_unit for prior in searched.values()],
