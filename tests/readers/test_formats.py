@@ -6,26 +6,14 @@ import h5py
 import numpy as np
 import pytest
 
-from psi4pe.config.catalogue import Simulation
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
-from psi4pe.readers import discovery, loading
 from psi4pe.simulations import convert
 from psi4pe.waveforms.simulation import Crop, cropped, tapered
 from psi4pe.waveforms.synthetic import strain_and_psi4
 from psi4pe.waveforms.template import Template
 from support import layouts, simulated
-
-CROP = {"before_peak": 200, "after_peak": 120}
-
-
-def entry(path, **settings):
-    return Simulation(name="test", path=path, **(CROP | settings))
-
-
-def read(path, **settings):
-    simulation = entry(path, **settings)
-    return loading.load(discovery.select(path, simulation), simulation)
+from support.reading import entry, read
 
 
 @pytest.mark.parametrize("zipped", [False, True], ids=["plain", "gzipped"])

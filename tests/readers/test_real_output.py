@@ -5,10 +5,9 @@ import pytest
 
 from psi4pe.commands.inspect import inspect
 from psi4pe.config.catalogue import Simulation
-from psi4pe.config.reading import Reading
-from psi4pe.readers import discovery, loading
 from psi4pe.waveforms.integration import integrate
 from psi4pe.waveforms.modes import Modes
+from support.reading import read
 
 FORMATS = {
     "black-hole-eccentric": "einstein-toolkit-hdf5",
@@ -17,17 +16,13 @@ FORMATS = {
     "boson-star-grazing": "grchombo",
     "boson-star-head-on": "grchombo",
     "boson-star-head-on-families": "grace",
+    "boson-star-inspirals": "lvc-nr",
     "sample-bam": "bam",
     "sample-core-text": "core",
     "sample-etk-ascii": "einstein-toolkit-text",
     "sample-maya-ascii": "maya-text",
     "sample-maya-hdf5": "maya-hdf5",
 }
-
-
-def read(path, **settings):
-    reading = Reading(**settings)
-    return loading.load(discovery.select(path, reading), reading)
 
 
 def kuibit_modes(path, radius):

@@ -10,7 +10,7 @@ from psi4pe.waveforms.simulation import with_mirror_modes
 from psi4pe.waveforms.synthetic import strain_and_psi4
 
 RADIUS, MASS = 100.0, 1.25
-_SERIES = with_mirror_modes(strain_and_psi4(0.89, 0.83)[1])
+STRAIN, _SERIES = map(with_mirror_modes, strain_and_psi4(0.89, 0.83))
 TIMES = _SERIES[2, 2].times + 300  # (t − r)/M
 MODES = {
     (ell, m): _SERIES[ell, m].values if (ell, m) in _SERIES else 0j * TIMES
@@ -125,8 +125,82 @@ def columns(folder):
     return {"columns": names, "scaled_by_radius": False, "radius": RADIUS, **conventions}
 
 
+def athenak(folder, areal_radius=False):
+    names = ["time", *["areal_radius"] * areal_radius, *(f"{ell}{m}" for ell, m in MODES)]
+    header = "".join(f"{number}:{name}\t" for number, name in enumerate(names, start=1))
+    for name, part in (("real", np.real), ("imag", np.imag)):
+        table = [CODE_TIME, *[0 * TIMES + 101.2] * areal_radius, *(-part(v) / MASS for v in MODES.values())]
+        np.savetxt(folder / f"rpsi4_{name}_0100.txt", np.transpose(table), delimiter="\t", header=header)
+    return {"mass": MASS}
+
+
+def amss_ncku(folder):
+    header = "File created on a Tuesday\n\ntime " + " ".join(f"{p}{ell:02d}m{m:03d}" for ell, m in MODES for p in "RI")
+    spheres = [rows(CODE_TIME, *(factor * v / MASS for v in MODES.values())) for factor in (3, 1, 2)]
+    np.savetxt(folder / "bssn_psi4.dat", np.stack(spheres, axis=1).reshape(3 * len(TIMES), -1), header=header)
+    return {"mass": MASS, "radius": RADIUS, "radii": [120, 100, 80]}
+
+
+def spec_text(folder):
+    """l = 2 in one file as Mag and Arg, and l = 3 in a file for each mode as Re and Im."""
+    polar = {"Mag": np.abs, "Arg": lambda values: np.unwrap(np.angle(values))}
+    files = {"": ([(2, m) for m in range(-2, 3)], polar)}
+    files |= {f"_L3_M{m}": ([(3, m)], {"Re": np.real, "Im": np.imag}) for m in range(-3, 4)}
+    for suffix, (indices, parts) in files.items():
+        labels = ["(t-r*)/M", *(f"{name}{{rMPsi4({ell},{m})}}" for ell, m in indices for name in parts)]
+        table = [TIMES, *(part(MODES[index]) for index in indices for part in parts.values())]
+        header = "\n".join(f"[{number}] = {label}" for number, label in enumerate(labels, start=1))
+        np.savetxt(folder / f"rMPsi4_ExtrapolatedN2{suffix}.dat", np.transpose(table), header=header)
+    return {}
+
+
+def text(folder):
+    for (ell, m), values in MODES.items():
+        np.savetxt(folder / f"psi4_l{ell}_m{m}_r100.00.asc", rows(CODE_TIME, values / MASS / RADIUS))
+    return {"mass": MASS}
+
+
+def sxs_finite_radii(folder):
+    with h5py.File(folder / "rPsi4_FiniteRadii_CodeUnits.h5", "w") as file:
+        for (ell, m), values in MODES.items():
+            for name, factor in (("R0100", 1), ("R0250", 2)):
+                file[f"{name}.dir/Y_l{ell}_m{m}.dat"] = rows(CODE_TIME, factor * values / MASS)
+    return {"mass": MASS, "radius": RADIUS}
+
+
+def spectre_cce(folder, dataset="SpectreR0100.cce/Psi4"):
+    indices = [(ell, m) for ell in range(4) for m in range(-ell, ell + 1)]
+    table = rows(CODE_TIME, *(MODES.get(index, 0j * TIMES) / MASS for index in indices))
+    table[[700, 701]] = table[[701, 700]]  # as SpECTRE may write them
+    with h5py.File(folder / "CharacteristicExtractReduction.h5", "w") as file:
+        for name, values in ((dataset, table), (dataset.replace("Psi4", "Strain"), 2 * table)):
+            file[name] = values
+            file[name].attrs["Legend"] = ["time", *(f"{p} Y_{ell},{m}" for ell, m in indices for p in ("Real", "Imag"))]
+    return {"mass": MASS}
+
+
+def core_hdf5(folder, power=2, strain=False):
+    """Its ψ4 is r M ψ4 / M to the ``power``."""
+    with h5py.File(folder / "data.h5", "w") as file:
+        for (ell, m), values in MODES.items():
+            table = np.column_stack([rows(TIMES, values / MASS**power), np.zeros((len(TIMES), 3)), CODE_TIME])
+            file[f"rpsi4_{ell}{m}/Rpsi4_l{ell}_m{m}_r00100.txt"] = table
+        if strain:
+            file["rh_22/Rh_l2_m2_r00100.txt"] = np.column_stack([rows(TIMES, STRAIN[2, 2].values), CODE_TIME])
+    return {}
+
+
+def gr_athena_hdf5(folder, kind="FiniteRadii"):
+    with h5py.File(folder / f"rPsi4_{kind}_GeometricUnits.h5", "w") as file:
+        for (ell, m), values in MODES.items():
+            for name, factor in (("100.00", -1), ("50.00", -2)):
+                file[f"{name}/Y_l{ell}_m{m}.dat"] = rows(TIMES + RADIUS, factor * values)
+    return {"radius": RADIUS}
+
+
 WRITERS = [einstein_toolkit_text, einstein_toolkit_hdf5, maya_text, maya_hdf5, grchombo, nrpy, bam, core]
-WRITERS += [gr_athena, rit, sxs, grace, columns]
+WRITERS += [gr_athena, rit, sxs, grace, columns, athenak, amss_ncku, spec_text, text]
+WRITERS += [sxs_finite_radii, spectre_cce, core_hdf5, gr_athena_hdf5]
 
 
 def proca_layout(folder, pairs):

@@ -40,18 +40,29 @@ def serving(answer):
         server.shutdown()
 
 
-def gwosc_file(target, detector, start, samples, rate=4096):
+def gwosc_file(target, detector, start, samples, rate=4096, flagged=None):
+    """``flagged`` is one second, with its values of the quality mask and of the injection mask."""
     with h5py.File(target, "w") as file:
         file.create_dataset("strain/Strain", data=samples).attrs.update({"Xstart": start, "Xspacing": 1 / rate})
         file["meta/Detector"] = detector
+        for number, (name, usual) in enumerate(
+            {"simple/DQmask": 127, "injections/Injmask": 23}.items() if flagged else ()
+        ):
+            mask = file.create_dataset(f"quality/{name}", data=[usual] * (len(samples) // rate))
+            mask.attrs.update({"Xstart": start, "Xspacing": 1.0})
+            mask[flagged[0]] = flagged[1 + number]
     return target
 
 
 @contextmanager
-def gwosc(name, gps, pieces, published=None):
+def gwosc(name, gps, pieces, published=None, flagged=None):
     """Serve simulated strain. ``pieces`` lists (detector, start, samples). Every list has one item a page."""
     files = {
-        f"{d[0]}-{d}_GWOSC_4KHZ_R1-{start}-{len(x) // 4096}.hdf5": (d, start, gwosc_file(io.BytesIO(), d, start, x))
+        f"{d[0]}-{d}_GWOSC_4KHZ_R1-{start}-{len(x) // 4096}.hdf5": (
+            d,
+            start,
+            gwosc_file(io.BytesIO(), d, start, x, flagged=flagged),
+        )
         for d, start, x in pieces
     }
     detectors = sorted({piece[0] for piece in pieces})
