@@ -17,6 +17,9 @@ from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
 from psi4pe.errors import InputError
+from psi4pe.inference.evidence.combination import combine
+from psi4pe.inference.run import Run
+from psi4pe.reporting.bilby_result import write_result
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
 
@@ -63,6 +66,39 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
     assert float(rows(folder / "out/verdicts.csv")[0]["log_bayes_factor"]) == pytest.approx(value, abs=1e-3)
     assert f"{abs(value):.2f} ± {error:.2f} (statistical" in said and "black holes: 100%" in said and "†" not in said
     assert content["format_version"] == 1 and not (folder / "out/.checkpoints").exists()
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("ratios", [None, (), (0.5, 0.5), (0.5, 1.0)], ids=str)
+def test_pesummary_reads_a_result_and_is_told_no_mass_ratio_that_is_not_known(compared, tmp_path, ratios):
+    """Of black holes, of a catalogue that states no mass ratios, and of two that do."""
+    from pesummary.gw.file.formats.bilby import Bilby
+    from pesummary.gw.file.read import read
+
+    name = "black-holes" if ratios is None else next(iter(compared[2]["verdicts"]))
+    ours = bilby.result.read_in_result(str(file := compared[0] / f"out/{name}_result.json"))
+    if ratios:
+        evidence, details = {"comoving": 1.0, "uniform": 1.0}, ours.meta_data["psi4pe"]
+        samples = {key: ours.posterior[key].to_numpy() for key in ours.search_parameter_keys}
+        member = Run(evidence, evidence, 1.0, {}, samples, {"seed": 1, "settings": details["provenance"]["settings"]})
+        stated = {key: {"mass_ratio": ratio} for key, ratio in zip("ab", ratios, strict=True)}
+        both = combine(dict.fromkeys("ab", member), {"a": 3, "b": 1}, stated, 1)
+        truth = {"truth": {key: float(values[0]) for key, values in samples.items()}} if ratios[1] < 1 else {}
+        ours = bilby.result.read_in_result(
+            str(file := write_result(tmp_path / "x_result.json", both, simulated.GPS, 0, truth))
+        )
+    theirs = read(str(file), nsamples_for_prior=200)
+    assert isinstance(theirs, Bilby)  # and not the default reader, which takes over when this one fails
+    theirs.downsample(50)
+    theirs.generate_all_posterior_samples()
+    found = theirs.samples_dict
+    assert np.isin(found["total_mass"], ours.posterior["total_mass"]).all()
+    chirp_mass = found["total_mass"] * (found["mass_ratio"] / (1 + found["mass_ratio"]) ** 2) ** 0.6
+    assert np.allclose(found["chirp_mass"], chirp_mass, equal_nan=True) and np.isnan(chirp_mass).all() == (ratios == ())
+    if ratios:
+        assert theirs.priors["samples"]["mass_ratio"].mean() == pytest.approx(
+            np.average(ratios, weights=[3, 1]), abs=0.06
+        )
 
 
 def test_the_masses_and_spins_that_people_quote_agree_between_the_files(compared):
