@@ -9,17 +9,12 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.reading import MAX_ELL, Reading
-from psi4pe.errors import InputError, concerning
-from psi4pe.plumbing.arrays import Real
-from psi4pe.plumbing.columns import NoRows
-from psi4pe.readers import restarts
+from psi4pe.errors import InputError
+from psi4pe.readers import pieces
 from psi4pe.readers.listing import INFINITY, Listing
 from psi4pe.waveforms import damage
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, with_mirror_modes
-
-_RESTART_MISMATCH = 0.2
-_Pieces = dict[Index, dict[Path, Real]]
 
 
 @dataclass(frozen=True)
@@ -98,60 +93,6 @@ def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
     return [file for listing in listings if modes & set(listing.contents.get(radius, ())) for file in listing.files]
 
 
-def _pieces(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[_Pieces, list[str]]:
-    """A file with no rows is skipped if another has its modes."""
-    pieces: _Pieces = {index: {} for index in sorted(modes)}
-    empty, errors = list[Path](), dict[Index, InputError]()
-    for listing in listings:
-        if wanted := [index for index in listing.contents.get(radius, ()) if index in modes]:
-            empty += listing.empty_restarts
-            try:
-                found = {index: rows for index, rows in listing.read(radius, wanted).items() if len(rows)}
-            except NoRows as error:
-                found, errors = {}, errors | dict.fromkeys(wanted, error)
-            empty += [listing.file] * (len(found) < len(wanted))
-            for index, rows in found.items():
-                earlier = pieces[index].get(listing.file)
-                pieces[index][listing.file] = rows if earlier is None else np.concatenate([earlier, rows])
-    for index in (index for index in pieces if not pieces[index]):
-        raise errors.get(index) or InputError(f"mode {index}: it has no samples.")
-    names = list(dict.fromkeys(map(str, empty)))
-    others = f", and {len(names) - 1} more like it," * (len(names) > 1)
-    return pieces, [f"empty-restart: {name}{others} holds no rows and was skipped." for name in names[:1]]
-
-
-def _joined(pieces: _Pieces, scale: float) -> tuple[dict[Index, Real], list[str], list[str]]:
-    """Rows, findings and causes. The loudest mode decides for all, since faint ones never repeat closely."""
-
-    def loudness(index: Index) -> float:
-        sizes = np.concatenate([np.abs(rows[:, 1:]).max(axis=1) for rows in pieces[index].values()])
-        return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
-
-    leader = (2, 2) if (2, 2) in pieces and loudness((2, 2)) > 0.1 * max(map(loudness, pieces)) else None
-    leader = leader or max(pieces, key=loudness)
-    with concerning(f"mode {leader}"):
-        shorts = restarts.short_restarts(parts := list(pieces[leader].values()))
-    joined, findings, causes = {}, [], []
-    for index, own in pieces.items():
-        with concerning(f"mode {index}"):
-            joined[index] = restarts.join(list(own.values()), [short for short in shorts if short.agrees])
-    for short in [short for short in shorts if not short.made_up_for][:3]:
-        text = (
-            f"a restart from t = {short.start * scale:g} M stops at {short.end * scale:g} M, though the run before "
-            f"it reached {short.reach * scale:g} M. They {'agree' if short.agrees else 'differ'} where they overlap, "
-            f"so the rest of that run is {'kept' if short.agrees else 'left out; to use it, remove the restart'}"
-        )
-        findings.append(f"short-restart: {text}.")
-        causes += [text] * (not short.agrees)
-    overlap = sum(map(len, parts)) > len(joined[leader])
-    if overlap and (change := restarts.disagreement(parts, joined[leader])) >= _RESTART_MISMATCH:
-        findings.append(
-            f"restarts-disagree: where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the "
-            "later one was kept. Are they really one run?"
-        )
-    return joined, findings, causes
-
-
 def _factor(listings: Sequence[Listing], reading: Reading, radius: float) -> float:
     """From the files' values to r ψ4."""
     first, stated = listings[0], {listing.scaled_by_radius for listing in listings}
@@ -167,17 +108,13 @@ def _factor(listings: Sequence[Listing], reading: Reading, radius: float) -> flo
     return (reading.sign or first.sign) * reading.amplitude_scale * (1.0 if scaled else distance or 1.0)
 
 
-def _span(pieces: Mapping[Path, Real]) -> tuple[Path, Path]:
-    return min(pieces, key=lambda file: pieces[file][0, 0]), max(pieces, key=lambda file: pieces[file][-1, 0])
-
-
 def load(listings: Sequence[Listing], reading: Reading) -> Output:
     """Read only the radius and the modes that ``reading`` asks for."""
     first, radius = listings[0], nearest_radius(listings, reading.distance)
     mass = reading.mass or first.mass or 1.0
-    pieces, findings = _pieces(listings, radius, _modes(listings, radius, reading))
+    parts, findings = pieces.gathered(listings, radius, _modes(listings, radius, reading))
     factor = mass * _factor(listings, reading, radius)
-    joined, of_restarts, causes = _joined(pieces, reading.time_scale / mass)
+    joined, of_restarts, causes = pieces.joined(parts, reading.time_scale / mass)
     conjugate = first.conjugate if reading.conjugate is None else reading.conjugate
     if conjugate and reading.conjugate is None:
         findings.append(
@@ -206,5 +143,5 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
         [*findings, *of_restarts, *sound.findings],
         from_strain=first.from_strain,
         causes=[*causes, *sound.causes],
-        spans={index: _span(own) for index, own in pieces.items()},
+        spans={index: pieces.span(own) for index, own in parts.items()},
     )

@@ -1,0 +1,74 @@
+"""A run's rows, gathered from its files and joined across its restarts, with what was odd about them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from psi4pe.errors import InputError, concerning
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.columns import NoRows
+from psi4pe.readers import restarts
+from psi4pe.readers.listing import Listing
+from psi4pe.waveforms.modes import Index
+
+_RESTART_MISMATCH = 0.2
+Pieces = dict[Index, dict[Path, Real]]
+
+
+def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[Pieces, list[str]]:
+    """A file with no rows is skipped if another has its modes."""
+    pieces: Pieces = {index: {} for index in sorted(modes)}
+    empty, errors = list[Path](), dict[Index, InputError]()
+    for listing in listings:
+        if wanted := [index for index in listing.contents.get(radius, ()) if index in modes]:
+            empty += listing.empty_restarts
+            try:
+                found = {index: rows for index, rows in listing.read(radius, wanted).items() if len(rows)}
+            except NoRows as error:
+                found, errors = {}, errors | dict.fromkeys(wanted, error)
+            empty += [listing.file] * (len(found) < len(wanted))
+            for index, rows in found.items():
+                earlier = pieces[index].get(listing.file)
+                pieces[index][listing.file] = rows if earlier is None else np.concatenate([earlier, rows])
+    for index in (index for index in pieces if not pieces[index]):
+        raise errors.get(index) or InputError(f"mode {index}: it has no samples.")
+    names = list(dict.fromkeys(map(str, empty)))
+    others = f", and {len(names) - 1} more like it," * (len(names) > 1)
+    return pieces, [f"empty-restart: {name}{others} holds no rows and was skipped." for name in names[:1]]
+
+
+def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[str], list[str]]:
+    """Rows, findings and causes. The loudest mode decides for all, since faint ones never repeat closely."""
+
+    def loudness(index: Index) -> float:
+        sizes = np.concatenate([np.abs(rows[:, 1:]).max(axis=1) for rows in pieces[index].values()])
+        return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
+
+    leader = (2, 2) if (2, 2) in pieces and loudness((2, 2)) > 0.1 * max(map(loudness, pieces)) else None
+    leader = leader or max(pieces, key=loudness)
+    with concerning(f"mode {leader}"):
+        shorts = restarts.short_restarts(parts := list(pieces[leader].values()))
+    whole, findings, causes = {}, [], []
+    for index, own in pieces.items():
+        with concerning(f"mode {index}"):
+            whole[index] = restarts.join(list(own.values()), [short for short in shorts if short.agrees])
+    for short in [short for short in shorts if not short.made_up_for][:3]:
+        text = (
+            f"a restart from t = {short.start * scale:g} M stops at {short.end * scale:g} M, though the run before "
+            f"it reached {short.reach * scale:g} M. They {'agree' if short.agrees else 'differ'} where they overlap, "
+            f"so the rest of that run is {'kept' if short.agrees else 'left out; to use it, remove the restart'}"
+        )
+        findings.append(f"short-restart: {text}.")
+        causes += [text] * (not short.agrees)
+    overlap = sum(map(len, parts)) > len(whole[leader])
+    if overlap and (change := restarts.disagreement(parts, whole[leader])) >= _RESTART_MISMATCH:
+        findings.append(
+            f"restarts-disagree: where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the "
+            "later one was kept. Are they really one run?"
+        )
+    return whole, findings, causes
+
+
+def span(pieces: Mapping[Path, Real]) -> tuple[Path, Path]:
+    return min(pieces, key=lambda file: pieces[file][0, 0]), max(pieces, key=lambda file: pieces[file][-1, 0])
