@@ -78,8 +78,8 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_segment_of_one_whole_file(tmp_path, form):
     network, findings, inputs = conditioned(tmp_path, strain := FORMS[form](tmp_path))
-    assert findings == [] and np.array_equal(network.spectrum, conditioned(tmp_path).network.spectrum)
     assert set(map(str, event(tmp_path, strain).files)) == set(inputs) - {"event test"}
+    assert findings == [] and np.array_equal(network.spectrum, conditioned(tmp_path).network.spectrum)
 
 
 @pytest.mark.parametrize(
@@ -171,6 +171,9 @@ def test_a_table_of_psds_is_read_by_its_header(tmp_path, network, header):
     with pytest.raises(InputError, match="V1: {path: ..., column: N}"):
         psd_of(network, file, "V1")
     assert psd_of(network, {"path": file, "column": 3}, "V1") == pytest.approx(1)
+    np.savetxt(file, np.c_[FREQUENCIES, THEIRS], header=header, comments="")
+    with pytest.raises(InputError, match="found 2 columns, and no header names just one of them as H1"):
+        psd_of(network, file)
 
 
 def test_a_release_asks_which_analysis_only_if_they_differ(tmp_path, network):

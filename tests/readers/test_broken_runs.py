@@ -18,7 +18,7 @@ NAN = np.nan * (1 + 1j)
 
 def write(folder, times=TIMES, values=None, mode="l2_m2"):
     folder.mkdir(exist_ok=True)
-    table = layouts.rows(times, (burst(times) if values is None else values) / 100)
+    table = layouts.rows(times, burst(times) if values is None else values) / [1, 100, 100]
     np.savetxt(file := folder / f"mp_psi4_{mode}_r100.00.asc", table)
     return file
 
@@ -34,7 +34,7 @@ def findings_of_the_intact_burst(path, **settings):
     [
         (1.5, "the run is NaN from t = 1.5 M"),
         (350, "NaN from t = 350 M.*before its merger"),
-        (420, "after_peak.*NaN from"),
+        (420, "NaN from t = 420 M.*after_peak"),
     ],
 )
 def test_a_run_that_turns_nan_too_early_says_when(tmp_path, start, message):
@@ -43,10 +43,11 @@ def test_a_run_that_turns_nan_too_early_says_when(tmp_path, start, message):
         convert(entry(tmp_path))
 
 
-@pytest.mark.parametrize("ending", ["nan", "inf", "stops", "erratic", "nan alone"])
+@pytest.mark.parametrize("ending", ["nan", "inf", "stops", "erratic", "zeros", "nan alone"])
 def test_a_crash_after_the_ringdown_is_cut_off(tmp_path, ending):
     growth = 0.06 * np.exp(np.clip(TIMES - 550, -200, 25) * 0.8) * (ending != "nan alone")
     growth *= np.where(TIMES > 575, 10 ** (4 * np.sin(TIMES / 3)), 1) if ending == "erratic" else 1
+    growth *= (TIMES < 580) | (ending != "zeros")
     values = np.where(TIMES > 560, {"nan": NAN, "nan alone": NAN, "inf": np.inf}.get(ending, growth), burst() + growth)
     write(tmp_path, *(each[: 1108 if ending == "stops" else None] for each in (TIMES, values)))
     (finding,) = findings_of_the_intact_burst(tmp_path)

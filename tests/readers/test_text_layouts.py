@@ -106,6 +106,7 @@ CARTESIAN, POLAR = layouts.rows(TIMES, burst()), np.c_[TIMES, abs(burst()), -0.4
         ("out.txt", "psi4 mode l = 4, m = -3\nradius = 80.0 M = 1.0", CARTESIAN, (4, -3), 80),
         ("wave.dat", "r*Psi4, (l,m) = (2,2), r_ext: 80\nt amplitude phase", POLAR, (2, 2), 1),
         ("psi4_l2_m2_r80.dat", "step time Im(psi4) Re(psi4)", CARTESIAN[:, [0, 0, 2, 1]], (2, 2), 80),
+        ("rpsi4_l2_m2_r80.csv", "time,im,re\nn/a,0,0", CARTESIAN[:, [0, 2, 1]], (2, 2), 1),
         ("rpsi4_r80.dat", "1:time 2:Re(3,3) 3:Im(3,3)", CARTESIAN, (3, 3), 1),
     ],
 )
@@ -121,7 +122,15 @@ def test_any_usual_name_or_header_is_recognised(tmp_path, name, header, table, i
     [
         ("wave_l2_m2_r80.dat", "", CARTESIAN, "Set scaled_by_radius", {"scaled_by_radius": True}),
         ("psi4_l2_m2_r80.dat", "t Re(rPsi4) Im(rPsi4)", CARTESIAN, "Set scaled_by_radius", {"scaled_by_radius": True}),
+        ("psi4_l2_m2_r80_R01.dat", "", CARTESIAN / [1, 80, 80], "Set radius", {"radius": 80}),
         ("psi4_l2_m2.dat", "", CARTESIAN / [1, 80, 80], "Set radius", {"radius": 80}),
+        (
+            "rpsi4_l2_m2_r80.dat",
+            "time, then Im and Re",
+            CARTESIAN[:, [0, 2, 1]],
+            "Set columns",
+            {"columns": ["time", "im", "re"]},
+        ),
         ("rpsi4_l2_m2_r80.dat", "", POLAR, "Set columns", {"columns": ["time", "amp", "phase"]}),
         (
             "rpsi4_l2_m2_r80.dat",
@@ -161,7 +170,7 @@ def test_copies_in_other_formats_do_not_change_what_a_folder_means(tmp_path):
     (tmp_path / "other").mkdir()
     layouts.text(tmp_path), layouts.spec_text(tmp_path), layouts.athenak(tmp_path / "other")
     (tmp_path / "bssn_psi4.dat").write_text("1 2\n3 4\n")
-    assert read(tmp_path, **settings).format == "nrpy"
+    assert read(tmp_path, **settings).format == read(tmp_path, **settings, run="*").format == "nrpy"
     assert read(tmp_path, **settings, run="other").format == "athenak"
     assert [read(tmp_path, format=name).format for name in ("text", "spec-text")] == ["text", "spec-text"]
 

@@ -32,7 +32,7 @@ def _notches(psd: Real) -> Array:
     return inside
 
 
-def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None, detector: str = "") -> Real:
+def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None, detector: str) -> Real:
     """The PSD at the band's frequencies. ``amplitude``, or else the size of the values, tells an ASD."""
     path, rows = file_of(source), read_spectrum(source, detector)
     frequencies, values = rows[np.argsort(rows[:, 0], kind="stable")].T

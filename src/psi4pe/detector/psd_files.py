@@ -1,6 +1,7 @@
 """One detector's spectrum, out of a text file, a table of several, or a release of posterior samples."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import h5py
@@ -9,7 +10,7 @@ import numpy as np
 from psi4pe.config.event import SpectrumFile
 from psi4pe.errors import InputError, suggestion
 from psi4pe.plumbing.arrays import Real
-from psi4pe.plumbing.columns import read_columns, read_head
+from psi4pe.plumbing.columns import Head, read_columns, read_head
 from psi4pe.plumbing.hdf5 import is_hdf5, open_hdf5, read_numbers
 from psi4pe.plumbing.labels import column_labels
 
@@ -26,20 +27,32 @@ def read_spectrum(source: Path | SpectrumFile, detector: str) -> Real:
     return _in_release(source, detector) if is_release else _in_table(source, detector)
 
 
+def _columns_of(detector: str, labels: Sequence[str]) -> list[int]:
+    pattern = rf"(?<![a-z0-9])(?:{detector}|{_ALIASES.get(detector, detector)})(?![a-z])"
+    return [number for number, label in enumerate(labels[1:], start=2) if re.search(pattern, label, re.IGNORECASE)]
+
+
+def _has_lost_a_column(head: Head) -> bool:
+    """Whether the header is that of a wider table, with a detector in each column but the first."""
+    tables = (column_labels(Head(head.header, width)) or [] for width in range(3, 2 + len(_ALIASES)))
+    tables = (labels for labels in tables if labels and labels[0].lower().startswith("f"))
+    return any(
+        labels and sum(len(_columns_of(name, labels)) for name in _ALIASES) == len(labels) - 1 for labels in tables
+    )
+
+
 def _in_table(source: SpectrumFile, detector: str) -> Real:
     head, column = read_head(source.path), source.column
     if head.width < max(2, column or 0):
         raise InputError(f"{source.path}: found {head.width} columns, expected {column or 2}.")
-    if column is None and head.width > 2:
+    if column is None and (head.width > 2 or _has_lost_a_column(head)):
         labels = column_labels(head) or []
-        pattern = rf"(?<![a-z0-9])(?:{detector}|{_ALIASES.get(detector, detector)})(?![a-z])"
-        own = [number for number, label in enumerate(labels[1:], start=2) if re.search(pattern, label, re.IGNORECASE)]
-        if len(own) != 1 or not detector:
+        if len(own := _columns_of(detector, labels)) != 1:
             shown = f" ({', '.join(labels)})" if labels else ""
             raise InputError(
-                f"{source.path}: found {head.width} columns{shown}, and no "
-                f"header names just one of them as {detector or 'the spectrum'}. In the event file, give it as "
-                f"{detector or 'H1'}: {{path: ..., column: N}}, where the frequency is column 1."
+                f"{source.path}: found {head.width} columns{shown}, and no header names just one of them as "
+                f"{detector}. In the event file, give it as {detector}: {{path: ..., column: N}}, where the "
+                "frequency is column 1."
             )
         column = own[0]
     return read_columns(source.path, keep=[0, (column or 2) - 1])

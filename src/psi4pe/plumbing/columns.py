@@ -71,7 +71,11 @@ def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[st
             return Head(header, len(first)), itertools.chain([line], rest)
         header.append(line.strip())
         if len(header) > 10_000:
-            raise InputError(f"{origin} holds no rows of numbers in its first {len(header) - 1} lines.")
+            break
+    rows = [(number, line) for number, line in enumerate(header, start=1) if re.match(r'"?[-+.]?\d', line)]
+    if len(rows) > 2 or len(header) > 10_000:
+        number, line = rows[0] if rows else (1, header[0])
+        raise InputError(f"{origin} holds no rows of numbers. Line {number} has something else in it: {line[:80]!r}")
     raise NoRows(f"{origin} holds no rows of numbers.")
 
 

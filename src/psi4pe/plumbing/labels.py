@@ -2,7 +2,7 @@
 
 import re
 
-from psi4pe.plumbing.columns import Head
+from psi4pe.plumbing.columns import Head, numbers_in
 
 # [2] = name, column 2: name, and 2:name; the first two on lines of their own.
 _OWN_LINE = re.compile(r"\W*(?:\[(\d+)\]|col(?:umn)?\W*(\d+))[\s,;]*[=:]+[\s,;]*(.*?)[\s,;]*", re.IGNORECASE)
@@ -21,6 +21,7 @@ def column_labels(head: Head) -> list[str] | None:
     for line in reversed([] if own else lines):
         bare = _UNIT.sub("", re.sub(r"[\t,;]+(?=[(\[])", " ", line))
         for cells in (_WORD.findall(bare), re.split(r"[\t;|]|\s{2,}", bare), bare.split(",")):
-            if len(labels := [cell.strip() for cell in cells if cell.strip()]) == head.width:
+            labels = [cell.strip() for cell in cells if cell.strip()]
+            if len(labels) == head.width and not numbers_in(labels[-1]):  # a damaged first row is no header
                 return labels
     return None

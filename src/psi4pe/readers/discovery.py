@@ -115,6 +115,7 @@ def _of_run(path: Path, reading: Reading, name: str, known: dict[Path, Runs]) ->
         chosen = [reading.run]
     else:
         chosen = [run for run in runs if any(fnmatch.fnmatchcase(run, p) for p in (reading.run, f"*/{reading.run}"))]
+        chosen = [run for run in chosen if not runs[run][0].optional] or chosen
     if not chosen:
         raise InputError(f"{path} has no run '{reading.run}'. {suggestion(reading.run or '', runs)}")
     if len(chosen) > 1 and not set(reading.run or "") & set("*?"):

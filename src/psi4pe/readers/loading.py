@@ -38,8 +38,8 @@ class Output:
         try:
             return cropped(self.series, crop)
         except InputError as error:
-            reasons = [f"{cause[0].upper()}{cause[1:]}." for cause in self.causes]
-            raise InputError(" ".join([self._absent_at_peak() or str(error), *reasons])) from None
+            reasons = [*self.causes, self._absent_at_peak() or str(error)]
+            raise InputError("; ".join(reasons)) from None
 
     def _absent_at_peak(self) -> str | None:
         peak = peak_time(with_mirror_modes(self.series))

@@ -51,20 +51,23 @@ def stated(file: Path, head: Head) -> Stated:
     indices = {(int(a or c), int(b or d)) for a, b, c, d in _MODE_IN_HEADER.findall(header)}
     headed = indices.pop() if len(indices) == 1 else None
     _agreed(file, "the mode", named, headed)
-    short, exact = (_RADIUS_IN_NAME.findall(rest) or [""])[-1], _RADIUS_IN_HEADER.search(header)
+    tokens, exact = _RADIUS_IN_NAME.findall(rest), _RADIUS_IN_HEADER.search(header)
+    short = tokens[0] if len(tokens) == 1 else ""  # of two, as in R01_psi4_r100, either may number the run
     radii = [float(short.lower().replace("p", "."))] if short else []
     radii += [float(exact[1].lower().replace(",", ".").replace("d", "e"))] if exact else []
     if len(radii) == 2 and abs(radii[0] - radii[1]) >= 1:  # a name may round it
         _agreed(file, "the radius", *radii)
-    run = re.sub(r"[_.-]{2,}", "_", _RADIUS_IN_NAME.sub("_", rest)).strip("_.-")
+    run = re.sub(r"[_.-]{2,}", "_", _RADIUS_IN_NAME.sub("_", rest) if short else rest).strip("_.-")
     says = [bool(_SCALED.search(text)) for text in (run, header) if re.search(_PSI4, text, re.I)]
     return Stated(named or headed, radii[-1] if radii else None, says[0] if len(set(says)) == 1 else None, run)
 
 
-def _unlabelled(file: Path, width: int, index: Index) -> tables.Table:
-    if width != 3:
+def _unlabelled(file: Path, head: Head, index: Index) -> tables.Table:
+    """Three columns are the time and the real and imaginary parts, unless the header hints otherwise."""
+    hints = [part for line in head.header[-3:] for word in re.split(r"[\s,;]+", line) for part in tables.parts_in(word)]
+    if head.width != 3 or hints[:1] not in ([], ["re"]):
         raise InputError(
-            f"{file} has {width} columns and no header that names them. Set columns, as in [time, re, im, skip]."
+            f"{file} has {head.width} columns and no header that names each. Set columns, as in [time, re, im, skip]."
         )
     return tables.Table(file, 3, 0, {index: {"re": 1, "im": 2}})
 
@@ -99,7 +102,7 @@ def scan_text(file: Path) -> list[Listing]:
     if not (is_psi4 or said.radius) or not (said.mode or any(map(tables.index_in, labels))):
         return []
     labelled = tables.from_labels(file, labels, said.mode)
-    if not (table := labelled or (said.mode and _unlabelled(file, head.width, said.mode))):
+    if not (table := labelled or (said.mode and _unlabelled(file, head, said.mode))):
         return []
 
     def read(radius: float, modes: Sequence[Index]) -> Rows:

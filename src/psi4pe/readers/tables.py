@@ -61,6 +61,10 @@ def whole_sets(count: int) -> list[Index] | None:
     return indices if 0 < len(indices) == count else None
 
 
+def parts_in(label: str) -> list[str]:
+    return [name for name, pattern in _PARTS.items() if re.search(pattern, label, re.IGNORECASE)]
+
+
 def index_in(label: str) -> Index | None:
     found = next(filter(None, (re.search(pattern, label, re.IGNORECASE) for pattern in _INDICES)), None)
     return (int(found[1]), int(found[2])) if found else None
@@ -70,7 +74,7 @@ def from_labels(file: Path, labels: Sequence[str], only: Index | None = None) ->
     """``only`` is the mode of labels that name none. ``None`` if they name no part of any mode."""
     parts: dict[Index, dict[str, int]] = {}
     for column, label in enumerate(labels):
-        names = [name for name, pattern in _PARTS.items() if re.search(pattern, label, re.IGNORECASE)]
+        names = parts_in(label)
         index = (index_in(label) or only) if len(names) == 1 else None
         if index and parts.setdefault(index, {}).setdefault(names[0], column) != column:
             raise InputError(f"{file}: two columns could be the same part of mode {index}, so {DESCRIBE}.")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from psi4pe.inference.checks.records import SEEN, Checked, Coherence, Residual, State, read_checked
+from psi4pe.inference.checks.records import DECISIVE, SEEN, Checked, Coherence, Residual, State, read_checked
 from psi4pe.inference.run import Run
 from psi4pe.reporting import names
 from psi4pe.reporting.subjects import Event, Examined, Group, Models, named
@@ -91,7 +91,7 @@ def _coherence_finding(found: Coherence) -> str:
     if (lone_one := found.detectors[seeing[0]]).log_bayes_factor < SEEN:
         figures = f"It is a transient of SNR {lone_one.sine_gaussian_snr:.0f} that this model does not fit: {figures}"
     rest = f"{listed(others)} can neither confirm nor refute it" if others else "there is no other to confirm it"
-    if others and found.log_coherence < -2:
+    if others and found.log_coherence < -DECISIVE:
         rest = f"it would have to come from a blind spot of {listed(others)}"
     return (
         f"one-detector: only {seeing[0]} sees the signal, and {rest}. {figures.replace(', but', ', and')}. "

@@ -116,9 +116,8 @@ def figure_verdicts(models: Models, events: Events, output: FigureFile, examined
     ordered = sorted(rows, key=lambda row: -np.nan_to_num(row["black_hole_log_bayes_factor"]))
     places, series = list(dict.fromkeys(map(place, ordered))), list(dict.fromkeys(_series(row, rows) for row in rows))
     colours = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.RED, style.YELLOW)
-    with style.figure(
-        output, (7, 1.5 + 0.3 * len(places)), [*_notes(rows, events), "Bars show both together."]
-    ) as canvas:
+    reading, *notes = _notes(rows, events)
+    with style.figure(output, (7, 1.5 + 0.3 * len(places)), [f"{reading} Bars show both together.", *notes]) as canvas:
         axes = canvas.subplots()
         for number, label in enumerate(series):
             own = [row for row in rows if _series(row, rows) == label]

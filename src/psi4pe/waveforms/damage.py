@@ -18,6 +18,8 @@ _BRIDGE = 5.0
 _OVER, _APART = 0.5, 0.2
 # No merger grows by the first factor in the second's M. Nor does one end above LOUDEST, at the third times its burst.
 _STEEP, _STEEP_TIME, _RUNAWAY = 100.0, 10.0, 10.0
+# Not even a radius applied twice gives this amplitude, so it is a crash whatever follows it.
+_ABSURD = 1e4
 # A burst after the junk is taken for the merger from the first share of the junk, and mentioned from the second.
 _MERGER, _NOTABLE = 0.1, 0.02
 # Before light arrives, by this many M, a run is silent; if it is not, its times do not start with the simulation.
@@ -50,7 +52,7 @@ def _without_nan_tail(series: Mapping[Index, Series]) -> tuple[dict[Index, Serie
 def _blow_up(times: Real, amplitude: Real, envelope: Real, junk_end: float) -> tuple[int, int] | None:
     """The last sound sample, and the one at which the run outgrows its burst; if it ends in runaway growth."""
     record = np.maximum.accumulate(np.where(times > junk_end, amplitude, 0))
-    end, found = len(times) - 1, None
+    end, found = int(amplitude.argmax()) if amplitude.max() > _ABSURD else len(times) - 1, None
     # What follows a blow-up may be erratic, with dips of its own, so it is peeled off from the end.
     while len(dips := np.flatnonzero((envelope[:end] < _OVER * record[:end]) & (record[:end] < envelope[end]))):
         dip, final = int(dips[-1]), envelope[end]
@@ -96,13 +98,16 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
         times, amplitude, envelope = times[: end + 1], amplitude[: end + 1], envelope[: end + 1]
     elif nan:
         causes.append(f"the run {nan}")
+    later = _later_burst(times, amplitude, envelope, first_light)
+    if causes and not later and times[amplitude.argmax()] < first_light + JUNK_LENGTH:
+        causes[0] += ", with nothing louder than its junk before that"
     findings = [f"blew-up: {cause}. What comes before a crash may be spoilt too." for cause in causes]
     if amplitude.any() and times[top := amplitude.argmax()] > times[-1] - _BRIDGE:
         causes.append(
             f"the run is loudest at its very end, t = {times[top]:.0f} M, so it stopped before its merger or blew up. "
             "To use an earlier burst, set time_range"
         )
-    elif later := _later_burst(times, amplitude, envelope, first_light):
+    elif later:
         quiet, peak, share = times[later[0]], times[later[1]], amplitude[later[1]] / amplitude.max()
         text = (
             f"two-peaks: the loudest moment, t = {times[amplitude.argmax()]:.0f} M, lies in the junk from the initial "

@@ -11,7 +11,7 @@ import numpy as np
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.inference.checks.blips import blip_snr
-from psi4pe.inference.checks.records import SEEN, Coherence, Seen, State
+from psi4pe.inference.checks.records import DECISIVE, SEEN, Coherence, Seen, State
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing.arrays import Complex
 from psi4pe.plumbing.provenance import derived_seed
@@ -19,8 +19,6 @@ from psi4pe.waveforms.template import Template
 
 Estimate = tuple[float, float]  # a logarithm, and its error
 _NLIVE = 320
-# Of signals drawn from the prior, Markov's inequality lets at most e^(−this) fall this far below zero.
-DECISIVE = 2.0
 # A glitch and a signal from the other detectors' blind spot have the same coherence, near −4, and differ only in shape.
 # So where one detector alone sees something, the limit is the first if a sine-Gaussian fits it better than the model.
 _LIKE_A_BLIP, _LIKE_THE_MODEL = 1.0, 6.0
