@@ -1,14 +1,18 @@
 """Strain and PSDs laid out as public releases are. The data are simulated."""
 
+from pathlib import Path
+
+import gwpy
 import h5py
 import numpy as np
 import pytest
 from gwpy.timeseries import TimeSeries, TimeSeriesDict
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import Event, StrainFile
 from psi4pe.config.loading import load
 from psi4pe.detector import conditioning
 from psi4pe.detector.psd import read_psd
+from psi4pe.detector.strain import read_strain
 from psi4pe.errors import InputError
 from support import servers, simulated
 from support.reading import names
@@ -100,6 +104,13 @@ def test_every_form_gives_the_segment_of_one_whole_file(tmp_path, form):
 def test_files_that_do_not_make_one_series_are_refused(tmp_path, strain, message):
     with pytest.raises(InputError, match=message):
         conditioned(tmp_path, strain(tmp_path))
+
+
+@pytest.mark.parametrize(("detector", "channel"), [("L1", "L1:LDAS-STRAIN"), ("V1", "V1:h_16384Hz")])
+def test_each_detector_finds_its_channel_in_the_real_frame_that_comes_with_gwpy(detector, channel):
+    file = Path(gwpy.__file__).parent / "testing/data/HLV-HW100916-968654552-1.gwf"
+    found = read_strain(StrainFile(path=file), detector, 968654550, 968654560)
+    assert np.array_equal(found.value, TimeSeries.read(file, channel).value)
 
 
 def masked(folder, quality=127, injections=23, second=5):

@@ -101,7 +101,8 @@ def in_frame(
     try:
         names = list(gwf.get_channel_names(str(path)))
         masks = [name for name in names if name.upper().endswith(("DQMASK", "INJMASK"))]
-        name = _one_channel([name for name in names if name not in masks] or names, channel, detector)
+        own = [name for name in names if name not in masks and (channel or name.startswith(detector))]
+        name = _one_channel(own or names, channel, detector)
         stretches = [Stretch(each.value, each.t0.value, each.sample_rate.value, name) for each in read(name)]
         flags = [
             flag
