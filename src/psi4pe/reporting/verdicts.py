@@ -124,7 +124,8 @@ def figure_verdicts(models: Models, events: Events, output: FigureFile, examined
             heights = np.array([places.index(place(row)) for row in own]) + 0.5 * ((number + 0.5) / len(series) - 0.5)
             values = [row["log_bayes_factor"] for row in own]
             errors = [math.hypot(row["statistical_error"], row["systematic_error"] or 0) for row in own]
-            look: dict[str, Any] = {"fmt": "osD^v<>"[number % 7], "color": colours[number % 7], "ms": 4.5}
+            marker = "osD^v<>"[(number + number // 7) % 7]  # a colour that comes round again has another marker
+            look: dict[str, Any] = {"fmt": marker, "color": colours[number % 7], "ms": 4.5}
             axes.errorbar(values, heights, xerr=errors, label=label, **look)
         axes.set_xscale("symlog", linthresh=10, linscale=0.5)
         ticks = [0, *(sign * size for sign in (-1, 1) for size in (5, 10, 20, 50, 100, 200, 500, 1000))]
