@@ -3,18 +3,18 @@
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from psi4pe.config.base import lower_case
 from psi4pe.config.loading import validate
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing.files import write_new_text
 from psi4pe.readers import discovery, loading, radii
+from psi4pe.readers.listing import Listing
 from psi4pe.waveforms.plausibility import JUNK_LENGTH
 from psi4pe.waveforms.simulation import peak_time, with_mirror_modes
 
@@ -36,9 +36,9 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     folder = Path(os.path.abspath(folder))
     name = safe_name(name or folder.name) or "catalogue"
     output = output or Path("config/catalogues" if Path("config").is_dir() else ".") / f"{name}.yaml"
-    entries = drafted(folder, {})
+    entries, origin = drafted(folder, {})
     path = os.path.relpath(folder.resolve(), output.resolve().parent)
-    label = {"description": f"{name}, with ψ4 derived from strain"} if is_from_strain(folder, {}) else {}
+    label = {"description": name + origin} if origin else {}
     content = {"name": name, **label, "defaults": {"path": path}, "simulations": entries}
     write_new_text(
         output,
@@ -47,39 +47,37 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     print(f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines.")
 
 
-def is_from_strain(folder: Path, settings: Mapping[str, Any]) -> bool:
-    if settings.get("columns"):
-        return False
-    runs = discovery.discover(folder, lower_case(settings.get("format")))
-    chosen = [settings["run"]] if settings.get("run") in runs else discovery.main_runs(runs)
-    return any(runs[run][0].from_strain for run in chosen)
+def drafted(folder: Path, settings: Mapping[str, Any]) -> tuple[list[dict[str, Any]], str]:
+    """An entry for each run, or for the one that ``settings`` choose, with a radius and crop where they give none.
 
-
-def drafted(folder: Path, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """An entry for each run, or for the one that ``settings`` choose, with a radius and crop where they give none."""
+    With them comes what a description must add about where their ψ4 is from.
+    """
     reading = validate(Reading, {key: settings[key] for key in Reading.model_fields if key in settings}, folder, folder)
     known, entries, problems = dict[Path, discovery.Runs](), dict[str, Any](), []
     chosen = reading.run is not None or reading.columns
     runs = [reading.run] if chosen else discovery.main_runs(discovery.runs_under(folder, reading.format, known))
+    from_strain = False
     for run in runs:
         label = safe_name(run if run and len(runs) > 1 else folder.name) or "run"
         label += f"-{len(entries) + 1}" if label.lower() in entries else ""
         try:
             with concerning(f"run '{run or ''}'"):
-                draft = _draft(folder, reading.model_copy(update={"run": run}), known)
+                listings = discovery.select(folder, reading.model_copy(update={"run": run}), known=known)
+                draft = _draft(listings, reading)
         except InputError as error:
             problems.append(str(error))
             continue
+        from_strain |= listings[0].from_strain
         draft = {key: value for key, value in draft.items() if key not in settings}
         entries[label.lower()] = {"name": label, **({"run": run} if len(runs) > 1 else {}), **draft}
     if problems:
         raise InputError("\n".join([f"{folder} holds runs that cannot be read:", *problems]))
-    return list(entries.values())
+    return list(entries.values()), ", with ψ4 derived from strain" if from_strain else ""
 
 
-def _draft(folder: Path, reading: Reading, known: dict[Path, discovery.Runs]) -> dict[str, Any]:
+def _draft(listings: Sequence[Listing], reading: Reading) -> dict[str, Any]:
     """The largest radius whose output reaches well past the peak, and a crop clear of the junk."""
-    listings, drafts = discovery.select(folder, reading, known=known), []
+    drafts = []
     for radius in [reading.radius] if reading.radius else reversed(loading.radii(listings)):
         choice: dict[str, Any] = {"radius": radius} if radius != math.inf else {}
         output = radii.load(listings, reading.model_copy(update=choice))

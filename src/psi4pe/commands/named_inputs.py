@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from psi4pe.commands.add_catalogue import drafted, is_from_strain, safe_name
+from psi4pe.commands.add_catalogue import drafted, safe_name
 from psi4pe.config.event import Event
 from psi4pe.config.loading import validate
 from psi4pe.detector.segment import mirror_path
@@ -88,12 +88,13 @@ def catalogue_file(path: Path, settings: Mapping[str, Any], scratch: Path) -> Pa
     path = Path(os.path.abspath(path))
     sources.fetch_if_listed(path)
     name = safe_name(path.name) or "catalogue"
-    content: dict[str, Any] = {
+    entries, origin = drafted(path, settings)
+    content = {
         "name": name,
-        "description": f"simulations in {path.name}{', with ψ4 derived from strain' * is_from_strain(path, settings)}",
+        "description": f"simulations in {path.name}{origin}",
         "defaults": {"path": str(path), **settings},
+        "simulations": entries,
     }
-    content["simulations"] = entries = drafted(path, settings)
     for entry in entries[:8]:
         if chosen := [f"{key} {float(value):g}" for key, value in entry.items() if key not in ("name", "run")]:
             print(f"{entry['name']}: using {', '.join(chosen)}")
