@@ -36,9 +36,7 @@ def _has_lost_a_column(head: Head) -> bool:
     """Whether the header is that of a wider table, with a detector in each column but the first."""
     tables = (column_labels(Head(head.header, width)) or [] for width in range(3, 2 + len(_ALIASES)))
     tables = (labels for labels in tables if labels and labels[0].lower().startswith("f"))
-    return any(
-        labels and sum(len(_columns_of(name, labels)) for name in _ALIASES) == len(labels) - 1 for labels in tables
-    )
+    return any(sum(len(_columns_of(name, labels)) for name in _ALIASES) == len(labels) - 1 for labels in tables)
 
 
 def _in_table(source: SpectrumFile, detector: str) -> Real:
@@ -59,7 +57,7 @@ def _in_table(source: SpectrumFile, detector: str) -> Real:
 
 
 def _by_analysis(content: h5py.File) -> dict[str, h5py.Group]:
-    """pesummary writes ANALYSIS/psds, and once wrote psds/ANALYSIS."""
+    """At ANALYSIS/psds, as pesummary writes them, or at psds/ANALYSIS."""
     found = {name: item.get("psds") for name, item in content.items() if isinstance(item, h5py.Group)}
     if isinstance(top := content.get("psds"), h5py.Group):
         found |= {"psds": top, **top}

@@ -84,10 +84,11 @@ def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[st
 
 def without_vetoed(strain: Any, event: Event, flags: Sequence[Flag]) -> Any:
     """Vetoed data outside the segment become NaN, which no estimate of the PSD uses."""
-    (first, last), times = segment_span(event), strain.times.value
-    for flag in (flag for flag in flags if flag.name in _VETOES and event.check_quality):
+    if event.check_quality and (vetoes := [flag for flag in flags if flag.name in _VETOES]):
+        (first, last), times = segment_span(event), strain.times.value
         outside = (times < first - strain.dt.value) | (times > last + strain.dt.value)
-        strain.value[(times >= flag.start) & (times < flag.end) & outside] = np.nan
+        for flag in vetoes:
+            strain.value[(times >= flag.start) & (times < flag.end) & outside] = np.nan
     return strain
 
 

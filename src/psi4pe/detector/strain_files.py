@@ -52,11 +52,13 @@ def _timed(times: Real, samples: Any, detector: str, subject: str) -> list[Stret
 
 def _one_channel(names: list[str], wanted: str | None, detector: str) -> str:
     """Failing a choice, the only one that is called strain, or that has this detector's name as well."""
+    if wanted is not None and wanted in names:
+        return wanted
     likely = names
-    for word in ("", "strain", detector):
-        likely = [name for name in likely if word.lower() in name.lower()] or likely
-        if wanted in names or (wanted is None and len(likely) == 1):
-            return wanted or likely[0]
+    for word in ("strain", detector.lower()):
+        likely = [name for name in likely if word in name.lower()] or likely
+    if wanted is None and len(likely) == 1:
+        return likely[0]
     problem = "it holds several series or none" if wanted is None else f"it has no channel '{wanted}'"
     raise InputError(f"{problem}. Set channel. {suggestion(wanted or '', names)}")
 

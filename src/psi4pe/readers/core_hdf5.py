@@ -12,7 +12,7 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.hdf5 import open_hdf5, read_table
 from psi4pe.readers import core
-from psi4pe.readers.listing import Listing, Rows, base_name
+from psi4pe.readers.listing import Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
 
@@ -60,6 +60,6 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
             scales = [mass, mass ** (power - 1), mass ** (power - 1)]
             return {index: read_table(opened[datasets[radius][index]], file, 3)[:, :3] * scales for index in modes}
 
-    contents, stem = {radius: list(names) for radius, names in datasets.items()}, base_name(file).rsplit(".", 1)[0]
+    contents, stem = {radius: list(names) for radius, names in datasets.items()}, base_stem(file)
     run = "" if stem == "data" else stem
     return [Listing("core-hdf5", file, contents, read, True, run, True, core.sign(file), mass)]

@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 
 from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
-from psi4pe.readers.listing import Listing, Rows, base_name, one_mode
+from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, one_mode
 from psi4pe.waveforms.modes import Index
 
 MODE = r"l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+(?:\.\d+)?)"
@@ -35,5 +35,5 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
             return {index: read_numbers(opened[datasets[radius][index]], file, 3) for index in modes}
 
     contents = {radius: list(names) for radius, names in datasets.items()}
-    run = named["run"] if named else base_name(file).rsplit(".", 1)[0]
+    run = named["run"] if named else base_stem(file)
     return [Listing("einstein-toolkit-hdf5", file, contents, read, False, run)] if contents else []

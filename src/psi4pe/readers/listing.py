@@ -48,6 +48,10 @@ def base_name(file: Path) -> str:
     return text.unpacked_name(file)
 
 
+def base_stem(file: Path) -> str:
+    return base_name(file).rsplit(".", 1)[0]
+
+
 def one_mode(file: Path, widths: Sequence[int] = (3,)) -> Callable[[float, Sequence[Index]], Rows]:
     """The reader of a text file whose first columns are time, real part and imaginary part."""
     return lambda _, modes: {modes[0]: read_columns(file, widths, (0, 1, 2))}

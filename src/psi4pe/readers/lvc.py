@@ -15,7 +15,7 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.hdf5 import as_text, open_hdf5, read_numbers
-from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_name
+from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
 # In M. A finer step would only magnify the splines' own error, which is usually 1e-6.
@@ -83,6 +83,6 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
 
     # SXS extracts strain in the basis (θ, φ). Other groups integrate their ψ4, and so keep its sign.
     sign = THETA_PHI if "SXS" in as_text(content.attrs.get("NR-group", "")) else 1
-    run, conjugate = base_name(file).rsplit(".", 1)[0], _is_conjugate(content, file)
+    run, conjugate = base_stem(file), _is_conjugate(content, file)
     contents = {INFINITY: list(found)}
     return [Listing("lvc-nr", file, contents, read, True, run, True, sign, conjugate=conjugate, from_strain=True)]

@@ -10,7 +10,7 @@ import numpy as np
 from psi4pe.errors import InputError
 from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
 from psi4pe.readers.einstein_toolkit import MODE
-from psi4pe.readers.listing import Listing, Rows, base_name, one_mode
+from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, one_mode
 from psi4pe.waveforms.modes import Index
 
 
@@ -48,4 +48,4 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
                 rows[ell, m] = np.column_stack([times, *parts])
         return rows
 
-    return [Listing("maya-hdf5", file, contents, read, False, base_name(file).rsplit(".", 1)[0])]
+    return [Listing("maya-hdf5", file, contents, read, False, base_stem(file))]

@@ -38,15 +38,17 @@ def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> t
     return pieces, [f"empty-restart: {name}{others} holds no rows and was skipped." for name in names[:1]]
 
 
+def _loudness(pieces: Mapping[Path, Real]) -> float:
+    sizes = np.concatenate([np.abs(rows[:, 1:]).max(axis=1) for rows in pieces.values()])
+    return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
+
+
 def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[str], list[str]]:
     """Rows, findings and causes. The loudest mode decides for all, since faint ones never repeat closely."""
 
-    def loudness(index: Index) -> float:
-        sizes = np.concatenate([np.abs(rows[:, 1:]).max(axis=1) for rows in pieces[index].values()])
-        return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
-
-    leader = (2, 2) if (2, 2) in pieces and loudness((2, 2)) > 0.1 * max(map(loudness, pieces)) else None
-    leader = leader or max(pieces, key=loudness)
+    loudness = {index: _loudness(own) for index, own in pieces.items()}
+    loudest = max(loudness, key=lambda index: loudness[index])
+    leader = (2, 2) if loudness.get((2, 2), 0) > 0.1 * loudness[loudest] else loudest
     with concerning(f"mode {leader}"):
         shorts = restarts.short_restarts(parts := list(pieces[leader].values()))
     whole, findings, causes = {}, [], []

@@ -10,12 +10,12 @@ import numpy as np
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing.hdf5 import as_text, open_hdf5, read_numbers
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
 
 def _legend(dataset: h5py.Dataset) -> list[str]:
-    """Some versions store it as one string, with the names in a row."""
+    """The columns' names, whether they are stored as a list or as one string."""
     text = " ".join(map(as_text, np.atleast_1d(dataset.attrs.get("Legend", ""))))
     return re.findall(r"time|(?:Real|Imag) Y_\d+,-?\d+", text, re.IGNORECASE)
 
@@ -39,7 +39,7 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
                 raise InputError(f"{file}: {name} has no Legend that names its columns as time, Real Y_2,2 and so on.")
             radius = re.search(r"R(\d+)\.cce", group)
             contents = {float(radius[1]) if radius else INFINITY: indices}
-            read, run = functools.partial(_read, file, name, legend), base_name(file).rsplit(".", 1)[0]
+            read, run = functools.partial(_read, file, name, legend), base_stem(file)
             run = re.sub(r"_?R\d{4}$", "", run) if radius else run
             listings.append(Listing("spectre-cce", file, contents, read, True, run, asymptotic=True))
     return listings

@@ -9,7 +9,7 @@ import h5py
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
 _DEFAULT_GROUP = "Extrapolated_N2.dir"
@@ -36,7 +36,7 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     # Strain files have the same layout, so only the name tells that this is ψ4.
     if "psi4" not in file.name.lower():
         return []
-    stem, listings = base_name(file).rsplit(".", 1)[0], []
+    stem, listings = base_stem(file), []
     for group in (group for group in groups if "sxs_format" not in content[group].attrs):
         contents, read = {INFINITY: modes_in(content[group], file)}, functools.partial(_read, file, {INFINITY: group})
         run, optional = f"{stem}/{group.removesuffix('.dir')}", group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups

@@ -16,7 +16,7 @@ import numpy as np
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.hdf5 import as_text
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
 
@@ -60,7 +60,7 @@ def _format(group: h5py.Group) -> str:
 
 
 def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
-    stem = base_name(file).rsplit(".", 1)[0]
+    stem = base_stem(file)
     groups = [group for group in _groups(content) if "psi4" in f"{stem}{group.name}".lower()]
     listings, has_default = [], any(group.name.endswith("N2.dir") for group in groups)
     for group in groups:
