@@ -136,6 +136,7 @@ class Simulated(Source):
 class Event(Section):
     name: Name
     gps: Annotated[Positive, BeforeValidator(_gps), Field(lt=2**31)]
+    refine_gps: bool = False  # gps is only good to 0.1 s: centre the prior on the signal, if that lies further off
     detectors: Detectors
     duration: Annotated[Positive, Field(le=MAX_DURATION)] = 4.0
     frequency_band: Range = (20.0, 512.0)
@@ -149,6 +150,7 @@ class Event(Section):
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
     window_normalisation: Normalisation = "none"
     check_whitening: bool = True
+    check_filtering: bool = True  # false: a filter in the band draws a warning, and one outside it nothing
     check_quality: bool = True  # false: data that GWOSC vetoes draw a warning, not an error
     description: str = ""  # where the data come from; shown on every table and figure
     simulated: Simulated | None = None
@@ -191,12 +193,21 @@ class Event(Section):
                         "Give GPS times, or remove it"
                     )
             length = sum(min(end, last) - max(start, first) for start, end in spans)
-            if length > (most := min(self.duration / 2, MAX_GATED)):
+            if length > self.most_gated:
                 raise ValueError(
-                    f"gates: {detector}'s last {length:.3g} s, over the limit of {most:g} s. Shorten them, move the "
-                    f"segment's ends with duration and post_trigger, or leave {detector} out"
+                    f"gates: {detector}'s last {length:.3g} s, over the limit of {self.most_gated:g} s. Shorten them, "
+                    f"move the segment's ends with duration and post_trigger, or leave {detector} out"
                 )
         return self
+
+    @property
+    def most_gated(self) -> float:
+        """The seconds that one detector's gates may cover."""
+        return min(self.duration / 2, MAX_GATED)
+
+    def has_psd(self, detector: str) -> bool:
+        """Whether a file gives this detector's spectrum, so that none is estimated."""
+        return detector in self.psd or detector in self.asd
 
     def strain_of(self, detector: str) -> tuple[StrainFile, ...]:
         given = self.strain.get(detector, ())

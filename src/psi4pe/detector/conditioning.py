@@ -1,6 +1,8 @@
 """From an event file to windowed strain segments and their PSDs."""
 
+import logging
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psi4pe.config.event import Event, StrainFile, file_of
-from psi4pe.detector import injection, psd, quality, screening, transients
-from psi4pe.detector.dropouts import constant_runs, spans
+from psi4pe.detector import filtering, gaps, injection, psd, quality, screening, timing, transients
+from psi4pe.detector.continuum import continuum_of
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
@@ -22,6 +24,7 @@ from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
 
+log = logging.getLogger(__name__)
 _USUAL_RATE = 4096.0
 
 
@@ -76,6 +79,9 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
             network, findings, files = _from_strain(event, downloads)
     inputs: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
     inputs |= {str(file): sha256(file) for file in dict.fromkeys([*files, *spectra])}
+    if network.gps != event.gps:
+        log.info("%s: its time is listed as GPS %s, and its signal arrives at %s", event.name, event.gps, network.gps)
+        inputs[f"prior on the time of {event.name}"] = {"centre": network.gps}
     return Conditioned(network, findings + transients.gates_at_event(network), inputs)
 
 
@@ -124,44 +130,59 @@ def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], lis
     return network, flagged + findings, [file for own in files.values() for file in own]
 
 
+def _psd_of(event: Event, detector: str, strain: Any, grid: Grid) -> tuple[Real, list[str]]:
+    """The PSD from the event's file, or else from the strain round the segment; and the warnings on an estimate."""
+    given = _given_psd(event, detector, grid)
+    if given is not None:
+        return given, []
+    from psi4pe.detector import estimation
+
+    piece = on_source(strain, detector, event)
+    if event.psd_estimate == "smooth":
+        values, findings = estimation.smooth_psd(strain, piece, grid)
+    else:
+        values, findings = estimation.median_psd(strain, piece, tukey(piece.stop - piece.start, event), grid)
+    return values, [finding.replace("the PSD", f"the {detector} PSD") for finding in findings]
+
+
 def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, object]) -> tuple[Network, list[str]]:
     """The checked segments and PSDs, from a gwpy series for each detector. Messages name its origin."""
-    rate = min(float(strain.sample_rate.value) for strain in strains.values())
+    rates = {detector: float(strain.sample_rate.value) for detector, strain in strains.items()}
+    rate = min(rates.values())
     grid = _grid(event, min(rate, _USUAL_RATE) if event.frequency_band[1] < _USUAL_RATE / 2 else rate)
-    rows, spectra, findings, constant, start_time = [], [], [], {}, None
+    rows, spectra, findings, segments, continua, start_time = [], [], [], {}, {}, None
     for detector, strain in strains.items():
         with concerning(origins[detector]):
-            piece, own_rate = on_source(strain, detector, event), float(strain.sample_rate.value)
-            findings += quality.band_findings(event, detector, own_rate)
-            window, segment = tukey(piece.stop - piece.start, event), strain.value[piece]
-            own_start = float(strain.t0.value) + piece.start / own_rate
-            start_time = start_time or own_start
-            rows.append(_onto_grid(segment * window, own_start - start_time, grid))
-            if runs := constant_runs(segment, own_rate):
-                kind = "constant" if any(segment[run.start] for run in runs) else "zero"
-                constant[detector] = f"are {kind} from {spans(runs, own_start, own_rate)}"
-        values = _given_psd(event, detector, grid)
-        if values is None:
-            from psi4pe.detector import estimation
-
-            with concerning(origins[detector]):
-                if event.psd_estimate == "smooth":
-                    values, noted = estimation.smooth_psd(strain, piece, grid)
-                else:
-                    values, noted = estimation.median_psd(strain, piece, window, grid)
-            findings += [finding.replace("the PSD", f"the {detector} PSD") for finding in noted]
+            piece = on_source(strain, detector, event)
+            if continuum := continuum_of(strain, event.gps, event.frequency_band[0]):
+                filtering.refuse_wrong_scale(event, detector, continuum)
+                continua[detector] = continuum
+        findings += quality.band_findings(event, detector, rates[detector])
+        segments[detector] = segment = strain.value[piece]
+        own_start = float(strain.t0.value) + piece.start / rates[detector]
+        start_time = start_time or own_start
+        rows.append(_onto_grid(segment * tukey(len(segment), event), own_start - start_time, grid))
+        with nullcontext() if event.has_psd(detector) else concerning(origins[detector]):
+            values, noted = _psd_of(event, detector, strain, grid)
         spectra.append(values)
+        findings += noted
     assert start_time is not None
     network = Network(event.detectors, event.gps, start_time, grid, np.array(rows), np.array(spectra))
-    window = tukey(grid.size, event)
-    for detector, whitened in zip(event.detectors, network.whitened, strict=True):
-        with concerning(origins[detector]):
-            findings += screening.gap_findings(event, detector, constant.get(detector), whitened, network)
     network = replace(network, gates=_gates(event))
+
+    for detector in event.detectors:
+        is_injection = event.has_psd(detector) and screening.is_noise_free(event, detector, network)
+        with concerning(origins[detector]):
+            if detector in continua and not is_injection:
+                findings += filtering.filter_findings(event, detector, continua[detector], rates[detector])
+                findings += filtering.level_findings(event, detector, continua[detector])
+            findings += gaps.gap_findings(event, detector, segments[detector], rates[detector], network)
+    if event.refine_gps and (offset := timing.signal_offset(network)):
+        network = network.centred_on(round(event.gps + offset, 6))
     for detector in event.detectors:
         findings += screening.noise_findings(event, detector, network)
     if event.window_normalisation == "legacy":
-        network = replace(network, psd=network.psd * np.mean(window**2))
+        network = replace(network, psd=network.psd * np.mean(tukey(grid.size, event) ** 2))
     return network, findings
 
 
@@ -185,10 +206,10 @@ def on_source(strain: Any, detector: str, event: Event) -> slice:
             f"{start + (bad[-1] + 1) / rate:.3f}, or has a gap there. "
             "Use other data, shorten duration, or leave this detector out."
         )
-    if not values.any():
+    if not np.ptp(values):
         raise InputError(
-            f"the {detector} segment is zero throughout, from GPS {start:.3f} to {end:.3f}. "
-            "Use other data, or leave this detector out."
+            f"the {detector} segment is {'constant' if values[0] else 'zero'} throughout, from GPS {start:.3f} to "
+            f"{end:.3f}. Use other data, or leave this detector out."
         )
     return piece
 

@@ -19,9 +19,3 @@ def runs_of(flags: Array, least: int = 1) -> list[slice]:
 def constant_runs(values: Real, rate: float) -> list[slice]:
     least = max(_LEAST_SAMPLES, math.ceil(_LEAST_SECONDS * rate))
     return [slice(run.start, run.stop + 1) for run in runs_of(values[1:] == values[:-1], least - 1)]
-
-
-def spans(runs: list[slice], first: float, rate: float) -> str:
-    """The GPS times of stretches of a series that starts at ``first``."""
-    shown = [f"GPS {first + run.start / rate:.3f} to {first + run.stop / rate:.3f}" for run in runs[:3]]
-    return ", ".join(shown) + (f" and {len(runs) - 3} more stretches" if len(runs) > 3 else "")

@@ -42,6 +42,12 @@ class Network:
         )
         return replace(self, detectors=tuple(detectors), series=self.series[rows], psd=self.psd[rows], gates=own)
 
+    def centred_on(self, gps: float) -> "Network":
+        """The same data and gates, with another GPS time for the priors and the plots to count from."""
+        shift = gps - self.gps
+        moved = tuple(Gate(gate.detector, gate.start - shift, gate.end - shift) for gate in self.gates)
+        return replace(self, gps=gps, gates=moved)
+
     def second_differenced(self) -> "Network":
         if self.differenced:
             return self

@@ -1,6 +1,7 @@
 """What GWOSC says of its own data: flags for each second, and the band that a release is good for."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -19,7 +20,15 @@ _INJECTION_BITS = ("NO_CBC_HW_INJ", "NO_BURST_HW_INJ", "NO_DETCHAR_HW_INJ")
 # Continuous and stochastic injections last for months, and are too faint to matter in seconds.
 _INJECTIONS = dict(zip(_INJECTION_BITS, ("compact-binary", "burst", "detector-characterisation"), strict=True))
 _VETOES = ("DATA", "CBC_CAT1")
-_REAL_SITES, _CALIBRATED_FROM, _FILTERED_FROM = ("H1", "L1", "V1", "K1", "G1"), 10.0, {4096.0: 1700.0}
+# The band, in Hz, in which each real detector's releases are calibrated. LIGO's and Virgo's go higher than any merger.
+VALID_BANDS = {
+    "H1": (10.0, math.inf),
+    "L1": (10.0, math.inf),
+    "V1": (10.0, math.inf),
+    "K1": (30.0, 1500.0),
+    "G1": (40.0, 1620.0),
+}
+_FILTERED_FROM = {4096.0: 1700.0}
 
 
 class Flag(NamedTuple):
@@ -93,15 +102,26 @@ def without_vetoed(strain: Any, event: Event, flags: Sequence[Flag]) -> Any:
 
 
 def band_findings(event: Event, detector: str, rate: float) -> list[str]:
-    (low, high), top, findings = event.frequency_band, _FILTERED_FROM.get(rate, np.inf), []
-    if detector in _REAL_SITES and low < _CALIBRATED_FROM:
+    """A warning for each end of the band that lies outside what a real detector's releases are good for."""
+    if detector not in VALID_BANDS:
+        return []
+    low, high = event.frequency_band
+    lowest, highest = VALID_BANDS[detector]
+    filtered_from = _FILTERED_FROM.get(rate, math.inf)
+    findings = []
+    if low < lowest:
         findings.append(
             f"outside-release: the band starts at {low:g} Hz, but no release of {detector} data is calibrated below "
-            f"{_CALIBRATED_FROM:g} Hz. Raise the start of frequency_band."
+            f"{lowest:g} Hz. Raise the start of frequency_band."
         )
-    if detector in _REAL_SITES and high > top:
+    if high > highest:
+        findings.append(
+            f"outside-release: the band reaches {high:g} Hz, but {detector} data are valid only up to {highest:g} Hz. "
+            "Lower the end of frequency_band."
+        )
+    elif high > filtered_from:
         findings.append(
             f"outside-release: the band reaches {high:g} Hz, but GWOSC's {detector} files at {rate:g} Hz are filtered "
-            f"above about {top:g} Hz. Lower the end of frequency_band, or use the files at 16384 Hz."
+            f"above about {filtered_from:g} Hz. Lower the end of frequency_band, or use the files at 16384 Hz."
         )
     return findings

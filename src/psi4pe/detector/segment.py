@@ -29,7 +29,7 @@ def wide_span(event: Event) -> tuple[int, int]:
 
 def data_span(event: Event, detector: str) -> tuple[int, int]:
     """What is fetched. A detector with a PSD file needs little more than the segment."""
-    return _padded(event, 1) if detector in event.psd or detector in event.asd else wide_span(event)
+    return _padded(event, 1) if event.has_psd(detector) else wide_span(event)
 
 
 def tukey(size: int, event: Event) -> Real:

@@ -52,6 +52,7 @@ def _tiles(whitened: Complex, network: Network, window: Real) -> tuple[Real, Rea
     starts, taper = np.arange(0, grid.size - size + 1, size // 4), np.sin(np.pi * (np.arange(size) + 0.5) / size)
     pieces = starts[:, None] + np.arange(size)
     expected = ((window[pieces] * taper) ** 2).sum(axis=1) * 2 * grid.size / grid.duration**2
+    expected[expected == 0] = np.inf  # a tile that lies wholly in a gate, which is left out below
     powers = np.abs(fft.rfft(grid.to_time(whitened)[pieces] * taper)) ** 2 / expected[:, None]
     frequencies, flat = fft.rfftfreq(size, grid.dt), window[pieces[:, size // 2]] > 0.95
     inside = (frequencies >= grid.band[0] + frequencies[1]) & (frequencies <= grid.band[1] - frequencies[1])
@@ -128,8 +129,8 @@ def whitening_findings(detector: str, network: Network, window: Real) -> list[st
     if not 1 / _REFUSED_FACTOR < whole < _REFUSED_FACTOR:
         raise InputError(
             f"the {detector} PSD does not whiten the {detector} data, which have {whole:.3g} times the power "
-            "it predicts. Check that both belong to this detector and time, and the sampling rate. "
-            "To go on regardless, set check_whitening: false."
+            "it predicts. Check that both belong to this detector and time, that neither was rescaled, and the "
+            "sampling rate. To go on regardless, set check_whitening: false."
         )
     found = levels(detector, network, window)
     off = [level for level in found if abs(math.log(level.factor)) > math.log(_FACTOR) and level.sigmas > _SIGMAS]

@@ -1,7 +1,7 @@
 """Integration to strain, and injections."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from psi4pe.config.arguments import Data, Output, SourceModes
 from psi4pe.config.base import Positive
@@ -13,6 +13,11 @@ from psi4pe.plumbing import store
 from psi4pe.steps.templates import read_template
 from psi4pe.waveforms import integration
 from psi4pe.waveforms.modes import read_source
+
+
+def _was_refined(meta: dict[str, Any]) -> bool:
+    """Whether the data's time was moved to a signal, which an injection replaces."""
+    return any(name.startswith("prior on the time of ") for name in meta["inputs"])
 
 
 def integrate(
@@ -44,6 +49,7 @@ def inject(
     The Ψ4 signal fixes the distance and every model reuses it, so that lost power shows.
     """
     (network, meta), template = read_data(data), read_template(waveform, model)
+    network = network.centred_on(parameters["geocent_time"]) if _was_refined(meta) else network
     with concerning(f"source {name}"):
         reach = injection.distance_for_snr(network, read_template(modes, "psi4"), parameters, 1.0)
     truth = parameters if snr is None else parameters | {"luminosity_distance": reach / snr}

@@ -1,0 +1,192 @@
+"""Signs that strain was rescaled, whitened or filtered before it came here.
+
+The templates get none of that treatment, so an analysis of such strain is wrong even if its PSD fits. A detector's
+noise rises steeply down to 10 Hz and has no cliff. A filter's ripple cannot be seen, but its stop band can.
+"""
+
+import math
+
+import numpy as np
+
+from psi4pe.config.event import Event
+from psi4pe.detector.continuum import Continuum
+from psi4pe.detector.dropouts import runs_of
+from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Array, Real
+
+# The lowest ASD that any detector, built or planned, can have; and that of each real one, in any of its runs.
+_ANY_FLOOR = (1e-26, 1e-20)
+_FLOORS = {"H1": (1e-24, 5e-23), "L1": (1e-24, 5e-23), "V1": (1e-24, 2e-22), "K1": (1e-24, 2e-21), "G1": (3e-23, 2e-21)}
+_BUCKET = (60.0, 1600.0)  # Hz
+
+# These are ratios of PSDs. A spectrum is flat if most of it lies within the first.
+_FLAT = 3.0
+# Noise is at least this far above its floor at 10 Hz.
+_LEAST_RISE = 100.0
+# It is never this far below what it is at up to three times the frequency.
+_DIP = 10.0
+# Seismic noise is at least this far above the floor. A design curve's wall is lower, and may end at 10 Hz.
+_REAL_WALL = 1e4
+# LIGO's and Virgo's noise is at least this far above its floor, up to this many Hz.
+_LEAST_SHOULDER, _SHOULDER_TO = 2.0, 22.5
+# From 100 Hz no noise falls by the first in an octave. From 215 Hz, LIGO's and Virgo's do not fall by the second.
+_CLIFF, _SLOPE = 300.0, 3.0
+_CLIFF_FROM, _SLOPE_FROM = 100.0, 215.0
+_LIGO_AND_VIRGO = ("H1", "L1", "V1")
+# A filter that was set above this many Hz was meant to shape the signal, and its corner is this far above its dip.
+_SHAPING_FROM, _CORNER = 22.0, 1.25
+# GWOSC's files at 4096 Hz end here. ``quality.band_findings`` speaks of that.
+_RELEASE_RATE, _RELEASE_TOP = 4096.0, 1600.0
+# From this rate up, a filter against aliasing keeps to the last fifth below the Nyquist frequency.
+_SHARP_FROM_RATE, _ANTI_ALIASING = 1024.0, 0.8
+
+
+def _floor(continuum: Continuum) -> float:
+    """The PSD where the noise is lowest, leaving out any stop band."""
+    bucket = continuum.between(*_BUCKET)
+    bucket = bucket if len(bucket) else continuum.psd
+    passed = bucket[bucket > 1e-2 * np.quantile(bucket, 0.85)]
+    return float(np.quantile(passed, 0.3))
+
+
+def _is_flat(continuum: Continuum) -> bool:
+    """Whether the noise is level from 20 Hz, where a detector's still falls, to 150 Hz."""
+    levels = continuum.between(20.0, 150.0)
+    return bool(np.quantile(levels, 0.9) < _FLAT * np.quantile(levels, 0.1))
+
+
+def refuse_wrong_scale(event: Event, detector: str, continuum: Continuum) -> None:
+    """Raise if the noise is far above that of any detector, or far below it with no PSD to vouch for it."""
+    asd = math.sqrt(_floor(continuum))
+    size = f"its ASD is {asd:.1g} per √Hz where a detector's is near 1e-23"
+    if asd > _ANY_FLOOR[1] and _is_flat(continuum):
+        raise InputError(
+            f"the {detector} strain looks whitened: its spectrum is flat, and {size}. Give the strain as it was "
+            "released; psi4pe whitens it itself."
+        )
+    if asd > _ANY_FLOOR[1]:
+        raise InputError(
+            f"the {detector} strain is far too large: {size}. It has been rescaled or whitened; PyCBC's factor of 2^69 "
+            "(DYN_RANGE_FAC) is the usual cause. Give the strain as it was released, or divide the factor out."
+        )
+    if asd < _ANY_FLOOR[0] and not event.has_psd(detector):
+        raise InputError(
+            f"the {detector} strain is far too small: {size}. It has been rescaled or filtered, or holds no noise. "
+            "Give the strain as it was released, or a psd for an injection with no noise."
+        )
+
+
+def level_findings(event: Event, detector: str, continuum: Continuum) -> list[str]:
+    """A warning if an estimated PSD would rest on noise at a level that this detector has never had."""
+    asd = math.sqrt(_floor(continuum))
+    lowest, highest = _FLOORS.get(detector, _ANY_FLOOR)
+    if event.has_psd(detector) or lowest < asd < highest:
+        return []
+    return [
+        f"rescaled-strain: the {detector} noise has an ASD of {asd:.1g} per √Hz at its lowest, outside the "
+        f"{lowest:g} to {highest:g} of that detector. If the strain was rescaled, distances are off by that factor."
+    ]
+
+
+def _dips(continuum: Continuum) -> Real:
+    """For each band, how many times higher the noise is throughout some half octave above it."""
+    sustained = np.lib.stride_tricks.sliding_window_view(continuum.psd, 3).min(axis=1)
+    starts = continuum.frequencies[: len(sustained)]
+    dips = np.ones(len(continuum.psd))
+    for band, frequency in enumerate(continuum.frequencies):
+        above = sustained[(starts > frequency) & (starts <= 3 * frequency)]
+        dips[band] = above.max(initial=0) / continuum.psd[band]
+    return dips
+
+
+def _falls(continuum: Continuum) -> Real:
+    """For each band, how many times higher the noise is an octave below it than anywhere in the octave above."""
+    falls = np.ones(len(continuum.psd))
+    for band in np.flatnonzero(continuum.frequencies >= _CLIFF_FROM):
+        frequency = continuum.frequencies[band]
+        below = continuum.between(frequency / 2.6, frequency / 1.95)
+        falls[band] = below.min() / continuum.between(frequency, 2 * frequency).max()
+    return falls
+
+
+def _first(continuum: Continuum, chosen: Array) -> float:
+    return float(continuum.frequencies[chosen].min(initial=math.inf))
+
+
+def _missing(detector: str, continuum: Continuum) -> Array:
+    """Whether each band has less noise than the frequencies above it allow."""
+    floor = _floor(continuum)
+    missing = _dips(continuum) > _DIP
+    wall = continuum.psd[1:4].max()
+    missing[0] |= wall > max(_DIP * continuum.psd[0], _REAL_WALL * floor)
+    if detector in _LIGO_AND_VIRGO and floor > _FLOORS[detector][0] ** 2 and not _is_flat(continuum):
+        missing |= (continuum.frequencies <= _SHOULDER_TO) & (continuum.psd < _LEAST_SHOULDER * floor)
+    return missing
+
+
+def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
+    """Where the noise is cut off below or between frequencies, in words, and whether that is in the band."""
+    low, high = event.frequency_band
+    frequencies = continuum.frequencies
+    runs = runs_of(_missing(detector, continuum) & (frequencies <= high))
+    if runs:
+        start, end = frequencies[runs[-1].start], frequencies[runs[-1].stop - 1]
+        reach = end * _CORNER if end > _SHAPING_FROM else end
+        is_stop_band = start > max(low, _SHAPING_FROM) and len(runs) == 1 and not _lacks_wall(continuum)
+        place = f"from about {start:.0f} to {end:.0f} Hz" if is_stop_band else f"below about {end:.0f} Hz"
+        return f"is cut off {place}", reach > low
+    is_simulated_white = _is_flat(continuum) and event.has_psd(detector)
+    if detector in _FLOORS and _lacks_wall(continuum) and not is_simulated_white:
+        shape = "is flat, as if whitened," if _is_flat(continuum) else "is weakened below about 30 Hz,"
+        return f"{shape} where a detector's rises steeply towards 10 Hz", False
+    return None
+
+
+def _lacks_wall(continuum: Continuum) -> bool:
+    return bool(continuum.between(0, 13.0).max() < _LEAST_RISE * _floor(continuum))
+
+
+def _low_pass(event: Event, detector: str, continuum: Continuum, rate: float) -> tuple[str, bool] | None:
+    """Where the noise is cut off above a frequency, in words, and whether that is in the band."""
+    high = event.frequency_band[1]
+    falls = _falls(continuum)
+    examined = continuum.frequencies <= (_RELEASE_TOP if rate == _RELEASE_RATE else max(high, _RELEASE_TOP))
+    is_level = (continuum.frequencies >= _SLOPE_FROM) & (detector in _LIGO_AND_VIRGO)
+    onset = _first(continuum, examined & (falls > np.where(is_level, _SLOPE, _CLIFF)))
+    stop = _first(continuum, examined & (falls > np.where(is_level, _DIP, _CLIFF)))
+    anti_aliasing = _ANTI_ALIASING * rate / 2
+    if onset == math.inf or (rate >= _SHARP_FROM_RATE and high <= anti_aliasing <= onset):
+        return None
+    return f"is cut off above about {onset:.0f} Hz", stop <= high
+
+
+def filter_findings(event: Event, detector: str, continuum: Continuum, rate: float) -> list[str]:
+    """Refuse strain that was filtered inside the band, and warn of a filter outside it.
+
+    With ``check_filtering: false`` the refusal is a warning, and the warning is left out.
+    """
+    signs = [_high_pass(event, detector, continuum), _low_pass(event, detector, continuum, rate)]
+    found = [sign for sign in signs if sign]
+    if not found:
+        return []
+    shape = " and ".join(words for words, _ in found)
+    band = "{:g} to {:g} Hz".format(*event.frequency_band)
+    if any(is_inside for _, is_inside in found):
+        text = (
+            f"the {detector} strain was filtered or resampled: its noise {shape}, and the band is {band}. The signal "
+            "was filtered with it and the templates are not, so ln B and the parameters"
+        )
+        if not event.check_filtering:
+            return [f"filtered-strain: {text} are not to be trusted."]
+        raise InputError(
+            f"{text} would be wrong. Give the strain as it was released, or keep frequency_band well clear of the "
+            "filter. To go on regardless, set check_filtering: false."
+        )
+    if not event.check_filtering:
+        return []
+    return [
+        f"filtered-strain: the {detector} strain was filtered before it came here: its noise {shape}. The band is "
+        f"{band}, and any ripple or slope that the filter has there goes into the distance and ln B. gwpy's default "
+        "filters lose up to 37 % of the amplitude. Give the strain as it was released, or set check_filtering: false "
+        "if the filter is flat in the band."
+    ]

@@ -1,0 +1,129 @@
+"""Stretches of a segment that were zeroed or filled, and the gates that would make them harmless."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from psi4pe.config.event import Event
+from psi4pe.detector import transients, whitening
+from psi4pe.detector.dropouts import constant_runs
+from psi4pe.detector.gates import Gate
+from psi4pe.detector.network import Network
+from psi4pe.detector.segment import tukey
+from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
+
+# The noise's power is followed in frames of this many seconds, and has recovered at this share of the usual.
+_FRAME, _RECOVERED = 1 / 16, 0.5
+# The usual tapers have half their power within 0.65 of their length.
+_TAPER_BEYOND = 1.8
+# Seconds by which a gap may stand out of a gate: gates are typed to two decimals.
+_ROUNDING = 0.005
+
+
+def _gaps(detector: str, runs: Sequence[slice], first: float, rate: float) -> list[Gate]:
+    return [Gate(detector, first + run.start / rate, first + run.stop / rate) for run in runs]
+
+
+def _envelope(segment: Real, rate: float) -> tuple[Real, Real]:
+    """Seconds from the segment's start, and the noise's power at each as a share of the usual.
+
+    It comes from the strain itself, since whitening spreads a gap's missing lines over its tapers.
+    """
+    size = max(8, round(_FRAME * rate))
+    frames = np.lib.stride_tricks.sliding_window_view(segment, size)[:: size // 8]
+    powers = np.abs(fft.rfft(frames * np.blackman(size))) ** 2
+    usual = np.median(powers[np.ptp(frames, axis=1) > 0], axis=0) + 1e-300
+    shares = np.median(powers / usual, axis=1)
+    times = (np.arange(len(frames)) * (size // 8) + size / 2) / rate
+    return times, shares / np.quantile(shares, 0.7)
+
+
+def _half_taper(gap: Gate, times: Real, envelope: Real) -> float:
+    """The seconds beside a gap in which the noise has under half its power: the mean of the two sides."""
+    recovered = times[envelope > _RECOVERED]
+    sides = [*(gap.start - recovered[recovered < gap.start][-1:]), *(recovered[recovered > gap.end][:1] - gap.end)]
+    return float(np.mean(sides)) if sides else 0.0
+
+
+def _widened(gap: Gate, seconds: float, network: Network) -> Gate:
+    """With so much more at each end, inside the segment."""
+    return Gate(gap.detector, max(gap.start - seconds, network.times[0]), min(gap.end + seconds, network.times[-1]))
+
+
+def _is_gated(gap: Gate, network: Network) -> bool:
+    return bool(network.in_gates(gap.detector, np.linspace(gap.start, gap.end, 200), _ROUNDING).all())
+
+
+def _merged(gates: Sequence[Gate]) -> list[Gate]:
+    merged: list[Gate] = []
+    for gate in sorted(gates):
+        if merged and merged[-1].detector == gate.detector and gate.start <= merged[-1].end:
+            merged[-1] = merged[-1]._replace(end=max(gate.end, merged[-1].end))
+        else:
+            merged.append(gate)
+    return merged
+
+
+def _offer(event: Event, wanted: Sequence[Gate], network: Network) -> str:
+    """A sentence with the setting that adds these gates, and any more that their edges call for."""
+    detector = wanted[0].detector
+    alone = network.only([detector])
+
+    def is_too_long(gates: Sequence[Gate]) -> bool:
+        return sum(gate.end - gate.start + 0.02 for gate in gates) > event.most_gated
+
+    gates = _merged([*alone.gates, *wanted])
+    if not is_too_long(gates):
+        ringing = transients.find(replace(alone, gates=tuple(gates)), detector, event.roll_off)
+        gates = _merged([*gates, *(each.gate for each in ringing)])
+    if is_too_long(gates):
+        return (
+            f"It is too long for gates, which may cover {event.most_gated:g} s. If you gated a glitch yourself, give "
+            "the strain from before that, and list the glitch under gates."
+        )
+    others = [gate for gate in network.gates if gate.detector != detector]
+    return (
+        "If you gated a glitch yourself, the likelihood must leave out that stretch and its tapers, as this line in "
+        f"the event file makes it do: {transients.as_setting([*others, *gates], network.gps)}"
+    )
+
+
+def gap_findings(event: Event, detector: str, segment: Real, rate: float, network: Network) -> list[str]:
+    """Refuse a segment with a gap that no gate covers, unless it is an injection with no noise at all.
+
+    ``segment`` is the detector's strain before the window, at its own ``rate``.
+    """
+    window, first = tukey(network.grid.size, event), network.times[0]
+    whitened = replace(network.only([detector]), gates=()).whitened[0]
+    runs = constant_runs(segment, rate)
+    state = "are constant from" if any(segment[run.start] for run in runs) else "are zero from"
+    found = _gaps(detector, runs, first, rate)
+    if all(_is_gated(gap, network) for gap in found):
+        silent = _gaps(detector, whitening.silent_runs(whitened, network, window), first, 1 / network.grid.dt)
+        if not all(_is_gated(gap, network) for gap in silent):
+            state, found = "fall silent from about", silent
+    if not found or whitening.is_noise_free(whitened, network, window):
+        return []
+
+    since, envelope = _envelope(segment, rate)
+    gaps, wanted = [], []
+    for gap in found:
+        taper = _half_taper(gap, first + since, envelope)
+        if not _is_gated(_widened(gap, max(0.0, taper - _FRAME), network), network):
+            gaps.append(gap)
+            wanted.append(_widened(gap, _TAPER_BEYOND * taper, network))
+    if not gaps:
+        return []
+
+    times = ", ".join(f"GPS {network.gps + gap.start:.3f} to {network.gps + gap.end:.3f}" for gap in gaps[:3])
+    more = f" and {len(gaps) - 3} more stretches" if len(gaps) > 3 else ""
+    text = f"the {detector} data {state} {times}{more}, inside the segment. The likelihood would take that for data"
+    if not event.check_whitening:
+        return [f"filled-gap: {text}, so ln B is not to be trusted."]
+    raise InputError(
+        f"{text}. {_offer(event, wanted, network)}\nOtherwise use other data, move the segment's ends with duration and "
+        f"post_trigger, or leave {detector} out. To go on regardless, set check_whitening: false."
+    )
