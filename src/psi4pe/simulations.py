@@ -44,7 +44,7 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
 
     with concerning(f"simulation {simulation.name}"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PlausibilityWarning)
-        if simulation.path not in (known or {}):
+        if discovery.key_of(simulation.path, simulation) not in (known or {}):
             sources.fetch_if_listed(simulation.path)
         listings = discovery.select(simulation.path, simulation, simulation.name, known)
         with concerning(simulation.path):
@@ -54,7 +54,7 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
     findings = [
         *(str(each.message) for each in caught if each.category is PlausibilityWarning),
         *output.findings,
-        *plausibility.amplitude_findings(float(abs(modes.values).max())),
+        *plausibility.amplitude_findings({index: Series(modes.times, modes[index]) for index in modes.indices}),
         *plausibility.crop_findings(modes, crop.taper, first_light),
         *symmetry_findings(tapered(modes, crop.taper), output.series),
     ]

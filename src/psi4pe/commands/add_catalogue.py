@@ -5,8 +5,9 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import yaml
 
 from psi4pe.config.loading import validate
@@ -15,8 +16,9 @@ from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing.files import write_new_text
 from psi4pe.readers import discovery, loading, radii
 from psi4pe.readers.listing import Listing
-from psi4pe.waveforms.plausibility import JUNK_LENGTH
-from psi4pe.waveforms.simulation import peak_time, with_mirror_modes
+from psi4pe.readers.loading import Output
+from psi4pe.waveforms.plausibility import JUNK_LENGTH, RINGDOWN_LEVEL
+from psi4pe.waveforms.simulation import peak_time, total_power, with_mirror_modes
 
 _ADVICE = """\
 # A draft. Before using it:
@@ -26,6 +28,14 @@ _ADVICE = """\
 """
 # At 500 solar masses, the top of the default prior, this many M fill the default segment.
 _LONGEST = 750
+# A black hole has rung down well within this many M.
+_USUAL_AFTER, _TAPER = 120, 30
+
+
+class Draft(NamedTuple):
+    entries: list[dict[str, Any]]
+    origin: str  # what a description must add about where their ψ4 is from
+    notes: list[str]  # on what the crops leave out
 
 
 def safe_name(name: str) -> str:
@@ -36,60 +46,97 @@ def add_catalogue(folder: Path, name: str | None, output: Path | None) -> None:
     folder = Path(os.path.abspath(folder))
     name = safe_name(name or folder.name) or "catalogue"
     output = output or Path("config/catalogues" if Path("config").is_dir() else ".") / f"{name}.yaml"
-    entries, origin = drafted(folder, {})
+    entries, origin, notes = drafted(folder, {}, confirm=True)
     path = os.path.relpath(folder.resolve(), output.resolve().parent)
     label = {"description": name + origin} if origin else {}
     content = {"name": name, **label, "defaults": {"path": path}, "simulations": entries}
-    write_new_text(
-        output,
-        _ADVICE + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120),
-    )
+    comments = _ADVICE + "".join(f"# {note}\n" for note in notes)
+    settings = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
+    write_new_text(output, comments + settings)
+    for note in notes:
+        print(note)
     print(f"Wrote {output}, with {len(entries)} simulation{'s' * (len(entries) > 1)}. Read its first lines.")
 
 
-def drafted(folder: Path, settings: Mapping[str, Any]) -> tuple[list[dict[str, Any]], str]:
+def drafted(folder: Path, settings: Mapping[str, Any], *, confirm: bool = False) -> Draft:
     """An entry for each run, or for the one that ``settings`` choose, with a radius and crop where they give none.
 
-    With them comes what a description must add about where their ψ4 is from.
+    With ``confirm``, entries also state what their readers would otherwise infer and warn of.
     """
     reading = validate(Reading, {key: settings[key] for key in Reading.model_fields if key in settings}, folder, folder)
     known, entries, problems = dict[Path, discovery.Runs](), dict[str, Any](), []
     chosen = reading.run is not None or reading.columns
-    runs = [reading.run] if chosen else discovery.main_runs(discovery.runs_under(folder, reading.format, known))
-    from_strain = False
+    runs = [reading.run] if chosen else discovery.main_runs(discovery.runs_under(folder, reading, known))
+    from_strain, notes = False, []
     for run in runs:
         label = safe_name(run if run and len(runs) > 1 else folder.name) or "run"
         label += f"-{len(entries) + 1}" if label.lower() in entries else ""
         try:
             with concerning(f"run '{run or ''}'"):
                 listings = discovery.select(folder, reading.model_copy(update={"run": run}), known=known)
-                draft = _draft(listings, reading)
+                draft, remarks = _draft(listings, reading)
         except InputError as error:
             problems.append(str(error))
             continue
-        from_strain |= listings[0].from_strain
+        from_strain |= (reading.quantity or listings[0].quantity) == "strain"
+        if confirm and listings[0].quantity == "strain" and not listings[0].differentiated:
+            draft["quantity"] = "strain"
+        if confirm and listings[0].conjugate:
+            draft["conjugate"] = True
+            remarks["conjugate"] = "its phase runs against the orbit that the file states, so conjugate is set."
+        notes += [f"{label}: {remark}" for key, remark in remarks.items() if key not in settings]
         draft = {key: value for key, value in draft.items() if key not in settings}
         entries[label.lower()] = {"name": label, **({"run": run} if len(runs) > 1 else {}), **draft}
     if problems:
         raise InputError("\n".join([f"{folder} holds runs that cannot be read:", *problems]))
-    return list(entries.values()), ", with ψ4 derived from strain" if from_strain else ""
+    return Draft(list(entries.values()), ", with ψ4 derived from strain" if from_strain else "", notes)
 
 
-def _draft(listings: Sequence[Listing], reading: Reading) -> dict[str, Any]:
-    """The largest radius whose output reaches well past the peak, and a crop clear of the junk."""
+def _ringing_time(output: Output, peak: float) -> float:
+    """The M after the peak for which a crop must go on, so that its taper starts once the signal has died down."""
+    times, power = total_power(with_mirror_modes(output.series))
+    loud = times[power > RINGDOWN_LEVEL**2 * power.max()] - peak
+    if not ((loud >= _USUAL_AFTER - _TAPER) & (loud <= _USUAL_AFTER)).any():
+        return _USUAL_AFTER
+    # A lull as long as a taper ends the ringing. What follows it may be noise from the boundary.
+    loud = loud[loud >= _USUAL_AFTER - _TAPER]
+    lulls = np.flatnonzero(np.diff(loud, append=np.inf) > 2 * _TAPER)
+    return float(loud[lulls[0]]) + 2 * _TAPER
+
+
+def _crop(output: Output) -> tuple[dict[str, Any], dict[str, str]]:
+    """A crop that is clear of the junk and holds the ringing, and remarks on what it leaves out, by key."""
+    peak = peak_time(with_mirror_modes(output.series))
+    covered = min(peak - series.times[0] for series in output.series.values())
+    clear = min(covered, max(40, peak - output.first_light - JUNK_LENGTH))
+    left = min(series.times[-1] - peak for series in output.series.values())
+    ringing = _ringing_time(output, peak)
+    before, after = math.floor(min(_LONGEST, clear)), math.floor(min(_LONGEST, ringing, left))
+
+    remarks = {}
+    limit = "which fill the default segment at 500 solar masses"
+    if clear > 1.1 * before:
+        remarks["before_peak"] = (
+            f"before_peak keeps {before} M, {limit}, of {clear:.0f} M. A light event may need more."
+        )
+    if ringing > max(after, _USUAL_AFTER):
+        cause = f"{limit}; the output has {left:.0f} M" if after == _LONGEST else "where the output ends"
+        remarks["after_peak"] = f"it is still ringing after the {after} M of after_peak, {cause}."
+    elif after > _USUAL_AFTER:
+        remarks["after_peak"] = f"it rings for long, so after_peak is {after} M and not {_USUAL_AFTER}."
+    return {"before_peak": before, "after_peak": after, "taper": min(_TAPER, before // 3, after // 3)}, remarks
+
+
+def _draft(listings: Sequence[Listing], reading: Reading) -> tuple[dict[str, Any], dict[str, str]]:
+    """The largest radius whose output reaches well past the peak, its crop, and the remarks on that."""
     drafts = []
     for radius in [reading.radius] if reading.radius else reversed(loading.radii(listings)):
         choice: dict[str, Any] = {"radius": radius} if radius != math.inf else {}
-        output = radii.load(listings, reading.model_copy(update=choice))
-        peak = peak_time(with_mirror_modes(output.series))
-        covered = min(peak - series.times[0] for series in output.series.values())
-        after = math.floor(min(120, *(series.times[-1] - peak for series in output.series.values())))
-        before = math.floor(min(_LONGEST, covered, max(40, peak - output.first_light - JUNK_LENGTH)))
-        crop = {"before_peak": before, "after_peak": after, "taper": min(30, before // 3, after // 3)}
-        drafts.append((min(after, before, 100), choice | crop))
-        if after >= 100:
+        crop, remarks = _crop(radii.load(listings, reading.model_copy(update=choice)))
+        drafts.append((min(crop["after_peak"], crop["before_peak"], 100), choice | crop, remarks))
+        if crop["after_peak"] >= 100:
             break
-    reach, draft = max(drafts, key=lambda pair: pair[0])
+    reach, draft, remarks = max(drafts, key=lambda each: each[0])
     if reach < 3:
         raise InputError("its largest amplitude lies at the very start or end of the output.")
-    return draft
+    return draft, remarks

@@ -24,7 +24,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     assert path is not None
     sources.fetch_if_listed(path)
     if not simulation.columns:
-        runs = discovery.main_runs(discovery.runs_under(path, simulation.format, known))
+        runs = discovery.main_runs(discovery.runs_under(path, simulation, known))
         if simulation.run is None and len(runs) > 1:
             warn_all([f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."])
             simulation = simulation.model_copy(update={"run": runs[0]})
@@ -35,7 +35,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
         output = radii.load(listings, simulation, simulation.after_peak)
         peak, amplitude = peak_time(with_mirror_modes(output.series)), plausibility.peak_amplitude(output.series)
         modes, findings = _crop(output, simulation, peak)
-    findings = [*output.findings, *plausibility.amplitude_findings(amplitude), *findings]
+    findings = [*output.findings, *plausibility.amplitude_findings(output.series), *findings]
     report: dict[str, Any] = {
         "format": output.format,
         "modes": [list(index) for index in output.series],

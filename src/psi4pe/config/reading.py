@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 from psi4pe.config.base import AnyCase, Count, Number, Positive, Section
 
 MAX_ELL = 12
+Quantity = Literal["psi4", "strain"]
 
 
 def _radius(value: Any) -> Any:
@@ -35,6 +36,7 @@ class Reading(Section):
 
     format: Annotated[str, AnyCase] | None = None
     run: str | None = None  # which of several runs under the path; may hold * and ?
+    quantity: Annotated[Quantity, AnyCase] | None = None  # strain is differentiated twice
     radius: _Radius | None = None  # code units
     radii: Annotated[tuple[Positive, ...], BeforeValidator(_as_list), Field(min_length=1)] | None = None  # to use
     extrapolation_order: Annotated[Count, Field(ge=0, le=5)] | None = None  # of a polynomial in 1/r; 0: perturbative
@@ -44,9 +46,9 @@ class Reading(Section):
     columns: tuple[Annotated[str, AnyCase], ...] | None = None  # time, re_2_2, im_2_-2, skip, ...
     sign: Annotated[Count, Field(ge=-1, le=1)] | None = None  # −1 where the file holds −ḧ
     conjugate: bool | None = None  # true where the file holds ḧ₊ + i ḧ×
-    scaled_by_radius: bool | None = None  # whether the file holds r ψ4 rather than ψ4
+    scaled_by_radius: bool | None = None  # whether the file holds r ψ4 rather than ψ4, or r h rather than h
     time_scale: Positive = 1.0  # multiplies the file's times into code units
-    amplitude_scale: Positive = 1.0  # multiplies the file's values into code units
+    amplitude_scale: Positive | None = None  # multiplies the file's values into code units
     time_range: tuple[Number, Number] | None = None  # t/M; all else is ignored
 
     @property

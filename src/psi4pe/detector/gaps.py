@@ -35,10 +35,11 @@ def _envelope(segment: Real, rate: float) -> tuple[Real, Real]:
     size = max(8, round(_FRAME * rate))
     frames = np.lib.stride_tricks.sliding_window_view(segment, size)[:: size // 8]
     powers = np.abs(fft.rfft(frames * np.blackman(size))) ** 2
-    usual = np.median(powers[np.ptp(frames, axis=1) > 0], axis=0) + 1e-300
+    filled = np.ptp(frames, axis=1) == 0
+    usual = np.median(powers[~filled], axis=0) + 1e-300
     shares = np.median(powers / usual, axis=1)
     times = (np.arange(len(frames)) * (size // 8) + size / 2) / rate
-    return times, shares / np.quantile(shares, 0.7)
+    return times, shares / np.quantile(shares[~filled], 0.7)
 
 
 def _half_taper(gap: Gate, times: Real, envelope: Real) -> float:
@@ -124,6 +125,6 @@ def gap_findings(event: Event, detector: str, segment: Real, rate: float, networ
     if not event.check_whitening:
         return [f"filled-gap: {text}, so ln B is not to be trusted."]
     raise InputError(
-        f"{text}. {_offer(event, wanted, network)}\nOtherwise use other data, move the segment's ends with duration and "
-        f"post_trigger, or leave {detector} out. To go on regardless, set check_whitening: false."
+        f"{text}. {_offer(event, wanted, network)}\nOtherwise use other data, move the segment's ends with duration "
+        f"and post_trigger, or leave {detector} out. To go on regardless, set check_whitening: false."
     )

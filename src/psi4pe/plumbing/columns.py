@@ -17,6 +17,8 @@ _COMMENT_STARTS = ("#", "%", "!", "//")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 # Fortran writes 1.5D-03, and drops the letter from a three-digit exponent: 1.5-103.
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD](?=[+-]?\d)|(?=[+-]\d{3}$))")
+# What a spreadsheet leaves in a cell that it cannot compute or show. It starts like a comment.
+_CELL_ERROR = re.compile(r'\s*"?#(?:[A-Z/0]+[!?]|N/A|#{3,}(?=["\s,;]+[-+.]?\d))')
 _THOUSANDS = r"(?<![\d.,])[1-9]\d{{0,2}}[{}]\d{{3}}(?![\deEdD])"
 
 
@@ -56,6 +58,31 @@ def numbers_in(line: str) -> list[float] | None:
     return _numbers(_fields(line)[0])
 
 
+def _has_lost_its_first_cell(line: str, width: int) -> bool:
+    """Whether a line that does not start with a number is a row all the same, and no title or comment."""
+    if line.lstrip().startswith(_COMMENT_STARTS) and not _CELL_ERROR.match(line):
+        return False
+    fields = _fields(_CELL_ERROR.sub("?", line, count=1))[0]
+    if width == 1:
+        return len(fields) == 1 and bool(re.match(r"[-+.]?\d|\?", fields[0]))
+    rest = fields[1 - width :]
+    if len(fields) not in (width, width + 1) or _numbers(rest) is None:
+        return False
+    if len(fields) == width > 2:
+        return True
+    # "Run 7" is a title, but no title ends in 1.5e-46.
+    return all(re.search(r"\d[eEdD][-+]?\d|\.\d{4}", field) for field in rest)
+
+
+def _check_line_above(header: Sequence[str], width: int, origin: object) -> None:
+    """Raise if the last line of what seems a header is a damaged first row."""
+    number = max((number for number, line in enumerate(header, start=1) if line), default=0)
+    above = header[number - 1] if number else ""
+    fields = _fields(above)[0]
+    if (len(fields) == width > 1 and _numbers(fields[:1])) or _has_lost_its_first_cell(above, width):
+        raise InputError(f"{origin}, line {number}: found something that is not a number: {above[:80]!r}")
+
+
 def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[str]]:
     header, rest = list[str](), iter(lines)
     for line in rest:
@@ -63,11 +90,7 @@ def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[st
         if first and not line.endswith("\n"):
             raise NoRows(f"{origin} holds no rows of numbers but one, which is unfinished.")
         if first:
-            above = _fields(header[-1])[0] if header else []
-            if len(above) == len(first) > 1 and _numbers(above[:1]):
-                raise InputError(
-                    f"{origin}, line {len(header)}: found something that is not a number: {header[-1][:80]!r}"
-                )
+            _check_line_above(header, len(first), origin)
             return Head(header, len(first)), itertools.chain([line], rest)
         header.append(line.strip())
         if len(header) > 10_000:
@@ -128,6 +151,8 @@ class _Parser:
         try:
             if not any(line.split("#")[0].strip() for line in chunk):
                 raise ValueError("no rows")
+            if any(_CELL_ERROR.match(line) for line in chunk if "#" in line):
+                raise ValueError("a damaged cell that loadtxt would take for a comment")
             rows = np.loadtxt(chunk, ndmin=2)
             if rows.shape[1] != self.width:
                 raise ValueError("another width")
@@ -140,11 +165,11 @@ class _Parser:
     def _row(self, line: str) -> list[float] | None:
         self.line_number += 1
         fields, comma = _fields(line)
-        if not fields or line.lstrip().startswith(_COMMENT_STARTS):
-            return None
-        row = _numbers(fields)
-        if row is None and (line.strip() in self.titles or re.match(r'\s*"\s*[A-Za-z]', line)):
-            return None  # the header again, after a restart
+        row = _numbers(fields) if fields else None
+        if row is None and not _has_lost_its_first_cell(line, self.width):
+            is_blank = not fields or line.lstrip().startswith(_COMMENT_STARTS)
+            if is_blank or line.strip() in self.titles or re.match(r'\s*"\s*[A-Za-z]', line):
+                return None  # a comment, or the header again after a restart
         if row is None or len(row) != self.width:
             found = "something that is not a number" if row is None else f"{len(row)} columns, not {self.width}"
             raise InputError(f"{self.origin}, line {self.line_number}: found {found}: {line.strip()[:80]!r}")

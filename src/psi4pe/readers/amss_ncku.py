@@ -1,12 +1,16 @@
 """AMSS-NCKU: r ψ4 of every mode in one file, with a row for each radius at each time, outermost first."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing.columns import read_head
 from psi4pe.readers import tables
 from psi4pe.readers.listing import INFINITY, Listing, base_name
+
+# A restart finds its file there already, and writes 1_bssn_psi4.dat, then 2_bssn_psi4.dat.
+RESTART = re.compile(r"(\d{1,3})_(?=(?:bssn|z4c)_psi4\.dat$)", re.IGNORECASE)
 
 
 def scan_text(file: Path) -> list[Listing]:
@@ -25,4 +29,7 @@ def scan_text(file: Path) -> list[Listing]:
         )
     parts = {index: {"re": 1 + 2 * n, "im": 2 + 2 * n} for n, index in enumerate(indices)}
     read = tables.Table(file, head.width, 0, parts).read
-    return [Listing("amss-ncku", file, {INFINITY: indices}, read, True, found["run"], unstated=True, interleaved=True)]
+    restart = RESTART.match(base_name(file))
+    run = "" if restart else found["run"]
+    listing = Listing("amss-ncku", file, {INFINITY: indices}, read, True, run, unstated=True, interleaved=True)
+    return [replace(listing, restart=int(restart[1]) if restart else 0)]

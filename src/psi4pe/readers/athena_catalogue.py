@@ -12,12 +12,16 @@ from pathlib import Path
 
 import h5py
 
+from psi4pe.config.reading import Quantity
 from psi4pe.plumbing.hdf5 import open_hdf5
 from psi4pe.readers import archives, sxs
 from psi4pe.readers.listing import THETA_PHI, Listing, Rows, base_name
 from psi4pe.waveforms.modes import Index
 
-_NAME = re.compile(r"(.*rPsi4_(Asymptotic|CCE|FiniteRadii)_GeometricUnits)\.h5", re.IGNORECASE)
+_NAMES = {
+    quantity: re.compile(rf"(.*{symbol}_(Asymptotic|CCE|FiniteRadii)_GeometricUnits)\.h5", re.IGNORECASE)
+    for quantity, symbol in (("psi4", "rPsi4"), ("strain", "rh"))
+}
 
 
 @contextmanager
@@ -35,8 +39,8 @@ def _read(file: Path, member: str, groups: dict[float, str], radius: float, mode
         return sxs.read_group(content[groups[radius]], file, modes)
 
 
-def _listings(file: Path, member: str, content: h5py.File) -> list[Listing]:
-    named = _NAME.fullmatch(member.removeprefix("./") or base_name(file))
+def _listings(file: Path, member: str, content: h5py.File, quantity: Quantity) -> list[Listing]:
+    named = _NAMES[quantity].fullmatch(member.removeprefix("./") or base_name(file))
     groups = {float(name): name for name in content if re.fullmatch(r"\d+(\.\d+)?", name)}
     if not (named and groups):
         return []
@@ -54,21 +58,23 @@ def _listings(file: Path, member: str, content: h5py.File) -> list[Listing]:
             retarded=bool((start < 0).any()),
             sign=THETA_PHI,
             asymptotic=named[2].lower() != "finiteradii",
+            quantity=quantity,
+            over_mass=quantity == "strain" or None,
         )
     ]
 
 
-def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
-    return _listings(file, "", content)
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
+    return _listings(file, "", content, quantity)
 
 
-def scan_text(file: Path) -> list[Listing]:
+def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
     """The archives are named for their resolution, as 384.tar is."""
     if not re.fullmatch(r"(.*\D)?\d{3}\.tar", base_name(file), re.IGNORECASE) or not tarfile.is_tarfile(file):
         return []
     listings = []
     with archives.opened(file) as (archive, members):
-        for name in filter(_NAME.fullmatch, members):
+        for name in filter(_NAMES[quantity].fullmatch, members):
             with h5py.File(archive.extractfile(members[name])) as content:
-                listings += _listings(file, name, content)
+                listings += _listings(file, name, content, quantity)
     return listings

@@ -1,14 +1,21 @@
-"""The CoRe database's text, as watpy writes it: u/M against r ψ4 / M, with r and M in the header."""
+"""The CoRe database's text, as watpy writes it: u/M against r ψ4 / M or r h / M, with r and M in the header."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from psi4pe.config.reading import Quantity
 from psi4pe.plumbing import text
 from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_name, header_value, one_mode
 from psi4pe.waveforms.modes import Index
 
-NAME = r"(?P<run>.*?)[_-]?Rpsi4_l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+|inf)\.txt"
+_MODE = r"_l(?P<l>\d+)_m(?P<m>-?\d+)"
+NAMES = {
+    "psi4": rf"(?P<run>.*?)[_-]?Rpsi4{_MODE}_r(?P<r>\d+|inf)\.txt",
+    "strain": rf"(?P<run>.*?)[_-]?Rh{_MODE}_r(?P<r>\d{{5}}|inf)\.txt",
+}
+_WIDTHS = {"psi4": (4, 7), "strain": range(3, 10)}
 
 
 def metadata(file: Path) -> dict[str, str]:
@@ -26,15 +33,16 @@ def sign(file: Path) -> int:
     return THETA_PHI if re.match(r"BAM[:_]\d", key) else 1
 
 
-def scan_text(file: Path) -> list[Listing]:
-    found = re.fullmatch(NAME, base_name(file), re.IGNORECASE)
+def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
+    found = re.fullmatch(NAMES[quantity], base_name(file), re.IGNORECASE)
     if not found:
         return []
     mass = header_value(file, "M")
     radius = INFINITY if found["r"].lower() == "inf" else header_value(file, "r")
 
     def read(radius: float, modes: Sequence[Index]) -> Rows:
-        return {index: rows * mass for index, rows in one_mode(file, (4, 7))(radius, modes).items()}
+        return {index: rows * mass for index, rows in one_mode(file, _WIDTHS[quantity])(radius, modes).items()}
 
     contents = {radius: [(int(found["l"]), int(found["m"]))]}
-    return [Listing("core", file, contents, read, True, found["run"], retarded=True, sign=sign(file), mass=mass)]
+    listing = Listing("core", file, contents, read, True, found["run"], retarded=True, sign=sign(file), mass=mass)
+    return [replace(listing, quantity=quantity, over_mass=False)]

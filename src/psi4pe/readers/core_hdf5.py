@@ -1,19 +1,26 @@
 """The CoRe database's data.h5, in which each dataset is one of its text files without the header."""
 
+import functools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 import numpy as np
 
+from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.hdf5 import open_hdf5, read_table
 from psi4pe.readers import core
 from psi4pe.readers.listing import Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
+
+_GROUPS = {"psi4": "rpsi4", "strain": "rh"}
+# watpy's header says r ψ4 / M, which is r M ψ4 over this power of M.
+_USUAL_POWER = 2
 
 
 def _mass(file: Path, tables: Sequence[Real]) -> float:
@@ -27,39 +34,78 @@ def _mass(file: Path, tables: Sequence[Real]) -> float:
     raise InputError(f"{file} does not record the mass. Put the run's metadata.txt, with its id_mass, beside it.")
 
 
-def _power_of_mass(file: Path, psi4: Real, strain: Real, mass: float) -> int:
-    """The power of M that makes the stored ψ4 equal to the second derivative of the stored r h / M."""
+def _strain_over_psi4(psi4: Real, strain: Real) -> float:
+    """The second derivative of the stored r h / M over the stored ψ4, in size, shortly before the peak."""
     times, values = strain[:, 0], strain[:, 1] + 1j * strain[:, 2]
     near = (times > times[0] + 0.2 * (times[-1] - times[0])) & np.isfinite(values)
     peak = times[near][np.abs(values[near]).argmax()]
     near &= np.abs(times - peak + 50) < 50
     second = np.abs(np.gradient(np.gradient(values[near], times[near]), times[near]))
-    ratio = np.median(second / np.interp(times[near], psi4[:, 0], np.hypot(psi4[:, 1], psi4[:, 2])))
-    power = min((2, 1, 0), key=lambda power: abs(np.log(ratio / mass**power)))
-    return power if abs(np.log(ratio / mass**power)) < 0.25 else 2
+    return float(np.median(second / np.interp(times[near], psi4[:, 0], np.hypot(psi4[:, 1], psi4[:, 2]))))
 
 
-def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
+def _ratio(file: Path, modes: Mapping[Index, str]) -> float | None:
+    """r M ψ4 over the stored ψ4 of these datasets, by the strain beside them; None if there is none."""
+    with open_hdf5(file) as opened:
+        for psi4 in (modes[index] for index in ((2, 2), (2, -2), (2, 0)) if index in modes):
+            if (strain := psi4.replace("rpsi4_", "rh_").replace("Rpsi4_", "Rh_")) in opened:
+                pair = [read_table(opened[name], file, 3) for name in (psi4, strain)]
+                if min(map(len, pair)) > 50:
+                    with np.errstate(all="ignore"):
+                        return _strain_over_psi4(*pair)
+    return None
+
+
+def _power_of_mass(ratio: float | None, mass: float) -> int | None:
+    """The power of M that ``ratio`` is, if it is one."""
+    if ratio is None or not 0 < ratio < math.inf:
+        return None
+    power = min((2, 1, 0), key=lambda power: abs(math.log(ratio / mass**power)))
+    return power if abs(math.log(ratio / mass**power)) < 0.25 else None
+
+
+def _unit_findings(file: Path, ratio: float | None, mass: float) -> list[str]:
+    """Nothing if the strain settles the units of ψ4, a warning if there is none, and an error if it contradicts."""
+    if _power_of_mass(ratio, mass) is not None or (ratio is None and abs(mass - 1) < 0.01):
+        return []
+    if ratio is not None:
+        raise InputError(
+            f"the units of the ψ4 in {file.name} are unknown: the strain beside it gives {ratio:.3g} times as much, "
+            f"which is no power of the mass, {mass:.4g}. To follow the strain, set quantity: strain or "
+            f"amplitude_scale: {ratio / mass**_USUAL_POWER:.4g}; for r ψ4 / M, as watpy writes it, amplitude_scale: 1."
+        )
+    return [
+        f"assumed-units: {file.name} does not state the units of its ψ4, and has no strain to check them by. It is "
+        f"taken as r ψ4 / M. To confirm that, set amplitude_scale: 1; for r ψ4, {1 / mass:.6g}; for r M ψ4, "
+        f"{1 / mass**2:.6g}."
+    ]
+
+
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     datasets: dict[float, dict[Index, str]] = {}
-    for group in (name for name in content if re.fullmatch(r"rpsi4_\d+-?\d+", name)):
-        for found in filter(None, (re.fullmatch(core.NAME, name, re.IGNORECASE) for name in content[group])):
+    for group in (name for name in content if re.fullmatch(rf"{_GROUPS[quantity]}_\d+-?\d+", name)):
+        for found in filter(None, (re.fullmatch(core.NAMES[quantity], name, re.IGNORECASE) for name in content[group])):
             datasets.setdefault(float(found["r"]), {})[int(found["l"]), int(found["m"])] = f"{group}/{found[0]}"
     if not datasets:
         return []
     ends = (datasets[min(datasets)], datasets[max(datasets)])
     mass = _mass(file, [read_table(content[next(iter(names.values()))], file, 3) for names in ends])
 
+    @functools.cache
+    def ratio(radius: float) -> float | None:
+        return _ratio(file, datasets[radius]) if quantity == "psi4" else None
+
     def read(radius: float, modes: Sequence[Index]) -> Rows:
+        power = _power_of_mass(ratio(radius), mass)
+        scale = mass ** ((_USUAL_POWER if power is None else power) - 1)
         with open_hdf5(file) as opened:
-            # watpy writes r ψ4 / M. The strain beside it, whose units are not in doubt, has the last word.
-            psi4, power = datasets[radius].get((2, 2), ""), 2
-            if psi4 and (strain := psi4.replace("rpsi4_", "rh_").replace("Rpsi4_", "Rh_")) in opened:
-                pair = [read_table(opened[name], file, 3) for name in (psi4, strain)]
-                with np.errstate(all="ignore"):
-                    power = _power_of_mass(file, pair[0], pair[1], mass) if min(map(len, pair)) > 50 else 2
-            scales = [mass, mass ** (power - 1), mass ** (power - 1)]
-            return {index: read_table(opened[datasets[radius][index]], file, 3)[:, :3] * scales for index in modes}
+            tables = {index: read_table(opened[datasets[radius][index]], file, 3) for index in modes}
+        return {index: table[:, :3] * [mass, scale, scale] for index, table in tables.items()}
 
     contents, stem = {radius: list(names) for radius, names in datasets.items()}, base_stem(file)
-    run = "" if stem == "data" else stem
-    return [Listing("core-hdf5", file, contents, read, True, run, True, core.sign(file), mass)]
+    listing = Listing(
+        "core-hdf5", file, contents, read, True, "" if stem == "data" else stem, True, core.sign(file), mass
+    )
+    if quantity == "strain":
+        return [replace(listing, quantity="strain", over_mass=False)]
+    return [replace(listing, unsure_units=lambda radius: _unit_findings(file, ratio(radius), mass))]

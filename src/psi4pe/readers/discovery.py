@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from psi4pe.config.reading import Reading
+from psi4pe.config.reading import Quantity, Reading
 from psi4pe.errors import InputError, suggestion
 from psi4pe.readers import interleaved, plain_columns
 from psi4pe.readers.listing import Listing
@@ -52,14 +52,14 @@ def _shared(listings: Sequence[Listing]) -> list[str]:
     return [parts[0] for parts in itertools.takewhile(lambda parts: len(set(parts)) == 1, folders)]
 
 
-def discover(path: Path, wanted: str | None = None) -> Runs:
+def discover(path: Path, wanted: str | None = None, quantity: Quantity | None = None) -> Runs:
     """Listings by run. Restart folders belong to one run; any other folders hold different runs."""
-    first, second = scan(files_under(path), wanted)
+    first, second = scan(files_under(path), wanted, quantity)
     if not (first or second):
         raise InputError(
-            f"{path}: found no ψ4 output in a known format. Files are recognised by the names that their code "
-            "gave them, or by a name or header with l, m and the radius, such as psi4_l2_m2_r100.asc. Describe any "
-            "other text file with the setting columns."
+            f"{path}: found no ψ4 output in a known format, nor strain. Files are recognised by the names that "
+            "their code gave them, or by a name or header with l, m and the radius, such as psi4_l2_m2_r100.asc. "
+            "Describe any other text file with the setting columns."
         )
     formats = sorted({listing.format for listing in first + second})
     if wanted and wanted not in formats:
@@ -84,11 +84,16 @@ def discover(path: Path, wanted: str | None = None) -> Runs:
     return runs
 
 
-def runs_under(path: Path, wanted: str | None, known: dict[Path, Runs]) -> Runs:
+def key_of(path: Path, reading: Reading) -> Path:
+    """Under which the runs are remembered that these settings find there."""
+    return path / f".{reading.format}-{reading.quantity}"
+
+
+def runs_under(path: Path, reading: Reading, known: dict[Path, Runs]) -> Runs:
     """``known`` remembers folders, for catalogues that keep many runs in one."""
-    key = path / f".{wanted}" if wanted else path
+    key = key_of(path, reading)
     if key not in known:
-        known[key] = discover(path, wanted)
+        known[key] = discover(path, reading.format, reading.quantity)
     return known[key]
 
 
@@ -108,7 +113,7 @@ def select(path: Path, reading: Reading, name: str = "", known: dict[Path, Runs]
 def _of_run(path: Path, reading: Reading, name: str, known: dict[Path, Runs]) -> list[Listing]:
     if reading.columns:
         return [plain_columns.scan(file, reading) for file in files_under(path)]
-    runs = runs_under(path, reading.format, known)
+    runs = runs_under(path, reading, known)
     if reading.run is None:
         chosen = [name] if name and name in runs else _asked_for(runs, name) or main_runs(runs)
     elif reading.run in runs:

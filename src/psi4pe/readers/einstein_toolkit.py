@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 
+from psi4pe.config.reading import Quantity
 from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
+from psi4pe.readers import quantities
 from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, one_mode
 from psi4pe.waveforms.modes import Index
 
@@ -14,17 +17,18 @@ MODE = r"l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+(?:\.\d+)?)"
 _STEM = r"(?:(?P<run>.*?)[_-]?)mp_(?:\w*?_)?(?:np_?)?psi_?4(?:r|re)?"
 
 
-def scan_text(file: Path) -> list[Listing]:
+def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
     found = re.fullmatch(rf"{_STEM}_{MODE}\.(?:asc|tsv)", base_name(file), re.IGNORECASE)
-    if not found:
+    if not found or quantity != "psi4":
         return []
     contents = {float(found["r"]): [(int(found["l"]), int(found["m"]))]}
     return [Listing("einstein-toolkit-text", file, contents, one_mode(file), False, found["run"])]
 
 
-def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     named = re.fullmatch(rf"{_STEM}\.(?:h5|hdf5)", base_name(file), re.IGNORECASE)
-    if not named and "mp_" in file.name:  # the multipoles of another variable
+    stated = "psi4" if named else quantities.stated(base_stem(file))
+    if (stated or "psi4") != quantity or (not stated and "mp_" in file.name):  # the multipoles of another variable
         return []
     datasets: dict[float, dict[Index, str]] = {}
     for found in filter(None, (re.fullmatch(MODE, name) for name in content)):
@@ -36,4 +40,8 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
 
     contents = {radius: list(names) for radius, names in datasets.items()}
     run = named["run"] if named else base_stem(file)
-    return [Listing("einstein-toolkit-hdf5", file, contents, read, False, run)] if contents else []
+    listing = Listing("einstein-toolkit-hdf5", file, contents, read, False, run, quantity=stated)
+    if quantity == "strain":
+        listing = replace(listing, scaled_by_radius=quantities.is_scaled("strain", run))
+        listing = replace(listing, over_mass=quantities.is_over_mass(run) or None)
+    return [listing] if contents else []

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
@@ -35,7 +36,12 @@ class Listing:
     interleaved: bool = False  # whether each time has a row for each of those radii
     asymptotic: bool = False  # whether each radius stands for a waveform that was carried from there to infinity
     conjugate: bool = False  # whether the file holds ḧ₊ + i ḧ×
-    from_strain: bool = False  # whether ψ4 is derived from the file's strain
+    quantity: Quantity | None = "psi4"  # what the file holds; None if it does not say
+    disputed: bool = False  # whether its name and header mention both quantities, and settle on neither
+    differentiated: bool = False  # whether ``read`` turns the file's strain into ψ4 itself
+    over_mass: bool | None = None  # whether ``read`` gives r h / M and not r h; None if the file does not say
+    unsure_units: Callable[[float], list[str]] | None = None  # warns or raises at a radius, unless the user sets them
+    restart: int = 0  # the number in its name; of two that start together, the higher wins
     companions: tuple[Path, ...] = ()  # other files that ``read`` opens
     empty_restarts: tuple[Path, ...] = ()  # files of the same name with no rows, in this run's other folders
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.config.reading import MAX_ELL, Reading
+from psi4pe.config.reading import MAX_ELL, Quantity, Reading
 from psi4pe.errors import InputError
-from psi4pe.readers import pieces
+from psi4pe.readers import pieces, quantities, rounded_times
 from psi4pe.readers.listing import INFINITY, Listing
-from psi4pe.waveforms import damage
+from psi4pe.waveforms import damage, differentiation, plausibility
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, with_mirror_modes
 
@@ -93,28 +93,84 @@ def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
     return [file for listing in listings if modes & set(listing.contents.get(radius, ())) for file in listing.files]
 
 
-def _factor(listings: Sequence[Listing], reading: Reading, radius: float) -> float:
-    """From the files' values to r ψ4."""
+def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, list[str]]:
+    """What the files hold, by the setting or else by their own word, and a warning if that word is strain."""
+    first, stated = listings[0], {listing.quantity for listing in listings} - {None}
+    if first.differentiated and reading.quantity == "psi4":
+        raise InputError(f"quantity is psi4, but the format {first.format} always holds strain. Remove that key.")
+    if reading.quantity:
+        return reading.quantity, []
+    is_contradicted = first.quantity == "psi4" and quantities.header_says_strain(first.file)
+    for listing in listings:
+        if listing.disputed or is_contradicted or len(stated) > 1:
+            raise InputError(
+                f"{listing.file.name} may hold ψ4 or strain: names and headers here speak of both. "
+                "Set quantity: psi4 or quantity: strain."
+            )
+    if stated != {"strain"}:
+        return "psi4", []
+    if first.differentiated:
+        return "strain", []
+    return "strain", [
+        f"read-as-strain: {first.file.name} says that it holds strain, so ψ4 is its second derivative, and keeps any "
+        "cutoff that the strain was integrated with. To confirm that, set quantity: strain."
+    ]
+
+
+def _factor(listings: Sequence[Listing], reading: Reading, radius: float, quantity: Quantity) -> float:
+    """From the files' values to r ψ4, or to r h."""
     first, stated = listings[0], {listing.scaled_by_radius for listing in listings}
-    scaled = reading.scaled_by_radius
+    scaled, symbol = reading.scaled_by_radius, "ψ4" if quantity == "psi4" else "h"
     if scaled is None and (len(stated) > 1 or (scaled := first.scaled_by_radius) is None):
+        other = " If it holds strain, set quantity: strain too." * (not (first.quantity or reading.quantity))
         raise InputError(
-            f"the name and header of {first.file.name} do not settle whether it holds r ψ4 or ψ4. "
-            "Set scaled_by_radius: true for r ψ4, or false for ψ4."
+            f"the name and header of {first.file.name} do not settle whether it holds r {symbol} or {symbol}. "
+            f"Set scaled_by_radius: true for r {symbol}, or false for {symbol}.{other}"
         )
     distance = reading.distance if radius == INFINITY else radius
     if not scaled and distance in (None, INFINITY):
         raise InputError("scaled_by_radius is false, but the files state no radius. Set radius.")
-    return (reading.sign or first.sign) * reading.amplitude_scale * (1.0 if scaled else distance or 1.0)
+    return (reading.sign or first.sign) * (reading.amplitude_scale or 1.0) * (1.0 if scaled else distance or 1.0)
+
+
+def _unit_findings(first: Listing, reading: Reading, radius: float, is_strain: bool) -> list[str]:
+    """Warnings on units that neither the files nor ``amplitude_scale`` settle."""
+    if reading.amplitude_scale is not None:
+        return []
+    if first.unsure_units:
+        return first.unsure_units(radius)
+    mass = reading.mass or first.mass or 1.0
+    is_scaled = first.scaled_by_radius if reading.scaled_by_radius is None else reading.scaled_by_radius
+    if not (is_strain and is_scaled and first.over_mass is None and abs(mass - 1) > 0.01):
+        return []
+    return [
+        f"assumed-units: {first.file.name} is taken to hold r h in code units, as its times are. To confirm that, set "
+        f"amplitude_scale: 1; if it holds r h / M, set amplitude_scale: {mass:g}."
+    ]
+
+
+def _ask_if_strain(first: Listing, series: Mapping[Index, Series]) -> None:
+    """Refuse files that do not say what they hold, if they cannot be ψ4 and could be strain."""
+    if plausibility.looks_like_strain(series):
+        raise InputError(
+            f"{first.file.name} does not say what it holds, and its values look like strain: as ψ4 they would carry "
+            "off more than the source's mass. Set quantity: strain, or quantity: psi4 if you are sure."
+        )
 
 
 def load(listings: Sequence[Listing], reading: Reading) -> Output:
     """Read only the radius and the modes that ``reading`` asks for."""
     first, radius = listings[0], nearest_radius(listings, reading.distance)
     mass = reading.mass or first.mass or 1.0
-    parts, findings = pieces.gathered(listings, radius, _modes(listings, radius, reading))
-    factor = mass * _factor(listings, reading, radius)
+    quantity, findings = _quantity(listings, reading)
+    is_strain = quantity == "strain" and not first.differentiated  # and so still to be differentiated
+    findings += _unit_findings(first, reading, radius, is_strain)
+    parts, of_files = pieces.gathered(listings, radius, _modes(listings, radius, reading))
+    units = (1.0 if first.over_mass else 1 / mass) if is_strain else mass
+    factor = units * _factor(listings, reading, radius, quantity)
     joined, of_restarts, causes = pieces.joined(parts, reading.time_scale / mass)
+    joined, of_times = rounded_times.with_true_times(joined)
+    findings += [*of_files, *of_times]
     conjugate = first.conjugate if reading.conjugate is None else reading.conjugate
     if conjugate and reading.conjugate is None:
         findings.append(
@@ -130,9 +186,13 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
         with np.errstate(over="ignore"):
             values = (rows[kept, 1:] * [factor, -factor if conjugate else factor]).view(complex)[:, 0]
         series[index] = Series(times[kept], values)
+    if is_strain:
+        series = {index: differentiation.psi4_of(mode) for index, mode in series.items()}
     first_light = 0.0 if first.retarded or radius == INFINITY else radius / mass
-    first_light = -math.inf if first.from_strain else first_light  # its junk is cut off, and its times start anywhere
+    first_light = -math.inf if first.differentiated else first_light  # its junk is cut off; its times start anywhere
     sound = damage.mended(series, first_light)
+    if not (first.quantity or reading.quantity):
+        _ask_if_strain(first, sound.series)
     return Output(
         first.format,
         radius,
@@ -141,7 +201,7 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
         first_light,
         files_in_use(listings, reading),
         [*findings, *of_restarts, *sound.findings],
-        from_strain=first.from_strain,
+        from_strain=quantity == "strain",
         causes=[*causes, *sound.causes],
         spans={index: pieces.span(own) for index, own in parts.items()},
     )

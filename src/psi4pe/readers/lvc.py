@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -16,6 +17,7 @@ from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.hdf5 import as_text, open_hdf5, read_numbers
 from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem
+from psi4pe.waveforms.differentiation import second_derivative
 from psi4pe.waveforms.modes import Index
 
 # In M. A finer step would only magnify the splines' own error, which is usually 1e-6.
@@ -54,9 +56,7 @@ def _psi4(content: h5py.File, file: Path, index: Index) -> Real:
     times = np.linspace(start, end, round((end - start) / _STEP) + 1)
     knots = np.union1d(first, second)
     nodes = _trusted(times, knots[np.diff(knots, prepend=-np.inf) > 1e-3])
-    values = make_interp_spline(nodes, amplitude(nodes) * np.exp(1j * phase(nodes)), k=7)(times)
-    # Differentiating on the even grid keeps noise between its points from aliasing to low frequencies.
-    values = make_interp_spline(times, values, k=7)(times, 2)
+    values = second_derivative(nodes, amplitude(nodes) * np.exp(1j * phase(nodes)), times)
     return np.column_stack([times, values.real, values.imag])
 
 
@@ -85,4 +85,5 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     sign = THETA_PHI if "SXS" in as_text(content.attrs.get("NR-group", "")) else 1
     run, conjugate = base_stem(file), _is_conjugate(content, file)
     contents = {INFINITY: list(found)}
-    return [Listing("lvc-nr", file, contents, read, True, run, True, sign, conjugate=conjugate, from_strain=True)]
+    listing = Listing("lvc-nr", file, contents, read, True, run, retarded=True, sign=sign, conjugate=conjugate)
+    return [replace(listing, quantity="strain", differentiated=True)]

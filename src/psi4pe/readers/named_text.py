@@ -1,22 +1,26 @@
 """Text from no code in particular, whose name or header gives l, m and the radius."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
 from psi4pe.plumbing.columns import Head, read_head
 from psi4pe.plumbing.labels import column_labels
-from psi4pe.readers import tables
+from psi4pe.readers import quantities, tables
 from psi4pe.readers.listing import INFINITY, Listing, Rows, base_name
 from psi4pe.waveforms.modes import Index
 
 _SUFFIX = re.compile(r"\.(?:asc|dat|txt|csv|tsv|out)$", re.I)
 _MODE_IN_NAME = re.compile(r"(?<![a-z])(?:l|ell)[_=]?(\d+)[_.,-]?m[_=]?([-+mnp]?\d+)(?![a-qs-z])", re.I)
-_PAIR_IN_NAME = re.compile(r"(?:(?<=psi4)|(?<=mode)|(?<=lm))[_-]?([2-9])_?([-m]?\d)(?![\da-qs-z])", re.I)
+_PAIR_IN_NAME = re.compile(
+    r"(?:(?<=psi4)|(?<=mode)|(?<=lm)|(?<=strain)|(?<=\bh)|(?<=\brh))[_-]?([2-9])_?([-m]?\d)(?![\da-qs-z])", re.I
+)
 _R = r"r(?:ad|adius|_?ex|_?ext|_?det)?"
 _RADIUS_IN_NAME = re.compile(rf"(?<![a-z]){_R}[_=]?(\d+(?:[.p]\d+)?|inf)m?(?![a-z\d])", re.I)
 _EQUALS = r'[\s;,"]*[=:][\s;,"]*'
@@ -24,9 +28,7 @@ _MODE_IN_HEADER = re.compile(
     rf"\b(?:l|ell){_EQUALS}(\d+)\b.*?\bm{_EQUALS}(-?\d+)(?![.\d])|\bl\W+m\)?{_EQUALS}\(?(\d+)[\s,;]+(-?\d+)", re.S
 )
 _RADIUS_IN_HEADER = re.compile(rf"(?<![a-z]){_R}{_EQUALS}(\d+(?:\.\d*|,\d+(?![\d.]))?(?:[ed][+-]?\d+)?|inf)", re.I)
-_PSI4 = r"(?:psi|ψ|weyl)_?4"
-_SCALED = re.compile(rf"(?:(?<![a-z])|(?<=re)|(?<=im)){_R}[\s_*·]*m?[\s_*·]*{_PSI4}|{_PSI4}\s*\*\s*r\b", re.I)
-_OTHER_QUANTITY = re.compile(r"(?<![a-z])(?:mp|r?h(?:lm|overm|dot)?|strain|news|r?phi\d?|r?psi_?[0-3])(?![a-z])", re.I)
+_OTHER_QUANTITY = re.compile(r"(?<![a-z])(?:mp|r?hdot|news|r?phi\d?|r?psi_?[0-3])(?![a-z])", re.I)
 
 
 class Stated(NamedTuple):
@@ -34,7 +36,6 @@ class Stated(NamedTuple):
 
     mode: Index | None
     radius: float | None
-    scaled: bool | None  # whether it holds r ψ4; None if they do not say, or disagree
     run: str
 
 
@@ -58,8 +59,22 @@ def stated(file: Path, head: Head) -> Stated:
     if len(radii) == 2 and abs(radii[0] - radii[1]) >= 1:  # a name may round it
         _agreed(file, "the radius", *radii)
     run = re.sub(r"[_.-]{2,}", "_", _RADIUS_IN_NAME.sub("_", rest) if short else rest).strip("_.-")
-    says = [bool(_SCALED.search(text)) for text in (run, header) if re.search(_PSI4, text, re.I)]
-    return Stated(named or headed, radii[-1] if radii else None, says[0] if len(set(says)) == 1 else None, run)
+    return Stated(named or headed, radii[-1] if radii else None, run)
+
+
+def described(listing: Listing, head: Head, skipped: Collection[int] = ()) -> Listing:
+    """The listing, with what its file's name and header say of the quantity and its units, but for some columns."""
+    name = _RADIUS_IN_NAME.sub("_", _SUFFIX.sub("", base_name(listing.file)))
+    header = "\n".join(head.header)
+    labels = " ".join(label for column, label in enumerate(column_labels(head) or ()) if column not in skipped)
+    quantity = quantities.stated(name, header, labels)
+    return replace(
+        listing,
+        quantity=quantity,
+        disputed=not quantity and bool(quantities.named_in(f"{name} {header}")),
+        scaled_by_radius=quantities.is_scaled(quantity, name, header) if quantity else None,
+        over_mass=(quantity == "strain" and quantities.is_over_mass(name, header)) or None,
+    )
 
 
 def _unlabelled(file: Path, head: Head, index: Index) -> tables.Table:
@@ -83,23 +98,27 @@ def _refuse_polar(file: Path, rows: Rows) -> Rows:
     return rows
 
 
-def scan_text(file: Path) -> list[Listing]:
+def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
+    """Files that do not say what they hold, or that contradict themselves, count as ψ4 here."""
     if not _SUFFIX.search(name := base_name(file)):
         return []
-    is_named = bool(re.search(_PSI4, name, re.I))
-    if not is_named and _OTHER_QUANTITY.search(name):
+    in_name = quantities.named_in(name)
+    if in_name == {"strain"} != {quantity} or (not in_name and _OTHER_QUANTITY.search(name)):
         return []
     try:
         head = read_head(file)
     except InputError:
-        if is_named and _MODE_IN_NAME.search(name):
+        if quantity in in_name and _MODE_IN_NAME.search(name):
             raise
         return []
-    is_psi4 = is_named or bool(re.search(_PSI4, " ".join(head.header), re.I))
-    if not is_psi4 and _OTHER_QUANTITY.search(" ".join(head.header)):
+    listing = described(Listing("text", file, {}, lambda *_: {}, None), head)
+    is_known = listing.quantity or listing.disputed
+    if (listing.quantity or "psi4") != quantity and not (listing.disputed and in_name == {quantity}):
+        return []
+    if not is_known and _OTHER_QUANTITY.search(" ".join(head.header)):
         return []
     said, labels = stated(file, head), column_labels(head) or []
-    if not (is_psi4 or said.radius) or not (said.mode or any(map(tables.index_in, labels))):
+    if not (is_known or said.radius) or not (said.mode or any(map(tables.index_in, labels))):
         return []
     labelled = tables.from_labels(file, labels, said.mode)
     if not (table := labelled or (said.mode and _unlabelled(file, head, said.mode))):
@@ -109,4 +128,4 @@ def scan_text(file: Path) -> list[Listing]:
         return table.read(radius, modes) if labelled else _refuse_polar(file, table.read(radius, modes))
 
     contents, retarded = {said.radius or INFINITY: list(table.parts)}, tables.is_retarded((labels or [""])[table.time])
-    return [Listing("text", file, contents, read, said.scaled, said.run, retarded, unstated=not said.radius)]
+    return [replace(listing, contents=contents, read=read, run=said.run, retarded=retarded, unstated=not said.radius)]

@@ -20,7 +20,7 @@ def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> t
     """A file with no rows is skipped if another has its modes."""
     pieces: Pieces = {index: {} for index in sorted(modes)}
     empty, errors = list[Path](), dict[Index, InputError]()
-    for listing in listings:
+    for listing in sorted(listings, key=lambda listing: listing.restart):
         if wanted := [index for index in listing.contents.get(radius, ()) if index in modes]:
             empty += listing.empty_restarts
             try:

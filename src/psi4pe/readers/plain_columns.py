@@ -1,11 +1,13 @@
 """Any text file of columns, laid out as the setting ``columns`` says."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError
-from psi4pe.plumbing.columns import read_head
+from psi4pe.plumbing.columns import NoRows, read_head
 from psi4pe.readers import named_text
 from psi4pe.readers.listing import INFINITY, Listing
 from psi4pe.readers.tables import Table
@@ -18,7 +20,7 @@ def scan(file: Path, reading: Reading) -> Listing:
     """A part that names no mode, such as ``re``, belongs to the one that the file's name or header gives."""
     names, parts = reading.columns or (), dict[Index, dict[str, int]]()
     is_bare = any(found and not found[2] for found in map(_NAME.fullmatch, names))
-    said = named_text.stated(file, read_head(file)) if is_bare else named_text.Stated(None, None, None, "")
+    said = named_text.stated(file, read_head(file)) if is_bare else named_text.Stated(None, None, "")
     for column, name in enumerate(names):
         found = _NAME.fullmatch(name)
         if name not in ("time", "skip") and (not found or names.count(name) > 1):
@@ -32,9 +34,17 @@ def scan(file: Path, reading: Reading) -> Listing:
     if names.count("time") != 1 or not parts:
         raise InputError("columns must name one time column and at least one mode, as in [time, re_2_2, im_2_2].")
     table = Table(file, len(names), names.index("time"), parts)
-    scaled = said.scaled if reading.scaled_by_radius is None else reading.scaled_by_radius
-    if scaled is None or not (scaled or said.radius or reading.radius or reading.radii):
-        raise InputError("with columns, set scaled_by_radius: true if the file holds r ψ4, or else false and a radius.")
     contents = {said.radius or float(reading.radius or INFINITY): list(parts)}
     several = not said.radius and len(reading.radii or ()) > 1
-    return Listing("columns", file, contents, table.read, scaled, unstated=not said.radius, interleaved=several)
+    listing = Listing("columns", file, contents, table.read, None, unstated=not said.radius, interleaved=several)
+    with suppress(NoRows):  # an empty restart is judged when it is read
+        skipped = [column for column, name in enumerate(names) if name == "skip"]
+        listing = named_text.described(listing, read_head(file), skipped)
+    scaled = reading.scaled_by_radius
+    scaled = listing.scaled_by_radius if scaled is None and is_bare else scaled
+    if scaled is None or not (scaled or said.radius or reading.radius or reading.radii):
+        raise InputError(
+            "with columns, set scaled_by_radius: true if the file holds r ψ4 or r h, or else false and a radius. "
+            "If it holds strain, set quantity: strain too."
+        )
+    return replace(listing, scaled_by_radius=scaled)

@@ -8,8 +8,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
 from psi4pe.plumbing.hdf5 import as_text, open_hdf5, read_numbers
+from psi4pe.readers import sxs
 from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
@@ -28,10 +30,10 @@ def _read(file: Path, name: str, legend: list[str], _: float, modes: Sequence[In
     return {index: table[:, own][order] for index, own in columns.items()}
 
 
-def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
-    listings = []
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
+    listings, dataset = [], quantity.capitalize()
     for group in (name for name in content if name.endswith(".cce") or name == "Cce"):
-        for name in (name for name in (f"{group}/Psi4", f"{group}/Psi4.dat") if name in content):
+        for name in (name for name in (f"{group}/{dataset}", f"{group}/{dataset}.dat") if name in content):
             legend = _legend(content[name])
             reals = (re.fullmatch(r"Real (Y_(\d+),(-?\d+))", label) for label in legend)
             indices = [(int(found[2]), int(found[3])) for found in reals if found and f"Imag {found[1]}" in legend]
@@ -42,4 +44,4 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
             read, run = functools.partial(_read, file, name, legend), base_stem(file)
             run = re.sub(r"_?R\d{4}$", "", run) if radius else run
             listings.append(Listing("spectre-cce", file, contents, read, True, run, asymptotic=True))
-    return listings
+    return [sxs.as_strain(listing, over_mass=False) for listing in listings] if quantity == "strain" else listings

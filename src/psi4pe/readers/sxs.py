@@ -3,13 +3,16 @@
 import functools
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 
+from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
 from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
+from psi4pe.readers import quantities
+from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
 _DEFAULT_GROUP = "Extrapolated_N2.dir"
@@ -31,10 +34,15 @@ def _read(file: Path, groups: Mapping[float, str], radius: float, modes: Sequenc
         return read_group(opened[groups[radius]], file, modes)
 
 
-def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
+def as_strain(listing: Listing, over_mass: bool) -> Listing:
+    """SXS gives h in the basis (θ, φ), and defines its ψ4 as −ḧ."""
+    return replace(listing, quantity="strain", sign=THETA_PHI, over_mass=over_mass)
+
+
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     groups = [name for name in content if re.fullmatch(r"(Extrapolated_N\d|OutermostExtraction)\.dir", name)]
-    # Strain files have the same layout, so only the name tells that this is ψ4.
-    if "psi4" not in file.name.lower():
+    # Strain files have the same layout, so only the name tells them apart.
+    if ("psi4" if "psi4" in file.name.lower() else quantities.stated(base_stem(file))) != quantity:
         return []
     stem, listings = base_stem(file), []
     for group in (group for group in groups if "sxs_format" not in content[group].attrs):
@@ -46,4 +54,6 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
         listings.append(
             Listing("sxs-finite-radii", file, contents, functools.partial(_read, file, spheres), True, stem)
         )
+    if quantity == "strain":
+        return [as_strain(listing, over_mass=listing.format == "sxs") for listing in listings]
     return listings

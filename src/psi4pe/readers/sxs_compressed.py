@@ -4,7 +4,6 @@ import bz2
 import functools
 import re
 import shutil
-import tempfile
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,9 +12,12 @@ from types import SimpleNamespace
 import h5py
 import numpy as np
 
+from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.hdf5 import as_text
+from psi4pe.plumbing.scratch import temporary_folder
+from psi4pe.readers import quantities, sxs
 from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
 from psi4pe.waveforms.modes import Index
 
@@ -36,9 +38,9 @@ def _read(file: Path, group: str, size: int, _: float, modes: Sequence[Index]) -
     except ImportError:
         raise InputError(f"{file} is in SXS's compressed format. To read it, run: pip install 'psi4pe[sxs]'") from None
     # sxs cuts a path at its first ".h5", and reads whatever JSON lies beside the file, which the numbers do not need.
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with temporary_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        with text.open_bytes(file) as stream, (copy := Path(folder, "waveform.h5")).open("wb") as target:
+        with text.open_bytes(file) as stream, (copy := folder / "waveform.h5").open("wb") as target:
             shutil.copyfileobj(stream, target)
         unpacker = SimpleNamespace(decompress=functools.partial(_unpack, size))
         try:
@@ -51,7 +53,7 @@ def _read(file: Path, group: str, size: int, _: float, modes: Sequence[Index]) -
 
 def _groups(content: h5py.File) -> list[h5py.Group]:
     first = [item for item in content.values() if isinstance(item, h5py.Group)]
-    second = [item for group in first if "psi4" in group.name.lower() for item in group.values()]
+    second = [item for group in first if quantities.named_in(group.name) for item in group.values()]
     return [each for each in (content, *first, *second) if "rotating_paired_diff" in _format(each)]
 
 
@@ -59,9 +61,13 @@ def _format(group: h5py.Group) -> str:
     return re.sub("(?i)^rpdmb?$", "rotating_paired_diff", as_text(group.attrs.get("sxs_format", "")))
 
 
-def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
+def _quantity(stem: str, group: h5py.Group) -> Quantity | None:
+    return "psi4" if "psi4" in f"{stem}{group.name}".lower() else quantities.stated(stem + group.name)
+
+
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     stem = base_stem(file)
-    groups = [group for group in _groups(content) if "psi4" in f"{stem}{group.name}".lower()]
+    groups = [group for group in _groups(content) if _quantity(stem, group) == quantity]
     listings, has_default = [], any(group.name.endswith("N2.dir") for group in groups)
     for group in groups:
         low, high, count = (int(group.attrs[key]) for key in ("ell_min", "ell_max", "n_times"))
@@ -70,4 +76,4 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
         run = "/".join(filter(None, [stem, group.name.rsplit("/", 1)[-1].removesuffix(".dir")]))
         read, optional = functools.partial(_read, file, group.name, size), has_default and not run.endswith("N2")
         listings.append(Listing("sxs-compressed", file, contents, read, True, run, retarded=True, optional=optional))
-    return listings
+    return [sxs.as_strain(listing, over_mass=True) for listing in listings] if quantity == "strain" else listings

@@ -15,8 +15,8 @@ from psi4pe.waveforms.modes import Index
 DESCRIBE = "describe the file with the setting columns"
 _TIME = re.compile(r"\W*(?:t|u|time|\w*_time|t_?ret\w*|retarded\W*time|t\W+r.*)(?:\W+M)?\W*", re.IGNORECASE)
 _PARTS = {
-    "re": r"(?<![a-z])(?:re|real)(?:(?![a-z])|(?=r?m?psi))|psi_?4_?r(?:e|eal)?(?![a-z])",
-    "im": r"(?<![a-z])(?:im|imag|imaginary)(?:(?![a-z])|(?=r?m?psi))|psi_?4_?i(?:m|mag)?(?![a-z])",
+    "re": r"(?<![a-z])(?:re|real)(?:(?![a-z])|(?=r?m?psi|r?h(?![a-z])))|psi_?4_?r(?:e|eal)?(?![a-z])",
+    "im": r"(?<![a-z])(?:im|imag|imaginary)(?:(?![a-z])|(?=r?m?psi|r?h(?![a-z])))|psi_?4_?i(?:m|mag)?(?![a-z])",
     "amp": r"(?<![a-z])(?:amp|ampl|amplitude|mag|magnitude|abs)(?![a-z])|^a$",
     "phase": r"(?<![a-z])(?:phase|arg|phi)(?![a-z])",
 }

@@ -60,9 +60,14 @@ def condition(
     settings = _event(event, window_normalisation)
     if expect:
         confirm(Contents().of_event(settings), expect, event)
-    modes = convert(source).modes if (source := source_of(settings)) else None
+    source = source_of(settings)
+    converted = convert(source) if source else None
     with concerning(event):
-        conditioned = conditioning.condition(settings, downloads / settings.name, modes)
+        conditioned = conditioning.condition(
+            settings, downloads / settings.name, converted.modes if converted else None
+        )
+    if source and converted:
+        conditioned.findings.extend(f"{finding} (the source, {source.name})" for finding in converted.findings)
     warn_all(conditioned.findings)
     store.save(output, "data", {settings.name: conditioned.to_record()})
 

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from psi4pe.waveforms.modes import Index, Modes
-from psi4pe.waveforms.simulation import Series, tapered
+from psi4pe.waveforms.simulation import Series, tapered, with_mirror_modes
 
 # Mergers of compact objects peak at |r M ψ4| of 0.005 to 0.15, and radii are 30 M or more.
 LOUDEST, _FAINTEST = 0.5, 0.002
-_RINGDOWN_LEVEL = 0.05
+# Mergers radiate up to 0.12 of their mass, and their strain peaks at |r h / M| below 1.
+_MOST_RADIATED, _LOUDEST_STRAIN = 0.3, 1.0
+RINGDOWN_LEVEL = 0.05
 _JUNK_LEVEL, JUNK_LENGTH = 0.01, 50.0
 
 
@@ -18,11 +20,42 @@ def peak_amplitude(series: Mapping[Index, Series]) -> float:
     return max(float(np.abs(values[np.isfinite(values)]).max(initial=0)) for _, values in series.values())
 
 
-def amplitude_findings(peak: float) -> list[str]:
+def radiated_energy(series: Mapping[Index, Series]) -> float:
+    """A lower limit on the share of the mass that these ψ4 modes and their mirror images radiate.
+
+    That is Σ ∫|ψ4/ω|² dt / 16π, and by the Cauchy-Schwarz inequality ∫|ψ4/ω|² ≥ (∫|ψ4|²)² / ∫|ω ψ4|².
+    """
+    energy = 0.0
+    for times, values in with_mirror_modes(series).values():
+        usable = np.abs(values) < 1e50
+        times, values = times[usable], values[usable]
+        if len(times) < 2:
+            continue
+        values = values - np.trapezoid(values, times) / (times[-1] - times[0])  # an offset carries no energy
+        power = np.trapezoid(np.abs(values) ** 2, times)
+        change = np.sum(np.abs(np.diff(values)) ** 2 / np.diff(times))
+        energy += power**2 / change if change else 0.0
+    return float(energy / (16 * np.pi))
+
+
+def looks_like_strain(series: Mapping[Index, Series]) -> bool:
+    """Whether these modes are too large to be r M ψ4 beyond doubt, and small enough to be r h / M."""
+    return peak_amplitude(series) < _LOUDEST_STRAIN and radiated_energy(series) > 1
+
+
+def amplitude_findings(series: Mapping[Index, Series]) -> list[str]:
+    """A warning if these modes are too large or too small to be a merger's r M ψ4."""
+    peak = peak_amplitude(series)
     if peak > LOUDEST:
+        strain = " If the files hold strain, set quantity: strain." * (peak < _LOUDEST_STRAIN)
         return [
             f"radius-applied-twice: the peak |r M ψ4| of {peak:.3g} is more than any merger emits. If the "
-            "extraction radius is in the amplitude twice, set scaled_by_radius: true or amplitude_scale: 1/r."
+            f"extraction radius is in the amplitude twice, set scaled_by_radius: true or amplitude_scale: 1/r.{strain}"
+        ]
+    if (energy := radiated_energy(series)) > _MOST_RADIATED:
+        return [
+            f"too-large: as r M ψ4 these modes would radiate over {energy:.2g} times the source's mass, where mergers "
+            "radiate a tenth at most. If the files hold strain, set quantity: strain. Otherwise check the units."
         ]
     if peak < _FAINTEST:
         return [
@@ -36,7 +69,7 @@ def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list
     """``modes`` are cropped but not tapered. ``first_light`` is measured from the peak."""
     findings, peak = [], modes.amplitude.max()
     left = modes.amplitude[modes.times >= modes.times[-1] - max(taper, 10.0)].max() / peak
-    if left > _RINGDOWN_LEVEL:
+    if left > RINGDOWN_LEVEL:
         findings.append(
             f"ends-before-ringdown: the signal is still at {left:.0%} of its peak when the template closes, "
             f"{modes.times[-1]:.0f} M after it. Raise after_peak, shorten taper, or run the simulation longer."

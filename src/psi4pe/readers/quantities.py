@@ -1,0 +1,63 @@
+"""Whether a file holds ψ4 or strain, as far as its name and its header say."""
+
+import re
+from pathlib import Path
+
+from psi4pe.config.reading import Quantity
+from psi4pe.plumbing.columns import NoRows, read_head
+from psi4pe.plumbing.text import unpacked_name
+
+PSI4 = r"(?:psi|ψ|weyl)_?4"
+_STARTS = r"(?:(?<![a-z])|(?<=re)|(?<=im))"
+_TIMES_RADIUS = r"r(?:ad|adius|_?ex|_?ext|_?det)?[\s_*·]*"
+_H = r"(?:h(?:lm|_?plus|_?cross|[pcx])?(?![a-z])|h_?over_?m|strain(?![a-z]))"
+# A lone h may be a grid spacing, as in h0.25 or h = 2. It is the strain where a mode follows, or as a label's part.
+_SPACING = r"h[_=\s]*(?!2[012](?![.p\d]))\d"
+_STRAIN = re.compile(rf"{_STARTS}(?:{_TIMES_RADIUS})?(?!{_SPACING}){_H}|(?:extrap|ffi)strain", re.I)
+_SCALED = {
+    "psi4": re.compile(rf"{_STARTS}{_TIMES_RADIUS}m?[\s_*·]*{PSI4}|{PSI4}\s*\*\s*r\b", re.I),
+    "strain": re.compile(rf"{_STARTS}{_TIMES_RADIUS}{_H}|\b(?:h|strain)\s*\*\s*r\b", re.I),
+}
+_OVER_MASS = re.compile(r"(?:h|strain)(?:lm|_?\d\d|\([-\d, ]*\))?[\s_]*(?:/|over)[\s_]*m(?![a-z])", re.I)
+_SURELY_STRAIN = re.compile(rf"{_STARTS}(?:r_?)?(?:strain|h_?over_?m|h_?plus|h_?cross|rh)(?![a-z])", re.I)
+
+
+def named_in(text: str) -> set[Quantity]:
+    """The quantities that a name or a header mentions."""
+    found: set[Quantity] = {"psi4"} if re.search(PSI4, text, re.I) else set()
+    return found | {"strain"} if (_SURELY_STRAIN if found else _STRAIN).search(text) else found
+
+
+def stated(name: str, header: str = "", labels: str = "") -> Quantity | None:
+    """What the columns' labels, or else the name and the header together, settle on; None if they do not."""
+    if len(in_labels := named_in(labels)) == 1 and named_in(name) != {"psi4", "strain"} - in_labels:
+        return in_labels.pop()
+    in_name, in_header = named_in(name), named_in(header)
+    if in_name == {"psi4"} and not _SURELY_STRAIN.search(header):
+        return "psi4"
+    agreed = (in_name & in_header) if in_name and in_header else (in_name | in_header)
+    return agreed.pop() if len(agreed) == 1 else None
+
+
+def header_says_strain(file: Path) -> bool:
+    """Whether a file is text whose header speaks of strain and not of ψ4, whatever its name."""
+    if not re.search(r"\.(?:asc|dat|txt|tsv|l\d+)$", unpacked_name(file), re.I):
+        return False
+    try:
+        header = "\n".join(read_head(file).header)
+    except NoRows:
+        return False
+    return bool(_SURELY_STRAIN.search(header)) and "psi4" not in named_in(header)
+
+
+def is_scaled(quantity: Quantity, *texts: str) -> bool | None:
+    """Whether the texts that mention the quantity say that it is multiplied by r; None if they leave that open."""
+    answers = {bool(_SCALED[quantity].search(text)) for text in texts if quantity in named_in(text)}
+    if quantity == "strain":  # people write "strain" for r h too
+        return True if True in answers else None
+    return answers.pop() if len(answers) == 1 else None
+
+
+def is_over_mass(*texts: str) -> bool:
+    """Whether any of the texts speaks of r h / M."""
+    return any(_OVER_MASS.search(text) for text in texts)
