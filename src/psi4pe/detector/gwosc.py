@@ -3,7 +3,7 @@
 import json
 import math
 import os
-import tempfile
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,10 +22,13 @@ from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import download
 from psi4pe.plumbing.files import atomic, sha256
 from psi4pe.plumbing.hdf5 import open_hdf5
+from psi4pe.plumbing.scratch import temporary_folder
 
 T = TypeVar("T")
 _RATE = 4096
 _ALIASES = {"S200114f": "200114_020818"}
+# The catalogues of the LIGO, Virgo and KAGRA collaborations. GWOSC also serves other groups', such as IAS-O3a.
+_OFFICIAL = re.compile(r"GWTC|O\d[a-z]?_|Initial_LIGO")
 
 
 def host() -> str:
@@ -49,7 +52,7 @@ def _ask(question: Callable[[], T], what: str, path: str) -> T:
 
 
 def look_up(name: str) -> dict[str, Any]:
-    """The newest version of an event: at least its ``gps`` and ``detectors``."""
+    """The collaborations' newest record of an event, or failing that anyone's: at least ``gps`` and ``detectors``."""
     wanted = _ALIASES.get(name, name)
     with requests.Session() as session:
         session.params = {"include-default-parameters": "true"}
@@ -63,7 +66,11 @@ def look_up(name: str) -> dict[str, Any]:
     if len(candidates) != 1:
         choices = f" It has {', '.join(candidates[:12])}." if candidates else ""
         raise InputError(f"GWOSC has no event called exactly '{name}'.{choices} Or give --gps and --detectors.")
-    return dict(max(exact or found, key=lambda entry: entry["version"]))
+    return dict(max(exact or found, key=_precedence))
+
+
+def _precedence(record: dict[str, Any]) -> tuple[bool, int]:
+    return bool(_OFFICIAL.match(str(record.get("catalog")))), record["version"]
 
 
 def redshifted_mass(record: dict[str, Any]) -> float | None:
@@ -97,8 +104,8 @@ def fetch_strain(event: Event, detector: str, destination: Path) -> None:
     start, end = math.floor(data_span(event, detector)[0]), math.ceil(data_span(event, detector)[1])
     samples, origins, flags = np.full((end - start) * _RATE, np.nan), [], []
     for url in _ask(lambda: _urls(event, detector), f"{detector} strain for {event.name}", path):
-        with tempfile.TemporaryDirectory() as scratch, concerning(url):
-            file = Path(scratch) / "strain.hdf5"
+        with temporary_folder() as scratch, concerning(url):
+            file = scratch / "strain.hdf5"
             download.download(url, file, None, path)
             origins.append(f"{url} sha256:{sha256(file)}")
             with open_hdf5(file) as content:

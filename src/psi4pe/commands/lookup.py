@@ -1,0 +1,71 @@
+"""What the mirror's events.csv, or else GWOSC, knows of an event that has only a name."""
+
+from typing import Any, NamedTuple
+
+from psi4pe.config.event import Event, StrainFile
+from psi4pe.config.loading import validate
+from psi4pe.detector.quality import VALID_BANDS
+from psi4pe.detector.segment import mirror_path
+from psi4pe.plumbing import download, sources
+from psi4pe.plumbing.csv_tables import read_table
+from psi4pe.plumbing.files import cache_folder
+
+# Filters before a change of rate spoil the last fifth of the band.
+_USABLE_SHARE_OF_RATE = 400 / 1024
+
+
+class Found(NamedTuple):
+    event: Event
+    total_mass: float | None = None  # redshifted, if it is published
+
+
+def with_valid_band(event: Event) -> Event:
+    """The event, with its band narrowed to what the data of all its detectors are good for."""
+    bands = [event.frequency_band, *(VALID_BANDS[name] for name in event.detectors if name in VALID_BANDS)]
+    lows, highs = zip(*bands, strict=True)
+    return event.model_copy(update={"frequency_band": (max(lows), min(highs))})
+
+
+def _listed(name: Any, gps: Any, detectors: Any, description: str, origin: str) -> Event:
+    """Catalogues round or truncate their times to 0.1 s."""
+    content = {"name": name, "gps": gps, "refine_gps": True, "detectors": detectors, "description": description}
+    return with_valid_band(validate(Event, content, origin, cache_folder()))
+
+
+def _with_band_of_mirror(event: Event) -> Event:
+    from psi4pe.detector.strain import read_strain
+
+    low, high = event.frequency_band
+    for detector in event.detectors:
+        if file := sources.in_mirror(mirror_path(event.name, detector)):
+            strain = read_strain(StrainFile(path=file), detector, event.gps - 1, event.gps + 1)
+            high = min(high, _USABLE_SHARE_OF_RATE * float(strain.sample_rate.value))
+    return event.model_copy(update={"frequency_band": (low, high)})
+
+
+def _in_mirror(name: str, detectors: str) -> Found | None:
+    mirror = download.mirror()
+    if mirror is None or not (table := mirror / "events.csv").is_file():
+        return None
+    for line, row in read_table(table, ["name", "gps", "detectors"]).items():
+        if row.get("name", "").lower() == name.lower():
+            description, origin = "data from the mirror; PSDs estimated", f"{table}, line {line}"
+            event = _listed(row["name"], row.get("gps"), detectors or row.get("detectors"), description, origin)
+            return Found(_with_band_of_mirror(event))
+    return None
+
+
+def _at_gwosc(name: str, detectors: str) -> Found:
+    from psi4pe.detector import gwosc
+
+    record = gwosc.look_up(name)
+    listed = detectors or sorted(record.get("detectors") or ())
+    event = _listed(
+        name, record.get("gps"), listed, "open data from GWOSC; PSDs estimated", f"GWOSC's record of {name}"
+    )
+    return Found(event, gwosc.redshifted_mass(record))
+
+
+def look_up(name: str, detectors: str = "") -> Found:
+    """The event of this name, with ``detectors`` in place of those that are listed, if any are given."""
+    return _in_mirror(name, detectors) or _at_gwosc(name, detectors)

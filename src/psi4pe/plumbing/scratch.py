@@ -1,0 +1,94 @@
+"""Scratch files and folders whose names say whose they are, so that a later command can clear a killed one's."""
+
+import functools
+import hashlib
+import os
+import re
+import shutil
+import socket
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_PARTIAL, _TEMPORARY = ".partial-", "psi4pe-"
+_OWNER = r"(?P<machine>[0-9a-f]{8})-(?P<process>\d{1,7})-[0-9a-f]{12}(?:\.\w+)?"
+# Whether another machine's process lives cannot be asked. But no output takes this many seconds to write.
+_ABANDONED = 24 * 3600
+
+
+@functools.cache
+def _machine() -> str:
+    """Differs wherever process ids do, as between two containers on one host."""
+    namespace = Path("/proc/self/ns/pid")
+    identity = f"{socket.gethostname()} {namespace.stat().st_ino if namespace.exists() else ''}"
+    return hashlib.sha256(identity.encode()).hexdigest()[:8]
+
+
+def _is_running(process: int) -> bool:
+    try:
+        os.kill(process, 0)  # sends nothing
+    except ProcessLookupError:
+        return False
+    except PermissionError:
+        return True
+    return True
+
+
+def _is_left_over(path: Path, prefix: str) -> bool:
+    owner = re.fullmatch(re.escape(prefix) + _OWNER, path.name)
+    if not owner or path.is_symlink():
+        return False
+    if owner["machine"] == _machine():
+        return not _is_running(int(owner["process"]))
+    return prefix == _PARTIAL and time.time() - path.stat().st_mtime > _ABANDONED
+
+
+def _sweep(folder: Path, prefix: str) -> None:
+    for path in folder.glob(f"{prefix}*"):
+        with suppress(OSError):  # another command got there first, or it is another user's
+            if _is_left_over(path, prefix):
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def sweep(folder: Path) -> None:
+    """Remove the unfinished outputs that ended processes left in ``folder``."""
+    _sweep(folder, _PARTIAL)
+
+
+def _fresh_name(folder: Path, prefix: str) -> Path:
+    _sweep(folder, prefix)
+    return folder / f"{prefix}{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:12]}"
+
+
+def partial_name(folder: Path, suffix: str = "") -> Path:
+    """A hidden, unused name in ``folder``, for an output that is not finished."""
+    return _fresh_name(folder, _PARTIAL).with_suffix(suffix)
+
+
+@contextmanager
+def _removed_afterwards(folder: Path) -> Iterator[Path]:
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def partial_folder(parent: Path) -> Iterator[Path]:
+    """An empty, hidden folder in ``parent``, which is removed after the block."""
+    folder = partial_name(parent)
+    folder.mkdir(parents=True)
+    with _removed_afterwards(folder):
+        yield folder
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """An empty, private folder among the system's temporary files, which is removed after the block."""
+    folder = _fresh_name(Path(tempfile.gettempdir()), _TEMPORARY)
+    folder.mkdir(mode=0o700)
+    with _removed_afterwards(folder):
+        yield folder
