@@ -2,9 +2,13 @@
 
 import atexit
 import gc
+import logging
 import os
 import shlex
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +17,7 @@ import typer
 from psi4pe import __version__
 from psi4pe.errors import InputError, plain_messages
 
+log = logging.getLogger(__name__)
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
@@ -131,6 +136,7 @@ def analyse(
         Path.cwd(),
     )
 
+    log.info("reading the data and the simulations")
     from psi4pe.commands.analyse import analyse
 
     analyse(event, catalogue, outdir, checked, cores or _all_cores())
@@ -168,6 +174,7 @@ def compare(
     reading = _with_extra(_reading(context), extra)
     validate(Defaults, reading, "the command line", Path.cwd())
 
+    log.info("reading the data%s", " and the simulations" if catalogues else "")
     from psi4pe.commands.compare import baseline_from, compare
 
     given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
@@ -233,7 +240,9 @@ def audit(
 @app.command()
 def add_event(
     name: str,
-    gps: Annotated[str | None, _option("GPS seconds or a UTC date; without it, GWOSC is asked.")] = None,
+    gps: Annotated[
+        str | None, _option("GPS seconds or a UTC date; without it, the mirror and GWOSC are asked.")
+    ] = None,
     detectors: Annotated[list[str] | None, _option("Such as H1,L1,V1.")] = None,
     output: Output = None,
 ) -> None:
@@ -277,11 +286,32 @@ def step(context: typer.Context) -> None:
     step(context.args)
 
 
+class _Stopped(BaseException):
+    """A signal has told the command to end."""
+
+
+def _stop(number: int, _: object) -> None:
+    raise _Stopped(number)
+
+
+@contextmanager
+def _tidy_when_stopped() -> Iterator[None]:
+    """On SIGTERM or SIGHUP, unwind as on Ctrl-C, which removes scratch files; then end by that signal."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores the second
+            signal.signal(number, _stop)
+    try:
+        yield
+    except _Stopped as stopped:
+        signal.signal(stopped.args[0], signal.SIG_DFL)
+        signal.raise_signal(stopped.args[0])
+
+
 def main() -> None:
     # Work is shared among processes. Threads inside each would compete, and could change the last digits.
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     if not sys.stderr.isatty():
         os.environ.setdefault("TQDM_DISABLE", "1")  # bilby's bars
     atexit.register(gc.freeze)  # collecting the libraries' objects would add a quarter of a second to every job
-    with plain_messages():
+    with _tidy_when_stopped(), plain_messages():
         app()

@@ -1,10 +1,10 @@
 """``psi4pe analyse``: the workflow's steps in order, for one event and one catalogue."""
 
+import logging
 import shutil
-import tempfile
 from pathlib import Path
 
-from psi4pe.commands.chain import Chain, check_outdir, effort_for
+from psi4pe.commands.chain import Chain, effort_for
 from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
@@ -12,18 +12,23 @@ from psi4pe.config.study import Options
 from psi4pe.inference.checks.records import read_checked
 from psi4pe.inference.run import read_run
 from psi4pe.plumbing.files import cache_folder
+from psi4pe.plumbing.scratch import temporary_folder
+from psi4pe.reporting import folder
 from psi4pe.steps import prepare
+
+log = logging.getLogger(__name__)
 
 
 def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Options, cores: int) -> None:
-    check_outdir(outdir)
+    folder.make_ready(outdir, folder.SUMMARY_FILES)
     catalogue, checkpoints = load_catalogue(catalogue_file), outdir / ".checkpoints"
     catalogue.weights(options.subset)  # a mistyped subset shows before any download
     event = load(Event, event_file)
-    with tempfile.TemporaryDirectory(prefix="psi4pe-") as scratch:
-        chain = Chain(catalogue, event.name, Path(scratch, "data.npz"), options, Path(scratch))
+    with temporary_folder() as scratch:
+        chain = Chain(catalogue, event.name, scratch / "data.npz", options, scratch)
         prepare.condition(event_file, cache_folder() / "gwosc", chain.data)
         chain.prepare()
+        log.info("fitting %s", catalogue.name)
         chain.fit(effort := effort_for(event.name, options, checkpoints, cores))
         examined = chain.examine(effort) if options.checks else None
 

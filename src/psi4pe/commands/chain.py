@@ -6,14 +6,9 @@ from pathlib import Path
 
 from psi4pe.config.catalogue import Catalogue
 from psi4pe.config.study import Options
-from psi4pe.errors import InputError, concerning
+from psi4pe.errors import concerning
 from psi4pe.steps import checksums, combine, examine, prepare, sample
 from psi4pe.steps.effort import Effort
-
-
-def check_outdir(outdir: Path) -> None:
-    if outdir.exists() and not outdir.is_dir():
-        raise InputError(f"--outdir {outdir} is a file. Name a folder.")
 
 
 def effort_for(label: str, options: Options, checkpoints: Path, cores: int) -> Effort:

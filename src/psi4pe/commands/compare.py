@@ -1,15 +1,16 @@
 """``psi4pe compare``: the workflow's steps in order, from an event and catalogues to verdicts against black holes."""
 
 import json
+import logging
+import math
 import shutil
-import tempfile
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from psi4pe.commands import named_inputs
-from psi4pe.commands.chain import Chain, check_outdir, effort_for
+from psi4pe.commands.chain import Chain, effort_for
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.catalogue import Catalogue, load_catalogue
 from psi4pe.config.event import Event
@@ -18,10 +19,13 @@ from psi4pe.config.study import ComparisonOptions
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.parallel import meanwhile
+from psi4pe.plumbing.scratch import temporary_folder
+from psi4pe.reporting import folder
 from psi4pe.steps import baseline, combine, examine, prepare, sample
 from psi4pe.steps.effort import Effort
 from psi4pe.waveforms import black_holes
 
+log = logging.getLogger(__name__)
 _USUAL_MODEL = "IMRPhenomTPHM"
 
 
@@ -78,17 +82,17 @@ def compare(
     event_name: str, paths: Sequence[Path], reading: Mapping[str, Any], settings: BlackHoles, outdir: Path,
     options: ComparisonOptions, cores: int, command: str,
 ) -> None:  # fmt: skip
-    check_outdir(outdir)
+    folder.make_ready(outdir, folder.comparison_files([folder.BLACK_HOLES]))
     checkpoints = outdir / ".checkpoints"
 
     def effort(model: str, formalism: str) -> Effort:
         """With the workflow's labels, and so with its seeds."""
         return effort_for(f"{event.name}/{model}/{formalism}", options, checkpoints / model, cores)
 
-    with tempfile.TemporaryDirectory(prefix="psi4pe-") as folder:
-        scratch = Path(folder)
+    with temporary_folder() as scratch:
         event_file = named_inputs.event_file(event_name, scratch, options.priors.total_mass[0])
         event, catalogues = load(Event, event_file), _catalogues(paths, reading, scratch, settings.label)
+        folder.make_ready(outdir, folder.comparison_files(catalogue.name for catalogue in catalogues))
         data, first = scratch / "data" / f"{event.name}.npz", scratch / event.name / settings.label / "strain.npz"
         chains = [Chain(catalogue, event.name, data, options, scratch) for catalogue in catalogues]
         psds = [scratch / "psds.npz"] if options.checks and catalogues else []
@@ -97,16 +101,20 @@ def compare(
             from psi4pe.reporting.comparison import summarise_comparison  # late, since bilby takes seconds to import
         for chain in chains:
             chain.prepare()
+        log.info("fitting black holes, by %s", settings.model)
         with concerning(f"event {event.name}"):
             _fit_black_holes(data, settings, options, effort(settings.label, "strain"), first)
         for chain in chains:
+            log.info("fitting %s", chain.catalogue.name)
             chain.fit(effort(chain.catalogue.name, options.formalism))
         examined = [first.with_suffix(".json")] if options.checks else []
         if options.checks:
+            log.info("checking the fits")
             with concerning(f"event {event.name}"):
                 examine.examine_black_holes(first, data, settings, effort(settings.label, "strain"), examined[0], psds)
             examined += [chain.examine(effort(chain.catalogue.name, options.formalism), psds) for chain in chains]
 
+        log.info("writing the results")
         groups = [(settings.label, "strain", settings.origin)]
         groups += [(catalogue.name, options.formalism, catalogue.description) for catalogue in catalogues]
         subject = subjects.Event.model_validate({"name": event.name, "label": event.label, "groups": groups})
@@ -130,7 +138,7 @@ def _announce(content: Mapping[str, Any], outdir: Path) -> None:
         value, error = (model[key]["comoving"] for key in ("log_bayes_factor", "log_bayes_factor_error"))
         text = "not quoted" if value is None else f"{value:.2f} ± {error:.2f}"
         detail = (
-            f"{first['model']}, {first['effective_draws']:.0f} effective draws"
+            f"{first['model']}, {math.floor(first['effective_draws'])} effective draws"
             if model is first
             else model["waveforms"]
         )

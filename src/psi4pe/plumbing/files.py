@@ -3,22 +3,20 @@
 import hashlib
 import json
 import os
-import shutil
-import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from psi4pe.errors import InputError
+from psi4pe.plumbing.scratch import partial_folder, partial_name
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a scratch name that becomes ``path`` only if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{uuid.uuid4().hex}.partial{path.suffix}")
+    scratch = partial_name(path.parent, path.suffix)
     try:
         yield scratch
         with scratch.open("rb") as written:
@@ -31,14 +29,10 @@ def atomic(path: Path) -> Iterator[Path]:
 @contextmanager
 def all_or_nothing(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder whose files move into ``folder`` only if the block succeeds."""
-    folder.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder))
-    try:
+    with partial_folder(folder) as scratch:
         yield scratch
         for file in sorted(scratch.iterdir()):
             file.replace(folder / file.name)
-    finally:
-        shutil.rmtree(scratch)
 
 
 def write_bytes(path: Path, content: bytes) -> None:

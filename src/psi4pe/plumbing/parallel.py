@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -57,17 +58,20 @@ def meanwhile(call: Callable[[], object], cores: int) -> Iterator[None]:
 @contextmanager
 def _pool(size: int) -> Iterator[ProcessPoolExecutor]:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with ProcessPoolExecutor(size, context, initializer=_end_with_parent) as pool:
+    with ProcessPoolExecutor(size, context, initializer=_start_worker) as pool:
         try:
             yield pool
         except BaseException:  # the others may have hours to go, and their checkpoints keep their work
-            for worker in multiprocessing.active_children():
+            for worker in list(pool._processes.values()):  # its own, and not whatever else the caller has started
                 worker.kill()
             raise
 
 
-def _end_with_parent() -> None:
-    """A worker would otherwise outlive a parent that was killed."""
+def _start_worker() -> None:
+    """Make a worker end when its parent does, and at once when it is told to."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
 
     def watch(parent: multiprocessing.process.BaseProcess) -> None:
         parent.join()
@@ -85,11 +89,12 @@ def progress_bar(label: str, total: int) -> Iterator[Progress]:
         with tqdm(desc=label, total=total, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
             yield lambda done: bar.update(max(0.0, min(done, total - 1e-9) - bar.n))
         return
-    shown = {0}
+    shown = 0
 
     def show(done: float) -> None:
-        if (quarters := int(4 * done / total)) not in shown:
-            shown.add(quarters)
+        nonlocal shown
+        if (quarters := min(4, int(4 * done / total))) > shown:
+            shown = quarters
             print(f"{label}: {25 * quarters}%", file=sys.stderr, flush=True)
 
     yield show

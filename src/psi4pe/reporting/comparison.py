@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from psi4pe.config.arguments import Data, Folder, Psds
 from psi4pe.detector.network import read_data
 from psi4pe.inference.run import Run, read_runs
-from psi4pe.plumbing.files import all_or_nothing, write_json
+from psi4pe.plumbing.files import write_json
 from psi4pe.plumbing.parallel import workers
 from psi4pe.reporting import (
     bilby_result,
@@ -17,6 +17,7 @@ from psi4pe.reporting import (
     drawings,
     event_figures,
     event_tables,
+    folder,
     marks,
     names,
     report,
@@ -25,11 +26,17 @@ from psi4pe.reporting import (
 from psi4pe.reporting.fitted import Fitted, coherence_findings, event_state, fit_findings, models_of
 from psi4pe.reporting.subjects import Event, Examined, MemberRuns, Models, OneEvent, named
 
-BLACK_HOLES = "black-holes"
-
 
 def _black_holes(run: Run) -> dict[str, Any]:
-    keys = ("log_bayes_factor", "log_bayes_factor_error", "max_log_likelihood", "quantiles", "warnings", "provenance")
+    keys: tuple[str, ...] = (
+        "log_bayes_factor",
+        "log_bayes_factor_error",
+        "max_log_likelihood",
+        "quantiles",
+        "warnings",
+        "provenance",
+    )
+    keys += ("effective_samples",)
     summary = bilby_result.summary_of(run, {})
     entry = {key: summary[key] for key in keys} | {"best_fit": run.best_fit, "caveat": marks.caveat(run)}
     if run.info.get("refusal"):
@@ -68,7 +75,7 @@ def summarise_comparison(
     warnings, state = report.warnings_on(event, models, examined, [*meta["findings"], *findings]), event_state(fitted)
     for each in fitted:
         each.run.info["findings"] += [*coherence_findings(fitted), *fit_findings(each)]
-    named_models = {BLACK_HOLES: fitted[0]} | {each.group.catalogue: each for each in fitted[1:]}
+    named_models = {folder.BLACK_HOLES: fitted[0]} | {each.group.catalogue: each for each in fitted[1:]}
     found = {each.group.catalogue: budget.verdict_of(each, fitted[0]) for each in fitted[1:]}
     content = {
         "format_version": 1,
@@ -82,9 +89,9 @@ def summarise_comparison(
         "coherence": state,
         "warnings": warnings,
     }
-    with all_or_nothing(output) as scratch:
+    with folder.replacing(output) as scratch:
         page = report.page_of(models, members, examined, data, psds, event, warnings, command)
-        calls: list[Callable[[], object]] = [partial(page.write, scratch / "report.html")]
+        calls: list[Callable[[], object]] = [partial(page.write, scratch / folder.PAGE)]
         for name, (_, group, run, _) in (pair for pair in named_models.items() if not pair[1].run.info.get("refusal")):
             about = {"waveforms": group.waveforms, "data": event.label, "formalism": group.formalism}
             footer = [f"Data: {event.label}. Waveforms: {group.waveforms}."]
@@ -102,4 +109,4 @@ def summarise_comparison(
         calls.append(partial(check_tables.table_detectors, models, examined, events, scratch / "detectors.csv"))
         with workers(min(cores, 1 + len(fitted))) as pool:
             pool(calls)
-        write_json(scratch / "comparison.json", content)
+        write_json(scratch / folder.COMPARISON, content)

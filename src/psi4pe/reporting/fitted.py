@@ -101,11 +101,12 @@ def _coherence_finding(found: Coherence) -> str:
 
 def _residual_finding(found: Residual) -> str:
     (start, end), (low, high) = found.times, found.band
-    excess = listed([f"{number(value, 'z.0f')} in {name}" for name, value in found.excess.items()])
+    # A detector that has less power there than its noise usually does has nothing left over.
+    excess = listed([f"{max(value, 0.0):.0f} in {name}" for name, value in found.excess.items()])
     return (
         f"poor-fit: the data less the best fit are unlike the noise around them ({chance(found.p_value)}). From "
         f"{number(start, '+z.2f')} to {number(end, '+z.2f')} s and {low:.0f} to {high:.0f} Hz, the squared SNR "
-        f"left over is {excess}."
+        f"left over, beyond the noise's, is {excess}."
     )
 
 

@@ -5,10 +5,10 @@ Here each (sources, numba version, processor) has its own folder. A process that
 compiles into a private one and publishes it with one rename; a published folder is only read.
 """
 
+import logging
 import os
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,9 @@ from llvmlite import binding
 
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.provenance import digest
+from psi4pe.plumbing.scratch import partial_name
+
+log = logging.getLogger(__name__)
 
 # No reference counting: kernels allocate nothing, and counting would cost as much as they do.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
@@ -46,9 +49,10 @@ class Kernel:
         if published.is_dir() and os.access(published, os.W_OK):
             self._compile(signature, published)
             return
+        log.info("compiling the likelihood's %s, which is kept for later runs", self._name)
         try:
-            root.mkdir(parents=True, exist_ok=True)
-            private = Path(tempfile.mkdtemp(prefix=".building-", dir=root))
+            private = partial_name(root)
+            private.mkdir(parents=True)
         except OSError:  # a read-only home: compile for this process alone
             self._dispatcher.compile(signature)
             return

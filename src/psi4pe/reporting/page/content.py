@@ -3,7 +3,6 @@
 import base64
 import json
 import math
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -15,6 +14,7 @@ import numpy as np
 from psi4pe.detector.network import Network
 from psi4pe.inference.run import read_runs
 from psi4pe.plumbing.files import write_text
+from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.reporting import budget, check_tables, marks, names
 from psi4pe.reporting.budget import Verdict
 from psi4pe.reporting.drawings import Trace
@@ -29,8 +29,8 @@ _MOST_DRAWN = 6
 
 
 def _image(description: str, draw: figures.Drawing) -> Image:
-    with tempfile.TemporaryDirectory() as folder:
-        draw(file := Path(folder, "figure.png"))
+    with temporary_folder() as folder:
+        draw(file := folder / "figure.png")
         return Image(description, base64.b64encode(file.read_bytes()).decode())
 
 

@@ -1,0 +1,133 @@
+"""An output folder holds one analysis. A new one replaces the files that psi4pe wrote there, and no others.
+
+A hidden file lists them, with the start of each one's SHA-256. The page is known by its own tag instead, since it
+quotes the command. In a folder with no list, the results themselves show what psi4pe wrote beside them.
+"""
+
+import itertools
+import json
+import re
+import shutil
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from psi4pe.errors import InputError, warn_all
+from psi4pe.plumbing import scratch
+from psi4pe.plumbing.files import sha256, write_json
+
+SUMMARY, COMPARISON, PAGE = "summary.json", "comparison.json", "report.html"
+BLACK_HOLES = "black-holes"
+LIST = ".psi4pe-files.json"
+_TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters")
+SUMMARY_FILES = (SUMMARY, "psi4pe_result.json", "corner.png", "best_fit.png")
+
+
+def comparison_files(models: Iterable[str]) -> list[str]:
+    """The names of all that a comparison of these models may write."""
+    tables = [f"{table}.{suffix}" for table in _TABLES for suffix in ("csv", "md", "tex", "html")]
+    own = [f"{model}_{ending}" for model in models for ending in ("result.json", "corner.png")]
+    return [COMPARISON, PAGE, "best_fit.png", "best_fit.pdf", *tables, *own]
+
+
+def _stamp(file: Path) -> str:
+    return sha256(file)[:16]
+
+
+def _json(file: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(file.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def _is_our_page(file: Path) -> bool:
+    with file.open("rb") as page:
+        return b'<meta name="psi4pe-format-version"' in page.read(1000)
+
+
+def _is_our_result(file: Path) -> bool:
+    """Under the name that it was given: a renamed copy is the user's."""
+    result = _json(file)
+    details = result.get("meta_data")
+    return isinstance(details, dict) and "psi4pe" in details and f"{result.get('label')}_result.json" == file.name
+
+
+def _inferred(folder: Path) -> list[str]:
+    """The names that psi4pe wrote in a folder that has no list, as those of earlier releases have not."""
+    results = [file for file in folder.glob("*_result.json") if "~" not in file.name and _is_our_result(file)]
+    models = [file.name.removesuffix("_result.json") for file in results]
+    names = []
+    if "psi4pe" in models:
+        names += SUMMARY_FILES
+    if BLACK_HOLES in models or {"format_version", "verdicts"} <= set(_json(folder / COMPARISON)):
+        names += comparison_files(models)
+    return names
+
+
+def _sorted_out(folder: Path) -> tuple[list[str], list[str]]:
+    """The files in ``folder`` that are as psi4pe wrote them, and those of its files that were edited since."""
+    stamps = _json(folder / LIST).get("files")
+    if not isinstance(stamps, dict):
+        stamps = dict.fromkeys(_inferred(folder))
+    ours: list[str] = []
+    edited: list[str] = []
+    for file in sorted(folder.iterdir()):
+        if file.name not in stamps or not file.is_file():
+            continue
+        is_intact = _is_our_page(file) if file.name == PAGE else stamps[file.name] in (None, _stamp(file))
+        (ours if is_intact else edited).append(file.name)
+    return ours, edited
+
+
+def _clear_unfinished(folder: Path) -> None:
+    """What a killed command left. Earlier releases named no owner, so theirs are known by what they hold."""
+    scratch.sweep(folder)
+    for path in folder.iterdir():
+        if re.fullmatch(r"\.partial-[a-z0-9_]{8}", path.name) and path.is_dir() and not path.is_symlink():
+            names = [file.name for file in path.iterdir() if ".partial" not in file.name]
+            models = [name.rsplit("_", 1)[0] for name in names]
+            if set(names) <= {*SUMMARY_FILES, *comparison_files(models)}:
+                shutil.rmtree(path)
+
+
+def make_ready(folder: Path, names: Collection[str]) -> None:
+    """Raise unless files of these names can go into ``folder`` with no harm to any that is not psi4pe's."""
+    if not folder.exists():
+        return
+    if not folder.is_dir():
+        raise InputError(f"--outdir {folder} is a file. Name a folder.")
+    ours, edited = _sorted_out(folder)
+    if in_the_way := [name for name in names if (folder / name).exists() and name not in (*ours, *edited)]:
+        raise InputError(
+            f"{folder} holds {', '.join(in_the_way)}, which psi4pe did not write and would overwrite. Move that away, "
+            "or name another --outdir. Nothing was changed."
+        )
+    _clear_unfinished(folder)
+
+
+def _set_aside(file: Path) -> str:
+    """Rename a file out of the way, and return its new name."""
+    names = (f"{file.stem}.edited-{number}{file.suffix}" for number in itertools.count(1))
+    return file.rename(next(file.with_name(name) for name in names if not file.with_name(name).exists())).name
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Yield a scratch folder. If the block succeeds, its files replace the analysis in ``folder``."""
+    with scratch.partial_folder(folder) as fresh:
+        yield fresh
+        stamps = {file.name: None if file.name == PAGE else _stamp(file) for file in sorted(fresh.iterdir())}
+        make_ready(folder, stamps)
+        ours, edited = _sorted_out(folder)
+        # A kill in between leaves no file of ours unlisted, and no summary beside another analysis' files.
+        for name in sorted(ours, key=lambda name: name not in (SUMMARY, COMPARISON)):
+            (folder / name).unlink()
+        kept = [_set_aside(folder / name) if name in stamps else name for name in edited]
+        write_json(folder / LIST, {"format_version": 1, "files": stamps})
+        for name in sorted(stamps, key=lambda name: name in (SUMMARY, COMPARISON)):
+            (fresh / name).replace(folder / name)
+    if kept:
+        warn_all([f"earlier-results: {folder} keeps {', '.join(kept)} from an earlier analysis, as you edited that."])
