@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import bilby
@@ -43,6 +44,31 @@ def _exact_psd(frequencies: Real, psd: Real) -> PowerSpectralDensity:
     return PowerSpectralDensity(frequency_array=frequencies, psd_array=np.minimum(psd, 1e100))
 
 
+@dataclass(frozen=True)
+class _Source:
+    """A method of this can be pickled, as bilby's ``npool`` needs, where a closure cannot."""
+
+    template: Template
+    band: tuple[float, float]
+
+    def polarisations(
+        self,
+        frequency_array: Real,
+        total_mass: float,
+        luminosity_distance: float,
+        theta_jn: float,
+        phase: float,
+        **_: Any,
+    ) -> dict[str, Complex]:
+        step, nyquist = float(frequency_array[1]), float(frequency_array[-1])
+        if frequency_array[0] != 0 or abs(step * (len(frequency_array) - 1) / nyquist - 1) > 1e-9:
+            raise InputError("a ψ4 source needs every frequency from zero to the Nyquist frequency.")
+        grid = Grid(1 / step, 2 * nyquist, (self.band[0], min(self.band[1], nyquist)))
+        both = np.zeros((2, len(frequency_array)), complex)
+        both[:, grid.bins] = self.template.polarisations(grid, total_mass, luminosity_distance, theta_jn, phase)
+        return {"plus": both[0], "cross": both[1]}
+
+
 def source_model(
     modes: Modes,
     model: str = "psi4",
@@ -54,25 +80,7 @@ def source_model(
 
     It is zero outside ``band``. The frequency array must reach the data's Nyquist frequency.
     """
-    template = Template(modes, model, cutoff_m_omega)
-
-    def source(
-        frequency_array: Real,
-        total_mass: float,
-        luminosity_distance: float,
-        theta_jn: float,
-        phase: float,
-        **_: Any,
-    ) -> dict[str, Complex]:
-        step, nyquist = float(frequency_array[1]), float(frequency_array[-1])
-        if frequency_array[0] != 0 or abs(step * (len(frequency_array) - 1) / nyquist - 1) > 1e-9:
-            raise InputError("a ψ4 source needs every frequency from zero to the Nyquist frequency.")
-        grid = Grid(1 / step, 2 * nyquist, (band[0], min(band[1], nyquist)))
-        both = np.zeros((2, len(frequency_array)), complex)
-        both[:, grid.bins] = template.polarisations(grid, total_mass, luminosity_distance, theta_jn, phase)
-        return {"plus": both[0], "cross": both[1]}
-
-    return source
+    return _Source(Template(modes, model, cutoff_m_omega), band).polarisations
 
 
 def waveform_generator(

@@ -1,9 +1,11 @@
 """Two amendments to Snakemake's SLURM executor, which has no setting for either.
 
-It waits for ever for a job that squeue no longer lists, and it forgets its jobs if a query fails.
+It waits for ever for a job that squeue no longer lists, or that is on another cluster, and it forgets its jobs if a
+query fails.
 And it counts a time-out as a failure, even where the job's checkpoints have moved on.
 """
 
+import shlex
 import sys
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -28,15 +30,37 @@ def _check_active_jobs(executor: Any, active_jobs: list[Any]) -> AsyncIterator[A
     return _check(executor, active_jobs)
 
 
+def _cluster_of(job: Any) -> str:
+    """The cluster that a job was sent to, as the executor reads it; empty for the local one."""
+    return str(
+        job.resources.get("cluster") or job.resources.get("clusters") or job.resources.get("slurm_cluster") or ""
+    )
+
+
+async def _ask_squeue(command: str, logger: Any) -> tuple[dict[str, str], float]:
+    """The states of the watched jobs. squeue answers for one cluster unless it is told of others."""
+    states: dict[str, str] = {}
+    seconds = 0.0
+    for cluster in sorted({_cluster_of(each.job) for each in _watched}):
+        where = f" --clusters={shlex.quote(cluster)}" if cluster else ""
+        listed, duration = await _query(f"{command} --all{where}", logger)  # hidden partitions too
+        if listed is None:
+            continue  # the executor keeps a job that is not in the answer, and asks again
+        seconds += duration
+        for each in (each for each in _watched if _cluster_of(each.job) == cluster):
+            # Clusters number their jobs independently, and an array's waiting tasks are not listed by their own ids.
+            number = each.external_jobid
+            states |= {key: listed[key] for key in (number, number.partition("_")[0]) if key in listed}
+            if number.isdigit():
+                states.setdefault(number, "UNKNOWN")  # it has ended; Snakemake then looks for its output
+    return states, seconds
+
+
 async def _query_job_status(command: str, logger: Any) -> tuple[dict[str, str], float]:
-    by_squeue = command.startswith("squeue")
-    states, seconds = await _query(command + " --all" * by_squeue, logger)  # hidden partitions too
+    states, seconds = await (_ask_squeue if command.startswith("squeue") else _query)(command, logger)
     if states is None:
-        return {}, 0.0  # the executor keeps a job that is not in the answer, and asks again
+        return {}, 0.0
     for each in _watched:
-        # squeue lists neither another cluster's jobs nor an array's waiting tasks by their own ids.
-        if by_squeue and each.external_jobid.isdigit() and not each.job.resources.get("clusters"):
-            states.setdefault(each.external_jobid, "UNKNOWN")  # it has ended; Snakemake then looks for its output
         if states.get(each.external_jobid) in ("TIMEOUT", "UNKNOWN") and not each.job.is_group():
             _allow_another_attempt(each.job)
     return states, seconds
