@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from psi4pe.config import conditions
 from psi4pe.config.base import FreeName, Name, Number, Positive, Section
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
+from psi4pe.config.parameter_names import check_name
 from psi4pe.config.reading import ParameterValue, Reading
 from psi4pe.config.subset import Parameters, Subset, cells, swapped
 from psi4pe.errors import InputError, concerning, suggestion
@@ -20,10 +21,6 @@ MAX_SIMULATIONS = 100_000
 # Parameters from which table rows are derived.
 _FRACTIONS = ("mass_fraction_1", "mass_fraction_2", "final_mass_fraction")
 KNOWN_PARAMETERS = ("mass_mu", "mass_ratio", *_FRACTIONS, "final_spin", "omega_1", "omega_2")
-_RESERVED = re.compile(
-    r"total_mass|luminosity_distance|theta_jn|phase|azimuth|ra|dec|psi|geocent_time|redshift|inclination"
-    r"|boson_mass|simulation.*|log_(likelihood|prior)|network_.*_snr|.*_source"
-)
 _LISTS = ("modes", "columns", "time_range", "radii", "other_resolutions")
 Weight = Annotated[Number, Field(ge=0)]
 
@@ -56,10 +53,7 @@ class Defaults(Reading):
         if len(parameters) < len(given):
             raise ValueError("two parameters differ only in letter case")
         for name, value in parameters.items():
-            if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
-                raise ValueError(f"'{name}' cannot name a parameter; use letters, digits and _, starting with a letter")
-            if _RESERVED.fullmatch(name):
-                raise ValueError(f"'{name}' is a name that the posterior uses already; choose another")
+            check_name(name)
             if name in KNOWN_PARAMETERS and isinstance(value, str):
                 raise ValueError(f"{name} must be a number, not '{value}'")
             if name in _FRACTIONS and not 0 < float(value) < 1.2:

@@ -20,14 +20,17 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.files import all_or_nothing, atomic, write_json
-from psi4pe.reporting import drawings, marks, names
+from psi4pe.reporting import drawings, folder, marks, names
 from psi4pe.reporting.fitted import Fitted, coherence_findings
 from psi4pe.reporting.subjects import Group, Models, OneEvent, Runs, Sources
+
+# In version 1, the column inclination was folded.
+_FORMAT_VERSION = 2
 
 
 def _evidence(run: Run) -> dict[str, Any]:
     keys = ("log_bayes_factor", "log_bayes_factor_error", "max_log_likelihood")
-    return {"format_version": 1} | {key: getattr(run, key) for key in keys}
+    return {key: getattr(run, key) for key in keys} | {"effective_samples": names.effective_samples(run)}
 
 
 def _mass_ratio_prior(run: Run) -> bilby.core.prior.Prior:
@@ -38,28 +41,61 @@ def _mass_ratio_prior(run: Run) -> bilby.core.prior.Prior:
     return bilby.core.prior.WeightedDiscreteValues(list(values), list(weights), name="mass_ratio")
 
 
+def _sampler(run: Run) -> str:
+    model = run.info["provenance"]["settings"].get("black_holes")
+    if run.info.get("engine") == "adaptive":
+        return "importance"
+    return "prior-draws" if model and model["route"] == "fast" else "dynesty"
+
+
+def _priors(run: Run, gps: float) -> bilby.core.prior.PriorDict:
+    """Of the parameters that were sampled."""
+    settings = run.info["provenance"]["settings"]
+    priors = simulation_priors(Priors(**settings["priors"]), gps)
+    if ratio := settings.get("mass_ratio_prior"):
+        model = settings["black_holes"]
+        max_spin = model["max_spin"] if model["spins"] == "precessing" else 0.0
+        azimuths = ("phi_1", "phi_2") if _sampler(run) == "prior-draws" else ("phi_12", "phi_jl")
+        own = black_hole_priors(MassRatioPrior(**ratio), max_spin, azimuths)
+        priors.update({name: prior for name, prior in own.items() if not isinstance(prior, float)})
+    return priors
+
+
+def _posterior(run: Run) -> pd.DataFrame:
+    """pesummary takes ``inclination`` for ``iota``, so the tables' folded one has another name here."""
+    posterior = pd.DataFrame(run.samples)
+    posterior["folded_inclination"] = posterior["inclination"]
+    posterior["inclination"] = posterior.get("iota", posterior["theta_jn"])
+    return posterior
+
+
+def _likelihood(run: Run) -> dict[str, Any]:
+    """pesummary drops the evidences of a result that lacks this. It prefers each sample's own reference frequency."""
+    arguments = {}
+    if model := run.info["provenance"]["settings"].get("black_holes"):
+        arguments["waveform_approximant"] = model["model"]
+    if "reference_frequency" in run.samples:
+        arguments["reference_frequency"] = float(np.median(run.samples["reference_frequency"]))
+    return {"waveform_arguments": arguments}
+
+
 def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> Path:
     """``run`` is a combined one. bilby's own evidence fields are those under the comoving prior."""
-    provenance = run.info["provenance"]
-    priors = simulation_priors(Priors(**provenance["settings"]["priors"]), gps)
-    if ratio := provenance["settings"].get("mass_ratio_prior"):
-        model = provenance["settings"]["black_holes"]
-        own = black_hole_priors(MassRatioPrior(**ratio), model["max_spin"] * (model["spins"] == "precessing"))
-        priors.update({name: prior for name, prior in own.items() if not isinstance(prior, float)})
-    posterior = pd.DataFrame(run.samples)
+    provenance, priors, posterior = run.info["provenance"], _priors(run, gps), _posterior(run)
     posterior["log_prior"] = priors.ln_prob({name: run.samples[name] for name in priors}, axis=0)
     searched = dict(priors)
     if "mass_ratio" not in priors:
         priors["mass_ratio"], posterior["mass_ratio"] = _mass_ratio_prior(run), posterior.get("mass_ratio", np.nan)
     if (truth := description.get("truth")) and len(ratios := run.info.get("mass_ratios", ())) == 1:
         truth = {"mass_ratio": ratios[0][0]} | truth
-    details = _evidence(run) | {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
+    details = {"format_version": _FORMAT_VERSION} | _evidence(run)
+    details |= {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
     if "black_holes" in provenance["settings"]:
         details |= {"effective_draws": names.effective_draws(run), "caveat": marks.caveat(run)}
     result = bilby.result.Result(
         label=path.name.removesuffix("_result.json"),
         outdir=".",
-        sampler="importance" if run.info.get("engine") == "adaptive" else "dynesty",
+        sampler=_sampler(run),
         search_parameter_keys=list(searched),
         fixed_parameter_keys=[],
         constraint_parameter_keys=[],
@@ -71,7 +107,7 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
         log_noise_evidence=log_noise_evidence,
         use_ratio=True,
         injection_parameters=truth,
-        meta_data={"psi4pe": details | dict(description)},
+        meta_data={"psi4pe": details | dict(description), "likelihood": _likelihood(run)},
         parameter_labels=[prior.latex_label for prior in searched.values()],
         parameter_labels_with_unit=[prior.latex_label_with_unit for prior in searched.values()],
     )
@@ -105,7 +141,9 @@ def export_injections(runs: Runs, sources: Sources, output: Folder) -> None:
 
 def summary_of(run: Run, members: Mapping[str, Run]) -> dict[str, Any]:
     quoted = names.quoted(run, (*names.SAMPLED, *names.TABULATED, "mass_1", "mass_2"))
-    return _evidence(run) | {
+    return {
+        "format_version": 1,
+        **_evidence(run),
         "quantiles": {name: np.quantile(run.samples[name], [0.05, 0.5, 0.95]).tolist() for name in quoted},
         "best_fit": {"simulation": run.info["best_member"], **run.best_fit},
         "simulations": {
@@ -137,8 +175,8 @@ def summarise(
     summary = summary_of(run, read_runs(members)) | checked.model_dump(mode="json", include={"coherence", "residual"})
     footer = [f"Data: {origins['data']}. Waveforms: {origins['waveforms']}, as {names.FORMALISMS[formalism]}."]
     fits = [(f"best fit ({run.info['best_member']})", formalism, "-", run)]
-    with all_or_nothing(output) as scratch:
+    with folder.replacing(output) as scratch:
         write_result(scratch / "psi4pe_result.json", run, network.gps, network.log_noise_evidence, origins)
         drawings.draw_corner(scratch / "corner.png", run, network.gps, footer)
         drawings.draw_fits(scratch / "best_fit.png", network, fits, footer, pdf=False)
-        write_json(scratch / "summary.json", summary | origins)
+        write_json(scratch / folder.SUMMARY, summary | origins)

@@ -1,5 +1,6 @@
 """How models and parameters are called in tables and on axes."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -59,6 +60,13 @@ def quoted(run: Run, wanted: Iterable[str]) -> list[str]:
     """Those parameters that every sample has a number for."""
     numeric = (name for name in wanted if name in run.samples and run.samples[name].dtype.kind == "f")
     return [name for name in numeric if np.isfinite(run.samples[name]).all()]
+
+
+def effective_samples(run: Run) -> int:
+    """How many independent samples a posterior is worth. Those of a catalogue all are; black holes' share draws."""
+    count = len(run.samples["total_mass"])
+    is_binary = "black_holes" in run.info["provenance"]["settings"]
+    return min(count, math.floor(effective_draws(run))) if is_binary else count
 
 
 def effective_draws(run: Run) -> float:

@@ -113,10 +113,11 @@ class Contents:
 
     def of_model(self, baseline: BlackHoles) -> str:
         """Of a surrogate's data file. A model that cannot run as configured is refused here."""
-        from psi4pe.waveforms import black_holes
+        from psi4pe.waveforms import black_holes, surrogates
 
         black_holes.check_model(baseline)
-        if not black_holes.is_surrogate(baseline):
+        if not surrogates.surrogate_of(baseline.model):
             return digest()
         listed = self._of_downloads(baseline.data_file) if baseline.data_file else []
-        return digest(listed or [of_file(black_holes.surrogate_file(baseline))])
+        file = None if listed else surrogates.data_file(baseline)
+        return digest([of_file(file)] if file else listed)

@@ -1,5 +1,6 @@
 """From members' runs to models: a whole catalogue, a subset, or a black-hole prior."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -65,12 +66,13 @@ def combine_black_holes(members: Members, data: Data, black_holes: Baseline, see
         run = combination.combine(runs, weights, binaries, derived_seed(seed, name), drawn=True)
         effective, needed = min(run.info["effective_members"].values()), black_holes.least_effective_draws
         refusal = (
-            f"not quoted: only {effective:.1f} of {len(weights)} draws are effective, and "
+            f"not quoted: only {math.floor(effective)} of {len(weights)} draws are effective, and "
             f"{needed:g} are needed. Raise draws, or use route: bilby."
         )
         fit = network.whitened_signal(drawn_template(black_holes, binaries[run.info["best_member"]]), run.best_fit)
         run.info["provenance"]["settings"] = run.info["provenance"]["settings"] | {
-            "black_holes": black_holes.model_dump(mode="json")
+            "black_holes": black_holes.model_dump(mode="json"),
+            "mass_ratio_prior": prior.model_dump(),
         }
         run.info["findings"] += combination.thinness(run.info["effective_members"]["comoving"], "draws")
         results[name] = run.with_fit(fit, network.whitened).noting(refusal=refusal if effective < needed else "")

@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
+
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Cutoffs, Data, Expected, Numbers, Output
 from psi4pe.config.black_holes import MassRatioPrior
 from psi4pe.config.catalogue import load_catalogue
@@ -12,13 +14,15 @@ from psi4pe.config.models import FORMALISM_MODELS, Formalism, Model
 from psi4pe.config.settings import Survey
 from psi4pe.detector.network import read_data
 from psi4pe.errors import InputError
-from psi4pe.inference.evidence.edges import piled_up
+from psi4pe.inference.evidence.derived import with_derived
+from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
 from psi4pe.inference.evidence.members import refinement
 from psi4pe.inference.run import read_runs, write_runs
 from psi4pe.plumbing import store
 from psi4pe.steps.checksums import confirm, of_weights, subset_of
 from psi4pe.steps.effort import Effort
 from psi4pe.steps.templates import drawn_template, member_template, read_template, template_as_in
+from psi4pe.waveforms.template import Template
 
 _Runs = Annotated[Sequence[Path], "Every batch of runs."]
 _Survey = Annotated[Survey | None, "As in a study; default: full runs, which need no refinement."]
@@ -116,13 +120,18 @@ def sample_with_bilby(
 ) -> None:
     """Sample all the parameters of a black-hole model with plain bilby."""
     from psi4pe.inference.bilby_engine import reference
+    from psi4pe.waveforms.black_holes import stand_in
 
     (network, meta), priors = read_data(data), effort.priors
     analysis, name = effort.on(network), f"{mass_ratio.uniform_in}-{mass_ratio.minimum:.4f}".replace("Q", "inverse")
     settings, checkpoint = analysis.seeded(name, effort.nlive), analysis.checkpoint(name)
     run = reference.sample_black_holes(black_holes, mass_ratio, network, priors, settings, checkpoint)
     described = {"black_holes": black_holes.model_dump(mode="json"), "mass_ratio_prior": mass_ratio.model_dump()}
-    run = analysis.described(run, piled_up(run, priors, network.gps), **described)
+    derived = with_derived(run.samples, {})
+    typical = Template(stand_in(*(float(np.median(derived[name])) for name in ("mass_ratio", "chi_eff"))), "strain")
+    findings = piled_up(run, priors, network.gps, MASS_AND_DISTANCE)
+    findings += time_findings(run, typical, network, priors, settings.seed)
+    run = analysis.described(run, findings, **described)
     write_runs(output, {mass_ratio.label: run.noting(inputs=meta["inputs"])})
 
 

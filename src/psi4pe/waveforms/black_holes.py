@@ -1,9 +1,7 @@
 """Strain modes of quasi-circular black holes from LALSimulation, and draws from their prior."""
 
 import math
-import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import lal
 import lalsimulation
@@ -12,22 +10,16 @@ import numpy as np
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import ramp
+from psi4pe.waveforms import surrogates
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
-# By names in lower case, since LAL takes them in any.
-SURROGATE_FILES = {"nrsur7dq4": "NRSur7dq4_v1.0.h5", "nrsur7dq2": "NRSur7dq2.h5"}
-# (smallest mass ratio, largest spin) for which each surrogate may be evaluated.
-_SURROGATE_LIMITS = {"nrsur7dq4": (1 / 6, 0.99), "nrsur7dq2": (1 / 2, 0.8), "nrhybsur3dq8": (1 / 6, 0.8)}
+# These models' modes are a quarter turn about z from those that LAL's own polarisations imply.
+_TURNED = ("eobnrv2", "eobnrv2hm")
 _NOMINAL_MASS = 100.0
 _BEFORE_PEAK, _AFTER_PEAK = 2500.0, 120.0
 # The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
 _REFERENCE, _LATEST_START = 0.028, 0.009
-
-
-def is_surrogate(settings: BlackHoles) -> bool:
-    """One of fixed length, with a data file that psi4pe looks for."""
-    return settings.model.lower() in SURROGATE_FILES
 
 
 def _approximant(model: str) -> int:
@@ -43,7 +35,8 @@ def coverage(model: str) -> tuple[float, float, str]:
         support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(_approximant(model))
     except RuntimeError:
         raise InputError(f"LALSimulation knows the name '{model}', but does not implement that model.") from None
-    least_ratio, top_spin = _SURROGATE_LIMITS.get(model.lower(), (1 / 6, 0.99))
+    surrogate = surrogates.surrogate_of(model)
+    least_ratio, top_spin = surrogate.usual if surrogate else (1 / 6, 0.99)
     if support == lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN:
         return least_ratio, top_spin, "aligned"
     return least_ratio, top_spin * (support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN), "precessing"
@@ -55,41 +48,15 @@ def check_model(settings: BlackHoles) -> int:
     if settings.max_spin > 0 and not (any_spin and spins in ("precessing", settings.spins)):
         remedy = "set spins: aligned or max_spin: 0" if any_spin else "set max_spin: 0"
         raise InputError(f"{settings.model} has no {settings.spins} spins. Choose a model that has, or {remedy}.")
-    if is_surrogate(settings):
-        least_ratio, top_spin = _SURROGATE_LIMITS[settings.model.lower()]
-        if settings.max_spin > top_spin or any(p.minimum < least_ratio - 1e-3 for p in settings.mass_ratio_priors):
-            raise InputError(
-                f"{settings.model} covers mass ratios down to {least_ratio:.3g} and spins up to {top_spin}. "
-                "Narrow mass_ratio_priors and max_spin."
-            )
+    surrogates.check_limits(settings)
     return _approximant(settings.model)
 
 
 def prepare(settings: BlackHoles) -> int:
     """Check the model, point LAL at its data, and return its number."""
     approximant = check_model(settings)
-    if is_surrogate(settings):
-        folder = str(surrogate_file(settings).parent)
-        os.environ["LAL_DATA_PATH"] = os.pathsep.join(dict.fromkeys([folder, *_lal_data_path()]))
+    surrogates.point_lal_at_data(settings)
     return approximant
-
-
-def _lal_data_path() -> list[str]:
-    return [folder for folder in os.environ.get("LAL_DATA_PATH", "").split(os.pathsep) if folder]
-
-
-def surrogate_file(settings: BlackHoles) -> Path:
-    name = SURROGATE_FILES[settings.model.lower()]
-    candidates = [settings.data_file] if settings.data_file else [Path(f) / name for f in _lal_data_path()]
-    for candidate in candidates:
-        if candidate.is_file() and candidate.name == name:
-            return candidate
-    origin = " (Zenodo record 14999310)" if name.startswith("NRSur7dq4") else ""
-    raise InputError(
-        f"{settings.model} needs its data file, under the name {name}{origin}; looked for "
-        f"{', '.join(map(str, candidates)) or 'it on an empty LAL_DATA_PATH'}. Put it there, set data_file, "
-        "or name another model such as IMRPhenomTPHM."
-    )
 
 
 def draw(settings: BlackHoles, seed: int, number: int) -> dict[str, float]:
@@ -125,12 +92,10 @@ def _lal_modes(
     """r h / M on the model's own time axis. ``start`` and ``reference`` are M f of the (2,2) mode."""
     approximant, seconds = prepare(settings), _NOMINAL_MASS * SOLAR_MASS_SECONDS
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
-    options = lal.CreateDict()
-    lal.DictInsertUINT4Value(options, "unlimited_extrapolation", 1)  # prepare() has set the limits
     try:
         first = node = lalsimulation.SimInspiralChooseTDModes(
             0.0, step * seconds, primary, q * primary, *spins, start / seconds, reference / seconds,
-            seconds * lal.C_SI, options, settings.l_max or 8, approximant,
+            seconds * lal.C_SI, lal.CreateDict(), settings.l_max or 8, approximant,
         )  # fmt: skip
     except RuntimeError as error:
         raise InputError(
@@ -145,6 +110,8 @@ def _lal_modes(
         node = node.next
     if min(m for _, m in found) >= 0:  # some models with aligned spins leave the mirror modes out
         found |= {(ell, -m): (-1) ** ell * values.conj() for (ell, m), values in found.items() if m}
+    if settings.model.lower() in _TURNED:
+        found = {(ell, m): (-1j) ** m * values for (ell, m), values in found.items()}
     indices = tuple(sorted(found))
     values = np.array([found[index] for index in indices])
     if not np.isfinite(values).all():
@@ -155,13 +122,21 @@ def _lal_modes(
 def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
     """r h / M at steps of M, tapered. Spins are defined where the model starts."""
     q, before_peak = binary["mass_ratio"], settings.before_peak or _BEFORE_PEAK
-    start = 0.0 if is_surrogate(settings) else starting_frequency(q, before_peak)
+    start = 0.0 if surrogates.has_fixed_length(settings) else starting_frequency(q, before_peak)
     modes = _lal_modes(settings, q, spin_components(binary), start, start, 1.0)
     times = np.arange(len(modes.times), dtype=float) - modes.amplitude.argmax()
     kept = (times >= -before_peak) & (times <= _AFTER_PEAK)
     times = times[kept]
     window = ramp(times, times[0], 0.85 * times[0]) * ramp(times, times[-1], 0.75 * times[-1])
     return Modes(times, modes.indices, modes.values[:, kept] * window, "strain")
+
+
+def stand_in(mass_ratio: float, chi_eff: float) -> Modes:
+    """IMRPhenomTHM's l = 2 modes with equal, aligned spins: one waveform that fits as a posterior's do."""
+    settings = BlackHoles.model_construct(model="IMRPhenomTHM", spins="aligned", l_max=2, before_peak=1500.0)
+    spins = {"a": chi_eff, "tilt": 0.0, "phi": 0.0}  # a tilt of π would leave a trace in the plane
+    binary = {f"{name}_{body}": value for name, value in spins.items() for body in "12"}
+    return strain_modes(settings, binary | {"mass_ratio": mass_ratio})
 
 
 def takes_coarse_steps(settings: BlackHoles) -> bool:
@@ -177,7 +152,7 @@ def modes_in_band(
         lowest, room = 0.0, min(room, settings.before_peak)
     start = min(max(0.88 * lowest, starting_frequency(q, room)), _LATEST_START)
     reference = _REFERENCE if takes_coarse_steps(settings) else start  # those models define spins at their start
-    if is_surrogate(settings):  # a fixed length, which is cut to size below
+    if surrogates.has_fixed_length(settings):  # it is cut to size below
         start, room = 0.0, min(room, (starting_frequency(q, 1.0) / (0.8 * start)) ** (8 / 3) * 1.2)
     modes = _lal_modes(settings, q, spins, start, reference, step)
     peak = modes.times[(modes.values.real**2 + modes.values.imag**2).sum(axis=0).argmax()]

@@ -1,5 +1,6 @@
 """A black-hole model against one event, from the search to the checked results."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -12,12 +13,12 @@ from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.baseline.search import search
 from psi4pe.inference.baseline.views import Observer
 from psi4pe.inference.evidence.combination import thinness
-from psi4pe.inference.evidence.edges import piled_up
+from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
 from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.parallel import progress_bar, workers
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.waveforms import black_holes
+from psi4pe.waveforms import black_holes, surrogates
 
 _CHECKPOINT_SECONDS = 3.0
 _NO_SIGNAL = 3.0
@@ -30,7 +31,8 @@ def fit(analysis: Analysis, settings: BlackHoles) -> dict[str, Run]:
     space, seed = Space(settings, priors.total_mass), derived_seed(analysis.sampler.seed, analysis.label, "adaptive")
     checkpoint = analysis.checkpoint("adaptive")
     checkpoint.interval = min(checkpoint.interval, _CHECKPOINT_SECONDS)
-    saved = checkpoint.open(adaptive.__name__, network.to_record(), settings, priors, seed).get("state")
+    inputs = network.to_record(), settings, surrogates.data_checksum(settings), priors, seed
+    saved = checkpoint.open(adaptive.__name__, *inputs).get("state")
     with progress_bar("black holes", 1) as progress:
         with workers(analysis.cores) as pool:
             found = search(network, space, priors, np.random.default_rng(seed), pool)
@@ -50,11 +52,13 @@ def _checked(
     settings, network = space.settings, analysis.network
     run, template = posterior.run_for(state, space, observer, network, prior, seed)
     effective, error = run.info["effective_members"]["comoving"], max(run.log_bayes_factor_error.values())
-    findings = [*found, *piled_up(run, analysis.priors, network.gps), *thinness(effective, "effective_draws")]
+    on_time = found or time_findings(run, template, network, analysis.priors, seed)
+    findings = [*on_time, *piled_up(run, analysis.priors, network.gps, MASS_AND_DISTANCE)]
+    findings += thinness(effective, "effective_draws")
     if state.completion(settings)[prior] < 1:
         findings.append(
-            f"not-converged: {run.info['members']} draws gave {effective:.0f} effective ones and an error of "
-            f"{error:.2f}, short of what was asked or with too much weight on one draw. ln B may be too low by more "
+            f"not-converged: {run.info['members']} draws gave {math.floor(effective)} effective ones and an error "
+            f"of {error:.2f}, short of what was asked or with too much weight on one draw. ln B may be too low by more "
             "than its error. Raise most_draws, or use route: bilby."
         )
     if run.log_bayes_factor["comoving"] < _NO_SIGNAL:
@@ -65,7 +69,7 @@ def _checked(
     else:
         findings += crop_findings(template, network, run.best_fit["total_mass"], run.max_log_likelihood)
         findings += gates_on_fit(network, template, run.best_fit | {"theta_jn": run.best_fit["iota"]})
-    refusal = f"not quoted: only {effective:.1f} draws are effective. Raise most_draws, or use route: bilby."
+    refusal = f"not quoted: only {math.floor(effective)} draws are effective. Raise most_draws, or use route: bilby."
     described = {"black_holes": settings.model_dump(mode="json")}
     described["mass_ratio_prior"] = settings.mass_ratio_priors[prior].model_dump()
     run = analysis.described(run, findings, **described)

@@ -28,10 +28,12 @@ def simulation_priors(priors: Priors, gps: float) -> prior.PriorDict:
     )
 
 
-def black_hole_priors(mass_ratio: MassRatioPrior, max_spin: float) -> dict[str, prior.Prior | float]:
+def black_hole_priors(
+    mass_ratio: MassRatioPrior, max_spin: float, azimuths: tuple[str, str] = ("phi_12", "phi_jl")
+) -> dict[str, prior.Prior | float]:
     exponent = 0 if mass_ratio.uniform_in == "q" else -2
     ratio = {"mass_ratio": prior.PowerLaw(exponent, mass_ratio.minimum, 1, name="mass_ratio")}
     spins = {name: prior.Uniform(0, max_spin or 1, name=name) for name in ("a_1", "a_2")}
     spins |= {name: prior.Sine(name=name) for name in ("tilt_1", "tilt_2")}
-    spins |= {name: _angle(name, 2 * np.pi) for name in ("phi_12", "phi_jl")}
+    spins |= {name: _angle(name, 2 * np.pi) for name in azimuths}
     return ratio | (spins if max_spin else dict.fromkeys(spins, 0.0))

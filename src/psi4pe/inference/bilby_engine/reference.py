@@ -1,12 +1,11 @@
 """The reference engine: bilby's GravitationalWaveTransient and run_sampler, as in the paper."""
 
 import logging
-import math
 import shutil
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.network import Network
+from psi4pe.inference.bilby_engine import lal_source
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
 from psi4pe.inference.likelihood.distance import log_densities, mix
 from psi4pe.inference.run import Run, equal_weight_rows, reweighted
@@ -27,8 +27,9 @@ from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.calibration import QUICK, calibrated
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import Complex, Real
-from psi4pe.waveforms import black_holes
-from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
+from psi4pe.plumbing.scratch import temporary_folder
+from psi4pe.waveforms import black_holes, surrogates
+from psi4pe.waveforms.template import Template
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +64,9 @@ def sample_black_holes(
 ) -> Run:
     """Sample all the parameters of a LALSimulation model, through bilby's own source model."""
     checkpoint = checkpoint or Checkpoint()
-    saved = checkpoint.open(__name__, model, mass_ratio, network.to_record(), priors, settings)
+    saved = checkpoint.open(
+        __name__, model, surrogates.data_checksum(model), mass_ratio, network.to_record(), priors, settings
+    )
     if "run" in saved:
         return Run.from_record(saved["run"])
     typical = Template(black_holes.strain_modes(_PILOT_MODEL, black_holes.draw(_PILOT_MODEL, 0, 0)), "strain")
@@ -72,7 +75,9 @@ def sample_black_holes(
     all_priors["luminosity_distance"] = _balanced_prior(typical, network, priors, settings.seed)
     network = network.downsampled()
     interferometers, generator = for_bilby.from_network(network), black_hole_generator(model, network)
-    return checkpoint.finish(_run(interferometers, generator, all_priors, priors, settings, checkpoint))
+    run = _run(interferometers, generator, all_priors, priors, settings, checkpoint)
+    frames = lal_source.frames(model, network.grid.band, run.samples)
+    return checkpoint.finish(replace(run, samples=run.samples | frames))
 
 
 # Only sets the balance of the two distance priors, which affects efficiency and not the result.
@@ -81,44 +86,13 @@ _PILOT_MODEL = BlackHoles.model_construct(model="IMRPhenomTHM", max_spin=0.0, be
 
 def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.WaveformGenerator:
     black_holes.prepare(model)
-    low, high = network.grid.band
-
-    def source(frequency_array: Real, total_mass: float, mass_ratio: float, luminosity_distance: float,
-               a_1: float, tilt_1: float, phi_12: float, a_2: float, tilt_2: float, phi_jl: float,
-               theta_jn: float, phase: float, **_: Any) -> Any:  # fmt: skip
-        seconds, finer = total_mass * SOLAR_MASS_SECONDS, 1
-        # A surrogate has a fixed length, so it starts where it can and defines its spins there.
-        if black_holes.is_surrogate(model):
-            start, reference = 0.0, min(max(low, _SURROGATE_START / seconds), _SURROGATE_END / seconds)
-            # LAL would cut it to the segment with no taper, which leaks into the band.
-            finer = 2 ** max(0, math.ceil(math.log2(_SURROGATE_LENGTH * seconds * frequency_array[1])))
-        else:
-            reference = min(low, _LAST_ORBITS / seconds)
-            start = reference / 2
-        primary = total_mass / (1 + mass_ratio)
-        frequencies = np.linspace(0, frequency_array[-1], finer * (len(frequency_array) - 1) + 1)
-        found = bilby.gw.source.lal_binary_black_hole(
-            frequencies, primary, total_mass - primary, luminosity_distance,
-            a_1, tilt_1, phi_12, a_2, tilt_2, phi_jl, theta_jn, phase,
-            waveform_approximant=model.model, minimum_frequency=start, maximum_frequency=high,
-            reference_frequency=reference,
-        )  # fmt: skip
-        return found and {name: values[::finer] for name, values in found.items()}
-
     return bilby.gw.WaveformGenerator(
         duration=network.grid.duration,
         sampling_frequency=network.grid.sampling_frequency,
         start_time=network.start_time,
-        frequency_domain_source_model=source,
+        frequency_domain_source_model=lal_source.source_model(model, network.grid.band),
         parameter_conversion=bilby.gw.conversion.identity_map_conversion,
     )
-
-
-# An M f of the (2,2) mode that every binary has passed after a surrogate's first 4300 M.
-_SURROGATE_START = 0.0085
-_SURROGATE_LENGTH = 4700.0  # in M, with its ringdown
-# Spins must be defined below M f = 0.2/π in a surrogate, and below the peak's 0.04 or more in other models.
-_SURROGATE_END, _LAST_ORBITS = 0.06, 0.035
 
 
 def _balanced_prior(template: Template, network: Network, priors: Priors, seed: int) -> Any:
@@ -137,8 +111,8 @@ def _own_folder(checkpoint: Checkpoint) -> Iterator[Path]:
     bilby resumes from any file with the right label, and writes its table without a lock.
     """
     if checkpoint.path is None:
-        with tempfile.TemporaryDirectory() as scratch:
-            yield Path(scratch)
+        with temporary_folder() as scratch:
+            yield scratch
         return
     folder = checkpoint.path.with_suffix(".bilby")
     folder.mkdir(parents=True, exist_ok=True)

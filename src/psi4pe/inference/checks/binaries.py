@@ -29,7 +29,6 @@ from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Te
 # Binaries are weighed in rounds of tasks, until the error is the first. Above the second they have degenerated.
 _TASK, _TASKS, _ROUNDS, _VIEWS = 16, 4, 8, 4
 _WANTED_ERROR, _WORST_ERROR = 0.08, 0.2
-_STAND_IN = BlackHoles.model_construct(model="IMRPhenomTHM", spins="aligned", l_max=2, before_peak=1500.0)
 _NOTE = "from an IMRPhenomTHM waveform (l = 2) that keeps the posterior's median mass ratio and χeff"
 _Sample = Mapping[str, Any]
 
@@ -37,9 +36,7 @@ _Sample = Mapping[str, Any]
 def coherence_of(run: Run, network: Network, priors: Priors, seed: int) -> Coherence:
     """Each detector's own evidence over all masses and spins would cost more than the comparison."""
     q, spin = (float(np.median(run.samples.get(name, 0.0))) for name in ("mass_ratio", "chi_eff"))
-    spins = {"a": spin, "tilt": 0.0, "phi": 0.0}  # a tilt of π would leave a trace in the plane
-    binary = {"mass_ratio": q} | {f"{name}_{body}": value for name, value in spins.items() for body in "12"}
-    template = Template(black_holes.strain_modes(_STAND_IN, binary), "strain")
+    template = Template(black_holes.stand_in(q, spin), "strain")
     together = coherence.quick_evidence(template, network, priors, seed)
     return coherence.judged(
         together[0], coherence.apart(template, network, priors, together, seed), network, run.fit, _NOTE

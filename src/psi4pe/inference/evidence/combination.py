@@ -6,13 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
+from psi4pe.config.parameter_names import in_posterior
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 
-_SAMPLES = (2000, 20_000)
+_MOST_SAMPLES = 20_000
 _MINOR = 0.01
 _ENOUGH_DRAWS = 100
 
@@ -48,7 +49,7 @@ def combine(
         "best_member": best,
         "shares": dict(zip(names, shares["comoving"].tolist(), strict=True)),
         "mass_ratios": [] if drawn else _mass_ratios(names, prior_share, parameters),
-        "findings": _findings(names, members, np.log(prior_share)),
+        "findings": _findings(names, members, np.log(prior_share)) + _renamed(parameters),
         "provenance": {
             "versions": runs[best].info.get("versions"),
             "settings": runs[best].info.get("settings"),
@@ -58,6 +59,16 @@ def combine(
     }
     samples = _mixture(runs, names, shares["comoving"], parameters, np.random.default_rng(seed))
     return Run(log_z, error, runs[best].max_log_likelihood, runs[best].best_fit, samples, info)
+
+
+def _renamed(parameters: Mapping[str, Mapping[str, float | str]]) -> list[str]:
+    names = dict.fromkeys(name for own in parameters.values() for name in own)
+    return [
+        f"renamed-parameter: bilby or pesummary would take '{name}' for a quantity of their own, in their units, so "
+        f"the posterior calls it {in_posterior(name)}. Give it another name in the catalogue."
+        for name in names
+        if in_posterior(name) != name
+    ]
 
 
 def _mass_ratios(
@@ -120,14 +131,17 @@ def _mixture(
     parameters: Mapping[str, Mapping[str, float | str]],
     rng: np.random.Generator,
 ) -> dict[str, Array]:
+    """As many of the members' samples as can be taken in proportion to their shares, with none twice."""
     available = np.array([len(runs[name].samples["total_mass"]) for name in names])
-    size = int(available[0] if len(names) == 1 else np.clip(1 / (shares / available).max(), *_SAMPLES))
-    parts = []
-    for name, count, have in zip(names, rng.multinomial(size, shares / shares.sum()), available, strict=True):
+    wanted = int(available[0] if len(names) == 1 else min(1 / (shares / available).max(), _MOST_SAMPLES))
+    counts = np.minimum(rng.multinomial(wanted, shares / shares.sum()), available)
+    size, parts = int(counts.sum()), []
+    for name, count, have in zip(names, counts, available, strict=True):
         if count:
-            rows = np.resize(rng.permutation(have), count)  # repeats only once all are used
+            rows = rng.permutation(have)[:count]
             chosen = {key: values[rows] for key, values in runs[name].samples.items()}
-            parts.append(with_derived(chosen, {**parameters.get(name, {}), "simulation": name}))
+            own = {in_posterior(key): value for key, value in parameters.get(name, {}).items()}
+            parts.append(with_derived(chosen, own | {"simulation": name}))
     order, columns = rng.permutation(size), {}
     for key in dict.fromkeys(key for part in parts for key in part):
         is_text = any(part[key].dtype.kind == "U" for part in parts if key in part)

@@ -11,6 +11,7 @@ from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC, NEAREST_MPC, log_volume_density
 from psi4pe.inference.run import Run
+from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.calibration import Effort, calibrated
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
@@ -21,6 +22,7 @@ Edge = tuple[str, int]  # a parameter, and 0 for its lower limit or 1 for its up
 EDGES: tuple[Edge, ...] = tuple(
     (name, side) for name in ("total_mass", "luminosity_distance", "geocent_time") for side in (0, 1)
 )
+MASS_AND_DISTANCE, _TIME = EDGES[:4], EDGES[4:]
 # Evidence beyond an edge, relative to that inside, from which the edge is reported.
 NOTABLE = 0.11
 # Without a signal a posterior is the prior and reaches every edge. Samples count above this ln L.
@@ -28,6 +30,9 @@ _SIGNAL = 15.0
 # The share of samples within 0.3 standard deviations of an edge: for a Gaussian that has lost a
 # tenth of itself there, and for one that has lost a fiftieth.
 _PILED, _TOUCHING = 0.055, 0.015
+# One arrival at the detectors can mean times at the Earth's centre that are this many seconds apart, with few samples
+# between them. So a cut in time may pile nothing up, and any edge this near a share of the samples is looked beyond.
+_TIME_SPREAD, _NEAR_IN_TIME = 0.05, 0.02
 _PROBE, _PROBE_NLIVE, _PROBE_STEPS = Effort(0.5, 2, 32, 30, 14), 160, 40
 _UNITS = {"total_mass": "solar masses", "luminosity_distance": "Mpc", "geocent_time": "s from gps"}
 
@@ -50,8 +55,18 @@ def _crowding(samples: Mapping[str, Array], priors: Priors, gps: float) -> dict[
     return shares
 
 
+def _near_in_time(run: Run, priors: Priors, gps: float) -> list[Edge]:
+    seen, offsets = run.samples["log_likelihood"] > _SIGNAL, run.samples["geocent_time"] - gps
+    limits = _limits(priors)["geocent_time"]
+    return [
+        edge for edge in _TIME if np.mean(seen & (np.abs(offsets - limits[edge[1]]) < _TIME_SPREAD)) > _NEAR_IN_TIME
+    ]
+
+
 def touched(run: Run, priors: Priors, gps: float) -> list[Edge]:
-    return [edge for edge, share in _crowding(run.samples, priors, gps).items() if share > _TOUCHING]
+    """The edges that the posterior comes near enough to have been cut by."""
+    crowded = [edge for edge, share in _crowding(run.samples, priors, gps).items() if share > _TOUCHING]
+    return list(dict.fromkeys([*crowded, *_near_in_time(run, priors, gps)]))
 
 
 def _finding(edge: Edge, priors: Priors, what: str) -> str:
@@ -137,3 +152,12 @@ def look_beyond(
             what = f": going on to {reach} would add about {added(chosen):.1f} to ln B at the same prior density"
             findings.append(_finding(edge, priors, what))
     return findings, added(outside)
+
+
+def time_findings(run: Run, typical: Template, network: Network, priors: Priors, seed: int) -> list[str]:
+    """Whether the prior on time cuts a model of many waveforms, as measured with one that fits as they do."""
+    if not set(touched(run, priors, network.gps)) & set(_TIME):
+        return []
+    inside = fast.estimate(typical, network, priors, 3 * _PROBE_NLIVE, seed)
+    findings = look_beyond(typical, network, priors, inside, _TIME, seed)[0]
+    return [each for each in findings if "of geocent_time" in each] or piled_up(run, priors, network.gps, _TIME)

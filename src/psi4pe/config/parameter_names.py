@@ -1,0 +1,41 @@
+"""Names that a simulation's parameters cannot keep, because posteriors give them another meaning or other units."""
+
+import re
+
+_OURS = re.compile(
+    r"total_mass|luminosity_distance|theta_jn|phase|azimuth|ra|dec|psi|geocent_time|redshift|(folded_)?inclination"
+    r"|boson_mass|simulation.*|log_(likelihood|prior)|network_.*_snr|.*_source"
+)
+# bilby's names for redshifted solar masses, and what to give in their place.
+_MASSES = {
+    "mass_1": "mass_fraction_1",
+    "mass_2": "mass_fraction_2",
+    "chirp_mass": "mass_ratio, or mass_fraction_1 and mass_fraction_2",
+    "final_mass": "final_mass_fraction",
+}
+# What bilby or pesummary takes for a quantity in astronomical units, for the observer's view, or for a weight.
+_THEIRS = re.compile(
+    r"m(ass)?[12]|mc|mchirp|chirpmass|srcmchirp|mtotal|mf(_.*evol.*)?|final_mass_.*evolved"
+    r"|radiated_energy.*|e_rad_.*evol.*|peak_luminosity.*|l_peak.*"
+    r"|dist|distance(_maxl)?|logdistance|comoving_distance|time(_maxl)?|tc|[hlvkg]1_(end_)?time|reference_frequency|fref"
+    r"|incl|(cos_?)?iota|cos_?theta_jn|coa_phase|phiorb|phi0|phase_maxl|polari[sz]ation"
+    r"|right_?ascension|declination|longitude|latitude|logl|loglr|loglikelihood|logprior|weights?"
+)
+
+
+def check_name(name: str) -> None:
+    """Raise a ValueError that offers another name, if a parameter cannot have this one."""
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise ValueError(f"'{name}' cannot name a parameter; use letters, digits and _, starting with a letter")
+    if _OURS.fullmatch(name):
+        raise ValueError(f"'{name}' is a name that the posterior uses already; choose another")
+    if name in _MASSES:
+        raise ValueError(
+            f"'{name}' is in solar masses in a posterior, but a simulation's masses are in code units. Give "
+            f"{_MASSES[name]} instead, with fractions of the total mass, or call it code_{name}"
+        )
+
+
+def in_posterior(name: str) -> str:
+    """The column of a simulation's parameter: its own name, unless other programs would misread that."""
+    return f"simulation_{name}" if _THEIRS.fullmatch(name) else name

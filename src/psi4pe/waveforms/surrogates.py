@@ -1,0 +1,81 @@
+"""What each of LALSimulation's surrogates may be asked for, and where its data are."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from psi4pe.config.black_holes import BlackHoles
+from psi4pe.errors import InputError
+from psi4pe.plumbing.files import sha256
+
+
+class Surrogate(NamedTuple):
+    file: str
+    limits: tuple[tuple[float, float], ...]  # LAL's own: each largest m1/m2, with the largest spin that goes with it
+    usual: tuple[float, float]  # the smallest m2/m1 and the largest spin of the default prior
+    has_fixed_length: bool = False
+
+
+# By names in lower case, since LAL takes them in any.
+_SURROGATES = {
+    "nrsur7dq4": Surrogate("NRSur7dq4_v1.0.h5", ((6.01, 1.0),), (1 / 6, 0.99), has_fixed_length=True),
+    "nrsur7dq2": Surrogate("NRSur7dq2.h5", ((2.01, 0.8),), (1 / 2, 0.8), has_fixed_length=True),
+    "nrhybsur3dq8": Surrogate("NRHybSur3dq8_lal_v1.0.h5", ((9.1, 0.91), (10.1, 0.81)), (1 / 6, 0.8)),
+}
+
+
+def surrogate_of(model: str) -> Surrogate | None:
+    return _SURROGATES.get(model.lower())
+
+
+def has_fixed_length(settings: BlackHoles) -> bool:
+    surrogate = surrogate_of(settings.model)
+    return surrogate is not None and surrogate.has_fixed_length
+
+
+def check_limits(settings: BlackHoles) -> None:
+    """Raise if the model is a surrogate and the prior reaches beyond it."""
+    surrogate = surrogate_of(settings.model)
+    ratio = 1 / min(prior.minimum for prior in settings.mass_ratio_priors)
+    if surrogate is None or any(ratio <= most and settings.max_spin <= spin for most, spin in surrogate.limits):
+        return
+    covered = ", or ".join(
+        f"down to {1 / most:.4g} (1/{most:g}) with spins up to {spin:g}" for most, spin in surrogate.limits
+    )
+    raise InputError(
+        f"{settings.model} covers mass ratios {covered}, but the prior reaches 1/{ratio:.4g} and "
+        f"{settings.max_spin:g}. Narrow mass_ratio_priors and max_spin."
+    )
+
+
+def _lal_data_path() -> list[str]:
+    return [folder for folder in os.environ.get("LAL_DATA_PATH", "").split(os.pathsep) if folder]
+
+
+def data_file(settings: BlackHoles) -> Path | None:
+    """The file that LAL will read for this model; None if it is no surrogate."""
+    surrogate = surrogate_of(settings.model)
+    if surrogate is None:
+        return None
+    name = surrogate.file
+    candidates = [settings.data_file] if settings.data_file else [Path(folder) / name for folder in _lal_data_path()]
+    for candidate in candidates:
+        if candidate.is_file() and candidate.name == name:
+            return candidate
+    origin = " (Zenodo record 14999310)" if name.startswith("NRSur7dq4") else ""
+    raise InputError(
+        f"{settings.model} needs its data file, under the name {name}{origin}; looked for "
+        f"{', '.join(map(str, candidates)) or 'it on an empty LAL_DATA_PATH'}. Put it there, set data_file, "
+        "or name another model such as IMRPhenomTPHM."
+    )
+
+
+def point_lal_at_data(settings: BlackHoles) -> None:
+    if file := data_file(settings):
+        os.environ["LAL_DATA_PATH"] = os.pathsep.join(dict.fromkeys([str(file.parent), *_lal_data_path()]))
+
+
+def data_checksum(settings: BlackHoles) -> str | None:
+    """The SHA-256 of a surrogate's data, on which its every waveform depends; None for any other model."""
+    file = data_file(settings)
+    return sha256(file) if file else None
