@@ -8,10 +8,11 @@ from psi4pe.errors import InputError
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 from psi4pe.inference.bilby_engine.reference import black_hole_signal
 from psi4pe.inference.evidence.combination import draw_weights
-from psi4pe.waveforms import black_holes
+from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 from support import simulated, unavailable
 
+HYBRID = {"model": "NRHybSur3dq8", "spins": "aligned"}
 SURROGATE = {"model": "NRSur7dq2", "max_spin": 0.8, "mass_ratio_priors": [{"minimum": 0.5}]}
 
 
@@ -63,7 +64,7 @@ def test_so_they_do_for_precessing_spins(given, number, monkeypatch):
     binary = black_holes.draw(settings, 7, number) | {"a_1": 0.75, "tilt_1": 1.3}
     q, reference = binary["mass_ratio"], 0.0085 / (mass * SOLAR_MASS_SECONDS)
     monkeypatch.setattr(black_holes, "starting_frequency", lambda *_: 0.0085)
-    monkeypatch.setattr(black_holes, "SURROGATE_FILES", {})
+    monkeypatch.setattr(surrogates, "has_fixed_length", lambda _: False)
     network, spins = simulated.silence(band=(reference, 400.0)), black_holes.spin_components(binary)
     template = Template(black_holes.strain_modes(settings, binary), "strain")
     ours = simulated.SOURCE | {"total_mass": mass, "luminosity_distance": 3000.0}
@@ -107,8 +108,13 @@ def test_the_bilby_route_takes_a_heavy_binary_in_a_band_that_starts_after_its_me
         ({"model": "NoSuchModel"}, "no model called"),
         ({"model": "BCV"}, "does not implement"),
         ({"model": "IMRPhenomTHM"}, "no precessing spins"),
-        ({"model": "NRSur7dq2"}, "covers mass ratios down to 0.5"),
-        ({"model": "nrsur7dq2"}, "covers mass ratios down to 0.5"),
+        ({"model": "NRSur7dq2"}, "covers mass ratios down to 0.4975"),
+        ({"model": "nrsur7dq2"}, "covers mass ratios down to 0.4975"),
+        ({"mass_ratio_priors": [{"minimum": 0.166}]}, r"\(1/6.01\).*reaches 1/6.024"),
+        (HYBRID | {"max_spin": 0.5, "mass_ratio_priors": [{"minimum": 0.05}]}, r"\(1/10.1\).*reaches 1/20"),
+        (HYBRID | {"max_spin": 0.99}, "spins up to 0.91"),
+        (HYBRID | {"max_spin": 0.9, "mass_ratio_priors": [{"minimum": 0.1}]}, "spins up to 0.81"),
+        (HYBRID | {"max_spin": 0.8, "data_file": "absent.h5"}, "NRHybSur3dq8_lal_v1.0.h5"),
         ({"data_file": "absent/NRSur7dq4_v1.0.h5"}, "Zenodo"),
     ],
 )

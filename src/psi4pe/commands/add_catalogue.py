@@ -13,6 +13,7 @@ import yaml
 from psi4pe.config.loading import validate
 from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError, concerning
+from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.files import write_new_text
 from psi4pe.readers import discovery, loading, radii
 from psi4pe.readers.listing import Listing
@@ -67,7 +68,7 @@ def drafted(folder: Path, settings: Mapping[str, Any], *, confirm: bool = False)
     known, entries, problems = dict[Path, discovery.Runs](), dict[str, Any](), []
     chosen = reading.run is not None or reading.columns
     runs = [reading.run] if chosen else discovery.main_runs(discovery.runs_under(folder, reading, known))
-    from_strain, notes = False, []
+    from_strain, remarked = False, dict[str, list[str]]()
     for run in runs:
         label = safe_name(run if run and len(runs) > 1 else folder.name) or "run"
         label += f"-{len(entries) + 1}" if label.lower() in entries else ""
@@ -84,24 +85,26 @@ def drafted(folder: Path, settings: Mapping[str, Any], *, confirm: bool = False)
         if confirm and listings[0].conjugate:
             draft["conjugate"] = True
             remarks["conjugate"] = "its phase runs against the orbit that the file states, so conjugate is set."
-        notes += [f"{label}: {remark}" for key, remark in remarks.items() if key not in settings]
+        for key, remark in remarks.items():
+            if key not in settings:
+                remarked.setdefault(remark, []).append(label)
         draft = {key: value for key, value in draft.items() if key not in settings}
         entries[label.lower()] = {"name": label, **({"run": run} if len(runs) > 1 else {}), **draft}
     if problems:
         raise InputError("\n".join([f"{folder} holds runs that cannot be read:", *problems]))
+    notes = [f"{_listed(labels)}: {remark}" for remark, labels in remarked.items()]
     return Draft(list(entries.values()), ", with ψ4 derived from strain" if from_strain else "", notes)
 
 
-def _ringing_time(output: Output, peak: float) -> float:
-    """The M after the peak for which a crop must go on, so that its taper starts once the signal has died down."""
+def _listed(labels: Sequence[str]) -> str:
+    return ", ".join(labels) if len(labels) <= 4 else f"{', '.join(labels[:3])} and {len(labels) - 3} more"
+
+
+def _loud_times(output: Output, peak: float) -> Real:
+    """The times after the usual crop's taper starts, in M from the peak, at which the signal has not died down."""
     times, power = total_power(with_mirror_modes(output.series))
     loud = times[power > RINGDOWN_LEVEL**2 * power.max()] - peak
-    if not ((loud >= _USUAL_AFTER - _TAPER) & (loud <= _USUAL_AFTER)).any():
-        return _USUAL_AFTER
-    # A lull as long as a taper ends the ringing. What follows it may be noise from the boundary.
-    loud = loud[loud >= _USUAL_AFTER - _TAPER]
-    lulls = np.flatnonzero(np.diff(loud, append=np.inf) > 2 * _TAPER)
-    return float(loud[lulls[0]]) + 2 * _TAPER
+    return np.asarray(loud[loud >= _USUAL_AFTER - _TAPER])
 
 
 def _crop(output: Output) -> tuple[dict[str, Any], dict[str, str]]:
@@ -110,20 +113,24 @@ def _crop(output: Output) -> tuple[dict[str, Any], dict[str, str]]:
     covered = min(peak - series.times[0] for series in output.series.values())
     clear = min(covered, max(40, peak - output.first_light - JUNK_LENGTH))
     left = min(series.times[-1] - peak for series in output.series.values())
-    ringing = _ringing_time(output, peak)
-    before, after = math.floor(min(_LONGEST, clear)), math.floor(min(_LONGEST, ringing, left))
+    loud = _loud_times(output, peak)
+    # What is loud again only after a silence may be noise from the boundary.
+    rings_on = len(loud) > 0 and loud[0] <= _USUAL_AFTER
+    wanted = math.ceil(loud[-1]) + 2 * _TAPER if rings_on else _USUAL_AFTER
+    before, after = math.floor(min(_LONGEST, clear)), math.floor(min(_LONGEST, wanted, left))
 
     remarks = {}
-    limit = "which fill the default segment at 500 solar masses"
+    limit = f"{_LONGEST} M, which fill the default segment at 500 solar masses"
     if clear > 1.1 * before:
-        remarks["before_peak"] = (
-            f"before_peak keeps {before} M, {limit}, of {clear:.0f} M. A light event may need more."
+        remarks["before_peak"] = f"before_peak stops at {limit}. The output has more, which a light event may need."
+    if len(loud) and loud[-1] > after - _TAPER:
+        cause = limit if after == _LONGEST else f"{after} M"
+        remarks["after_peak"] = (
+            f"after_peak stops at {cause}, but it is still ringing, at over {RINGDOWN_LEVEL:.0%} of its peak, until "
+            f"{loud[-1]:.0f} M of the output's {left:.0f} M."
         )
-    if ringing > max(after, _USUAL_AFTER):
-        cause = f"{limit}; the output has {left:.0f} M" if after == _LONGEST else "where the output ends"
-        remarks["after_peak"] = f"it is still ringing after the {after} M of after_peak, {cause}."
-    elif after > _USUAL_AFTER:
-        remarks["after_peak"] = f"it rings for long, so after_peak is {after} M and not {_USUAL_AFTER}."
+    elif rings_on:
+        remarks["after_peak"] = f"it is still ringing at the usual {_USUAL_AFTER} M, so after_peak is {after} M."
     return {"before_peak": before, "after_peak": after, "taper": min(_TAPER, before // 3, after // 3)}, remarks
 
 

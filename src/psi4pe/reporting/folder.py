@@ -59,7 +59,7 @@ def _inferred(folder: Path) -> list[str]:
     """The names that psi4pe wrote in a folder that has no list, as those of earlier releases have not."""
     results = [file for file in folder.glob("*_result.json") if "~" not in file.name and _is_our_result(file)]
     models = [file.name.removesuffix("_result.json") for file in results]
-    names = []
+    names: list[str] = []
     if "psi4pe" in models:
         names += SUMMARY_FILES
     if BLACK_HOLES in models or {"format_version", "verdicts"} <= set(_json(folder / COMPARISON)):

@@ -72,7 +72,7 @@ def touched(run: Run, priors: Priors, gps: float) -> list[Edge]:
 def _finding(edge: Edge, priors: Priors, what: str) -> str:
     name, side = edge
     limit = f"{('lower', 'upper')[side]} limit of {_limits(priors)[name][side]:g} {_UNITS[name]}"
-    key = "time_window, or check gps" if name == "geocent_time" else name
+    key = "time_window, or check gps; refine_gps: true centres it on the signal" if name == "geocent_time" else name
     return f"prior-edge: the prior's {limit} cuts off the posterior of {name}{what}. Widen the prior {key}."
 
 

@@ -5,6 +5,7 @@ Here each (sources, numba version, processor) has its own folder. A process that
 compiles into a private one and publishes it with one rename; a published folder is only read.
 """
 
+import functools
 import logging
 import os
 import shutil
@@ -49,7 +50,7 @@ class Kernel:
         if published.is_dir() and os.access(published, os.W_OK):
             self._compile(signature, published)
             return
-        log.info("compiling the likelihood's %s, which is kept for later runs", self._name)
+        _announce_compilation()
         try:
             private = partial_name(root)
             private.mkdir(parents=True)
@@ -71,6 +72,11 @@ class Kernel:
             self._dispatcher.disable_compile()
         finally:
             config.CACHE_DIR = previous
+
+
+@functools.cache
+def _announce_compilation() -> None:
+    log.info("compiling the likelihood, which takes a while and is kept for later runs")
 
 
 def _build_identity() -> list[Any]:
