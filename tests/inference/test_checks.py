@@ -75,7 +75,9 @@ def test_so_it_is_for_black_holes():
     assert abs(shift.value) > 1 and not shift.rerun
     deaf = data.psd * np.where(data.grid.frequencies > 45, 30, 0.3)
     (shift,) = binaries.shifts_of(run, model, analysis, Alternatives({"deaf": deaf}, "", {}), 1).measured
+    (again,) = fit(replace(analysis, network=replace(data, psd=deaf)), model).values()
     assert shift.rerun and shift.error < 0.2
+    assert shift.value == pytest.approx(again.evidence[0] - run.evidence[0], abs=0.5)
     assert binaries.shifts_of(run, model, analysis, Alternatives({}, "why", {}), 1) == Shifts(missing={"psd": "why"})
 
 

@@ -29,6 +29,8 @@ from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Te
 # Binaries are weighed in rounds of tasks, until the error is the first. Above the second they have degenerated.
 _TASK, _TASKS, _ROUNDS, _VIEWS = 16, 4, 8, 4
 _WANTED_ERROR, _WORST_ERROR = 0.08, 0.2
+# If a smaller share of them carries the weight, the posterior has moved to where few lie, and the error is too small.
+_LEAST_SHARE = 1 / 6
 _NOTE = "from an IMRPhenomTHM waveform (l = 2) that keeps the posterior's median mass ratio and χeff"
 _Sample = Mapping[str, Any]
 
@@ -120,8 +122,11 @@ def shifts_of(run: Run, settings: BlackHoles, analysis: Analysis, alternatives: 
             if errors.max() < _WANTED_ERROR:
                 break
     measured = []
+    weighed = sum(map(len, found))
     for name, network, value, error in zip(alternatives.psds, networks[1:], values, errors, strict=True):
-        if (rerun := bool(error > _WORST_ERROR)) and not adaptive:
+        effective_share = 1 / (1 + weighed * error**2)
+        rerun = bool(error > _WORST_ERROR or effective_share < _LEAST_SHARE)
+        if rerun and not adaptive:
             return Shifts(
                 missing={"psd": f"under '{name}' the black holes' posterior moves too far to be weighed again"}
             )
