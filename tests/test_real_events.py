@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 import yaml
 
+from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Event, StrainFile
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
 from psi4pe.detector.strain import read_strain
-from psi4pe.errors import InputError
+from psi4pe.errors import InputError, PlausibilityWarning
+from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.sampler import fast
 from psi4pe.simulations import read_modes
@@ -190,3 +192,32 @@ def test_compare_finds_the_published_masses_spin_and_distance_of_gw170823(mirror
     for name in ("chirp_mass", "chi_eff", "luminosity_distance"):
         (lower, median, upper), (low, high) = found[name], (float(published[f"{name}_{n}"]) for n in ("05", "95"))
         assert low < median < high and 0.7 < (upper - lower) / (high - low) < 1.5, name
+
+
+def test_black_holes_that_the_published_time_cuts_in_half_say_so(mirror, monkeypatch, tmp_path):
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    given = BAND | {"name": "GW190929_012149", "gps": 1253755327.4, "detectors": "H1 L1 V1"}
+    model, runs = BlackHoles(model="IMRPhenomTPHM", mass_ratio_priors=[{}], effective_draws=100), []
+    for refine_gps in (False, True):
+        network = condition(Event(**given, refine_gps=refine_gps), tmp_path).network
+        runs += fit(Analysis(network, Priors(), Sampler(), "t"), model).values()
+    cut, whole = runs
+    (finding,) = cut.info["findings"]
+    assert re.match("prior-edge: the prior's upper limit of 0.1 s .* geocent_time", finding)
+    assert whole.info["findings"] == [] and 0.3 < np.mean(whole.samples["geocent_time"] > 1253755327.5) < 0.7
+    assert float(re.search(r"add about (\S+)", finding)[1]) == pytest.approx(
+        whole.evidence[0] - cut.evidence[0], abs=0.4
+    )
+
+
+def test_a_real_run_of_strain_gives_the_evidence_and_the_distance_of_its_psi4(mirror, monkeypatch, tmp_path):
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    path, crop = (
+        mirror / "nr/black-hole-family/D11_q1.00_a0.4_m200",
+        {"before_peak": 950, "after_peak": 100, "taper": 50},
+    )
+    with pytest.warns(PlausibilityWarning, match="read-as-strain"):
+        template = Template(read_modes(path, scaled_by_radius=True, **crop))
+    run = fast.estimate(template, condition(Event(**event(mirror, "GW150914")), tmp_path).network, Priors(), 400, 0)
+    assert run.evidence[0] == pytest.approx(236.9, abs=1)
+    assert np.median(run.samples["luminosity_distance"]) == pytest.approx(620, rel=0.1)

@@ -103,3 +103,8 @@ def test_add_event_asks_gwosc_and_never_overwrites(tmp_path, monkeypatch):
         add_event("mine", "1e9", ["H1"], output)
     event = load(Event, output)
     assert (event.name, event.gps, event.detectors) == ("S200114f", 1263002916.2, ("H1", "L1"))
+
+
+def test_an_added_event_gets_a_band_that_all_its_detectors_are_valid_in(tmp_path):
+    add_event("mine", "1270000000", ["G1,K1"], tmp_path / "event.yaml")
+    assert load(Event, tmp_path / "event.yaml").frequency_band == (40, 512)

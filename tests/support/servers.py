@@ -56,7 +56,10 @@ def gwosc_file(target, detector, start, samples, rate=4096, flagged=None):
 
 @contextmanager
 def gwosc(name, gps, pieces, published=None, flagged=None):
-    """Serve simulated strain. ``pieces`` lists (detector, start, samples). Every list has one item a page."""
+    """Serve simulated strain. ``pieces`` lists (detector, start, samples). Every list has one item a page.
+
+    The newest version of the event is a third party's, with one detector.
+    """
     files = {
         f"{d[0]}-{d}_GWOSC_4KHZ_R1-{start}-{len(x) // 4096}.hdf5": (
             d,
@@ -67,7 +70,8 @@ def gwosc(name, gps, pieces, published=None, flagged=None):
     }
     detectors = sorted({piece[0] for piece in pieces})
     event = {"name": name, "shortName": f"{name}-v1", "version": 1, "gps": gps, "detectors": detectors}
-    event |= {"catalog": "simulated", "run": "O3b"}
+    event |= {"catalog": "GWTC-simulated", "run": "O3b"}
+    newer = event | {"shortName": f"{name}-v2", "version": 2, "catalog": "IAS-O3a", "detectors": detectors[:1]}
     parameters = {"default_parameters": [{"name": key, "best": value} for key, value in (published or {}).items()]}
     other = event | {"name": f"{name}_other", "shortName": f"{name}_other-v1", "gps": gps + 1e6}
 
@@ -77,7 +81,9 @@ def gwosc(name, gps, pieces, published=None, flagged=None):
         if path.endswith("/event-versions"):
             low, high = float(query.get("min-gps-time", 0)), float(query.get("max-gps-time", 3e9))
             items = [
-                e for e in (other, event) if query.get("name-contains", "") in e["name"] and low <= e["gps"] <= high
+                e
+                for e in (other, event, newer)
+                if query.get("name-contains", "") in e["name"] and low <= e["gps"] <= high
             ]
             items = [e | parameters for e in items] if query.get("include-default-parameters") == "true" else items
         elif path.endswith("/strain-files"):
