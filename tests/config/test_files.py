@@ -141,3 +141,15 @@ def test_a_mistake_in_a_study_is_named(change, message):
     (study["injections"] if {"pairs", "snrs"} & set(change) else study).update(change)
     with pytest.raises(InputError, match=message):
         validate(Study, study, "study.yaml", ROOT)
+
+
+@pytest.mark.parametrize(
+    ("name", "offered"),
+    [("mass_1", "mass_fraction_1"), ("Chirp_Mass", "mass_fraction_1"), ("final_mass", "final_mass_fraction")],
+)
+def test_a_mass_in_code_units_cannot_take_the_name_of_one_in_solar_masses(tmp_path, name, offered):
+    (tmp_path / "runs.csv").write_text(f"name,path,{name}\na,a,0.53\n")
+    for simulations in ("runs.csv", f"[{{name: a, path: a, parameters: {{{name}: 0.53}}}}]"):
+        (tmp_path / "runs.yaml").write_text(f"name: runs\nsimulations: {simulations}\n")
+        with pytest.raises(InputError, match=f"'{name.lower()}' is in solar masses.*{offered}"):
+            load_catalogue(tmp_path / "runs.yaml")

@@ -80,11 +80,11 @@ def test_a_damaged_or_missing_restart_is_an_error(tmp_path):
         convert(entry(tmp_path, **settings))
 
 
-def test_other_variables_and_strain_files_are_not_taken_for_psi4(tmp_path):
+def test_other_variables_are_not_taken_for_psi4(tmp_path):
     np.savetxt(tmp_path / "mp_Phi2_l2_m2_r100.00.asc", np.ones((20, 3)))
     for name, dataset in (
         ("mp_phi2.h5", "l2_m2_r100.00"),
-        ("rhOverM_Asymptotic.h5", "Extrapolated_N2.dir/Y_l2_m2.dat"),
+        ("r2Psi3_Asymptotic.h5", "Extrapolated_N2.dir/Y_l2_m2.dat"),
     ):
         with h5py.File(tmp_path / name, "w") as file:
             file[dataset] = np.ones((20, 3))

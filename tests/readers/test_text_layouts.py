@@ -153,13 +153,13 @@ def test_what_is_ambiguous_names_its_setting(tmp_path, name, header, table, mess
     [
         ("psi4_l2_m2_r80.dat", "l = 3, m = 3", "name gives the mode as"),
         ("psi4_l2_m2_r80.dat", "r = 120", "name gives the radius as 80"),
-        ("rh_l2_m2_r80.dat", "", "no ψ4 output"),
-        ("wave_l2_m2_r80.dat", "strain", "no ψ4 output"),
-        ("rhOverM_ExtrapolatedN2.dat", "[1] = t\n[2] = Re{rhOverM(2,2)}\n[3] = Im{rhOverM(2,2)}", "no ψ4 output"),
+        ("rhdot_l2_m2_r80.dat", "", "no ψ4 output"),
+        ("wave_l2_m2_r80.dat", "news", "no ψ4 output"),
+        ("wave_l2_m2_r80.dat", "strain", "whether it holds r h or h"),
         ("rMPsi4_ExtrapolatedN2.dat", "[1] = t\n[2] = Re{rMPsi4(2,2)}", "does not number each of its 3 columns"),
     ],
 )
-def test_contradictions_and_strain_are_refused(tmp_path, name, header, message):
+def test_contradictions_and_other_quantities_are_refused(tmp_path, name, header, message):
     np.savetxt(tmp_path / name, CARTESIAN, header=header)
     with pytest.raises(InputError, match=message):
         read(tmp_path)

@@ -187,7 +187,7 @@ def core_hdf5(folder, power=2, strain=False):
             file[f"rpsi4_{ell}{m}/Rpsi4_l{ell}_m{m}_r00100.txt"] = table
         if strain:
             file["rh_22/Rh_l2_m2_r00100.txt"] = np.column_stack([rows(TIMES, STRAIN[2, 2].values), CODE_TIME])
-    return {}
+    return {} if strain else {"amplitude_scale": 1}
 
 
 def gr_athena_hdf5(folder, kind="FiniteRadii"):

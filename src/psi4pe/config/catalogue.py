@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from psi4pe.config import conditions
 from psi4pe.config.base import FreeName, Name, Number, Positive, Section
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
-from psi4pe.config.parameter_names import check_name
+from psi4pe.config.parameter_names import SOLAR_MASSES, check_name
 from psi4pe.config.reading import ParameterValue, Reading
 from psi4pe.config.subset import Parameters, Subset, cells, swapped
 from psi4pe.errors import InputError, concerning, suggestion
@@ -209,7 +209,7 @@ def _from_row(row: dict[str, str], origin: str) -> dict[str, Any]:
             entry[column] = parse_yaml(cell, origin) if column in _LISTS else cell
             continue
         close = difflib.get_close_matches(column, Simulation.model_fields, n=1, cutoff=0.8)
-        if close and column not in KNOWN_PARAMETERS and not column.startswith("parameters."):
+        if close and column not in (*KNOWN_PARAMETERS, *SOLAR_MASSES) and not column.startswith("parameters."):
             raise InputError(
                 f"{origin}: unknown column '{column}'. Did you mean '{close[0]}'? "
                 f"If it is a parameter, call it 'parameters.{column}'."

@@ -7,7 +7,7 @@ _OURS = re.compile(
     r"|boson_mass|simulation.*|log_(likelihood|prior)|network_.*_snr|.*_source"
 )
 # bilby's names for redshifted solar masses, and what to give in their place.
-_MASSES = {
+SOLAR_MASSES = {
     "mass_1": "mass_fraction_1",
     "mass_2": "mass_fraction_2",
     "chirp_mass": "mass_ratio, or mass_fraction_1 and mass_fraction_2",
@@ -29,10 +29,10 @@ def check_name(name: str) -> None:
         raise ValueError(f"'{name}' cannot name a parameter; use letters, digits and _, starting with a letter")
     if _OURS.fullmatch(name):
         raise ValueError(f"'{name}' is a name that the posterior uses already; choose another")
-    if name in _MASSES:
+    if name in SOLAR_MASSES:
         raise ValueError(
             f"'{name}' is in solar masses in a posterior, but a simulation's masses are in code units. Give "
-            f"{_MASSES[name]} instead, with fractions of the total mass, or call it code_{name}"
+            f"{SOLAR_MASSES[name]} instead, with fractions of the total mass, or call it code_{name}"
         )
 
 
