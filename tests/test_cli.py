@@ -51,13 +51,14 @@ def test_noise_alone_gives_no_evidence_and_the_same_seed_the_same_numbers(folder
             cwd=folder,
         )
         summaries.append(json.loads((folder / outdir / "summary.json").read_text()))
-    assert "sampling: 100%" in output.stdout
+    assert output.stdout.startswith("reading the data") and "sampling: 100%" in output.stdout
     assert summaries[0] == summaries[1] and -1.5 < summaries[0]["log_bayes_factor"]["comoving"] < 0.5
     assert {file.name for file in (folder / "a").iterdir()} == {
         "summary.json",
         "corner.png",
         "best_fit.png",
         "psi4pe_result.json",
+        ".psi4pe-files.json",
     }
 
 
@@ -71,7 +72,7 @@ def test_the_number_of_cores_changes_no_byte_and_the_log_is_clean(folder, settin
         lines = [
             line
             for line in output.splitlines()
-            if not re.match(r"ln [BL] |H1 SNR |Results are|warning: [a-z-]+: ", line)
+            if not re.match(r"ln [BL] |H1 SNR |Results are|reading |fitting |compiling |warning: [a-z-]+: ", line)
         ]
         assert 0 < len(lines) <= 12 and all(
             re.fullmatch(r"(surveying|sampling|checking): \d+%", line) for line in lines

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import time
 
@@ -13,6 +14,7 @@ import yaml
 
 from psi4pe.commands import named_inputs
 from psi4pe.commands.compare import baseline_from
+from psi4pe.commands.events import add_event
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Event
 from psi4pe.config.loading import load
@@ -20,6 +22,7 @@ from psi4pe.errors import InputError
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.reporting.bilby_result import write_result
+from psi4pe.reporting.folder import comparison_files
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
 
@@ -48,6 +51,11 @@ def rows(file):
 @pytest.fixture(scope="module")
 def compared(tmp_path_factory):
     folder = prepared(tmp_path_factory.mktemp("compare"))
+    earlier = {"label": "earlier", "meta_data": {"psi4pe": {}}}  # what a release with no list of its files left
+    (folder / "out").mkdir()
+    for model in ("black-holes", "earlier"):
+        (folder / f"out/{model}_result.json").write_text(json.dumps(earlier | {"label": model}))
+    (folder / "out/notes.txt").touch()
     said = run(*command("out", "my runs", "--radius", 100, "--cores", 2), cwd=folder).stdout
     return folder, said, json.loads((folder / "out/comparison.json").read_text())
 
@@ -66,6 +74,13 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
     assert float(rows(folder / "out/verdicts.csv")[0]["log_bayes_factor"]) == pytest.approx(value, abs=1e-3)
     assert f"{abs(value):.2f} ± {error:.2f} (statistical" in said and "black holes: 100%" in said and "†" not in said
     assert content["format_version"] == 1 and not (folder / "out/.checkpoints").exists()
+
+
+def test_the_folder_holds_this_analysis_and_the_users_own_file(compared):
+    place, said, content = compared
+    found = {file.name for file in (place / "out").iterdir()}
+    assert found == {*comparison_files(content["models"]), "notes.txt", ".psi4pe-files.json"}
+    assert said.startswith("reading the data") and re.findall(r"(\d+)%", said).count("100") == 3
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -89,6 +104,10 @@ def test_pesummary_reads_a_result_and_is_told_no_mass_ratio_that_is_not_known(co
         )
     theirs = read(str(file), nsamples_for_prior=200)
     assert isinstance(theirs, Bilby)  # and not the default reader, which takes over when this one fails
+    assert theirs.extra_kwargs["sampler"]["ln_bayes_factor"] == pytest.approx(ours.log_bayes_factor, abs=0.01)
+    assert ("f_ref" in theirs.extra_kwargs["meta_data"]) == (ratios is None)
+    iota, folded = ours.posterior.get("iota", ours.posterior["theta_jn"]), ours.posterior["folded_inclination"]
+    assert np.array_equal(theirs.samples_dict["iota"], iota) and iota.max() > 2 > np.pi / 2 >= folded.max()
     theirs.downsample(50)
     theirs.generate_all_posterior_samples()
     found = theirs.samples_dict
@@ -175,6 +194,12 @@ def test_draws_still_means_so_many_from_the_prior(compared):
     run(*command("prior")[:-1], "draws.yaml", cwd=folder)
     theirs = json.loads((folder / "prior/comparison.json").read_text())["models"]["black-holes"]
     ours, error = content["models"]["black-holes"], theirs["log_bayes_factor_error"]["comoving"]
+    result = bilby.result.read_in_result(str(folder / "prior/black-holes_result.json"))
+    assert result.sampler == "prior-draws" and {"a_1", "phi_1", "tilt_2"} < set(result.search_parameter_keys)
+    assert (
+        result.priors["mass_ratio"].minimum == pytest.approx(1 / 6) and np.isfinite(result.posterior["log_prior"]).all()
+    )
+    assert result.meta_data["psi4pe"]["effective_samples"] == int(theirs["effective_draws"])
     assert theirs["draws"] == 48 and "under 100" in theirs["caveat"]
     assert theirs["log_bayes_factor"]["comoving"] == pytest.approx(ours["log_bayes_factor"]["comoving"], abs=3 * error)
 
@@ -232,3 +257,6 @@ def test_a_mirrors_event_gets_a_band_that_its_strain_holds(tmp_path, monkeypatch
     monkeypatch.setenv("PSI4PE_MIRROR", str(tmp_path))
     event = load(Event, named_inputs.event_file("gw210101", tmp_path, 50))
     assert (event.name, event.gps, event.frequency_band) == ("GW210101", 1300000004.5, (20, 400))
+    add_event("gw210101", None, [], tmp_path / "added.yaml")
+    added = load(Event, tmp_path / "added.yaml")
+    assert added.refine_gps and added == event.model_copy(update={"description": ""})

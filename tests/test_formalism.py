@@ -1,3 +1,5 @@
+import pickle
+
 import bilby
 import numpy as np
 import pytest
@@ -79,3 +81,13 @@ def test_results_do_not_depend_on_the_sampling_rate(modes):
     assert lower.log_likelihood_ratio(template, truth) == pytest.approx(
         data.log_likelihood_ratio(template, truth), abs=1e-7
     )
+
+
+def test_a_bilby_likelihood_can_be_pickled_as_npool_needs(network, modes):
+    data, truth = simulated.injected(network, Template(modes), 15)
+    interferometers = for_bilby.from_network(data)
+    likelihood = bilby.gw.GravitationalWaveTransient(
+        interferometers, for_bilby.waveform_generator(modes, interferometers)
+    )
+    copy = pickle.loads(pickle.dumps(likelihood))
+    assert copy.log_likelihood_ratio(parameters=truth) == pytest.approx(15**2 / 2, rel=1e-4)

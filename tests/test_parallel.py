@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -9,7 +10,7 @@ import psutil
 import pytest
 
 from psi4pe.errors import InputError
-from psi4pe.plumbing.parallel import run_all
+from psi4pe.plumbing.parallel import progress_bar, run_all
 
 ORPHANS = """
 import os, time
@@ -59,3 +60,22 @@ def test_workers_end_with_a_killed_parent():
         for worker in left:
             worker.kill()
     assert left == []
+
+
+def test_a_failure_ends_no_process_that_the_caller_started():
+    own = multiprocessing.get_context("fork").Process(target=time.sleep, args=[600])
+    own.start()
+    try:
+        with pytest.raises(InputError):
+            run_all([partial(slowly, None, 0)] * 2, 2, "work")
+        own.join(0.2)
+        assert own.is_alive()
+    finally:
+        own.kill()
+
+
+def test_progress_neither_passes_the_end_nor_goes_back(capsys):
+    with progress_bar("work", 1) as show:
+        for done in (0.6, 0.3, 1.3, 1.6):
+            show(done)
+    assert capsys.readouterr().err == "work: 50%\nwork: 100%\n"

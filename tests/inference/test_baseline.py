@@ -3,6 +3,7 @@
 import csv
 import logging
 import math
+import re
 from dataclasses import replace
 
 import bilby
@@ -16,9 +17,11 @@ from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
 from psi4pe.inference.baseline import adaptive
 from psi4pe.inference.baseline.model import fit
+from psi4pe.inference.bilby_engine.reference import sample_black_holes
 from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.run import write_runs
 from psi4pe.inference.sampler import fast
+from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing import store
 from psi4pe.reporting import marks
 from psi4pe.reporting.black_hole_validation import table_black_hole_injection
@@ -57,7 +60,10 @@ def runs(merger):
 def test_every_prior_gets_the_precision_that_was_asked_for(runs):
     assert len(runs) == 4
     for run in runs.values():
-        assert run.info["effective_members"]["comoving"] >= 120 and max(run.log_bayes_factor_error.values()) <= 0.1
+        repeats = np.unique(run.samples["total_mass"], return_counts=True)[1]  # of each draw, among the samples
+        effective = repeats.sum() ** 2 / (repeats**2).sum()
+        assert effective > 110 and effective == pytest.approx(run.info["effective_members"]["comoving"], rel=0.1)
+        assert max(run.log_bayes_factor_error.values()) <= 0.1
         assert checks(run) == set()
 
 
@@ -172,6 +178,42 @@ def test_a_run_that_is_cut_short_is_marked_and_not_quoted():
     run = only(fit(analysis(network), BlackHoles(**USUAL, most_draws=64)))
     assert {"not-converged", "few-draws"} <= checks(run) and "not quoted" in run.info["refusal"]
     assert marks.signs(marks.caveat(run)) == " †‡"
+
+
+def test_one_run_has_one_count_of_effective_draws(merger):
+    """The fraction is dropped wherever it is shown, so that 99.6 is never said to be 100 and under 100."""
+    for seed in range(4):
+        job = replace(analysis(merger[0]), sampler=Sampler(seed=seed))
+        run = only(fit(job, BlackHoles(**USUAL, most_draws=64, least_effective_draws=64)))
+        if (effective := run.info["effective_members"]["comoving"]) % 1 > 0.5:
+            break
+    counts = re.findall(
+        r"([\d.]+) (?:effective|draws are effective)", " ".join([*run.info["findings"], run.info["refusal"]])
+    )
+    assert effective % 1 > 0.5 and counts == [str(int(effective))] * 3
+
+
+def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypatch):
+    settings, keys = BlackHoles(data_file=tmp_path / "NRSur7dq4_v1.0.h5", mass_ratio_priors=[{}]), []
+
+    def stopped(checkpoint, *inputs):
+        opened(checkpoint, *inputs)
+        keys.append(checkpoint.key)
+        raise KeyboardInterrupt
+
+    opened = Checkpoint.open
+    monkeypatch.setattr(Checkpoint, "open", stopped)
+    monkeypatch.setenv("LAL_DATA_PATH", "")
+    job = replace(analysis(QUIET), checkpoints=tmp_path)
+    for content in ("one", "one", "another"):
+        settings.data_file.write_text(content)
+        with pytest.raises(KeyboardInterrupt):
+            fit(job, settings)
+        with pytest.raises(KeyboardInterrupt):
+            sample_black_holes(
+                settings, settings.mass_ratio_priors[0], QUIET, job.priors, job.sampler, job.checkpoint("b")
+            )
+    assert keys[0:2] == keys[2:4] and len(set(keys)) == 4
 
 
 def test_noise_alone_and_a_late_signal_are_named():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import logsumexp
@@ -140,10 +142,12 @@ def test_refining_by_the_pilots_leaves_the_sum_unbiased():
 
 
 def test_derived_parameters_and_weights():
-    heavy = made_up(
-        np.log(3), total_mass=np.full(50, 260.0), luminosity_distance=np.full(50, 544.0), theta_jn=np.full(50, 2.0)
+    source = {"total_mass": 260.0, "luminosity_distance": 544.0, "theta_jn": 2.0}
+    heavy = made_up(np.log(3), **{name: np.full(1500, value) for name, value in source.items()})
+    runs, parameters = (
+        {"a": heavy, "b": replace(made_up(0.0), samples=heavy.samples)},
+        {"a": {"mass_mu": 1.5, "mass_fraction_1": 0.6, "family": "x"}},
     )
-    runs, parameters = {"a": heavy, "b": made_up(0.0)}, {"a": {"mass_mu": 1.5, "mass_fraction_1": 0.6, "family": "x"}}
     combined = combine(runs, {"a": 0.5, "b": 0.5}, parameters, 0)
     assert combined.log_bayes_factor["uniform"] == pytest.approx(np.log(2))
     assert combined.log_bayes_factor_error["uniform"] == pytest.approx(0.1 * np.hypot(0.75, 0.25))
@@ -156,6 +160,21 @@ def test_derived_parameters_and_weights():
     assert (first["mass_1_source"], first["inclination"]) == pytest.approx((140.1, np.pi - 2), rel=3e-3)
     with pytest.raises(KeyError):
         combine({"a": heavy}, {"a": 0.5, "b": 0.5}, {}, 0)
+
+
+def test_a_catalogues_posterior_has_no_sample_twice():
+    rng = np.random.default_rng(0)
+    columns = ("total_mass", "luminosity_distance", "theta_jn")
+    runs = {name: made_up(0.0, **{key: rng.uniform(100, 200, 300) for key in columns}) for name in "ab"}
+    masses = combine(runs, {"a": 0.75, "b": 0.25}, {}, 0).samples["total_mass"]
+    assert len(np.unique(masses)) == len(masses) == pytest.approx(400, abs=25)
+
+
+@pytest.mark.parametrize("name", ["m1", "distance", "mchirp", "radiated_energy"])
+def test_a_parameter_that_pesummary_would_misread_gets_another_column(name):
+    run = combine({"a": made_up(0.0)}, {"a": 1.0}, {"a": {name: 0.5, "chi": 0.1}}, 0)
+    assert name not in run.samples and (run.samples[f"simulation_{name}"][0], run.samples["chi"][0]) == (0.5, 0.1)
+    assert [finding.split(":")[0] for finding in run.info["findings"]] == ["renamed-parameter"]
 
 
 def test_the_audit_predicts_what_a_filtered_template_loses(network):

@@ -16,6 +16,8 @@ from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.likelihood.tabulation import Resolution
 from psi4pe.inference.sampler.calibration import FULL, QUICK, calibrated
+from psi4pe.inference.sampler.integral import integrate
+from psi4pe.inference.sampler.nested import quick_chain
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import accuracy, simulated
@@ -120,7 +122,11 @@ def test_in_noise_alone_the_tables_converge_and_stay_small(modes, seed):
     template, rng = Template(modes, "h-ffi"), np.random.default_rng(seed)
     data = simulated.injected(simulated.silence(("H1",), 2048.0, (20.0, 512.0)), template, 0.01, seed)[0]
     likelihood, pilot = calibrated(template, data, Priors(total_mass=(50, 70)), FULL, rng)
-    assert likelihood.error(pilot.typical_points(8)) <= FULL.tolerance
+    fits, tabulated = likelihood.best_fits(
+        integrate(likelihood, quick_chain(likelihood, 64, 40, rng)).typical_points(30)
+    )
+    theirs = accuracy.bilby_likelihood(template, data)  # on points that the tables were not checked on
+    assert tabulated == pytest.approx([theirs.log_likelihood_ratio(parameters=fit) for fit in fits], abs=0.02)
     assert likelihood.tables.overlap.shape[1] < 100
     coarse = FastLikelihood(template, data, Priors(total_mass=(50, 70)), Resolution(masses_per_efold=400))
     points = pilot.typical_points(30)

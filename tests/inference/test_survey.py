@@ -101,7 +101,9 @@ def test_a_run_whose_tables_fail_on_the_posterior_rebuilds_them_and_can_resume_t
     monkeypatch.setattr(fast, "calibrated", careless)
     sampler = Sampler(nlive=200, walk_steps=150)
     rebuilt = fast.sample(INSPIRAL, data, PRIORS, sampler)
-    assert rebuilt.info["attempts"] == 2 and rebuilt.info["table_error"] < 0.02
+    points = [{name: values[row] for name, values in rebuilt.samples.items()} for row in range(20)]
+    direct = [data.log_likelihood_ratio(INSPIRAL, point) for point in points]
+    assert rebuilt.info["attempts"] == 2 and rebuilt.samples["log_likelihood"][:20] == pytest.approx(direct, abs=0.02)
     error = rebuilt.log_bayes_factor_error["comoving"]
     assert rebuilt.log_bayes_factor["comoving"] == pytest.approx(full.log_bayes_factor["comoving"], abs=3.5 * error)
 

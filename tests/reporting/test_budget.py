@@ -2,11 +2,11 @@
 
 import pytest
 
-from psi4pe.inference.checks.records import Checked, Coherence, Seen, Shift, Shifts
+from psi4pe.inference.checks.records import Checked, Coherence, Residual, Seen, Shift, Shifts
 from psi4pe.inference.run import Run
 from psi4pe.reporting import budget
 from psi4pe.reporting.check_tables import budget_cells
-from psi4pe.reporting.fitted import Fitted, coherence_findings
+from psi4pe.reporting.fitted import Fitted, coherence_findings, fit_findings
 from psi4pe.reporting.subjects import Group
 
 
@@ -75,3 +75,9 @@ def test_a_verdict_survives_only_if_all_the_terms_together_cannot_reverse_it(val
 def test_the_best_model_speaks_for_the_event_unless_it_cannot_tell(best, other, warning):
     found = coherence_findings([model("other", 20, other), model("best", 50, best)])
     assert [each.startswith(warning) for each in found] == [True] * bool(warning)
+
+
+def test_no_squared_snr_is_said_to_be_negative():
+    residual = Residual(p_value=1e-3, times=(-0.1, 0.1), band=(20, 80), excess={"H1": 40.2, "V1": -3.0})
+    (finding,) = fit_findings(Fitted("stars", None, None, Checked(residual=residual)))
+    assert finding.endswith("is 40 in H1 and 0 in V1.")

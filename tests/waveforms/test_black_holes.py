@@ -1,3 +1,4 @@
+import lal
 import lalsimulation
 import numpy as np
 import pytest
@@ -6,9 +7,11 @@ from scipy import stats
 from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
 from psi4pe.errors import InputError
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
-from psi4pe.inference.bilby_engine.reference import black_hole_signal
+from psi4pe.inference.bilby_engine.reference import black_hole_generator, black_hole_signal
 from psi4pe.inference.evidence.combination import draw_weights
+from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms import black_holes, surrogates
+from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 from support import simulated, unavailable
 
@@ -125,3 +128,37 @@ def test_a_model_that_cannot_run_is_refused_not_replaced(given, message):
 
 def test_mass_ratio_priors_are_named_as_in_the_paper():
     assert [MassRatioPrior(uniform_in=kind, minimum=0.25).label for kind in "qQ"] == ["q in [1/4, 1]", "Q in [1, 4]"]
+
+
+def lal_polarisations(model, total_mass, mass_ratio, spins, theta, phase, step, start):
+    primary, approximant = total_mass * lal.MSUN_SI / (1 + mass_ratio), lalsimulation.GetApproximantFromString(model)
+    return lalsimulation.SimInspiralChooseTDWaveform(
+        primary, mass_ratio * primary, *spins, total_mass * lal.MRSUN_SI, theta, phase, 0, 0, 0, step, start, start,
+        lal.CreateDict(), approximant,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize("model", ["EOBNRv2HM", "IMRPhenomTHM"])
+def test_the_modes_give_lals_own_polarisations_at_the_same_phase(model):
+    settings, seconds = BlackHoles(model=model, max_spin=0), 100 * SOLAR_MASS_SECONDS
+    modes = black_holes._lal_modes(settings, 0.4, [0.0] * 6, 0.008, 0.008, 0.5)
+    plus, cross = lal_polarisations(model, 100, 0.4, [0.0] * 6, 1.0, 0.7, 0.5 * seconds, 0.008 / seconds)
+    ours = harmonics(modes.indices, 1.0, np.pi / 2 - 0.7) @ modes.values
+    assert np.abs(ours - plus.data.data + 1j * cross.data.data).max() < 1e-4 * np.abs(ours).max()
+
+
+@pytest.mark.parametrize(
+    ("model", "total_mass", "lowest"), [("IMRPhenomTPHM", 20.0, 40.0), ("SEOBNRv4PHM", 70.0, 40.0)]
+)
+def test_the_bilby_route_resolves_a_ringdown_above_the_band(model, total_mass, lowest):
+    """Against a plain transform of LAL's time series at 16 kHz."""
+    network, settings = simulated.silence(("H1",), 1024.0, (lowest, 512.0)), BlackHoles(model=model)
+    source = dict.fromkeys(["tilt_1", "tilt_2", "phi_12", "phi_jl"], 0.0) | {"a_1": 0.5, "a_2": 0.5, "phase": 0.7}
+    source |= {"total_mass": total_mass, "mass_ratio": 0.6, "luminosity_distance": 500.0, "theta_jn": 0.3}
+    ours = black_hole_generator(settings, network).frequency_domain_strain(source)["plus"][network.grid.bins]
+    plus = lal_polarisations(model, total_mass, 0.6, [0, 0, 0.5] * 2, 0.3, 0.7, 2.0**-14, lowest / 2)[0].data.data
+    plus = plus[-(2**16) :] * ramp(np.arange(min(len(plus), 2**16)), 0, min(len(plus), 2**16) / 5)
+    theirs = np.fft.rfft(plus, 2**16)[network.grid.bins] * network.whitener[0]
+    ours = ours * network.whitener[0]
+    match = np.abs(np.fft.ifft(ours * theirs.conj(), 2**20, norm="forward")).max()
+    assert 1 - match / np.linalg.norm(ours) / np.linalg.norm(theirs) < 1e-3

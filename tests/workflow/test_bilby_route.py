@@ -48,5 +48,8 @@ def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_p
         posterior["mass_ratio"].between(0.5, 1).all()
         and (posterior["mass_1_source"] >= posterior["mass_2_source"]).all()
     )
+    assert (
+        np.allclose(posterior["iota"], posterior["theta_jn"]) and posterior["reference_frequency"].between(14, 20).all()
+    )
     low, high = np.quantile(posterior["total_mass"], [0.02, 0.98])
     assert 180 < low < truth["total_mass"] < high < 330

@@ -144,7 +144,9 @@ def test_an_edit_to_a_figure(folder):
 
 
 def test_an_edit_to_the_table_format(folder):
-    assert set(after_editing(folder, "reporting/table.py", "EDITED = True\n")) <= REPORTS
+    jobs = after_editing(folder, "reporting/table.py", "EDITED = True\n")
+    tables = {f"tables/{file.stem}" for file in folder.glob("results/demo/tables/*.csv")}
+    assert set(jobs) <= REPORTS and len(tables) > 4 and {name.rsplit(".", 1)[0] for name in jobs["table"]} == tables
 
 
 def test_a_comment_in_the_likelihood(folder):

@@ -1,0 +1,108 @@
+"""An output folder holds one analysis, and scratch files do not outlive their command for long."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from psi4pe.errors import InputError, PlausibilityWarning
+from psi4pe.plumbing import scratch
+from psi4pe.plumbing.files import write_text
+from psi4pe.reporting import folder
+
+STARS, OTHERS = (folder.comparison_files(["black-holes", name]) for name in ("stars", "others"))
+WAITING = """
+import sys, time
+from pathlib import Path
+from psi4pe import cli
+from psi4pe.plumbing.files import all_or_nothing, atomic
+from psi4pe.plumbing.scratch import temporary_folder
+out = Path(sys.argv[1])
+with cli._tidy_when_stopped(), temporary_folder(), all_or_nothing(out), atomic(out / "a.txt") as file:
+    file.touch()
+    print(flush=True)
+    time.sleep(600)
+"""
+
+
+def fill(place, names, event):
+    for name in names:
+        content = {"event": event, "label": name.removesuffix("_result.json"), "meta_data": {"psi4pe": {}}}
+        (place / name).write_text(
+            f'<meta name="psi4pe-format-version">{event}' if "report" in name else json.dumps(content)
+        )
+
+
+def write(place, names, event):
+    with folder.replacing(place) as fresh:
+        fill(fresh, names, event)
+
+
+def held(place):
+    return {file.name: file.read_text() for file in place.iterdir() if file.name != folder.LIST}
+
+
+@pytest.mark.parametrize("first", [write, fill], ids=["listed", "from an earlier release"])
+@pytest.mark.parametrize("second", [OTHERS, folder.SUMMARY_FILES], ids=["compare", "analyse"])
+def test_a_new_analysis_replaces_our_files_and_no_others(tmp_path, first, second):
+    first(tmp_path, STARS, "first")
+    mine = {"notes.txt": "", "mine_corner.png": "", "bilby_result.json": '{"label": "bilby", "meta_data": {}}'}
+    mine["copy_result.json"] = (tmp_path / "stars_result.json").read_text()
+    for name, text in mine.items():
+        (tmp_path / name).write_text(text)
+    write(tmp_path, second, "second")
+    ours = {name: text for name, text in held(tmp_path).items() if name not in mine}
+    assert set(ours) == set(second) and all("second" in text for text in ours.values())
+    assert mine.items() <= held(tmp_path).items()
+
+
+def test_a_users_file_is_never_overwritten_and_an_edited_one_is_kept(tmp_path):
+    write(tmp_path, folder.SUMMARY_FILES, "first")
+    (tmp_path / "parameters.csv").write_text("my catalogue")
+    before = held(tmp_path)
+    with pytest.raises(InputError, match="holds parameters.csv, which psi4pe did not write"):
+        write(tmp_path, STARS, "second")
+    assert held(tmp_path) == before
+    (tmp_path / "parameters.csv").unlink()
+    (tmp_path / "summary.json").unlink()  # as Snakemake does to a rule's output
+    for name in ("corner.png", "best_fit.png"):
+        (tmp_path / name).write_text("annotated")
+    with pytest.warns(PlausibilityWarning, match="earlier-results.*best_fit.edited-1.png, corner.png"):
+        write(tmp_path, STARS, "second")
+    assert {name for name, text in held(tmp_path).items() if "second" not in text} == {
+        "corner.png",
+        "best_fit.edited-1.png",
+    }
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=lambda number: number.name)
+def test_a_killed_commands_scratch_goes_and_a_running_ones_stays(tmp_path, monkeypatch, number):
+    out, temporary = tmp_path / "out", tmp_path / "tmp"
+    temporary.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(temporary))
+
+    def left_after_another_command():
+        write_text(out / "b.txt", "")
+        with scratch.temporary_folder():
+            pass
+        return len([*out.glob(".*"), *temporary.iterdir()])
+
+    command, env = [sys.executable, "-c", WAITING, out], os.environ | {"TMPDIR": str(temporary)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=env) as process:
+        process.stdout.readline()
+        running = left_after_another_command()
+        process.send_signal(number)
+    assert running == 3 and process.returncode == -number
+    assert len([*out.glob(".*"), *temporary.iterdir()]) == (3 if number == signal.SIGKILL else 0)
+    assert left_after_another_command() == 0
+
+
+def test_an_earlier_releases_partial_folder_goes_and_a_users_stays(tmp_path):
+    for name, file in ((".partial-k2x_91ab", "stars_corner.png"), (".partial-chapter1", "draft.tex")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / file).touch()
+    folder.make_ready(tmp_path, STARS)
+    assert [path.name for path in tmp_path.iterdir()] == [".partial-chapter1"]
