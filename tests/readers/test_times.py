@@ -56,6 +56,13 @@ def test_a_damaged_time_is_an_error_in_any_row(tmp_path, line, cell, rest):
         read_columns(file)
 
 
+@pytest.mark.parametrize("cell", ["about 0", "0 M"])
+def test_a_word_beside_the_first_time_is_an_error_even_in_a_row_of_zeros(tmp_path, cell):
+    (file := tmp_path / "table.txt").write_text(f"# t re im\n{cell}\t0\t0\n1\t2\t3\n")
+    with pytest.raises(InputError, match="line 2: found something that is not a number"):
+        read_columns(file)
+
+
 @pytest.mark.parametrize("title", ["Run 7", "Version 2.1", "# 0.5 1.5e-46", "#### spectrum", "f psd"])
 def test_a_title_is_no_damaged_row(tmp_path, title):
     (file := tmp_path / "table.txt").write_text(f"{title}\n1 2e-46\n2 3e-46\n")

@@ -68,7 +68,8 @@ def _has_lost_its_first_cell(line: str, width: int) -> bool:
     rest = fields[1 - width :]
     if len(fields) not in (width, width + 1) or _numbers(rest) is None:
         return False
-    if len(fields) == width > 2:
+    first_cell = fields[: 1 - width]  # two fields if a word stands beside the number
+    if width > 2 and (len(first_cell) == 1 or any(map(_NUMBER.fullmatch, first_cell))):
         return True
     # "Run 7" is a title, but no title ends in 1.5e-46.
     return all(re.search(r"\d[eEdD][-+]?\d|\.\d{4}", field) for field in rest)
