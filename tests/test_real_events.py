@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from pathlib import Path
 
 import bilby
 import numpy as np
@@ -11,6 +12,7 @@ import yaml
 
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.event import Event, StrainFile
+from psi4pe.config.loading import load
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
 from psi4pe.detector.strain import read_strain
@@ -208,6 +210,15 @@ def test_black_holes_that_the_published_time_cuts_in_half_say_so(mirror, monkeyp
     assert float(re.search(r"add about (\S+)", finding)[1]) == pytest.approx(
         whole.evidence[0] - cut.evidence[0], abs=0.4
     )
+
+
+def test_the_shipped_file_of_an_event_with_a_truncated_time_holds_its_signal(mirror, monkeypatch, tmp_path):
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    file = Path(__file__).parents[1] / "config/events/GW190503_185404.yaml"
+    network = condition(load(Event, file), tmp_path).network
+    modes = read_modes(mirror / "nr/black-hole-gw150914", **READING, before_peak=750, taper=50)
+    times = fast.estimate(Template(modes), network, Priors(time_window=0.25), 400, 0).samples["geocent_time"]
+    assert np.abs(times - network.gps).max() < 0.08
 
 
 def test_a_real_run_of_strain_gives_the_evidence_and_the_distance_of_its_psi4(mirror, monkeypatch, tmp_path):

@@ -1,5 +1,6 @@
 name: GW190503_185404
 description: LIGO and Virgo open data from GWOSC, or a mirror's 1024 Hz copy as cogwheel packages it; 20-400 Hz, PSDs estimated
 gps: 1240944862.2
+refine_gps: true  # the published time is truncated, and the signal comes over 0.05 s later
 detectors: [H1, L1, V1]
 frequency_band: [20, 400]
