@@ -28,14 +28,35 @@ def test_athenaks_six_digits_of_time_are_restored(tmp_path):
     assert output.findings == [] and np.abs(burst(found, 12000) - values).max() < 5e-4 * 0.06
 
 
-@given(st.floats(0.2, 0.9), st.floats(0.2, 0.9), st.integers(300, 900), st.sampled_from(["%.6g", "%.2f", "single"]))
-def test_so_are_any_rounded_steps_even_if_they_change(first, second, change, form):
+def restored_errors(first, second, change, form):
+    """The waveform's relative error on the printed and on the restored times, a common shift aside; and the warnings."""
     times = 11000 + np.cumsum(np.where(np.arange(1200) < change, first, second))
     rounded = times.astype("f4").astype(float) if form == "single" else printed(times, form)
     values = burst(times, times[600])
-    restored, _ = with_true_times({(2, 2): layouts.rows(rounded, values)})
-    before, after = (np.std(each[500:700] - times[500:700]) for each in (rounded, restored[2, 2][:, 0]))
-    assert after <= max(0.5 * before, 2e-4)
+    restored, findings = with_true_times({(2, 2): layouts.rows(rounded, values)})
+    errors = []
+    for found in (rounded, restored[2, 2][:, 0]):
+        shift = np.average(found - times, weights=np.abs(values) ** 2)
+        errors.append(np.linalg.norm(burst(found - shift, times[600]) - values) / np.linalg.norm(values))
+    return *errors, names(findings)
+
+
+STEPS = st.integers(32, 144).map(lambda count: count / 160)
+
+
+@given(STEPS, STEPS, st.integers(300, 900), st.sampled_from(["%.6g", "%.2f", "single"]))
+def test_so_are_any_rounded_steps_unless_they_change_and_draw_a_warning(first, second, change, form):
+    _, error, warned = restored_errors(first, second, change, form)
+    if warned:
+        assert warned == ["rounded-times"] and first != second
+    else:
+        assert error < 4e-3
+
+
+@pytest.mark.parametrize(("first", "second", "change"), [(0.46875, 0.9, 590), (0.481, 0.3, 621), (0.854, 0.2, 612)])
+def test_steps_that_hide_their_rounding_are_joined_to_their_neighbours(first, second, change):
+    before, after, _ = restored_errors(first, second, change, "%.6g")
+    assert before > 5e-3 and after < before / 5
 
 
 def test_exact_uneven_times_are_kept_and_rounded_uneven_ones_draw_a_warning():

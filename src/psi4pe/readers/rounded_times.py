@@ -3,9 +3,12 @@
 Uneven steps that are exact can look just the same, so the waveform decides: it is smooth only on its true times.
 """
 
+import bisect
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy.interpolate import make_interp_spline
 
 from psi4pe.plumbing.arrays import Real
@@ -16,7 +19,7 @@ _NEGLIGIBLE = 5e-4
 _SHORTEST = 12  # samples in a stretch of even steps
 # What is left is reported if it puts this r.m.s. error into the waveform, as a share of it.
 _NOTABLE = 2e-3
-_NEAR_PEAK = 100  # samples on either side
+_NEAR_PEAK, _NEAR_BEND = 100, 24  # samples on either side
 
 
 def _last_digit(times: Real) -> Real:
@@ -33,21 +36,87 @@ def _last_digit(times: Real) -> Real:
     return digit
 
 
-def _evened(times: Real, digit: Real) -> Real:
-    """Straight lines through the longest stretches that fit one within their rounding."""
-    evened, waiting = times.copy(), [(0, len(times))]
-    while waiting:
-        start, stop = waiting.pop()
-        own, counts = times[start:stop], np.arange(stop - start)
-        if len(own) < _SHORTEST or np.ptp(np.diff(own)) < 1e-9:
+def _line(times: Real, digit: Real, stretch: slice) -> Polynomial:
+    """The straight line that best gives a stretch's times from the numbers of their rows."""
+    rows = np.arange(stretch.start, stretch.stop)
+    return Polynomial.fit(rows, times[stretch], 1, w=1 / np.maximum(digit[stretch], 1e-6))
+
+
+def _is_straight(times: Real, digit: Real, stretch: slice) -> bool:
+    """Whether a stretch's times fit one line within their rounding."""
+    line = _line(times, digit, stretch)
+    misses = np.abs(times[stretch] - line(np.arange(stretch.start, stretch.stop)))
+    allowed = 0.6 * digit[stretch] + 0.1 * digit[stretch].max()
+    return bool((misses <= allowed).all())
+
+
+def _end_of_stretch(times: Real, digit: Real, start: int) -> int:
+    """The first row after ``start`` that is off the line through those before it."""
+    stops = range(start + _SHORTEST, len(times) + 1)
+    straight = bisect.bisect(stops, False, key=lambda stop: not _is_straight(times, digit, slice(start, stop)))
+    return stops[max(0, straight - 1)]
+
+
+def _bend(times: Real, digit: Real, before: slice, after: slice) -> int:
+    """The row from which the later stretch's line fits better. A stretch runs on a little past its true end."""
+    rows = np.arange(before.start + _SHORTEST // 2, after.start + 1)
+    earlier_misses = times[rows] - _line(times, digit, before)(rows)
+    later_misses = times[rows] - _line(times, digit, after)(rows)
+    gain = later_misses**2 - earlier_misses**2
+    gain_before = np.cumsum(gain) - gain
+    return int(rows[gain_before.argmax()])
+
+
+def _stretches(times: Real, digit: Real) -> list[slice]:
+    """The stretches of rows that have even steps within their rounding, in order."""
+    stretches: list[slice] = []
+    start = 0
+    while start + _SHORTEST <= len(times):
+        if not _is_straight(times, digit, slice(start, start + _SHORTEST)):
+            start += _SHORTEST // 2
             continue
-        line = np.polyval(np.polyfit(counts, own, 1, w=1 / np.maximum(digit[start:stop], 1e-6)), counts)
-        if (np.abs(own - line) <= 0.6 * digit[start:stop] + 0.1 * digit[start:stop].max()).all():
-            evened[start:stop] = line
+        stretch = slice(start, _end_of_stretch(times, digit, start))
+        if stretches and stretches[-1].stop == start:
+            bend = _bend(times, digit, stretches[-1], stretch)
+            stretches[-1] = slice(stretches[-1].start, bend)
+            stretch = slice(bend, stretch.stop)
+        stretches.append(stretch)
+        start = stretch.stop
+    return stretches
+
+
+def _joined(times: Real, values: Real, before: slice, after: slice, digit: float) -> Real:
+    """``times`` with all from ``after`` on shifted to meet the line of ``before``, if the waveform is smoother so.
+
+    Where the step is a multiple of the last digit, all times are rounded alike, and no line shows by how much.
+    """
+    rows = np.arange(max(before.start, after.start - _NEAR_BEND), min(after.stop, after.start + _NEAR_BEND))
+    earlier = np.polyval(np.polyfit(np.arange(before.start, before.stop), times[before], 1), rows)
+    later = np.polyval(np.polyfit(np.arange(after.start, after.stop), times[after], 1), rows)
+    if not values[rows[1:-1:2]].any() or np.diff(times[rows]).min() <= 0:
+        return times
+    best = times
+    least_roughness = _roughness(times[rows], values[rows]) / 2
+    for row, shift in zip(rows, earlier - later, strict=True):
+        if abs(shift) > 1.5 * digit:
             continue
-        chord = np.linspace(own[0], own[-1], len(own))
-        bend = start + 1 + int(np.abs(own - chord)[1:-1].argmax())
-        waiting += [(start, bend), (bend, stop)]
+        bent = np.where(rows < row, earlier, later + shift)
+        roughness = _roughness(bent, values[rows])
+        if roughness < least_roughness:
+            least_roughness = roughness
+            best = np.concatenate([times[: rows[0]], bent, times[rows[-1] + 1 :] + shift])
+    return best
+
+
+def _evened(times: Real, digit: Real, values: Real) -> Real:
+    """The times on straight lines wherever they fit one, joined so that the waveform is smooth."""
+    evened = times.copy()
+    stretches = _stretches(times, digit)
+    for stretch in stretches:
+        evened[stretch] = _line(times, digit, stretch)(np.arange(stretch.start, stretch.stop))
+    for before, after in itertools.pairwise(stretches):
+        if before.stop == after.start:
+            evened = _joined(evened, values, before, after, digit[after.start])
     return evened
 
 
@@ -58,7 +127,7 @@ def _roughness(times: Real, values: Real) -> float:
 
 
 def _restored(rows: Real) -> tuple[Real, float]:
-    """One mode's true times, and the relative error that rounding still puts into it near its peak."""
+    """One mode's true times, and the relative error that rounding may still put into it near its peak."""
     times, values = rows[:, 0], rows[:, 1:]
     if len(times) < 2 * _SHORTEST or np.ptp(np.diff(times)) < 1e-9:
         return times, 0.0
@@ -69,14 +138,18 @@ def _restored(rows: Real) -> tuple[Real, float]:
     if digit.max() < _NEGLIGIBLE * np.median(np.diff(times)) or not 0 < sizes[peak] < 1e100:
         return times, 0.0
 
-    evened, values = _evened(times, digit), np.nan_to_num(values[near], posinf=0.0, neginf=0.0)
+    values = np.nan_to_num(values, posinf=0.0, neginf=0.0)
+    evened = _evened(times, digit, values)
+    values = values[near]
     roughness = _roughness(times[near], values)
-    if (np.diff(evened) > 0).all() and (smoother := _roughness(evened[near], values)) < 0.9 * roughness:
-        times, roughness = evened, smoother
+    is_rounded = (np.diff(evened) > 0).all() and _roughness(evened[near], values) < 0.9 * roughness
+    if is_rounded:
+        times = evened
+    if np.ptp(np.diff(times[near])) < 1e-9:
+        return times, 0.0
     rate = np.linalg.norm(np.gradient(values, times[near], axis=0)) / np.linalg.norm(values)
     expected = float(rate * digit[near].max() / np.sqrt(12))
-    is_even = np.ptp(np.diff(times[near])) < 1e-9
-    return times, expected if roughness > expected / 2 and not is_even else 0.0
+    return times, expected if is_rounded or roughness > expected / 2 else 0.0
 
 
 def with_true_times(modes: Mapping[Index, Real]) -> tuple[dict[Index, Real], list[str]]:
@@ -93,5 +166,5 @@ def with_true_times(modes: Mapping[Index, Real]) -> tuple[dict[Index, Real], lis
         return restored, []
     return restored, [
         f"rounded-times: the times are printed with few digits and their steps are uneven, so they cannot be "
-        f"restored. That puts an error of about {error:.1%} into the waveform. Print the times with more digits."
+        f"restored exactly. That can put an error of {error:.1%} into the waveform. Print the times with more digits."
     ]
