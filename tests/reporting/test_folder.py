@@ -6,10 +6,13 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+from psi4pe.commands import checkpoints
 from psi4pe.errors import InputError, PlausibilityWarning
-from psi4pe.plumbing import scratch
+from psi4pe.inference.sampler.checkpoint import Checkpoint
+from psi4pe.plumbing import scratch, store
 from psi4pe.plumbing.files import write_text
 from psi4pe.reporting import folder
 
@@ -106,3 +109,22 @@ def test_an_earlier_releases_partial_folder_goes_and_a_users_stays(tmp_path):
         (tmp_path / name / file).touch()
     folder.make_ready(tmp_path, STARS)
     assert [path.name for path in tmp_path.iterdir()] == [".partial-chapter1"]
+
+
+def test_a_table_that_an_earlier_release_did_not_write_stays(tmp_path):
+    fill(tmp_path, [name for name in STARS if not name.startswith("budget")], "first")
+    (tmp_path / "budget.csv").write_text("my grant")
+    write(tmp_path, folder.SUMMARY_FILES, "second")
+    assert set(held(tmp_path)) == {"budget.csv", *folder.SUMMARY_FILES}
+
+
+def test_only_our_own_checkpoints_are_removed(tmp_path):
+    place = checkpoints.folder_in(tmp_path)
+    for name in ("psi4.npz", "stars/psi4.npz", "black-holes/adaptive.npz"):
+        Checkpoint(place / name).save("state", store.Record({}, {}))
+    write_text(place / "stars/run.bilby/key_resume.pickle", "")
+    write_text(place / f".{'0' * 32}.partial.npz", "")
+    write_text(place / "stars/notes.txt", "mine")
+    np.savez(place / "weights.npz", layer=np.ones(3))
+    checkpoints.remove(tmp_path)
+    assert {str(path.relative_to(place)) for path in place.rglob("*")} == {"stars", "stars/notes.txt", "weights.npz"}

@@ -1,9 +1,9 @@
 """``psi4pe analyse``: the workflow's steps in order, for one event and one catalogue."""
 
 import logging
-import shutil
 from pathlib import Path
 
+from psi4pe.commands import checkpoints
 from psi4pe.commands.chain import Chain, effort_for
 from psi4pe.config.catalogue import load_catalogue
 from psi4pe.config.event import Event
@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Options, cores: int) -> None:
     folder.make_ready(outdir, folder.SUMMARY_FILES)
-    catalogue, checkpoints = load_catalogue(catalogue_file), outdir / ".checkpoints"
+    catalogue = load_catalogue(catalogue_file)
     catalogue.weights(options.subset)  # a mistyped subset shows before any download
     event = load(Event, event_file)
     with temporary_folder() as scratch:
@@ -29,7 +29,8 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
         prepare.condition(event_file, cache_folder() / "gwosc", chain.data)
         chain.prepare()
         log.info("fitting %s", catalogue.name)
-        chain.fit(effort := effort_for(event.name, options, checkpoints, cores))
+        effort = effort_for(event.name, options, checkpoints.folder_in(outdir), cores)
+        chain.fit(effort)
         examined = chain.examine(effort) if options.checks else None
 
         from psi4pe.reporting.bilby_result import summarise  # late, since bilby takes seconds to import
@@ -39,7 +40,7 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
         model, members, modes = map(chain.file, ("models", "members", "modes"))
         summarise(model, members, chain.data, [modes], origins, outdir, examined)
         run, checked = read_run(model), read_checked(examined) if examined else {}
-    shutil.rmtree(checkpoints, ignore_errors=True)
+    checkpoints.remove(outdir)
     for prior, value in run.log_bayes_factor.items():
         print(f"ln B ({prior} distance prior) = {value:.2f} ± {run.log_bayes_factor_error[prior]:.2f}")
     print(f"ln L max = {run.max_log_likelihood:.2f}, for {run.info['best_member']}")

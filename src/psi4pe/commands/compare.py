@@ -3,13 +3,12 @@
 import json
 import logging
 import math
-import shutil
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from psi4pe.commands import named_inputs
+from psi4pe.commands import checkpoints, named_inputs
 from psi4pe.commands.chain import Chain, effort_for
 from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.catalogue import Catalogue, load_catalogue
@@ -83,11 +82,10 @@ def compare(
     options: ComparisonOptions, cores: int, command: str,
 ) -> None:  # fmt: skip
     folder.make_ready(outdir, folder.comparison_files([folder.BLACK_HOLES]))
-    checkpoints = outdir / ".checkpoints"
 
     def effort(model: str, formalism: str) -> Effort:
         """With the workflow's labels, and so with its seeds."""
-        return effort_for(f"{event.name}/{model}/{formalism}", options, checkpoints / model, cores)
+        return effort_for(f"{event.name}/{model}/{formalism}", options, checkpoints.folder_in(outdir) / model, cores)
 
     with temporary_folder() as scratch:
         event_file = named_inputs.event_file(event_name, scratch, options.priors.total_mass[0])
@@ -122,7 +120,7 @@ def compare(
         findings = report.on_inputs([chain.file("checks") for chain in chains], event.name)
         models, members = ([chain.file(kind) for chain in chains] for kind in ("models", "members"))
         summarise_comparison([first, *models], members, data, subject, findings, outdir, cores, examined, psds, command)
-    shutil.rmtree(checkpoints, ignore_errors=True)
+    checkpoints.remove(outdir)
     content = json.loads((outdir / "comparison.json").read_text("utf-8"))
     warn_all(each for each in content["warnings"] if each not in (*said, *findings))
     _announce(content, outdir)

@@ -21,12 +21,13 @@ SUMMARY, COMPARISON, PAGE = "summary.json", "comparison.json", "report.html"
 BLACK_HOLES = "black-holes"
 LIST = ".psi4pe-files.json"
 _TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters")
+_TABLE_FORMS = ("csv", "md", "tex", "html")
 SUMMARY_FILES = (SUMMARY, "psi4pe_result.json", "corner.png", "best_fit.png")
 
 
 def comparison_files(models: Iterable[str]) -> list[str]:
     """The names of all that a comparison of these models may write."""
-    tables = [f"{table}.{suffix}" for table in _TABLES for suffix in ("csv", "md", "tex", "html")]
+    tables = [f"{table}.{suffix}" for table in _TABLES for suffix in _TABLE_FORMS]
     own = [f"{model}_{ending}" for model in models for ending in ("result.json", "corner.png")]
     return [COMPARISON, PAGE, "best_fit.png", "best_fit.pdf", *tables, *own]
 
@@ -64,6 +65,10 @@ def _inferred(folder: Path) -> list[str]:
         names += SUMMARY_FILES
     if BLACK_HOLES in models or {"format_version", "verdicts"} <= set(_json(folder / COMPARISON)):
         names += comparison_files(models)
+    for table in _TABLES:
+        forms = [f"{table}.{suffix}" for suffix in _TABLE_FORMS]
+        if not all((folder / name).exists() for name in forms):  # psi4pe writes a table in every form, or in none
+            names = [name for name in names if name not in forms]
     return names
 
 
