@@ -145,7 +145,8 @@ def test_a_rough_time_is_centred_on_the_signal_and_a_good_one_is_kept(mirror):
         gate = [gps + 1.0, gps + 1.02]
         keys = {"name": name, "gps": gps, "detectors": detectors, "frequency_band": (20, 400), "gates": {"H1": gate}}
         moved, kept = conditioned(mirror, **keys, refine_gps=True)[0], conditioned(mirror, **keys)[0]
-        assert moved.gps == pytest.approx(merger, abs=0.015) and kept.gps == gps
+        # The time is the loudest detector's, to 10 ms, and light takes 21 ms from there to the geocentre.
+        assert moved.gps == pytest.approx(merger, abs=0.026) and kept.gps == gps
         assert np.abs(moved.whitened - kept.whitened).max() < 1e-2
     assert conditioned(mirror, detectors=["H1", "L1"], refine_gps=True)[0].gps == GPS["GW150914"]
     assert conditioned(mirror, gps=GPS["GW150914"] + 5, refine_gps=True)[0].gps == GPS["GW150914"] + 5

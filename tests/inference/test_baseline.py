@@ -15,7 +15,7 @@ from psi4pe.config.black_holes import BlackHoles
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
-from psi4pe.inference.baseline import adaptive
+from psi4pe.inference.baseline import adaptive, posterior
 from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.bilby_engine.reference import sample_black_holes
 from psi4pe.inference.evidence.members import Analysis
@@ -88,7 +88,7 @@ def test_bilby_finds_each_samples_likelihood_and_derived_values_from_its_paramet
         )  # fmt: skip
         return bilby.gw.GravitationalWaveTransient(interferometers, generator).log_likelihood_ratio(parameters=given)
 
-    for row in range(30):
+    for row in range(90):
         sample = {name: float(values[row]) for name, values in run.samples.items()}
         given = {name: sample[name] for name in merger[1]}
         first, second = (theirs(given, start, sample["reference_frequency"]) for start in (8.0, 5.0))
@@ -180,17 +180,20 @@ def test_a_run_that_is_cut_short_is_marked_and_not_quoted():
     assert marks.signs(marks.caveat(run)) == " †‡"
 
 
-def test_one_run_has_one_count_of_effective_draws(merger):
+def test_one_run_has_one_count_of_effective_draws(merger, monkeypatch):
     """The fraction is dropped wherever it is shown, so that 99.6 is never said to be 100 and under 100."""
-    for seed in range(4):
-        job = replace(analysis(merger[0]), sampler=Sampler(seed=seed))
-        run = only(fit(job, BlackHoles(**USUAL, most_draws=64, least_effective_draws=64)))
-        if (effective := run.info["effective_members"]["comoving"]) % 1 > 0.5:
-            break
+    run_for = posterior.run_for
+
+    def with_a_fraction(*arguments):
+        run, template = run_for(*arguments)
+        return run.noting(effective_members=dict.fromkeys(DISTANCE_PRIORS, 12.6)), template
+
+    monkeypatch.setattr(posterior, "run_for", with_a_fraction)
+    run = only(fit(analysis(merger[0]), BlackHoles(**USUAL, most_draws=64, least_effective_draws=64)))
     counts = re.findall(
         r"([\d.]+) (?:effective|draws are effective)", " ".join([*run.info["findings"], run.info["refusal"]])
     )
-    assert effective % 1 > 0.5 and counts == [str(int(effective))] * 3
+    assert counts == ["12"] * 3
 
 
 def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypatch):

@@ -29,7 +29,7 @@ def test_athenaks_six_digits_of_time_are_restored(tmp_path):
 
 
 def restored_errors(first, second, change, form):
-    """The waveform's relative error on the printed and on the restored times, a common shift aside; and the warnings."""
+    """The waveform's relative error on printed and on restored times, a common shift aside; and the warnings."""
     times = 11000 + np.cumsum(np.where(np.arange(1200) < change, first, second))
     rounded = times.astype("f4").astype(float) if form == "single" else printed(times, form)
     values = burst(times, times[600])
