@@ -3,7 +3,9 @@
 import csv
 import functools
 import re
+from pathlib import Path
 
+import bilby
 import numpy as np
 import pytest
 import yaml
@@ -15,6 +17,8 @@ from scipy.signal import butter, sosfiltfilt
 from psi4pe.config.event import Event, StrainFile
 from psi4pe.detector import quality
 from psi4pe.detector.conditioning import from_series
+from psi4pe.detector.continuum import continuum_of
+from psi4pe.detector.filtering import filter_findings
 from psi4pe.detector.strain import read_strain
 from psi4pe.errors import InputError
 from support import simulated
@@ -84,6 +88,47 @@ def test_a_filter_outside_the_band_draws_a_warning_that_can_be_turned_off(mirror
     (finding,) = conditioned(mirror, change, name, ["L1"])[1]
     assert re.match("filtered-strain: the L1 strain .*ripple.* distance", finding)
     assert conditioned(mirror, change, name, ["L1"], check_filtering=False)[1] == []
+
+
+@pytest.mark.parametrize("name", ["GW150914", "GW190521"])
+@pytest.mark.parametrize(
+    "change",
+    [lambda strain: strain.highpass(10), butterworth(4, 20, "high"), butterworth(2, 30, "high")],
+    ids=["gwpy's at 10 Hz", "fourth order", "second order"],
+)
+def test_so_does_a_gentle_one_on_ligos_real_noise(mirror, name, change):
+    for detector in ("H1", "L1"):
+        assert names(conditioned(mirror, change, name, [detector])[1]) == ["filtered-strain"]
+
+
+def alarms(detector, curve, band, simulated_over=(0, np.inf)):
+    """The warnings about filters on Gaussian noise that follows one of bilby's design curves."""
+    table = np.loadtxt(Path(bilby.gw.detector.__file__).with_name("noise_curves") / f"{curve}_asd.txt")
+    frequencies = np.fft.rfftfreq(32 * 2048, 1 / 2048)
+    asd = np.interp(frequencies, table[:, 0], table[:, 1], left=0)
+    asd[(frequencies < simulated_over[0]) | (frequencies > simulated_over[1])] = 0
+    white = np.random.default_rng(0).normal(scale=np.sqrt(2048 / 2), size=32 * 2048)
+    strain = TimeSeries(np.fft.irfft(asd * np.fft.rfft(white)), t0=GPS["GW150914"] - 16, dt=1 / 2048)
+    event = Event(name="simulated", gps=GPS["GW150914"], detectors=[detector], frequency_band=band)
+    return names(filter_findings(event, detector, continuum_of(strain, event.gps, band[0]), 2048.0))
+
+
+@pytest.mark.parametrize(
+    ("detector", "curve"),
+    [
+        ("H1", "aLIGO_O4_high"),
+        ("L1", "aLIGO_early"),
+        ("H1", "ET_D"),
+        ("V1", "AdV"),
+        ("K1", "KAGRA_design"),
+        ("G1", "GEO600_S6e"),
+    ],
+)
+def test_noise_from_a_design_curve_is_not_taken_for_filtered_strain(detector, curve):
+    assert alarms(detector, curve, (40, 800)) == []
+    assert alarms(detector, curve, (40, 430), simulated_over=(40, 430)) == ["filtered-strain"]
+    with pytest.raises(InputError, match="was filtered"):
+        alarms(detector, curve, (40, 800), simulated_over=(60, 1024))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from psi4pe.config.event import Event
-from psi4pe.detector.continuum import Continuum
+from psi4pe.detector.continuum import HALF_BAND, Continuum
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Array, Real
@@ -26,12 +26,20 @@ _LEAST_RISE = 100.0
 # It is never this far below what it is at up to three times the frequency.
 _DIP = 10.0
 # Seismic noise is at least this far above the floor. A design curve's wall is lower, and may end at 10 Hz.
-_REAL_WALL = 1e4
+_REAL_WALL, _DESIGN_FROM = 1e4, 10.0
+# Before O4, LIGO's real noise at 10 Hz was at least the first above its floor, and at 6 Hz at least the second of that.
+# In 28 series from O1 to O3, the least values were 9 and 14 times these.
+_LIGO_WALL, _LIGO_BELOW_WALL = 1e6, 4e-4
+_O4_START = 1368975618
+# From 2020, H1's own releases have no noise at 6 Hz.
+_RELEASED_WHOLE_UNTIL = {"H1": 1261872018, "L1": _O4_START}
 # LIGO's and Virgo's noise is at least this far above its floor, up to this many Hz.
 _LEAST_SHOULDER, _SHOULDER_TO = 2.0, 22.5
 # From 100 Hz no noise falls by the first in an octave. From 215 Hz, LIGO's and Virgo's do not fall by the second.
 _CLIFF, _SLOPE = 300.0, 3.0
 _CLIFF_FROM, _SLOPE_FROM = 100.0, 215.0
+# GEO's and KAGRA's own noise still falls steeply at 100 Hz.
+_LATER_CLIFF_FROM = {"G1": 300.0, "K1": 300.0}
 _LIGO_AND_VIRGO = ("H1", "L1", "V1")
 # A filter that was set above this many Hz was meant to shape the signal, and its corner is this far above its dip.
 _SHAPING_FROM, _CORNER = 22.0, 1.25
@@ -99,10 +107,10 @@ def _dips(continuum: Continuum) -> Real:
     return dips
 
 
-def _falls(continuum: Continuum) -> Real:
+def _falls(detector: str, continuum: Continuum) -> Real:
     """For each band, how many times higher the noise is an octave below it than anywhere in the octave above."""
     falls = np.ones(len(continuum.psd))
-    for band in np.flatnonzero(continuum.frequencies >= _CLIFF_FROM):
+    for band in np.flatnonzero(continuum.frequencies >= _LATER_CLIFF_FROM.get(detector, _CLIFF_FROM)):
         frequency = continuum.frequencies[band]
         below = continuum.between(frequency / 2.6, frequency / 1.95)
         falls[band] = below.min() / continuum.between(frequency, 2 * frequency).max()
@@ -119,9 +127,16 @@ def _missing(detector: str, continuum: Continuum) -> Array:
     missing = _dips(continuum) > _DIP
     wall = continuum.psd[1:4].max()
     missing[0] |= wall > max(_DIP * continuum.psd[0], _REAL_WALL * floor)
+    missing[0] &= not continuum.starts_at(_DESIGN_FROM)
     if detector in _LIGO_AND_VIRGO and floor > _FLOORS[detector][0] ** 2 and not _is_flat(continuum):
         missing |= (continuum.frequencies <= _SHOULDER_TO) & (continuum.psd < _LEAST_SHOULDER * floor)
     return missing
+
+
+def _is_bucket(continuum: Continuum, run: slice) -> bool:
+    """Whether these bands are low only against the shot noise above them. A stop band is low against both sides."""
+    start = continuum.frequencies[run.start]
+    return bool(start > _CLIFF_FROM and continuum.between(start / 2, start).max() < _DIP * continuum.psd[run].min())
 
 
 def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
@@ -129,9 +144,11 @@ def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, 
     low, high = event.frequency_band
     frequencies = continuum.frequencies
     runs = runs_of(_missing(detector, continuum) & (frequencies <= high))
+    runs = [run for run in runs if not _is_bucket(continuum, run)]
     if runs:
         start, end = frequencies[runs[-1].start], frequencies[runs[-1].stop - 1]
-        reach = end * _CORNER if end > _SHAPING_FROM else end
+        is_simulated_from_edge = continuum.starts_at(low) and not continuum.is_real_ligo_noise()
+        reach = end * _CORNER if end > _SHAPING_FROM and not is_simulated_from_edge else end
         is_stop_band = start > max(low, _SHAPING_FROM) and len(runs) == 1 and not _lacks_wall(continuum)
         place = f"from about {start:.0f} to {end:.0f} Hz" if is_stop_band else f"below about {end:.0f} Hz"
         return f"is cut off {place}", reach > low
@@ -139,6 +156,18 @@ def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, 
     if detector in _FLOORS and _lacks_wall(continuum) and not is_simulated_white:
         shape = "is flat, as if whitened," if _is_flat(continuum) else "is weakened below about 30 Hz,"
         return f"{shape} where a detector's rises steeply towards 10 Hz", False
+    return _gentle_high_pass(event, detector, continuum)
+
+
+def _gentle_high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
+    """As ``_high_pass``, for a filter that shows only against the known shape of LIGO's real noise."""
+    if detector not in _RELEASED_WHOLE_UNTIL or event.gps > _O4_START or not continuum.is_real_ligo_noise():
+        return None
+    wall = continuum.level(9.0, 11.0)
+    if wall < _LIGO_WALL * _floor(continuum):
+        return "is far weaker at 10 Hz than LIGO's", False
+    if continuum.level(5.5, 7.0) < _LIGO_BELOW_WALL * wall and event.gps < _RELEASED_WHOLE_UNTIL[detector]:
+        return "is cut off below about 9 Hz", False
     return None
 
 
@@ -149,7 +178,7 @@ def _lacks_wall(continuum: Continuum) -> bool:
 def _low_pass(event: Event, detector: str, continuum: Continuum, rate: float) -> tuple[str, bool] | None:
     """Where the noise is cut off above a frequency, in words, and whether that is in the band."""
     high = event.frequency_band[1]
-    falls = _falls(continuum)
+    falls = _falls(detector, continuum)
     examined = continuum.frequencies <= (_RELEASE_TOP if rate == _RELEASE_RATE else max(high, _RELEASE_TOP))
     is_level = (continuum.frequencies >= _SLOPE_FROM) & (detector in _LIGO_AND_VIRGO)
     onset = _first(continuum, examined & (falls > np.where(is_level, _SLOPE, _CLIFF)))
@@ -157,7 +186,7 @@ def _low_pass(event: Event, detector: str, continuum: Continuum, rate: float) ->
     anti_aliasing = _ANTI_ALIASING * rate / 2
     if onset == math.inf or (rate >= _SHARP_FROM_RATE and high <= anti_aliasing <= onset):
         return None
-    return f"is cut off above about {onset:.0f} Hz", stop <= high
+    return f"is cut off above about {onset:.0f} Hz", stop * HALF_BAND <= high
 
 
 def filter_findings(event: Event, detector: str, continuum: Continuum, rate: float) -> list[str]:
