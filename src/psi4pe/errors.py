@@ -33,10 +33,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 @contextmanager
 def concerning(subject: object) -> Iterator[None]:
-    """Put ``subject`` in front of any InputError raised inside."""
+    """Put ``subject`` in front of any InputError raised inside, unless it starts with that already."""
     try:
         yield
     except InputError as error:
+        if str(error).startswith((f"{subject}:", f"{subject},")):
+            raise
         raise InputError(f"{subject}: {error}") from None
 
 

@@ -109,6 +109,8 @@ def test_a_table_reads_the_same_however_it_is_saved(tmp_path, table, encoding):
         ("1.065", "", "line 2: the mass is empty"),
         ("b,run", "A,run", "used twice"),
         ("omega_2", "total_mass", "posterior uses already"),
+        ("0.85", "(0.85)", "line 2.*minus sign in front"),
+        ("0.85", "0.85-", "line 2.*minus sign in front"),
         ("0.85", "n/a", "omega_2 must be a number"),
         ("0.895,0.895", "0.895,0.8", "subset equal has no member"),
         (",0.85", ",", "'omega_2' is neither a number nor a parameter"),

@@ -73,6 +73,8 @@ def _parameter_value(value: Any) -> Any:
         return value
     if re.fullmatch(r"[+-]?[\d.]+,[\d.,]+", value.strip()):
         raise ValueError(f"write '{value}' with a decimal point and no separators")
+    if re.fullmatch(r"\(\d*\.\d+\)|\d*\.\d+-", value.strip()):
+        raise ValueError(f"'{value}' looks like a spreadsheet's negative number; write it with a minus sign in front")
     try:
         return float(value)
     except ValueError:
