@@ -183,15 +183,15 @@ def test_the_gate_offered_for_a_zeroed_glitch_gives_the_data_of_the_untouched_st
 
 
 def test_a_rough_time_is_centred_on_the_signal_and_a_good_one_is_kept(mirror):
+    """The arrivals are at L1, the loudest detector: the medians of the black holes' posteriors."""
     with (mirror / "events.csv").open() as file:
         listed = {row["name"]: row for row in csv.DictReader(file)}
-    for name, early, merger in (("GW190929_012149", 0, 1253755327.5), ("GW170823", 0.09, 1187529256.52)):
+    for name, early, arrival in (("GW190929_012149", 0, 1253755327.494), ("GW170823", 0.09, 1187529256.512)):
         gps, detectors = float(listed[name]["gps"]) - early, listed[name]["detectors"]
         gate = [gps + 1.0, gps + 1.02]
         keys = {"name": name, "gps": gps, "detectors": detectors, "frequency_band": (20, 400), "gates": {"H1": gate}}
         moved, kept = conditioned(mirror, **keys, refine_gps=True)[0], conditioned(mirror, **keys)[0]
-        # The time is the loudest detector's, to 10 ms, and light takes 21 ms from there to the geocentre.
-        assert moved.gps == pytest.approx(merger, abs=0.026) and kept.gps == gps
+        assert moved.gps == pytest.approx(arrival, abs=0.015) and kept.gps == gps
         assert np.abs(moved.whitened - kept.whitened).max() < 1e-2
     assert conditioned(mirror, detectors=["H1", "L1"], refine_gps=True)[0].gps == GPS["GW150914"]
     assert conditioned(mirror, gps=GPS["GW150914"] + 5, refine_gps=True)[0].gps == GPS["GW150914"] + 5
