@@ -10,7 +10,7 @@ from pathlib import Path
 from psi4pe.errors import InputError
 from psi4pe.plumbing import scratch, store
 
-# What earlier releases called a file that it had not finished.
+# What earlier releases called a file that they had not finished.
 _UNFINISHED = re.compile(r"\.[0-9a-f]{32}\.partial\.npz")
 
 

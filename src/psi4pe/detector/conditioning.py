@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -130,14 +129,10 @@ def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], lis
     return network, flagged + findings, [file for own in files.values() for file in own]
 
 
-def _psd_of(event: Event, detector: str, strain: Any, grid: Grid) -> tuple[Real, list[str]]:
-    """The PSD from the event's file, or else from the strain round the segment; and the warnings on an estimate."""
-    given = _given_psd(event, detector, grid)
-    if given is not None:
-        return given, []
+def _estimated_psd(event: Event, detector: str, strain: Any, piece: slice, grid: Grid) -> tuple[Real, list[str]]:
+    """The PSD from the strain round the segment ``piece``, and the warnings on it."""
     from psi4pe.detector import estimation
 
-    piece = on_source(strain, detector, event)
     if event.psd_estimate == "smooth":
         values, findings = estimation.smooth_psd(strain, piece, grid)
     else:
@@ -162,10 +157,12 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
         own_start = float(strain.t0.value) + piece.start / rates[detector]
         start_time = start_time or own_start
         rows.append(_onto_grid(segment * tukey(len(segment), event), own_start - start_time, grid))
-        with nullcontext() if event.has_psd(detector) else concerning(origins[detector]):
-            values, noted = _psd_of(event, detector, strain, grid)
+        values = _given_psd(event, detector, grid)
+        if values is None:
+            with concerning(origins[detector]):
+                values, noted = _estimated_psd(event, detector, strain, piece, grid)
+            findings += noted
         spectra.append(values)
-        findings += noted
     assert start_time is not None
     network = Network(event.detectors, event.gps, start_time, grid, np.array(rows), np.array(spectra))
     network = replace(network, gates=_gates(event))

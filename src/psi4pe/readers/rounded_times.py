@@ -85,20 +85,20 @@ def _stretches(times: Real, digit: Real) -> list[slice]:
     return stretches
 
 
-def _joined(times: Real, values: Real, before: slice, after: slice, digit: float) -> Real:
+def _joined(times: Real, digit: Real, values: Real, before: slice, after: slice) -> Real:
     """``times`` with all from ``after`` on shifted to meet the line of ``before``, if the waveform is smoother so.
 
     Where the step is a multiple of the last digit, all times are rounded alike, and no line shows by how much.
     """
     rows = np.arange(max(before.start, after.start - _NEAR_BEND), min(after.stop, after.start + _NEAR_BEND))
-    earlier = np.polyval(np.polyfit(np.arange(before.start, before.stop), times[before], 1), rows)
-    later = np.polyval(np.polyfit(np.arange(after.start, after.stop), times[after], 1), rows)
+    earlier = _line(times, digit, before)(rows)
+    later = _line(times, digit, after)(rows)
     if not values[rows[1:-1:2]].any() or np.diff(times[rows]).min() <= 0:
         return times
     best = times
     least_roughness = _roughness(times[rows], values[rows]) / 2
     for row, shift in zip(rows, earlier - later, strict=True):
-        if abs(shift) > 1.5 * digit:
+        if abs(shift) > 1.5 * digit[after.start]:
             continue
         bent = np.where(rows < row, earlier, later + shift)
         roughness = _roughness(bent, values[rows])
@@ -116,7 +116,7 @@ def _evened(times: Real, digit: Real, values: Real) -> Real:
         evened[stretch] = _line(times, digit, stretch)(np.arange(stretch.start, stretch.stop))
     for before, after in itertools.pairwise(stretches):
         if before.stop == after.start:
-            evened = _joined(evened, values, before, after, digit[after.start])
+            evened = _joined(evened, digit, values, before, after)
     return evened
 
 

@@ -28,15 +28,15 @@ from psi4pe.reporting.subjects import Event, Examined, MemberRuns, Models, OneEv
 
 
 def _black_holes(run: Run) -> dict[str, Any]:
-    keys: tuple[str, ...] = (
+    keys = (
         "log_bayes_factor",
         "log_bayes_factor_error",
         "max_log_likelihood",
         "quantiles",
         "warnings",
         "provenance",
+        "effective_samples",
     )
-    keys += ("effective_samples",)
     summary = bilby_result.summary_of(run, {})
     entry = {key: summary[key] for key in keys} | {"best_fit": run.best_fit, "caveat": marks.caveat(run)}
     if run.info.get("refusal"):

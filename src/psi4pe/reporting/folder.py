@@ -98,6 +98,15 @@ def _clear_unfinished(folder: Path) -> None:
                 shutil.rmtree(path)
 
 
+def _refuse_to_overwrite(folder: Path, names: Collection[str], written: Collection[str]) -> None:
+    """Raise if any of ``names`` is taken by a file that is not among those ``written`` by psi4pe."""
+    if in_the_way := [name for name in names if (folder / name).exists() and name not in written]:
+        raise InputError(
+            f"{folder} holds {', '.join(in_the_way)}, which psi4pe did not write and would overwrite. Move that away, "
+            "or name another --outdir. Nothing was changed."
+        )
+
+
 def make_ready(folder: Path, names: Collection[str]) -> None:
     """Raise unless files of these names can go into ``folder`` with no harm to any that is not psi4pe's."""
     if not folder.exists():
@@ -105,11 +114,7 @@ def make_ready(folder: Path, names: Collection[str]) -> None:
     if not folder.is_dir():
         raise InputError(f"--outdir {folder} is a file. Name a folder.")
     ours, edited = _sorted_out(folder)
-    if in_the_way := [name for name in names if (folder / name).exists() and name not in (*ours, *edited)]:
-        raise InputError(
-            f"{folder} holds {', '.join(in_the_way)}, which psi4pe did not write and would overwrite. Move that away, "
-            "or name another --outdir. Nothing was changed."
-        )
+    _refuse_to_overwrite(folder, names, ours + edited)
     _clear_unfinished(folder)
 
 
@@ -125,8 +130,9 @@ def replacing(folder: Path) -> Iterator[Path]:
     with scratch.partial_folder(folder) as fresh:
         yield fresh
         stamps = {file.name: None if file.name == PAGE else _stamp(file) for file in sorted(fresh.iterdir())}
-        make_ready(folder, stamps)
         ours, edited = _sorted_out(folder)
+        _refuse_to_overwrite(folder, stamps, ours + edited)
+        _clear_unfinished(folder)
         # A kill in between leaves no file of ours unlisted, and no summary beside another analysis' files.
         for name in sorted(ours, key=lambda name: name not in (SUMMARY, COMPARISON)):
             (folder / name).unlink()
