@@ -47,13 +47,16 @@ def scan_text(file: Path) -> list[Listing]:
         real, imaginary = (read_columns(each, (width,), [0, *(columns[index] for index in modes)]) for each in files)
         count = min(len(real), len(imaginary))
         if np.array_equal(real[:count, 0], imaginary[:count, 0]):
-            real, imaginary = real[:count], imaginary[:count]
+            real = real[:count]
+            imaginary = imaginary[:count]
         else:  # a job was killed between its two writes, and then restarted
-            real, imaginary = restarts.join([real]), restarts.join([imaginary])
+            real = restarts.join([real])
+            imaginary = restarts.join([imaginary])
             shared, first, second = np.intersect1d(real[:, 0], imaginary[:, 0], return_indices=True)
             if len(shared) < 0.9 * min(len(real), len(imaginary)):
                 raise InputError(f"{files[0]} and {files[1]} have different times. Are they from one run?")
-            real, imaginary = real[first], imaginary[second]
+            real = real[first]
+            imaginary = imaginary[second]
         return {index: np.column_stack([real[:, 0], real[:, n], imaginary[:, n]]) for n, index in enumerate(modes, 1)}
 
     contents = {float(found["r"]): list(columns)}

@@ -20,7 +20,8 @@ _WIDTHS = {"psi4": (4, 7), "strain": range(3, 10)}
 
 def metadata(file: Path) -> dict[str, str]:
     """Of the run that ``file`` belongs to, if its metadata.txt lies beside it."""
-    if not (beside := file.with_name("metadata.txt")).is_file():
+    beside = file.with_name("metadata.txt")
+    if not beside.is_file():
         return {}
     with text.open_bytes(beside, text.MAX_SETTINGS_BYTES) as stream:
         pairs = [line.partition("=") for line in text.lines(stream, beside)]

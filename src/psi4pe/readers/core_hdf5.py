@@ -29,14 +29,16 @@ def _mass(file: Path, tables: Sequence[Real]) -> float:
         slopes = np.diff(table[[0, len(table) // 2, -1], -1]) / np.diff(table[[0, len(table) // 2, -1], 0])
         if slopes[0] > 0 and math.isclose(*slopes, rel_tol=1e-4) and not math.isclose(slopes[0], 1):
             return float(slopes[0])
-    if found := re.match(r"\d+\.?\d*(?:e[+-]?\d+)?", core.metadata(file).get("id_mass", ""), re.IGNORECASE):
+    found = re.match(r"\d+\.?\d*(?:e[+-]?\d+)?", core.metadata(file).get("id_mass", ""), re.IGNORECASE)
+    if found:
         return float(found[0])
     raise InputError(f"{file} does not record the mass. Put the run's metadata.txt, with its id_mass, beside it.")
 
 
 def _strain_over_psi4(psi4: Real, strain: Real) -> float:
     """The second derivative of the stored r h / M over the stored ψ4, in size, shortly before the peak."""
-    times, values = strain[:, 0], strain[:, 1] + 1j * strain[:, 2]
+    times = strain[:, 0]
+    values = strain[:, 1] + 1j * strain[:, 2]
     near = (times > times[0] + 0.2 * (times[-1] - times[0])) & np.isfinite(values)
     peak = times[near][np.abs(values[near]).argmax()]
     near &= np.abs(times - peak + 50) < 50
@@ -48,7 +50,8 @@ def _ratio(file: Path, modes: Mapping[Index, str]) -> float | None:
     """r M ψ4 over the stored ψ4 of these datasets, by the strain beside them; None if there is none."""
     with open_hdf5(file) as opened:
         for psi4 in (modes[index] for index in ((2, 2), (2, -2), (2, 0)) if index in modes):
-            if (strain := psi4.replace("rpsi4_", "rh_").replace("Rpsi4_", "Rh_")) in opened:
+            strain = psi4.replace("rpsi4_", "rh_").replace("Rpsi4_", "Rh_")
+            if strain in opened:
                 pair = [read_table(opened[name], file, 3) for name in (psi4, strain)]
                 if min(map(len, pair)) > 50:
                     with np.errstate(all="ignore"):
@@ -102,7 +105,8 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
             tables = {index: read_table(opened[datasets[radius][index]], file, 3) for index in modes}
         return {index: table[:, :3] * [mass, scale, scale] for index, table in tables.items()}
 
-    contents, stem = {radius: list(names) for radius, names in datasets.items()}, base_stem(file)
+    contents = {radius: list(names) for radius, names in datasets.items()}
+    stem = base_stem(file)
     listing = Listing(
         "core-hdf5", file, contents, read, True, "" if stem == "data" else stem, True, core.sign(file), mass
     )

@@ -24,7 +24,8 @@ def files_under(path: Path) -> list[Path]:
     roots = [path] if path.exists() else _matches(path)
     if not roots:
         raise InputError(f"{path} does not exist. Check the path; in a YAML file it is relative to that file.")
-    files, visited = [root for root in roots if not root.is_dir()], set()
+    files = [root for root in roots if not root.is_dir()]
+    visited = set()
     for root in filter(Path.is_dir, roots):
         for folder, subfolders, names in os.walk(root, followlinks=True, onerror=_raise):
             real = os.path.realpath(folder)
@@ -67,9 +68,11 @@ def discover(path: Path, wanted: str | None = None, quantity: Quantity | None = 
     if wanted and wanted not in {listing.format for listing in first}:
         first = [listing for listing in second if listing.format == wanted]
     if wanted or not first:
-        first, second = first or second, []
+        first = first or second
+        second = []
     runs: Runs = {}
-    shared, of_all = _shared(first), _shared(first + second)
+    shared = _shared(first)
+    of_all = _shared(first + second)
 
     def name_of(listing: Listing) -> str:
         folder = run_folder(listing.file)

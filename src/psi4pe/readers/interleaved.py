@@ -23,7 +23,8 @@ def with_radii(listing: Listing, reading: Reading) -> Listing:
         times = rows[modes[0]][:, 0]
         ends = np.append(np.flatnonzero(times[1:] != times[:-1]) + 1, len(times))
         sizes = np.diff(ends, prepend=0)
-        if (usual := int(np.bincount(sizes).argmax())) != count and len(sizes) > 2:
+        usual = int(np.bincount(sizes).argmax())
+        if usual != count and len(sizes) > 2:
             raise InputError(
                 f"{listing.file} has {usual} row{'s' * (usual > 1)} at each time, one for each extraction radius, and "
                 f"does not record the radii. List {'that one' if usual == 1 else f'all {usual}'} with the setting "

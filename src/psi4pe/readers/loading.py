@@ -58,7 +58,8 @@ def radii(listings: Sequence[Listing]) -> list[float]:
 
 
 def nearest_radius(listings: Sequence[Listing], wanted: float | None) -> float:
-    available, shown = radii(listings), ", ".join(f"{radius:g}" for radius in radii(listings))
+    available = radii(listings)
+    shown = ", ".join(f"{radius:g}" for radius in radii(listings))
     if listings[0].asymptotic and wanted in (None, INFINITY):
         if len(available) > 1:
             raise InputError(
@@ -95,7 +96,8 @@ def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
 
 def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, list[str]]:
     """What the files hold, by the setting or else by their own word, and a warning if that word is strain."""
-    first, stated = listings[0], {listing.quantity for listing in listings} - {None}
+    first = listings[0]
+    stated = {listing.quantity for listing in listings} - {None}
     if first.differentiated and reading.quantity == "psi4":
         raise InputError(f"quantity is psi4, but the format {first.format} always holds strain. Remove that key.")
     if reading.quantity:
@@ -119,8 +121,10 @@ def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, 
 
 def _factor(listings: Sequence[Listing], reading: Reading, radius: float, quantity: Quantity) -> float:
     """From the files' values to r ψ4, or to r h."""
-    first, stated = listings[0], {listing.scaled_by_radius for listing in listings}
-    scaled, symbol = reading.scaled_by_radius, "ψ4" if quantity == "psi4" else "h"
+    first = listings[0]
+    stated = {listing.scaled_by_radius for listing in listings}
+    scaled = reading.scaled_by_radius
+    symbol = "ψ4" if quantity == "psi4" else "h"
     if scaled is None and (len(stated) > 1 or (scaled := first.scaled_by_radius) is None):
         other = " If it holds strain, set quantity: strain too." * (not (first.quantity or reading.quantity))
         raise InputError(
@@ -160,7 +164,8 @@ def _ask_if_strain(first: Listing, series: Mapping[Index, Series]) -> None:
 
 def load(listings: Sequence[Listing], reading: Reading) -> Output:
     """Read only the radius and the modes that ``reading`` asks for."""
-    first, radius = listings[0], nearest_radius(listings, reading.distance)
+    first = listings[0]
+    radius = nearest_radius(listings, reading.distance)
     mass = reading.mass or first.mass or 1.0
     quantity, findings = _quantity(listings, reading)
     is_strain = quantity == "strain" and not first.differentiated  # and so still to be differentiated
@@ -177,10 +182,12 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
             "phase-reversed: the phase of (2, 2) runs against the orbit that the file's LNhatz states, so its modes "
             "were conjugated. To confirm that, set conjugate: true; to read them as they are, false."
         )
-    series, (start, end) = {}, reading.time_range or (-math.inf, math.inf)
+    series = {}
+    start, end = reading.time_range or (-math.inf, math.inf)
     for index, rows in joined.items():
         times = rows[:, 0] * (reading.time_scale / mass)
-        if (kept := (times >= start) & (times <= end)).sum() < 8:
+        kept = (times >= start) & (times <= end)
+        if kept.sum() < 8:
             within = " inside time_range" * bool(reading.time_range)
             raise InputError(". ".join([f"mode {index}: it has only {kept.sum()} samples{within}", *causes]) + ".")
         with np.errstate(over="ignore"):

@@ -23,7 +23,8 @@ from psi4pe.waveforms.modes import Index
 # In M. A finer step would only magnify the splines' own error, which is usually 1e-6.
 _STEP = 0.5
 # An orbit's direction is told from its (2, 2) mode if that turns this far, and its axis is this near to ±z.
-_LEAST_TURN, _UPRIGHT = 4 * np.pi, 0.9
+_LEAST_TURN = 4 * np.pi
+_UPRIGHT = 0.9
 
 
 def _spline(group: h5py.Group, file: Path) -> tuple[Real, BSpline]:
@@ -41,7 +42,8 @@ def _trusted(times: Real, knots: Real) -> Real:
     splines hold at the simulation's own samples, which become knots, and ring between them.
     """
     right = np.clip(np.searchsorted(knots, times), 1, len(knots) - 1)
-    low, high = knots[right - 1], knots[right]
+    low = knots[right - 1]
+    high = knots[right]
     crowded = high - low <= max(_STEP, min(1.5 * np.diff(knots).min(), 3 * _STEP))
     return np.unique(np.where(crowded, np.where(times - low < high - times, low, high), times))
 
@@ -49,7 +51,8 @@ def _trusted(times: Real, knots: Real) -> Real:
 def _psi4(content: h5py.File, file: Path, index: Index) -> Real:
     groups = (content[f"{part}_l{index[0]}_m{index[1]}"] for part in ("amp", "phase"))
     (first, amplitude), (second, phase) = (_spline(group, file) for group in groups)
-    start, end = max(first[0], second[0]), min(first[-1], second[-1])
+    start = max(first[0], second[0])
+    end = min(first[-1], second[-1])
     if end - start < 16 * _STEP:
         raise InputError(f"{file}: mode {index} lasts only {end - start:g} M. Its times must be in units of the mass.")
     text.check_size(f"{file}: mode {index}, lasting {end - start:g} M,", int(400 * (end - start) / _STEP))
@@ -72,7 +75,8 @@ def _is_conjugate(content: h5py.File, file: Path) -> bool:
 
 def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     names = (re.fullmatch(r"amp(_l(\d+)_m(-?\d+))", name) for name in content)
-    if not (found := {(int(each[2]), int(each[3])): f"phase{each[1]}" for each in names if each}):
+    found = {(int(each[2]), int(each[3])): f"phase{each[1]}" for each in names if each}
+    if not found:
         return []
     for absent in (name for name in found.values() if name not in content):
         raise InputError(f"{file} has an amplitude without its phase, {absent}.")
@@ -83,7 +87,8 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
 
     # SXS extracts strain in the basis (θ, φ). Other groups integrate their ψ4, and so keep its sign.
     sign = THETA_PHI if "SXS" in as_text(content.attrs.get("NR-group", "")) else 1
-    run, conjugate = base_stem(file), _is_conjugate(content, file)
+    run = base_stem(file)
+    conjugate = _is_conjugate(content, file)
     contents = {INFINITY: list(found)}
     listing = Listing("lvc-nr", file, contents, read, True, run, retarded=True, sign=sign, conjugate=conjugate)
     return [replace(listing, quantity="strain", differentiated=True)]

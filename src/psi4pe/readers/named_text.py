@@ -40,19 +40,22 @@ class Stated(NamedTuple):
 
 
 def _agreed(file: Path, what: str, *values: object) -> None:
-    if len(given := list(dict.fromkeys(value for value in values if value is not None))) > 1:
+    given = list(dict.fromkeys(value for value in values if value is not None))
+    if len(given) > 1:
         raise InputError(f"{file}: its name gives {what} as {given[0]}, and its header as {given[1]}. Correct one.")
 
 
 def stated(file: Path, head: Head) -> Stated:
-    stem, header = _SUFFIX.sub("", base_name(file)), "\n".join(head.header)
+    stem = _SUFFIX.sub("", base_name(file))
+    header = "\n".join(head.header)
     in_name = _MODE_IN_NAME.search(stem) or _PAIR_IN_NAME.search(stem)
     named = (int(in_name[1]), int(re.sub("[mn]", "-", in_name[2].lower()).lstrip("p"))) if in_name else None
     rest = stem.replace(in_name[0], "_") if in_name else stem
     indices = {(int(a or c), int(b or d)) for a, b, c, d in _MODE_IN_HEADER.findall(header)}
     headed = indices.pop() if len(indices) == 1 else None
     _agreed(file, "the mode", named, headed)
-    tokens, exact = _RADIUS_IN_NAME.findall(rest), _RADIUS_IN_HEADER.search(header)
+    tokens = _RADIUS_IN_NAME.findall(rest)
+    exact = _RADIUS_IN_HEADER.search(header)
     short = tokens[0] if len(tokens) == 1 else ""  # of two, as in R01_psi4_r100, either may number the run
     radii = [float(short.lower().replace("p", "."))] if short else []
     radii += [float(exact[1].lower().replace(",", ".").replace("d", "e"))] if exact else []
@@ -100,7 +103,8 @@ def _refuse_polar(file: Path, rows: Rows) -> Rows:
 
 def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
     """Files that do not say what they hold, or that contradict themselves, count as ψ4 here."""
-    if not _SUFFIX.search(name := base_name(file)):
+    name = base_name(file)
+    if not _SUFFIX.search(name):
         return []
     in_name = quantities.named_in(name)
     if in_name == {"strain"} != {quantity} or (not in_name and _OTHER_QUANTITY.search(name)):
@@ -117,15 +121,18 @@ def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
         return []
     if not is_known and _OTHER_QUANTITY.search(" ".join(head.header)):
         return []
-    said, labels = stated(file, head), column_labels(head) or []
+    said = stated(file, head)
+    labels = column_labels(head) or []
     if not (is_known or said.radius) or not (said.mode or any(map(tables.index_in, labels))):
         return []
     labelled = tables.from_labels(file, labels, said.mode)
-    if not (table := labelled or (said.mode and _unlabelled(file, head, said.mode))):
+    table = labelled or (said.mode and _unlabelled(file, head, said.mode))
+    if not table:
         return []
 
     def read(radius: float, modes: Sequence[Index]) -> Rows:
         return table.read(radius, modes) if labelled else _refuse_polar(file, table.read(radius, modes))
 
-    contents, retarded = {said.radius or INFINITY: list(table.parts)}, tables.is_retarded((labels or [""])[table.time])
+    contents = {said.radius or INFINITY: list(table.parts)}
+    retarded = tables.is_retarded((labels or [""])[table.time])
     return [replace(listing, contents=contents, read=read, run=said.run, retarded=retarded, unstated=not said.radius)]

@@ -19,14 +19,17 @@ Pieces = dict[Index, dict[Path, Real]]
 def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[Pieces, list[str]]:
     """A file with no rows is skipped if another has its modes."""
     pieces: Pieces = {index: {} for index in sorted(modes)}
-    empty, errors = list[Path](), dict[Index, InputError]()
+    empty = list[Path]()
+    errors = dict[Index, InputError]()
     for listing in sorted(listings, key=lambda listing: listing.restart):
-        if wanted := [index for index in listing.contents.get(radius, ()) if index in modes]:
+        wanted = [index for index in listing.contents.get(radius, ()) if index in modes]
+        if wanted:
             empty += listing.empty_restarts
             try:
                 found = {index: rows for index, rows in listing.read(radius, wanted).items() if len(rows)}
             except NoRows as error:
-                found, errors = {}, errors | dict.fromkeys(wanted, error)
+                found = {}
+                errors = errors | dict.fromkeys(wanted, error)
             empty += [listing.file] * (len(found) < len(wanted))
             for index, rows in found.items():
                 earlier = pieces[index].get(listing.file)
@@ -50,8 +53,11 @@ def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[str], 
     loudest = max(loudness, key=lambda index: loudness[index])
     leader = (2, 2) if loudness.get((2, 2), 0) > 0.1 * loudness[loudest] else loudest
     with concerning(f"mode {leader}"):
-        shorts = restarts.short_restarts(parts := list(pieces[leader].values()))
-    whole, findings, causes = {}, [], []
+        parts = list(pieces[leader].values())
+        shorts = restarts.short_restarts(parts)
+    whole = {}
+    findings = []
+    causes = []
     for index, own in pieces.items():
         with concerning(f"mode {index}"):
             whole[index] = restarts.join(list(own.values()), [short for short in shorts if short.agrees])

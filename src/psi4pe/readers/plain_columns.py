@@ -18,7 +18,8 @@ _NAME = re.compile(r"(re|im|amp|phase)(?:_(\d+)_(-?\d+))?")
 
 def scan(file: Path, reading: Reading) -> Listing:
     """A part that names no mode, such as ``re``, belongs to the one that the file's name or header gives."""
-    names, parts = reading.columns or (), dict[Index, dict[str, int]]()
+    names = reading.columns or ()
+    parts = dict[Index, dict[str, int]]()
     is_bare = any(found and not found[2] for found in map(_NAME.fullmatch, names))
     said = named_text.stated(file, read_head(file)) if is_bare else named_text.Stated(None, None, "")
     for column, name in enumerate(names):

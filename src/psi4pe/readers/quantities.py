@@ -30,9 +30,11 @@ def named_in(text: str) -> set[Quantity]:
 
 def stated(name: str, header: str = "", labels: str = "") -> Quantity | None:
     """What the columns' labels, or else the name and the header together, settle on; None if they do not."""
-    if len(in_labels := named_in(labels)) == 1 and named_in(name) != {"psi4", "strain"} - in_labels:
+    in_labels = named_in(labels)
+    if len(in_labels) == 1 and named_in(name) != {"psi4", "strain"} - in_labels:
         return in_labels.pop()
-    in_name, in_header = named_in(name), named_in(header)
+    in_name = named_in(name)
+    in_header = named_in(header)
     if in_name == {"psi4"} and not _SURELY_STRAIN.search(header):
         return "psi4"
     agreed = (in_name & in_header) if in_name and in_header else (in_name | in_header)

@@ -22,8 +22,11 @@ _NEAREST = 50.0
 # A radius takes part if its output goes on this long after the peak, in M, unless the crop says otherwise.
 _RINGDOWN = 100.0
 # By default the order is the highest of these whose fit multiplies the radii's own noise by no more than this.
-_ORDERS, _MOST_GAIN = (2, 1), 8.0
-_RUN_UP, _AFTERMATH, _DISAGREEMENT = 100.0, 60.0, 0.1
+_ORDERS = (2, 1)
+_MOST_GAIN = 8.0
+_RUN_UP = 100.0
+_AFTERMATH = 60.0
+_DISAGREEMENT = 0.1
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Radii:
         return {radius / self.mass: output.series for radius, output in self.outputs.items()}
 
     def without_drift(self) -> "Radii":
-        drift, innermost = extrapolation.drift(self.by_radius, *self.merger), min(self.outputs)
+        drift = extrapolation.drift(self.by_radius, *self.merger)
+        innermost = min(self.outputs)
         delays = {radius: drift * (radius - innermost) / self.mass for radius in self.outputs}
         return Radii({radius: _earlier(output, delays[radius]) for radius, output in self.outputs.items()}, self.peak)
 
@@ -96,7 +100,8 @@ def _as_stored(reading: Reading) -> Reading:
 
 def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
     listings = _stated(listings, reading)
-    if not (candidates := _candidates(listings, reading)):
+    candidates = _candidates(listings, reading)
+    if not candidates:
         return loading.files_in_use(listings, _as_stored(reading))
     return [file for listing in listings if set(candidates) & set(listing.contents) for file in listing.files]
 
@@ -115,7 +120,9 @@ def gathered(listings: Sequence[Listing], reading: Reading, after_peak: float | 
     if not reading.radii:
         nearest = _NEAREST * (reading.mass or listings[0].mass or 1.0)
         candidates = [radius for radius in candidates if radius >= nearest] or candidates[-1:]
-    outputs, peak, problems = dict[float, Output](), math.nan, list[InputError]()
+    outputs = dict[float, Output]()
+    peak = math.nan
+    problems = list[InputError]()
     for radius in candidates:
         try:
             with concerning(f"radius {radius:g}"):
@@ -137,11 +144,13 @@ def gathered(listings: Sequence[Listing], reading: Reading, after_peak: float | 
 
 
 def load(listings: Sequence[Listing], reading: Reading, after_peak: float | None = None) -> Output:
-    if not _candidates(listings := _stated(listings, reading), reading):
+    listings = _stated(listings, reading)
+    if not _candidates(listings, reading):
         return loading.load(listings, _as_stored(reading))
     radii = gathered(listings, reading, after_peak)
     order = radii.usual_order() if reading.extrapolation_order is None else reading.extrapolation_order
-    series, used = dict(radii.at_infinity(order)), list(radii.outputs.values())[0 if order else -1 :]
+    series = dict(radii.at_infinity(order))
+    used = list(radii.outputs.values())[0 if order else -1 :]
     files = list(dict.fromkeys(file for output in used for file in output.files))
     findings = list(dict.fromkeys(finding for output in used for finding in output.findings))
     if order and (apart := extrapolation.difference(series, radii.at_infinity(0), *radii.merger)) > _DISAGREEMENT:

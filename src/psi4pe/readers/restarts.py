@@ -57,10 +57,14 @@ def _repeats(later: Real, earlier: Real) -> bool:
 
 def short_restarts(pieces: Sequence[Real]) -> list[Short]:
     (longest, *legs), step = _legs(pieces)
-    found, starts = [], np.array([leg[0, 0] for leg in legs] + [np.inf])
+    found = []
+    starts = np.array([leg[0, 0] for leg in legs] + [np.inf])
     for leg, following in zip(legs, np.minimum.accumulate(starts[::-1])[-2::-1], strict=True):
-        start, end, reach = leg[0, 0], leg[-1, 0], longest[-1, 0]
-        if is_short := end < reach - _SAME_TIME * step:
+        start = leg[0, 0]
+        end = leg[-1, 0]
+        reach = longest[-1, 0]
+        is_short = end < reach - _SAME_TIME * step
+        if is_short:
             found.append(Short(start, end, reach, _repeats(leg, longest), following < end + 1.5 * step))
         if not (is_short and found[-1].agrees):
             longest = leg
@@ -74,11 +78,13 @@ def join(pieces: Sequence[Real], passed_over: Sequence[Short] = ()) -> Real:
     in ``passed_over`` give way to a longer piece before them.
     """
     legs, step = _legs(pieces)
-    kept, starts = legs[:1], np.array([short.start for short in passed_over])
+    kept = legs[:1]
+    starts = np.array([short.start for short in passed_over])
     for leg in legs[1:]:
         if not (leg[-1, 0] < kept[-1][-1, 0] and (np.abs(starts - leg[0, 0]) < step / 2).any()):
             kept.append(leg)
-    times = (rows := np.concatenate(kept))[:, 0]
+    rows = np.concatenate(kept)
+    times = rows[:, 0]
     earliest_later = np.append(np.minimum.accumulate(times[:0:-1])[::-1], np.inf)
     return np.asarray(rows[times < earliest_later - _SAME_TIME * step])
 

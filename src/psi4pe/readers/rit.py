@@ -22,13 +22,15 @@ def _mode(name: str) -> Index | None:
 def _by_mode(file: Path, members: Mapping[str, tarfile.TarInfo]) -> dict[Index, tarfile.TarInfo]:
     found: dict[Index, tarfile.TarInfo] = {}
     for name, member in members.items():
-        if (index := _mode(name)) and found.setdefault(index, member) is not member:
+        index = _mode(name)
+        if index and found.setdefault(index, member) is not member:
             raise InputError(f"{file} holds mode {index} twice. Unpack it and name one run's folder.")
     return found
 
 
 def scan_text(file: Path) -> list[Listing]:
-    if index := _mode(base_name(file)):
+    index = _mode(base_name(file))
+    if index:
         return [Listing("rit", file, {INFINITY: [index]}, one_mode(file, _WIDTHS), True, retarded=True)]
     named = re.fullmatch(r"(?:ExtrapPsi4_)?(.*)\.(?:tar\.gz|tgz|tar)", file.name, re.IGNORECASE)
     if not named or "psi4" not in file.name.lower():
@@ -41,7 +43,8 @@ def scan_text(file: Path) -> list[Listing]:
         rows = {}
         with archives.opened(file) as (archive, _members):
             for index in sorted(modes, key=lambda index: members[index].offset):
-                origin, stream = f"{file}: {members[index].name}", archive.extractfile(members[index])
+                origin = f"{file}: {members[index].name}"
+                stream = archive.extractfile(members[index])
                 assert stream is not None
                 rows[index] = columns.parse(text.lines(stream, origin), origin, _WIDTHS, (0, 1, 2))
         return rows

@@ -19,7 +19,8 @@ _NEGLIGIBLE = 5e-4
 _SHORTEST = 12  # samples in a stretch of even steps
 # What is left is reported if it puts this r.m.s. error into the waveform, as a share of it.
 _NOTABLE = 2e-3
-_NEAR_PEAK, _NEAR_BEND = 100, 24  # samples on either side
+_NEAR_PEAK = 100
+_NEAR_BEND = 24  # samples on either side
 
 
 def _last_digit(times: Real) -> Real:
@@ -128,7 +129,8 @@ def _roughness(times: Real, values: Real) -> float:
 
 def _restored(rows: Real) -> tuple[Real, float]:
     """One mode's true times, and the relative error that rounding may still put into it near its peak."""
-    times, values = rows[:, 0], rows[:, 1:]
+    times = rows[:, 0]
+    values = rows[:, 1:]
     if len(times) < 2 * _SHORTEST or np.ptp(np.diff(times)) < 1e-9:
         return times, 0.0
     digit = _last_digit(times)
@@ -156,7 +158,8 @@ def with_true_times(modes: Mapping[Index, Real]) -> tuple[dict[Index, Real], lis
     """Each mode's rows with its times restored, and a warning if that failed. The loudest mode decides for its like."""
     decided: dict[bytes, tuple[Real, float]] = {}
     for rows in sorted(modes.values(), key=lambda rows: -np.nan_to_num(np.abs(rows[:, 1:])).max()):
-        if (key := rows[:, 0].tobytes()) not in decided:
+        key = rows[:, 0].tobytes()
+        if key not in decided:
             decided[key] = _restored(rows)
     restored = {}
     for index, rows in modes.items():

@@ -47,7 +47,8 @@ def _scan(file: Path, readers: Sequence[ModuleType], alone: bool, *quantity: Qua
     if not base_name(file).lower().endswith((".h5", ".hdf5")):
         texts = [each for each in readers if hasattr(each, "scan_text")]
         return [listing for each in texts for listing in each.scan_text(file, *quantity)]
-    if not (readers := [each for each in readers if hasattr(each, "scan_hdf5")]):
+    readers = [each for each in readers if hasattr(each, "scan_hdf5")]
+    if not readers:
         return []
     is_wanted = alone or bool(re.search("psi4|extrawaveforms|characteristic", file.name, re.IGNORECASE))
     if is_wanted and file.stat().st_size == 0:
@@ -76,7 +77,8 @@ def _listings(
     files: Sequence[Path], readers: Sequence[ModuleType], alone: bool, strict: bool, *quantity: Quantity
 ) -> list[Listing]:
     """A file with no rows is an error unless another restart of its run has one of the same name."""
-    found, empty = dict[tuple[object, ...], Listing](), dict[Path, NoRows]()
+    found = dict[tuple[object, ...], Listing]()
+    empty = dict[Path, NoRows]()
     for file in files:
         try:
             found |= {(each.file, each.run, *each.contents): each for each in _scan(file, readers, alone, *quantity)}
@@ -87,7 +89,8 @@ def _listings(
                 raise
     keys = {_place(file): key for key, each in found.items() for file in each.files}
     for file, problem in empty.items():
-        if key := keys.get(_place(file)):
+        key = keys.get(_place(file))
+        if key:
             found[key] = replace(found[key], empty_restarts=(*found[key].empty_restarts, file))
         elif strict:
             raise problem
@@ -98,7 +101,8 @@ def _psi4(files: Sequence[Path], wanted: str | None, strict: bool) -> tuple[list
     """Listings of the first kind and of the second. Text from no code in particular is the last resort."""
     alone = len(files) == 1
     scanned = _listings(files, _READERS, alone, strict)
-    first, taken = [each for each in scanned if each.format not in _SECOND_FORMATS], {each.file for each in scanned}
+    first = [each for each in scanned if each.format not in _SECOND_FORMATS]
+    taken = {each.file for each in scanned}
     rest = [file for file in files if file not in taken]
     second = [each for each in scanned if each.format in _SECOND_FORMATS]
     second += _listings(rest, _SECOND_READERS, alone, strict and not first and wanted != "text")

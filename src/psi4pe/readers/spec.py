@@ -16,7 +16,8 @@ _LABELS = {
     "strain": re.compile(rf"\[\d+\].*?(?<![a-z])(r?)h(?:OverM)?{_INDEX}", re.IGNORECASE),
 }
 _NAMES = {"psi4": r"(.*psi4.*)\.dat", "strain": r"(.*rh.*)\.dat"}
-_RADIUS, _MODE = r"_R(\d{3,})m?(?![a-z\d])", r"_L\d+_M-?\d+"
+_RADIUS = r"_R(\d{3,})m?(?![a-z\d])"
+_MODE = r"_L\d+_M-?\d+"
 
 
 def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
@@ -28,7 +29,8 @@ def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
     if not scaled:
         return []
     labels = column_labels(head) or []
-    if not (table := tables.from_labels(file, labels)):
+    table = tables.from_labels(file, labels)
+    if not table:
         raise InputError(
             f"{file}: its header does not number each of its {head.width} columns. Restore it, or {tables.DESCRIBE}."
         )

@@ -31,7 +31,8 @@ def _read(file: Path, name: str, legend: list[str], _: float, modes: Sequence[In
 
 
 def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
-    listings, dataset = [], quantity.capitalize()
+    listings = []
+    dataset = quantity.capitalize()
     for group in (name for name in content if name.endswith(".cce") or name == "Cce"):
         for name in (name for name in (f"{group}/{dataset}", f"{group}/{dataset}.dat") if name in content):
             legend = _legend(content[name])
@@ -41,7 +42,8 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
                 raise InputError(f"{file}: {name} has no Legend that names its columns as time, Real Y_2,2 and so on.")
             radius = re.search(r"R(\d+)\.cce", group)
             contents = {float(radius[1]) if radius else INFINITY: indices}
-            read, run = functools.partial(_read, file, name, legend), base_stem(file)
+            read = functools.partial(_read, file, name, legend)
+            run = base_stem(file)
             run = re.sub(r"_?R\d{4}$", "", run) if radius else run
             listings.append(Listing("spectre-cce", file, contents, read, True, run, asymptotic=True))
     return [sxs.as_strain(listing, over_mass=False) for listing in listings] if quantity == "strain" else listings

@@ -20,7 +20,8 @@ _DEFAULT_GROUP = "Extrapolated_N2.dir"
 
 def modes_in(group: h5py.Group, file: Path) -> list[Index]:
     names = (re.fullmatch(r"Y_l(\d+)_m(-?\d+)\.dat", name) for name in group) if isinstance(group, h5py.Group) else ()
-    if not (indices := [(int(found[1]), int(found[2])) for found in names if found]):
+    indices = [(int(found[1]), int(found[2])) for found in names if found]
+    if not indices:
         raise InputError(f"{file}: {group.name.lstrip('/')} has no datasets such as Y_l2_m2.dat.")
     return indices
 
@@ -44,12 +45,16 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
     # Strain files have the same layout, so only the name tells them apart.
     if ("psi4" if "psi4" in file.name.lower() else quantities.stated(base_stem(file))) != quantity:
         return []
-    stem, listings = base_stem(file), []
+    stem = base_stem(file)
+    listings = []
     for group in (group for group in groups if "sxs_format" not in content[group].attrs):
-        contents, read = {INFINITY: modes_in(content[group], file)}, functools.partial(_read, file, {INFINITY: group})
-        run, optional = f"{stem}/{group.removesuffix('.dir')}", group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups
+        contents = {INFINITY: modes_in(content[group], file)}
+        read = functools.partial(_read, file, {INFINITY: group})
+        run = f"{stem}/{group.removesuffix('.dir')}"
+        optional = group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups
         listings.append(Listing("sxs", file, contents, read, True, run, retarded=True, optional=optional))
-    if spheres := {float(name[1:-4]): name for name in content if re.fullmatch(r"R\d+\.dir", name)}:
+    spheres = {float(name[1:-4]): name for name in content if re.fullmatch(r"R\d+\.dir", name)}
+    if spheres:
         contents = {radius: modes_in(content[name], file) for radius, name in spheres.items()}
         listings.append(
             Listing("sxs-finite-radii", file, contents, functools.partial(_read, file, spheres), True, stem)

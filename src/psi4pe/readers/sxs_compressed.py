@@ -68,12 +68,14 @@ def _quantity(stem: str, group: h5py.Group) -> Quantity | None:
 def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     stem = base_stem(file)
     groups = [group for group in _groups(content) if _quantity(stem, group) == quantity]
-    listings, has_default = [], any(group.name.endswith("N2.dir") for group in groups)
+    listings = []
+    has_default = any(group.name.endswith("N2.dir") for group in groups)
     for group in groups:
         low, high, count = (int(group.attrs[key]) for key in ("ell_min", "ell_max", "n_times"))
         size = 8 * count * (4 + 2 * ((high + 1) ** 2 - low**2))  # the time, the frame and the modes
         contents = {INFINITY: [(ell, m) for ell in range(low, min(high, 64) + 1) for m in range(-ell, ell + 1)]}
         run = "/".join(filter(None, [stem, group.name.rsplit("/", 1)[-1].removesuffix(".dir")]))
-        read, optional = functools.partial(_read, file, group.name, size), has_default and not run.endswith("N2")
+        read = functools.partial(_read, file, group.name, size)
+        optional = has_default and not run.endswith("N2")
         listings.append(Listing("sxs-compressed", file, contents, read, True, run, retarded=True, optional=optional))
     return [sxs.as_strain(listing, over_mass=True) for listing in listings] if quantity == "strain" else listings

@@ -45,7 +45,8 @@ class Table:
 
     def read(self, _: float, modes: Sequence[Index]) -> Rows:
         keep = [self.time, *(column for index in modes for column in self._used(index).values())]
-        by_column, rows = dict(zip(keep, read_columns(self.file, (self.width,), keep).T, strict=True)), {}
+        by_column = dict(zip(keep, read_columns(self.file, (self.width,), keep).T, strict=True))
+        rows = {}
         for index in modes:
             part = {name: by_column[column] for name, column in self._used(index).items()}
             with np.errstate(invalid="ignore"):
