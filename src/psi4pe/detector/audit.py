@@ -44,7 +44,8 @@ class Cost:
 def cost(modes: Modes, network: Network, source: Parameters, cutoff: float, *, free_angles: bool = False) -> Cost:
     """``network`` holds strain; only its PSDs are used. ``source`` needs no distance."""
     network = network.downsampled()
-    exact, filtered = Template(modes), Template(modes, "h-ffi", cutoff)
+    exact = Template(modes)
+    filtered = Template(modes, "h-ffi", cutoff)
     truth = {**source, "luminosity_distance": distance_for_snr(network, exact, source, 1.0)}
     signal = network.whitened_signal(exact, truth)
 

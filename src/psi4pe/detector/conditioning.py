@@ -73,7 +73,9 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
             sources.fetch_if_listed(file)
         if event.simulated:
             assert source_modes is not None
-            network, findings, files = _simulate(event, source_modes), list[str](), list[Path]()
+            network = _simulate(event, source_modes)
+            findings = list[str]()
+            files = list[Path]()
         else:
             network, findings, files = _from_strain(event, downloads)
     inputs: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
@@ -113,13 +115,16 @@ def _simulate(event: Event, modes: Modes) -> Network:
     empty = Network(
         event.detectors, event.gps, segment_span(event)[0], grid, np.zeros((len(given), grid.size)), spectra
     )
-    template, parameters = Template(modes, "h-no-filter"), event.simulated.parameters(event.gps)
+    template = Template(modes, "h-no-filter")
+    parameters = event.simulated.parameters(event.gps)
     parameters["luminosity_distance"] = injection.distance_for_snr(empty, template, parameters, event.simulated.snr)
     return replace(injection.inject(empty, template, parameters, event.simulated.noise_seed), gates=_gates(event))
 
 
 def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], list[Path]]:
-    strains, flagged, files = {}, [], {}
+    strains = {}
+    flagged = []
+    files = {}
     for detector in event.detectors:
         strains[detector], found, files[detector] = screened_strain(
             event, detector, downloads, data_span(event, detector)
@@ -145,11 +150,17 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
     rates = {detector: float(strain.sample_rate.value) for detector, strain in strains.items()}
     rate = min(rates.values())
     grid = _grid(event, min(rate, _USUAL_RATE) if event.frequency_band[1] < _USUAL_RATE / 2 else rate)
-    rows, spectra, findings, segments, continua, start_time = [], [], [], {}, {}, None
+    rows = []
+    spectra = []
+    findings = []
+    segments = {}
+    continua = {}
+    start_time = None
     for detector, strain in strains.items():
         with concerning(origins[detector]):
             piece = on_source(strain, detector, event)
-            if continuum := continuum_of(strain, event.gps, event.frequency_band[0]):
+            continuum = continuum_of(strain, event.gps, event.frequency_band[0])
+            if continuum:
                 filtering.refuse_wrong_scale(event, detector, continuum)
                 continua[detector] = continuum
         findings += quality.band_findings(event, detector, rates[detector])
@@ -184,7 +195,8 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
 
 
 def on_source(strain: Any, detector: str, event: Event) -> slice:
-    first, rate = float(strain.t0.value), float(strain.sample_rate.value)
+    first = float(strain.t0.value)
+    rate = float(strain.sample_rate.value)
     start, end = segment_span(event)
     if abs(event.duration * rate / 2 - round(event.duration * rate / 2)) > 1e-6:
         raise InputError(f"a duration of {event.duration:g} s is not an even number of samples at {rate:g} Hz.")

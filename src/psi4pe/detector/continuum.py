@@ -13,11 +13,13 @@ from psi4pe.plumbing.arrays import Real
 _LOWEST_HZ = 8.7
 _BANDS_PER_OCTAVE = 6
 HALF_BAND = 2 ** (0.5 / _BANDS_PER_OCTAVE)  # from a band's middle to its top, as a factor
-_PIECE_SECONDS, _REACH_SECONDS = 2.0, 16.0
+_PIECE_SECONDS = 2.0
+_REACH_SECONDS = 16.0
 # A low quantile passes under a forest of lines.
 _QUANTILE = 0.35
 # A line stands this many times above the median of so many bins.
-_LINE_HEIGHT, _LINE_BINS = 6.0, 33
+_LINE_HEIGHT = 6.0
+_LINE_BINS = 33
 # In Hz. Those near 306 Hz are left out, since bilby's default design curve has them too.
 _VIOLIN_LINES = ((299.0, 303.5), (314.0, 316.0))
 # A sheer edge leaves no more than the window's leakage, 2 Hz below it.

@@ -56,7 +56,8 @@ def check_fits_segment(template: Template, network: Network, priors: Priors) -> 
 
 def check_all(templates: Iterable[tuple[str, Template]], network: Network, priors: Priors) -> None:
     """Name every template that wraps round the segment, or has no power in the band at any mass."""
-    problems, differenced = [], network.second_differenced()
+    problems = []
+    differenced = network.second_differenced()
     for name, template in templates:
         data = differenced if template.differenced else network
         try:

@@ -7,7 +7,8 @@ import numpy as np
 from psi4pe.plumbing.arrays import Array, Real
 
 # Rounded samples can repeat by chance, but not this many and not for this long.
-_LEAST_SAMPLES, _LEAST_SECONDS = 8, 0.004
+_LEAST_SAMPLES = 8
+_LEAST_SECONDS = 0.004
 
 
 def runs_of(flags: Array, least: int = 1) -> list[slice]:

@@ -18,25 +18,32 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.template import Grid
 
-_LEAST_STRETCHES, _ENOUGH_FOR_A_MEDIAN = 6, 32
+_LEAST_STRETCHES = 6
+_ENOUGH_FOR_A_MEDIAN = 32
 _LEAST_IN_A_HALF = 9  # overlapping by three quarters
 # Knots of the continuum lie this share of the frequency apart, if that holds enough periodogram values.
-_KNOT_SPACING, _VALUES_PER_KNOT, _FEWEST_BINS = 0.1, 120, 6
+_KNOT_SPACING = 0.1
+_VALUES_PER_KNOT = 120
+_FEWEST_BINS = 6
 # A line starts where noise would be this rare, and takes in its neighbours for as long as they are this rare.
-_LINE_CORE, _LINE_SKIRT = 3e-4, 0.05
+_LINE_CORE = 3e-4
+_LINE_SKIRT = 0.05
 # The chance that one trial of the search for transients finds one in Gaussian noise.
 _TRANSIENT = 1e-8
 
 
 def _starts(strain: Any, on_source: slice, grid: Grid, overlap: int) -> list[int]:
     """Where stretches as long as the segment begin, clear of it and of any gap. ``overlap`` of them cover a time."""
-    size, values = on_source.stop - on_source.start, strain.value
-    unusable, step = ~np.isfinite(values), size // overlap
+    size = on_source.stop - on_source.start
+    values = strain.value
+    unusable = ~np.isfinite(values)
+    step = size // overlap
     for run in constant_runs(values, float(strain.sample_rate.value)):
         unusable[run] = True
     starts = [*range(on_source.start - size, -1, -step), *range(on_source.stop, len(values) - size + 1, step)]
     clean = [start for start in starts if not unusable[start : start + size].any()]
-    if (count := math.ceil(2 * (len(clean) + overlap / 2 - 1) / overlap)) < _LEAST_STRETCHES:
+    count = math.ceil(2 * (len(clean) + overlap / 2 - 1) / overlap)
+    if count < _LEAST_STRETCHES:
         raise InputError(
             f"only {count if clean else 0} clean stretches of {grid.duration:g} s lie outside the segment, and "
             f"estimating a PSD takes {_LEAST_STRETCHES}. Supply longer strain, or a psd file."
@@ -67,8 +74,10 @@ def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = Non
     The window is Hann's and not the segment's. The segment's leaks power from the lines, but only at
     its two ends; a PSD that included that would be too high at the time of the event.
     """
-    size, rate = on_source.stop - on_source.start, float(strain.sample_rate.value)
-    starts, window = np.array(_starts(strain, on_source, grid, 4)), np.sin(np.pi * np.arange(size) / size) ** 2
+    size = on_source.stop - on_source.start
+    rate = float(strain.sample_rate.value)
+    starts = np.array(_starts(strain, on_source, grid, 4))
+    window = np.sin(np.pi * np.arange(size) / size) ** 2
     if half is not None and len(starts := np.array_split(np.sort(starts), 2)[half]) < _LEAST_IN_A_HALF:
         raise InputError("there is too little strain for an estimate from half of it.")
     spectra = np.array([fft.rfft(strain.value[start : start + size] * window)[grid.bins] for start in starts])
@@ -91,7 +100,8 @@ def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = Non
 
 def _transients(whitened: Any, grid: Grid) -> Real:
     """For each stretch, the chance that noise gives its loudest burst in any octave or in the whole band."""
-    count, chances = whitened.shape[1], []
+    count = whitened.shape[1]
+    chances = []
     octaves = np.log2(grid.frequencies / grid.frequencies[0])
     for inside in (octaves >= 0, *(np.abs(octaves - middle) <= 0.75 for middle in np.arange(0.5, octaves[-1] + 0.5))):
         if inside.sum() >= min(16, count):
@@ -112,7 +122,8 @@ def _independent(starts: Any, window: Real) -> float:
 
 def _basis(frequencies: Real, averages: float) -> Any:
     """Cubic B-splines in ln f, or a constant in a band too narrow for them."""
-    knots, least = [frequencies[0]], max(_FEWEST_BINS, _VALUES_PER_KNOT / averages) * (frequencies[1] - frequencies[0])
+    knots = [frequencies[0]]
+    least = max(_FEWEST_BINS, _VALUES_PER_KNOT / averages) * (frequencies[1] - frequencies[0])
     while knots[-1] < frequencies[-1]:
         knots.append(knots[-1] + max(least, _KNOT_SPACING * knots[-1]))
     inner = np.interp(np.log(knots), np.log([knots[0], knots[-1]]), np.log(frequencies[[0, -1]]))
@@ -122,7 +133,8 @@ def _basis(frequencies: Real, averages: float) -> Any:
 
 def _fit(periodograms: Real, starts: Any, window: Real, grid: Grid) -> Real:
     """Whittle's maximum-likelihood continuum away from the lines, and the plain mean on them."""
-    mean, averages = periodograms.mean(axis=0), _independent(starts, window)
+    mean = periodograms.mean(axis=0)
+    averages = _independent(starts, window)
     basis = _basis(grid.frequencies, averages)
     core, skirt = stats.gamma.isf([_LINE_CORE, _LINE_SKIRT], averages) / averages
     # A slight penalty on curvature carries the continuum across a forest of lines.

@@ -26,27 +26,35 @@ _LEAST_RISE = 100.0
 # It is never this far below what it is at up to three times the frequency.
 _DIP = 10.0
 # Seismic noise is at least this far above the floor. A design curve's wall is lower, and may end at 10 Hz.
-_REAL_WALL, _DESIGN_FROM = 1e4, 10.0
+_REAL_WALL = 1e4
+_DESIGN_FROM = 10.0
 # Before O4, LIGO's real noise at 10 Hz was at least the first above its floor, and at 6 Hz at least the second of that.
 # In 28 series from O1 to O3, the least values were 9 and 14 times these.
-_LIGO_WALL, _LIGO_BELOW_WALL = 1e6, 4e-4
+_LIGO_WALL = 1e6
+_LIGO_BELOW_WALL = 4e-4
 _O4_START = 1368975618
 # From 2020, H1's own releases have no noise at 6 Hz.
 _RELEASED_WHOLE_UNTIL = {"H1": 1261872018, "L1": _O4_START}
 # LIGO's and Virgo's noise is at least this far above its floor, up to this many Hz.
-_LEAST_SHOULDER, _SHOULDER_TO = 2.0, 22.5
+_LEAST_SHOULDER = 2.0
+_SHOULDER_TO = 22.5
 # From 100 Hz no noise falls by the first in an octave. From 215 Hz, LIGO's and Virgo's do not fall by the second.
-_CLIFF, _SLOPE = 300.0, 3.0
-_CLIFF_FROM, _SLOPE_FROM = 100.0, 215.0
+_CLIFF = 300.0
+_SLOPE = 3.0
+_CLIFF_FROM = 100.0
+_SLOPE_FROM = 215.0
 # GEO's and KAGRA's own noise still falls steeply at 100 Hz.
 _LATER_CLIFF_FROM = {"G1": 300.0, "K1": 300.0}
 _LIGO_AND_VIRGO = ("H1", "L1", "V1")
 # A filter that was set above this many Hz was meant to shape the signal, and its corner is this far above its dip.
-_SHAPING_FROM, _CORNER = 22.0, 1.25
+_SHAPING_FROM = 22.0
+_CORNER = 1.25
 # GWOSC's files at 4096 Hz end here. ``quality.band_findings`` speaks of that.
-_RELEASE_RATE, _RELEASE_TOP = 4096.0, 1600.0
+_RELEASE_RATE = 4096.0
+_RELEASE_TOP = 1600.0
 # From this rate up, a filter against aliasing keeps to the last fifth below the Nyquist frequency.
-_SHARP_FROM_RATE, _ANTI_ALIASING = 1024.0, 0.8
+_SHARP_FROM_RATE = 1024.0
+_ANTI_ALIASING = 0.8
 
 
 def _floor(continuum: Continuum) -> float:
@@ -146,7 +154,8 @@ def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, 
     runs = runs_of(_missing(detector, continuum) & (frequencies <= high))
     runs = [run for run in runs if not _is_bucket(continuum, run)]
     if runs:
-        start, end = frequencies[runs[-1].start], frequencies[runs[-1].stop - 1]
+        start = frequencies[runs[-1].start]
+        end = frequencies[runs[-1].stop - 1]
         is_simulated_from_edge = continuum.starts_at(low) and not continuum.is_real_ligo_noise()
         reach = end * _CORNER if end > _SHAPING_FROM and not is_simulated_from_edge else end
         is_stop_band = start > max(low, _SHAPING_FROM) and len(runs) == 1 and not _lacks_wall(continuum)

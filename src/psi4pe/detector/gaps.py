@@ -16,7 +16,8 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Real
 
 # The noise's power is followed in frames of this many seconds, and has recovered at this share of the usual.
-_FRAME, _RECOVERED = 1 / 16, 0.5
+_FRAME = 1 / 16
+_RECOVERED = 0.5
 # The usual tapers have half their power within 0.65 of their length.
 _TAPER_BEYOND = 1.8
 # Seconds by which a gap may stand out of a gate: gates are typed to two decimals.
@@ -97,7 +98,8 @@ def gap_findings(event: Event, detector: str, segment: Real, rate: float, networ
 
     ``segment`` is the detector's strain before the window, at its own ``rate``.
     """
-    window, first = tukey(network.grid.size, event), network.times[0]
+    window = tukey(network.grid.size, event)
+    first = network.times[0]
     whitened = replace(network.only([detector]), gates=()).whitened[0]
     runs = constant_runs(segment, rate)
     state = "are constant from" if any(segment[run.start] for run in runs) else "are zero from"
@@ -105,12 +107,14 @@ def gap_findings(event: Event, detector: str, segment: Real, rate: float, networ
     if all(_is_gated(gap, network) for gap in found):
         silent = _gaps(detector, whitening.silent_runs(whitened, network, window), first, 1 / network.grid.dt)
         if not all(_is_gated(gap, network) for gap in silent):
-            state, found = "fall silent from about", silent
+            state = "fall silent from about"
+            found = silent
     if not found or whitening.is_noise_free(whitened, network, window):
         return []
 
     since, envelope = _envelope(segment, rate)
-    gaps, wanted = [], []
+    gaps = []
+    wanted = []
     for gap in found:
         taper = _half_taper(gap, first + since, envelope)
         if not _is_gated(_widened(gap, max(0.0, taper - _FRAME), network), network):

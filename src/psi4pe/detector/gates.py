@@ -17,7 +17,8 @@ from psi4pe.plumbing.arrays import Array, Complex, Real
 from psi4pe.waveforms.template import Grid
 
 # Impulses this many times as dense as the band's top frequency span all that a gate can hold.
-_DENSITY, _FEWEST = 3.0, 16
+_DENSITY = 3.0
+_FEWEST = 16
 # Directions that whitening weakens by more than this stay in the data. They reach far beyond the gate.
 _WEAKEST = 1e-5
 
@@ -54,7 +55,8 @@ def lost_products(directions: Complex, whitened: Array, first_bin: int, size: in
     The shape is (rows, functions, functions). Row n delays the functions by n/``size`` of the segment.
     """
     count, width = whitened.shape
-    conjugates, lost = whitened.conj().astype(np.complex64), np.zeros((len(rows), count, count), np.float32)
+    conjugates = whitened.conj().astype(np.complex64)
+    lost = np.zeros((len(rows), count, count), np.float32)
     for part in np.array_split(directions[:, :width], math.ceil(len(directions) / 32)):
         spectra = np.zeros((len(part), count, size // 2 + 1), np.complex64)
         np.multiply(

@@ -28,7 +28,10 @@ def response(detector: str, longitude: Array, dec: Array) -> tuple[Array, Array]
     A polarisation angle ψ multiplies the first by exp(−2iψ).
     """
     position, tensor = site(detector)
-    cos_l, sin_l, cos_d, sin_d = np.cos(longitude), np.sin(longitude), np.cos(dec), np.sin(dec)
+    cos_l = np.cos(longitude)
+    sin_l = np.sin(longitude)
+    cos_d = np.cos(dec)
+    sin_d = np.sin(dec)
     east = np.array([-sin_l, cos_l, 0 * cos_l])
     south = np.array([sin_d * cos_l, sin_d * sin_l, -cos_d])
     null = east + 1j * south

@@ -101,8 +101,11 @@ def _urls(event: Event, detector: str) -> list[str]:
 def fetch_strain(event: Event, detector: str, destination: Path) -> None:
     """Write the strain round an event in gwpy's layout, with its flags, and the address and checksum of each source."""
     path = mirror_path(event.name, detector)
-    start, end = math.floor(data_span(event, detector)[0]), math.ceil(data_span(event, detector)[1])
-    samples, origins, flags = np.full((end - start) * _RATE, np.nan), [], []
+    start = math.floor(data_span(event, detector)[0])
+    end = math.ceil(data_span(event, detector)[1])
+    samples = np.full((end - start) * _RATE, np.nan)
+    origins = []
+    flags = []
     for url in _ask(lambda: _urls(event, detector), f"{detector} strain for {event.name}", path):
         with temporary_folder() as scratch, concerning(url):
             file = scratch / "strain.hdf5"
@@ -114,7 +117,8 @@ def fetch_strain(event: Event, detector: str, destination: Path) -> None:
                 if data.attrs["Xspacing"] != 1 / _RATE:
                     raise InputError(f"it is not sampled at {_RATE} Hz.")
                 offset = round((float(data.attrs["Xstart"]) - start) * _RATE)
-                low, high = max(0, offset), min(len(samples), offset + len(data))
+                low = max(0, offset)
+                high = min(len(samples), offset + len(data))
                 if low < high:
                     samples[low:high] = data[low - offset : high - offset]
     first, last = (round((edge - start) * _RATE) for edge in segment_span(event))

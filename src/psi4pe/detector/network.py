@@ -36,10 +36,8 @@ class Network:
 
     def only(self, detectors: Sequence[str]) -> "Network":
         """These detectors, in this order."""
-        rows, own = (
-            [self.detectors.index(d) for d in detectors],
-            tuple(g for g in self.gates if g.detector in detectors),
-        )
+        rows = [self.detectors.index(d) for d in detectors]
+        own = tuple(g for g in self.gates if g.detector in detectors)
         return replace(self, detectors=tuple(detectors), series=self.series[rows], psd=self.psd[rows], gates=own)
 
     def centred_on(self, gps: float) -> "Network":
@@ -63,7 +61,8 @@ class Network:
         size = 2 * fft.next_fast_len(math.ceil(1.25 * self.grid.bins.stop), real=True)
         if size >= self.grid.size:
             return self
-        grid, gain = replace(self.grid, sampling_frequency=size / self.grid.duration), np.ones(1)
+        grid = replace(self.grid, sampling_frequency=size / self.grid.duration)
+        gain = np.ones(1)
         if self.differenced:
             new, old = (formalism.second_difference_response(grid.frequencies, g.dt) for g in (grid, self.grid))
             gain = new / old
@@ -96,10 +95,12 @@ class Network:
     @functools.cached_property
     def gated(self) -> dict[int, Complex]:
         """For the row of each detector that has gates, the whitened directions that they remove."""
-        lead, found = self.gps - self.start_time, {}
+        lead = self.gps - self.start_time
+        found = {}
         response = formalism.second_difference_response(self.grid.frequencies, self.grid.dt) if self.differenced else 1
         for row, detector in enumerate(self.detectors):
-            if spans := [(lead + gate.start, lead + gate.end) for gate in self.gates if gate.detector == detector]:
+            spans = [(lead + gate.start, lead + gate.end) for gate in self.gates if gate.detector == detector]
+            if spans:
                 found[row] = gates.subspace(self.grid, self.whitener[row] * response, spans)
         return found
 
@@ -137,7 +138,8 @@ class Network:
 
     def projected(self, polarisations: Complex, parameters: Parameters) -> Complex:
         """The same, from the spectra of plus and cross with the peak at t = 0."""
-        p, (plus, cross) = parameters, polarisations
+        p = parameters
+        plus, cross = polarisations
         longitude = p["ra"] - sidereal_angle(self.gps, p["geocent_time"] - self.gps)
         rows = []
         for detector in self.detectors:

@@ -34,7 +34,8 @@ def _notches(psd: Real) -> Array:
 
 def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None, detector: str) -> Real:
     """The PSD at the band's frequencies. ``amplitude``, or else the size of the values, tells an ASD."""
-    path, rows = file_of(source), read_spectrum(source, detector)
+    path = file_of(source)
+    rows = read_spectrum(source, detector)
     frequencies, values = rows[np.argsort(rows[:, 0], kind="stable")].T
     if not (np.diff(frequencies) > 0).all():
         raise InputError(f"{path}: the first column must hold frequencies, each of them once.")
@@ -48,7 +49,10 @@ def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None,
     if amplitude is None:
         amplitude = bool(np.median(np.nan_to_num(values[used])) > _PLAUSIBLE_PSD[1])
     psd = np.sign(values) * np.minimum(np.abs(values), 1e100) ** 2 if amplitude else values
-    frequencies, values, psd, notched = frequencies[used], values[used], psd[used], _notches(psd)[used]
+    notched = _notches(psd)[used]
+    psd = psd[used]
+    values = values[used]
+    frequencies = frequencies[used]
     typical = np.median(np.nan_to_num(psd))
     if not amplitude and _PLAUSIBLE_PSD[1] < typical < _PLAUSIBLE_PSD[1] ** 0.5:
         raise InputError(f"{path}: values near {typical:.0e} are an ASD, not a PSD. List the file under asd.")
@@ -56,7 +60,8 @@ def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None,
         raise InputError(f"{path}: values near {typical**0.5:.0e} are a PSD, not an ASD. List the file under psd.")
     bad = ~((psd > _PLAUSIBLE_PSD[0]) & (psd < _FILLER))
     if np.mean(np.interp(grid.frequencies, frequencies, notched) > 0) <= _MOST_NOTCHED:
-        bad, psd = bad & ~notched, np.where(notched, _FILLER, psd)
+        bad = bad & ~notched
+        psd = np.where(notched, _FILLER, psd)
     if bad.any():
         raise InputError(
             f"{path} holds a filler or impossible value inside the band: {values[bad][0]:g} at "

@@ -40,12 +40,14 @@ def _has_lost_a_column(head: Head) -> bool:
 
 
 def _in_table(source: SpectrumFile, detector: str) -> Real:
-    head, column = read_head(source.path), source.column
+    head = read_head(source.path)
+    column = source.column
     if head.width < max(2, column or 0):
         raise InputError(f"{source.path}: found {head.width} columns, expected {column or 2}.")
     if column is None and (head.width > 2 or _has_lost_a_column(head)):
         labels = column_labels(head) or []
-        if len(own := _columns_of(detector, labels)) != 1:
+        own = _columns_of(detector, labels)
+        if len(own) != 1:
             shown = f" ({', '.join(labels)})" if labels else ""
             raise InputError(
                 f"{source.path}: found {head.width} columns{shown}, and no header names just one of them as "
@@ -59,7 +61,8 @@ def _in_table(source: SpectrumFile, detector: str) -> Real:
 def _by_analysis(content: h5py.File) -> dict[str, h5py.Group]:
     """At ANALYSIS/psds, as pesummary writes them, or at psds/ANALYSIS."""
     found = {name: item.get("psds") for name, item in content.items() if isinstance(item, h5py.Group)}
-    if isinstance(top := content.get("psds"), h5py.Group):
+    top = content.get("psds")
+    if isinstance(top, h5py.Group):
         found |= {"psds": top, **top}
     return {name: group for name, group in found.items() if isinstance(group, h5py.Group)}
 

@@ -53,7 +53,8 @@ def hdf5_flags(content: h5py.File) -> list[Flag]:
     """Of one of GWOSC's files, or of strain that was fetched from them."""
     flags = [Flag(*json.loads(each)) for each in content.attrs.get("flags", ())] if "sources" in content.attrs else []
     for stem in ("quality/simple/DQ", "quality/injections/Inj"):
-        if (mask := content.get(f"{stem}mask")) is not None and "strain/Strain" in content:
+        mask = content.get(f"{stem}mask")
+        if mask is not None and "strain/Strain" in content:
             names = [as_text(name) for name in content.get(f"{stem}Shortnames", ())]
             first = mask.attrs.get("Xstart", content["strain/Strain"].attrs["Xstart"])
             flags += mask_flags(mask[()], first, mask.attrs.get("Xspacing", 1.0), "Inj" in stem, names)
@@ -66,14 +67,16 @@ def _times(flags: Sequence[Flag]) -> str:
 
 def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[str]:
     """Of the flags in the segment that no gate covers."""
-    (first, last), findings = segment_span(event), []
+    first, last = segment_span(event)
+    findings = []
     inside = [
         flag
         for flag in flags
         if flag.start < last and flag.end > first
         if not any(a <= max(flag.start, first) and b >= min(flag.end, last) for a, b in event.gates.get(detector, ()))
     ]
-    if failed := [flag for flag in inside if flag.name in _QUALITY_BITS]:
+    failed = [flag for flag in inside if flag.name in _QUALITY_BITS]
+    if failed:
         names = ", ".join(dict.fromkeys(flag.name for flag in failed))
         text = f"GWOSC's quality mask flags the {detector} data {_times(failed)}, inside the segment: they fail {names}"
         if event.check_quality and any(flag.name in _VETOES for flag in failed):
@@ -82,7 +85,8 @@ def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[st
                 f"gate that time, or leave {detector} out. To go on regardless, set check_quality: false."
             )
         findings.append(f"flagged-data: {text}. A disturbance there could pass for a signal.")
-    if injected := [flag for flag in inside if flag.name in _INJECTIONS]:
+    injected = [flag for flag in inside if flag.name in _INJECTIONS]
+    if injected:
         kinds = " and a ".join(dict.fromkeys(_INJECTIONS[flag.name] for flag in injected))
         findings.append(
             f"hardware-injection: GWOSC's mask flags a {kinds} hardware injection in {detector} {_times(injected)}, "
@@ -94,7 +98,8 @@ def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[st
 def without_vetoed(strain: Any, event: Event, flags: Sequence[Flag]) -> Any:
     """Vetoed data outside the segment become NaN, which no estimate of the PSD uses."""
     if event.check_quality and (vetoes := [flag for flag in flags if flag.name in _VETOES]):
-        (first, last), times = segment_span(event), strain.times.value
+        first, last = segment_span(event)
+        times = strain.times.value
         outside = (times < first - strain.dt.value) | (times > last + strain.dt.value)
         for flag in vetoes:
             strain.value[(times >= flag.start) & (times < flag.end) & outside] = np.nan

@@ -33,7 +33,8 @@ def data_span(event: Event, detector: str) -> tuple[int, int]:
 
 
 def tukey(size: int, event: Event) -> Real:
-    samples, rise = np.arange(size), event.roll_off / event.duration * (size - 1)
+    samples = np.arange(size)
+    rise = event.roll_off / event.duration * (size - 1)
     return ramp(samples, 0, rise) * ramp(samples, size - 1, size - 1 - rise)
 
 

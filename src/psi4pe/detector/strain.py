@@ -34,7 +34,8 @@ def read_with_flags(
     """As much of [start, end] as the files have, with NaN in any gap."""
     read = [_read(source, detector, start, end) for source in sources]
     pieces = sorted((piece for own, _ in read for piece in own), key=lambda piece: piece.covers)
-    if not (near := [piece for piece in pieces if len(piece.values)]):
+    near = [piece for piece in pieces if len(piece.values)]
+    if not near:
         covered = ", ".join(f"{piece.covers[0]:.3f} to {piece.covers[1]:.3f}" for piece in pieces[:4])
         names = ", ".join(str(source.path) for source in sources)
         raise InputError(f"{names}: it covers GPS {covered}, far from the event. Check gps.")
@@ -44,7 +45,8 @@ def read_with_flags(
 
 def _read(source: StrainFile, detector: str, start: float, end: float) -> tuple[list[_Piece], list[quality.Flag]]:
     """The format is told from the content."""
-    path, flags = source.path, list[quality.Flag]()
+    path = source.path
+    flags = list[quality.Flag]()
     with text.open_bytes(path, only_start=True) as stream:
         magic = stream.read(6)
     if magic.startswith(b"\x89HDF"):
@@ -81,14 +83,13 @@ def _piece(
             )
         if ours is not None and theirs is not None and abs(ours - theirs) > 1e-5:
             raise InputError(f"its {key} is {theirs:.14g}, but the event file says {ours:.14g}.")
-    first, rate = (
-        float(first if source.start is None else source.start),
-        float(rate if source.rate is None else source.rate),
-    )
+    first = float(first if source.start is None else source.start)
+    rate = float(rate if source.rate is None else source.rate)
     rate = round(rate) if abs(rate - round(rate)) < 1e-6 * rate else rate
     if samples.ndim != 1 or samples.dtype.kind != "f":
         raise InputError("it does not hold one series of real numbers.")
-    low, high = max(0, math.floor((start - first) * rate)), min(len(samples), math.ceil((end - first) * rate))
+    low = max(0, math.floor((start - first) * rate))
+    high = min(len(samples), math.ceil((end - first) * rate))
     values = np.asarray(samples[low:high], float) if low < high else np.empty(0)
     return _Piece(source, (first, first + len(samples) / rate), first + low / rate, rate, values)
 

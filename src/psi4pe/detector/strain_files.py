@@ -65,7 +65,8 @@ def _one_channel(names: list[str], wanted: str | None, detector: str) -> str:
 
 def in_hdf5(content: h5py.File, path: Path, detector: str, channel: str | None) -> list[Stretch]:
     if channel in (None, "strain/Strain") and "strain/Strain" in content:  # GWOSC's layout
-        data, stated = content["strain/Strain"], content["meta/Detector"][()] if "meta/Detector" in content else ""
+        data = content["strain/Strain"]
+        stated = content["meta/Detector"][()] if "meta/Detector" in content else ""
         return [Stretch(data, data.attrs["Xstart"], 1 / data.attrs["Xspacing"], as_text(stated))]
     names: list[str] = []
     content.visititems(lambda name, item: names.append(name) if getattr(item, "ndim", 0) else None)
@@ -80,7 +81,8 @@ def in_hdf5(content: h5py.File, path: Path, detector: str, channel: str | None) 
                 Stretch(data, data.attrs.get(first), 1 / data.attrs[step] if data.attrs.get(step) else None, stated)
             ]
     beside = [clock for clock in clocks if content[clock].parent == data.parent and clock != name]
-    if not (clocks := beside or [clock for clock in clocks if "/" not in clock and clock != name]):
+    clocks = beside or [clock for clock in clocks if "/" not in clock and clock != name]
+    if not clocks:
         return [Stretch(data, detector=stated)]
     times = read_numbers(content[clocks[0]], path)
     if data.shape != times.shape:
@@ -129,7 +131,8 @@ def in_npy(path: Path) -> list[Stretch]:
 
 
 def in_text(path: Path) -> list[Stretch]:
-    header, table = " ".join(read_head(path).header), read_columns(path, (1, 2))
+    header = " ".join(read_head(path).header)
+    table = read_columns(path, (1, 2))
     if table.shape[1] == 2:
         return _timed(table[:, 0], table[:, 1], "", f"{path}: the first column")
     patterns = (

@@ -10,7 +10,8 @@ from psi4pe.plumbing.arrays import Complex, Real
 
 _TOTAL_MASSES = np.geomspace(20, 600, 96)
 # Seconds from gps: how far a signal is sought, and how near it must be for the usual prior to hold all of it.
-_REACH, _NEAR_ENOUGH = 0.25, 0.05
+_REACH = 0.25
+_NEAR_ENOUGH = 0.05
 # Noise reaches a network SNR of about 6 in this search.
 _LEAST_SNR = 7.0
 
@@ -38,7 +39,8 @@ def signal_offset(network: Network) -> float:
     places = np.array([site(detector)[0] for detector in network.detectors])
     crossing = np.linalg.norm(places[:, None] - places, axis=2).max()
 
-    best_power, best_time = _LEAST_SNR**2, 0.0
+    best_power = _LEAST_SNR**2
+    best_time = 0.0
     for total_mass in _TOTAL_MASSES:
         template = _merger(total_mass, network.grid.frequencies) * network.whitener
         template /= np.linalg.norm(template, axis=1, keepdims=True) + 1e-300

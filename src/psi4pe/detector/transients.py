@@ -15,15 +15,19 @@ from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms.template import Grid, Template
 
 # Gaussian noise reaches an SNR of about 5 in a segment.
-_LOUD, _QUIET = 8.0, 5.5
+_LOUD = 8.0
+_QUIET = 5.5
 # On the window's slopes, power that leaks from strong lines can pass for a transient of SNR 10.
 _LOUD_ON_SLOPES = 30.0
 _MEDIAN_SNR = math.sqrt(2 * math.log(2))
 _QUALITIES = (3.0, 6.0, 12.0)
 # The event itself arrives this near gps, in seconds. Its flanks are no peaks over _APART.
-NEAR_EVENT, _APART = 0.125, 0.1
+NEAR_EVENT = 0.125
+_APART = 0.1
 _CROSSING = 0.03
-_MOST_STEPS, _LONGEST, _GROWTH = 24, 1.0, 0.1
+_MOST_STEPS = 24
+_LONGEST = 1.0
+_GROWTH = 0.1
 # The share of a signal's squared SNR that a gate may take unremarked.
 _HIDDEN_SHARE = 0.01
 
@@ -45,14 +49,16 @@ def sine_gaussian_snrs(whitened: Complex, grid: Grid, frequencies: Real, quality
 def loudest(network: Network, row: int) -> tuple[Real, Real, Real, Real]:
     """Times from gps, and at each the SNR, frequency and half-length of the loudest sine-Gaussian."""
     grid = network.grid
-    size, (low, high) = fft.next_fast_len(len(grid.frequencies)), grid.frequencies[[0, -1]]
+    size = fft.next_fast_len(len(grid.frequencies))
+    low, high = grid.frequencies[[0, -1]]
     best = np.zeros((3, size))
     for quality in _QUALITIES:
         for frequency in np.geomspace(low, high, 2 + math.ceil(quality * math.log(high / low))):
             snr = sine_gaussian_snrs(network.whitened[row], grid, np.array([frequency]), quality, size)[0]
             snr /= max(1.0, np.median(snr) / _MEDIAN_SNR)  # a PSD that is too low makes no transient
             louder = snr > best[0]
-            best[0, louder], best[1:, louder] = snr[louder], [[frequency], [quality / (math.pi * frequency)]]
+            best[0, louder] = snr[louder]
+            best[1:, louder] = [[frequency], [quality / (math.pi * frequency)]]
     return network.start_time - network.gps + np.arange(size) * grid.duration / size, best[0], best[1], best[2]
 
 
@@ -62,7 +68,8 @@ def _too_long(found: Sequence[Transient], network: Network) -> bool:
 
 def find(network: Network, detector: str, roll_off: float, *, at_event: bool = False) -> list[Transient]:
     """Loudest first. Each is gated before the next is sought, since a loud one rings throughout the segment."""
-    alone, found = network.only([detector]), list[Transient]()
+    alone = network.only([detector])
+    found = list[Transient]()
     for _ in range(_MOST_STEPS):
         gated = replace(alone, gates=(*alone.gates, *(each.gate for each in found)))
         times, snr, frequency, reach = loudest(gated, 0)
@@ -71,14 +78,17 @@ def find(network: Network, detector: str, roll_off: float, *, at_event: bool = F
         gaps = np.array([np.maximum(each.gate.start - times, times - each.gate.end) for each in found] or [times + 1e9])
         remnant = gaps.min(axis=0) < _APART + reach
         least = np.where(np.minimum(times - times[0], times[-1] - times) < roll_off, _LOUD_ON_SLOPES, _LOUD)
-        if not (candidates := np.flatnonzero(peaks & (snr > np.where(remnant, _QUIET, least)))).size:
+        candidates = np.flatnonzero(peaks & (snr > np.where(remnant, _QUIET, least)))
+        if not candidates.size:
             break
         at = candidates[snr[candidates].argmax()]
-        start, end = times[at] - reach[at] - 0.01, times[at] + reach[at] + 0.01
+        start = times[at] - reach[at] - 0.01
+        end = times[at] + reach[at] + 0.01
         if remnant[at]:
             old = found[number := int(gaps[:, at].argmin())].gate
             more = max(0.01, _GROWTH * (old.end - old.start))
-            start, end = min(start, old.start - more), max(end, old.end + more)
+            start = min(start, old.start - more)
+            end = max(end, old.end + more)
             found[number] = found[number]._replace(gate=Gate(detector, start, end))
         else:
             found.append(Transient(times[at], float(snr[at]), frequency[at], Gate(detector, start, end)))
@@ -91,14 +101,16 @@ def as_setting(gates: Sequence[Gate], gps: float) -> str:
     """As an event file takes them, rounded outwards."""
     spans: dict[str, list[str]] = {}
     for detector, start, end in sorted(gates):
-        low, high = math.floor(100 * (gps + start) + 1e-4) / 100, math.ceil(100 * (gps + end) - 1e-4) / 100
+        low = math.floor(100 * (gps + start) + 1e-4) / 100
+        high = math.ceil(100 * (gps + end) - 1e-4) / 100
         spans.setdefault(detector, []).append(f"[{low:.2f}, {high:.2f}]")
     return "gates: {" + ", ".join(f"{detector}: [{', '.join(own)}]" for detector, own in spans.items()) + "}"
 
 
 def described(network: Network, found: Sequence[Transient]) -> str:
     """One detector's transients, whether another detector has the loudest too, and the setting that removes them."""
-    first, detector = found[0], found[0].gate.detector
+    first = found[0]
+    detector = found[0].gate.detector
     places = [
         f"{abs(each.time):.2f} s {'before' if each.time < 0 else 'after'} gps, at GPS {network.gps + each.time:.2f} "
         f"(SNR {each.snr:.0f}, near {each.frequency:.0f} Hz)"

@@ -16,9 +16,12 @@ from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Te
 
 # Noise scatters a loss in ln B by the root of twice itself. One is reported if it stands clear of
 # that, or if it is this share of the signal and not negligible.
-_CLEAR_LOSS, _SHARE, _NEGLIGIBLE_LOSS = 3.0, 0.01, 0.3
+_CLEAR_LOSS = 3.0
+_SHARE = 0.01
+_NEGLIGIBLE_LOSS = 0.3
 # To leading order an inspiral's frequency goes as |t|^(−3/8), and its strain as |t|^(−1/4).
-_CHIRP, _STRAIN_GROWTH = 3 / 8, 1 / 4
+_CHIRP = 3 / 8
+_STRAIN_GROWTH = 1 / 4
 # With less untapered signal than this before the peak, in M, a burst can pass for a plunge, which loses more.
 _RUN_UP = 70.0
 _RINGDOWN_TIME = 11.5
@@ -43,22 +46,29 @@ def _power(template: Template, network: Network, total_mass: float) -> float:
 
 def _before(template: Template, network: Network, total_mass: float) -> float:
     """A slow chirp's power in the band follows from its amplitude and its frequency at each time."""
-    modes, grid, mass = template.modes, network.grid, total_mass * SOLAR_MASS_SECONDS
+    modes = template.modes
+    grid = network.grid
+    mass = total_mass * SOLAR_MASS_SECONDS
     clear = max(0.7 * modes.times[0], modes.times[0] + modes.taper)
-    (early, omega), (later, later_omega) = _level(modes, clear, 0.64 * clear), _level(modes, 0.64 * clear, 0.28 * clear)
+    early, omega = _level(modes, clear, 0.64 * clear)
+    later, later_omega = _level(modes, 0.64 * clear, 0.28 * clear)
     # A frequency that falls towards the peak belongs to numerical noise.
     if not (early and later and omega < 1.1 * later_omega):
         return 0.0
-    middle, apart = 0.82 * clear, 0.82 / 0.46
+    middle = 0.82 * clear
+    apart = 0.82 / 0.46
     ago = np.geomspace(max(1.0, (network.start_time - network.gps) / (middle * mass)), 1.0, 400)
     if later_omega / omega > apart ** (_CHIRP / 3):
         slowest = _STRAIN_GROWTH + (2 * _CHIRP if modes.quantity == "psi4" else 0)
-        amplitude, omegas = early * ago ** -max(slowest, np.log(later / early) / np.log(apart)), omega * ago**-_CHIRP
+        amplitude = early * ago ** -max(slowest, np.log(later / early) / np.log(apart))
+        omegas = omega * ago**-_CHIRP
     else:  # a burst at a steady frequency, which grows exponentially
-        amplitude, omegas = early * min(early / later, 0.9) ** ((ago - 1) / (1 - 1 / apart)), omega + 0 * ago
+        amplitude = early * min(early / later, 0.9) ** ((ago - 1) / (1 - 1 / apart))
+        omegas = omega + 0 * ago
 
     # The analytic signal gives an amplitude to real modes too. scipy.signal has it, but is slow to import.
-    parts, size = np.concatenate([modes.values.real, modes.values.imag]), fft.next_fast_len(len(modes.times))
+    parts = np.concatenate([modes.values.real, modes.values.imag])
+    size = fft.next_fast_len(len(modes.times))
     envelope = 2**0.5 * np.linalg.norm(fft.ifft(fft.rfft(parts, size), size), axis=0)[: len(modes.times)]
     lacking = np.maximum(amplitude - np.interp(middle * ago, modes.times, envelope, left=0), 0)
     weight = (network.matching(template).whitener ** 2).sum(axis=0) * template.gain(total_mass, grid) ** 2
@@ -74,10 +84,8 @@ def _after(template: Template, network: Network, total_mass: float) -> float:
     if not omega or modes.amplitude[modes.times > modes.times[last] - 10].max() < _RUNG_DOWN * modes.amplitude.max():
         return 0.0
     since = np.arange(0, modes.taper + 10 * _RINGDOWN_TIME, modes.step)
-    value, slope = (
-        modes.values[:, last, None],
-        np.gradient(modes.values[:, : last + 1], modes.step, axis=1, edge_order=2),
-    )
+    value = modes.values[:, last, None]
+    slope = np.gradient(modes.values[:, : last + 1], modes.step, axis=1, edge_order=2)
     # The amplitude follows a hyperbolic secant, which is flat at the peak and then falls exponentially.
     scaled = (modes.times[last] + since) / _RINGDOWN_TIME
     sine = (slope[:, -1:] + value * np.tanh(scaled[0]) / _RINGDOWN_TIME) / omega

@@ -12,18 +12,24 @@ from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Array, Complex, Real
 
-_REFUSED_FACTOR, _OCTAVE_FACTOR = 3.0, 10.0
+_REFUSED_FACTOR = 3.0
+_OCTAVE_FACTOR = 10.0
 # A level is reported if it is off by this factor, and by this many of its standard deviations.
-_FACTOR, _SIGMAS = 1.2, 4.5
+_FACTOR = 1.2
+_SIGMAS = 4.5
 _TILE_SECONDS = 0.5
 # Tiles with their middle this near the event are left out, since a signal adds power of its own.
-_BEFORE, _AFTER = 0.5, 0.25
+_BEFORE = 0.5
+_AFTER = 0.25
 # Powers are capped at this many times their mean, which bounds what a line or a glitch can add.
 _CAP = 4.0
 # A line is strong at this many times the median PSD within so many Hz, and leaks this many Hz.
-_STRONG_LINE, _CONTINUUM_HZ, _LEAKAGE_HZ = 100.0, 20.0, 5.0
+_STRONG_LINE = 100.0
+_CONTINUUM_HZ = 20.0
+_LEAKAGE_HZ = 5.0
 # Data have dropped out where this many independent powers in a row average under this share of the usual.
-_SILENT_VALUES, _SILENT = 30, 0.1
+_SILENT_VALUES = 30
+_SILENT = 0.1
 
 
 class Level(NamedTuple):
@@ -49,12 +55,14 @@ def _tiles(whitened: Complex, network: Network, window: Real) -> tuple[Real, Rea
     """Times from the event, frequencies, and the powers there of a short-time transform, each of mean one."""
     grid = network.grid
     size = 2 * round(min(_TILE_SECONDS, grid.duration / 8) * grid.sampling_frequency / 2)
-    starts, taper = np.arange(0, grid.size - size + 1, size // 4), np.sin(np.pi * (np.arange(size) + 0.5) / size)
+    starts = np.arange(0, grid.size - size + 1, size // 4)
+    taper = np.sin(np.pi * (np.arange(size) + 0.5) / size)
     pieces = starts[:, None] + np.arange(size)
     expected = ((window[pieces] * taper) ** 2).sum(axis=1) * 2 * grid.size / grid.duration**2
     expected[expected == 0] = np.inf  # a tile that lies wholly in a gate, which is left out below
     powers = np.abs(fft.rfft(grid.to_time(whitened)[pieces] * taper)) ** 2 / expected[:, None]
-    frequencies, flat = fft.rfftfreq(size, grid.dt), window[pieces[:, size // 2]] > 0.95
+    frequencies = fft.rfftfreq(size, grid.dt)
+    flat = window[pieces[:, size // 2]] > 0.95
     inside = (frequencies >= grid.band[0] + frequencies[1]) & (frequencies <= grid.band[1] - frequencies[1])
     times = network.start_time - network.gps + (starts + size / 2) * grid.dt
     return times[flat], frequencies[inside], powers[np.ix_(flat, inside)]
@@ -81,7 +89,8 @@ def levels(detector: str, network: Network, window: Real) -> list[Level]:
     row = network.detectors.index(detector)
     times, frequencies, powers = _tiles(network.whitened[row], network, window)
     clear = ~_near_lines(network.psd[row], network, frequencies)
-    frequencies, powers = frequencies[clear], powers[:, clear]
+    frequencies = frequencies[clear]
+    powers = powers[:, clear]
     away = (times < -_BEFORE) | (times > _AFTER)
     powers = powers[away] if away.mean() > 0.4 else powers
     if not powers.size:
@@ -92,7 +101,8 @@ def levels(detector: str, network: Network, window: Real) -> list[Level]:
     for first, last in sorted(((a, b) for b in range(count + 1) for a in range(b)), key=lambda pair: pair[0] - pair[1]):
         chosen = powers[:, (frequencies >= edges[first]) & (frequencies <= edges[last])]
         # Tiles overlap fourfold in time, and a little in frequency.
-        if (independent := chosen.size / 3.9) >= 8:
+        independent = chosen.size / 3.9
+        if independent >= 8:
             found.append(Level(edges[first], edges[last], capped_mean(chosen), independent**-0.5))
     return found
 
@@ -120,7 +130,8 @@ def silent_runs(whitened: Complex, network: Network, window: Real) -> list[slice
 
 def whitening_findings(detector: str, network: Network, window: Real) -> list[str]:
     """Refuse a PSD that is far off over the band, and warn of one that is measurably off in any part of it."""
-    frequencies, whitened = network.grid.frequencies, network.whitened[network.detectors.index(detector)]
+    frequencies = network.grid.frequencies
+    whitened = network.whitened[network.detectors.index(detector)]
     # Scaled so that Gaussian noise has a median of one.
     power = np.abs(whitened) ** 2 / (2 * math.log(2) * np.mean(window**2))
     whole = float(np.median(power))
