@@ -18,9 +18,12 @@ from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 _SURROGATE_START = 0.0085
 _SURROGATE_LENGTH = 4700.0  # in M, with its ringdown
 # Spins must be defined below M f = 0.2/π in a surrogate, and below the peak's 0.04 or more in other models.
-_SURROGATE_END, _LAST_ORBITS = 0.06, 0.035
+_SURROGATE_END = 0.06
+_LAST_ORBITS = 0.035
 # A step of M resolves the ringdown of every mode. Where that rings far above any band, twice it keeps aliases out.
-_STEP, _COARSE_STEP, _SHORT_SECONDS = 1.0, 2.0, 1 / 4096
+_STEP = 1.0
+_COARSE_STEP = 2.0
+_SHORT_SECONDS = 1 / 4096
 
 
 def reference_frequency(model: BlackHoles, lowest: float, total_mass: float) -> float:
@@ -47,12 +50,15 @@ def source_model(model: BlackHoles, band: tuple[float, float]) -> Callable[..., 
     def source(frequency_array: Real, total_mass: float, mass_ratio: float, luminosity_distance: float,
                a_1: float, tilt_1: float, phi_12: float, a_2: float, tilt_2: float, phi_jl: float,
                theta_jn: float, phase: float, **_: Any) -> Any:  # fmt: skip
-        seconds, spacing = total_mass * SOLAR_MASS_SECONDS, float(frequency_array[1])
+        seconds = total_mass * SOLAR_MASS_SECONDS
+        spacing = float(frequency_array[1])
         reference = reference_frequency(model, band[0], total_mass)
-        start, finer = reference / 2, 1  # higher modes enter the band before (2,2) does
+        start = reference / 2
+        finer = 1  # higher modes enter the band before (2,2) does
         if surrogates.has_fixed_length(model):
             # It starts where it can. LAL would cut it to the segment with no taper, which leaks into the band.
-            start, finer = 0.0, 2 ** max(0, math.ceil(math.log2(_SURROGATE_LENGTH * seconds * spacing)))
+            start = 0.0
+            finer = 2 ** max(0, math.ceil(math.log2(_SURROGATE_LENGTH * seconds * spacing)))
         elif is_time_domain:  # what comes before the segment would only cost time
             fills_segment = black_holes.starting_frequency(mass_ratio, 1 / (spacing * seconds)) / seconds
             start = min(max(start, fills_segment), reference)

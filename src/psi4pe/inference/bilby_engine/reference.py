@@ -74,7 +74,8 @@ def sample_black_holes(
     all_priors.update(black_hole_priors(mass_ratio, model.max_spin))
     all_priors["luminosity_distance"] = _balanced_prior(typical, network, priors, settings.seed)
     network = network.downsampled()
-    interferometers, generator = for_bilby.from_network(network), black_hole_generator(model, network)
+    interferometers = for_bilby.from_network(network)
+    generator = black_hole_generator(model, network)
     run = _run(interferometers, generator, all_priors, priors, settings, checkpoint)
     frames = lal_source.frames(model, network.grid.band, run.samples)
     return checkpoint.finish(replace(run, samples=run.samples | frames))
@@ -142,7 +143,8 @@ def _run(
     settings: Sampler,
     checkpoint: Checkpoint,
 ) -> Run:
-    started, label = time.process_time(), checkpoint.key or "run"
+    started = time.process_time()
+    label = checkpoint.key or "run"
     bilby.core.utils.random.seed(settings.seed)
     sampled = all_priors.copy()  # the likelihood fixes what it marginalises
     with _own_folder(checkpoint) as folder:
@@ -173,7 +175,9 @@ def _run(
     distance = columns["luminosity_distance"]
     as_sampled = all_priors["luminosity_distance"].ln_prob(distance) + np.log(distance)
     equal = np.full(len(distance), result.log_bayes_factor - np.log(len(distance)))
-    log_z, error, weights = {}, {}, {}
+    log_z = {}
+    error = {}
+    weights = {}
     for name in DISTANCE_PRIORS:
         ratios = np.interp(np.log(distance), grid, densities[name]) - as_sampled
         log_z[name], error[name], weights[name] = reweighted(equal, ratios, result.log_evidence_err**2)
@@ -205,7 +209,8 @@ def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[di
     def at(offset: Real) -> dict[str, float]:
         point = dict(start)
         for name, value in zip(names, origin + unit * offset, strict=True):
-            low, high = priors[name].minimum, priors[name].maximum
+            low = priors[name].minimum
+            high = priors[name].maximum
             point[name] = float(value % high if priors[name].boundary == "periodic" else np.clip(value, low, high))
         return point
 

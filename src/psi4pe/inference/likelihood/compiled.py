@@ -65,7 +65,8 @@ class Kernel:
 
     def _compile(self, signature: tuple[Any, ...], folder: Path) -> None:
         config: Any = numba.config
-        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        previous = config.CACHE_DIR
+        config.CACHE_DIR = str(folder)
         try:
             self._dispatcher.enable_caching()
             self._dispatcher.compile(signature)

@@ -43,7 +43,8 @@ class Coordinates:
         return np.array([x, y * np.sign(np.cross(z, x) @ y), z])
 
     def sites(self) -> Array:
-        frame, rows = self.frame, []
+        frame = self.frame
+        rows = []
         for detector in self.detectors:
             position, tensor = site(detector)
             turned = frame @ tensor @ frame.T
@@ -53,10 +54,12 @@ class Coordinates:
     def parameters(self, points: Array) -> dict[str, Real]:
         """bilby's parameters, all but the distance, for points of shape (n, 7)."""
         u = np.asarray(points, float).T
-        polar, around = u[kernel.SKY_POLAR], 2 * np.pi * u[kernel.SKY_AZIMUTH]
+        polar = u[kernel.SKY_POLAR]
+        around = 2 * np.pi * u[kernel.SKY_AZIMUTH]
         sine = 2 * np.sqrt(polar * (1 - polar))
         x, y, z = self.frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
-        longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        longitude = np.arctan2(y, x)
+        dec = np.arctan2(z, np.hypot(x, y))
         pattern, delay = response(self.detectors[0], longitude, dec)
         width = 2 * self.priors.time_window
         offset = ((u[kernel.TIME] - delay / width) % 1 - 0.5) * width

@@ -89,7 +89,8 @@ def _node_values(tables: DistanceTables, prior: str) -> Real:
 def _table(tables: DistanceTables, prior_or_balance: str | int) -> marginal.Marginal:
     grid, densities = log_densities(tables.limits)
     if isinstance(prior_or_balance, str):
-        values, density = _node_values(tables, prior_or_balance), densities[prior_or_balance]
+        values = _node_values(tables, prior_or_balance)
+        density = densities[prior_or_balance]
     else:
         values = mix(_node_values(tables, "comoving"), _node_values(tables, "uniform"), prior_or_balance)
         density = mix(densities["comoving"], densities["uniform"], prior_or_balance)

@@ -45,7 +45,8 @@ class Guide(NamedTuple):
         return self.log_density[self.cells(points)].astype(float)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        points, columns = rng.random((count, DIMENSIONS), np.float32), self.log_density.shape[1]
+        points = rng.random((count, DIMENSIONS), np.float32)
+        columns = self.log_density.shape[1]
         row, column = np.divmod(np.searchsorted(self.cumulative, rng.random(count), "right"), columns)
         points[:, MASS] = self.edges[row] + points[:, MASS] * np.diff(self.edges)[row]
         points[:, TIME] = (column + points[:, TIME]) / columns
@@ -85,7 +86,9 @@ def log_density(guide: Guide, mass: float, time: float) -> float:
 @inlined
 def place(guide: Guide, which: float, along: float, across: float) -> tuple[float, float]:
     """A mass and a time drawn from the guide, given three uniform numbers."""
-    low, high, columns = 0, len(guide.cumulative) - 1, guide.log_density.shape[1]
+    low = 0
+    high = len(guide.cumulative) - 1
+    columns = guide.log_density.shape[1]
     while low < high:
         middle = (low + high) >> 1
         low, high = (low, middle) if which < pick(guide.cumulative, middle) else (middle + 1, high)

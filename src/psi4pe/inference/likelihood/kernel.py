@@ -17,7 +17,11 @@ from psi4pe.plumbing.arrays import Array, Real, spline_weights
 
 DIMENSIONS = 7
 MASS, TIME, SKY_POLAR, SKY_AZIMUTH, INCLINATION, AZIMUTH, POLARISATION = range(DIMENSIONS)
-_PLUS, _CROSS, _CELL, _WEIGHTS, _PER_DETECTOR = 0, 1, 2, 3, 7
+_PLUS = 0
+_CROSS = 1
+_CELL = 2
+_WEIGHTS = 3
+_PER_DETECTOR = 7
 
 _weights = inlined(spline_weights)
 
@@ -49,7 +53,8 @@ class Workspace(NamedTuple):
 
 
 def workspace(tables: Tables) -> Workspace:
-    detectors, width = len(tables.sites), tables.mixing.shape[2]
+    detectors = len(tables.sites)
+    width = tables.mixing.shape[2]
     rows = (5, _PER_DETECTOR * detectors, 2 * len(tables.orders), 4 * (int(tables.term_powers.max()) + 1))
     mass, sites, harmonics, powers = (np.zeros((count, LANES), np.float32) for count in rows)
     return Workspace(mass, sites, harmonics, powers, np.zeros((detectors, width), np.float32))
@@ -79,15 +84,19 @@ def _store_cell(rows: Array, first: int, position: Any) -> None:
 @inlined
 def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: Any, polarisation: Any) -> None:
     """Antenna patterns and arrival times, for a sky position in the network's own frame."""
-    cos_t, sin_t = 2.0 * polar - 1.0, 2.0 * sqrt(polar * (1.0 - polar))
+    cos_t = 2.0 * polar - 1.0
+    sin_t = 2.0 * sqrt(polar * (1.0 - polar))
     cos_a, sin_a = _cos_sin(azimuth)
     turn_re, turn_im = _cos_sin(polarisation)
-    width, geocentre = tables.time_axis[0], splat(0.0)
+    width = tables.time_axis[0]
+    geocentre = splat(0.0)
     for d in range(len(tables.sites)):
         s = tables.sites[d]
         lead = sin_t * (cos_a * s[0] + sin_a * s[1]) + cos_t * s[2]
-        along_x, along_y = cos_a * s[3] + sin_a * s[6], cos_a * s[6] + sin_a * s[4]
-        radial, mixed = along_x * cos_a + along_y * sin_a, cos_a * s[7] + sin_a * s[8]
+        along_x = cos_a * s[3] + sin_a * s[6]
+        along_y = cos_a * s[6] + sin_a * s[4]
+        radial = along_x * cos_a + along_y * sin_a
+        mixed = cos_a * s[7] + sin_a * s[8]
         south = cos_t * (cos_t * radial - 2.0 * sin_t * mixed) + sin_t * sin_t * s[5]
         plus = (s[3] + s[4]) - radial - south
         cross = 2.0 * (cos_t * (along_y * cos_a - along_x * sin_a) - sin_t * (cos_a * s[8] - sin_a * s[7]))
@@ -108,9 +117,13 @@ def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: An
 @inlined
 def _orient(tables: Tables, work: Workspace, inclination: Any, azimuth: Any) -> None:
     """₋₂Y_lm for every mode, from one sine and two square roots."""
-    half_cos, half_sin = sqrt(inclination), sqrt(1.0 - inclination)
+    half_cos = sqrt(inclination)
+    half_sin = sqrt(1.0 - inclination)
     step_re, step_im = _cos_sin(azimuth)
-    c, s, re, im = splat(1.0), splat(1.0), splat(1.0), splat(0.0)
+    c = splat(1.0)
+    s = splat(1.0)
+    re = splat(1.0)
+    im = splat(0.0)
     for row in range(0, len(work.powers), 4):
         store(work.powers, row * LANES, c)
         store(work.powers, (row + 1) * LANES, s)
@@ -118,9 +131,11 @@ def _orient(tables: Tables, work: Workspace, inclination: Any, azimuth: Any) -> 
         store(work.powers, (row + 3) * LANES, im)
         c, s, re, im = c * half_cos, s * half_sin, re * step_re - im * step_im, re * step_im + im * step_re
     for mode in range(len(tables.orders)):
-        m, polar = tables.orders[mode, 0], splat(0.0)
+        m = tables.orders[mode, 0]
+        polar = splat(0.0)
         for term in range(tables.orders[mode, 1], tables.orders[mode, 2]):
-            p, q = tables.term_powers[term, 0], tables.term_powers[term, 1]
+            p = tables.term_powers[term, 0]
+            q = tables.term_powers[term, 1]
             polar += (
                 tables.term_factors[term] * load(work.powers, 4 * p * LANES) * load(work.powers, (4 * q + 1) * LANES)
             )
@@ -138,13 +153,13 @@ def _at(rows: Array, row: int, lane: int) -> Any:
 def _amplitudes(tables: Tables, work: Workspace, lane: int, width: int) -> None:
     """The coefficient of each basis function in each detector."""
     for block in range(0, width, LANES):
-        re, im = splat(0.0), splat(0.0)
+        re = splat(0.0)
+        im = splat(0.0)
         for mode in range(len(tables.mixing)):
-            y_re, y_im = _at(work.harmonics, 2 * mode, lane), _at(work.harmonics, 2 * mode + 1, lane)
-            c_re, c_im = (
-                load(tables.mixing, 2 * mode * width + block),
-                load(tables.mixing, (2 * mode + 1) * width + block),
-            )
+            y_re = _at(work.harmonics, 2 * mode, lane)
+            y_im = _at(work.harmonics, 2 * mode + 1, lane)
+            c_re = load(tables.mixing, 2 * mode * width + block)
+            c_im = load(tables.mixing, (2 * mode + 1) * width + block)
             re += y_re * c_re - y_im * c_im
             im += y_re * c_im + y_im * c_re
         for d in range(len(tables.sites)):
@@ -175,14 +190,17 @@ def _contract(tables: Tables, work: Workspace, lane: int, width: int) -> tuple[f
     """⟨d|h⟩ and ⟨h|h⟩ at 1 Mpc."""
     detectors, masses, times, _ = tables.overlap.shape
     basis = tables.gram.shape[2]
-    mass_cell, by_mass = int(_at(work.mass, 0, lane)), _lane_weights(work.mass, 1, lane)
-    overlap, norm = splat(0.0), splat(0.0)
+    mass_cell = int(_at(work.mass, 0, lane))
+    by_mass = _lane_weights(work.mass, 1, lane)
+    overlap = splat(0.0)
+    norm = splat(0.0)
     for d in range(detectors):
         row = d * masses + mass_cell
         start = (row * times + int(_at(work.detectors, d * _PER_DETECTOR + _CELL, lane))) * width
         by_time = _lane_weights(work.detectors, d * _PER_DETECTOR + _WEIGHTS, lane)
         for block in range(0, width, LANES):
-            at, stride = start + block, times * width
+            at = start + block
+            stride = times * width
             value = (
                 by_mass[0] * _blend(tables.overlap, at, width, by_time)
                 + by_mass[1] * _blend(tables.overlap, at + stride, width, by_time)
@@ -204,7 +222,8 @@ def _contract(tables: Tables, work: Workspace, lane: int, width: int) -> tuple[f
 def _lost(tables: Tables, work: Workspace, lane: int) -> float:
     """The part of ⟨h|h⟩ that falls in gates."""
     gated, masses, times, basis, width = tables.lost.shape
-    mass_cell, norm = int(_at(work.mass, 0, lane)), splat(0.0)
+    mass_cell = int(_at(work.mass, 0, lane))
+    norm = splat(0.0)
     for g in range(gated):
         d = tables.gated[g]
         time_cell = int(_at(work.detectors, d * _PER_DETECTOR + _CELL, lane))
@@ -231,7 +250,8 @@ def _finish(tables: Tables, work: Workspace, width: int, overlap: Real, norm: Re
 
 @inlined
 def _overlaps(tables: Tables, work: Workspace, points: Array, rho: Real, log_sigma: Real) -> None:
-    count, width = points.shape[1], tables.mixing.shape[2]
+    count = points.shape[1]
+    width = tables.mixing.shape[2]
     for first in range(0, count, LANES):
         mass = tables.mass_axis[0] + tables.mass_axis[1] * load(points, MASS * count + first)
         _store_cell(work.mass, 0, tables.mass_axis[2] + tables.mass_axis[3] / sqrt(sqrt(mass)))

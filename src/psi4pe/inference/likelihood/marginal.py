@@ -50,7 +50,8 @@ def _log_density(density: Density, log_distance: float) -> float:
 @inlined
 def _support(density: Density, rho: float, log_sigma: float) -> tuple[float, float, float]:
     """The range of ln x that matters, and the largest ln L in it."""
-    faintest, loudest = math.exp(log_sigma - density.log_far), math.exp(log_sigma - density.log_near)
+    faintest = math.exp(log_sigma - density.log_far)
+    loudest = math.exp(log_sigma - density.log_near)
     best = min(max(rho, faintest), loudest)
     reach = math.sqrt((best - rho) ** 2 + 2 * _DEPTH)
     return math.log(max(faintest, rho - reach)), math.log(min(loudest, rho + reach)), best * (rho - best / 2)
@@ -83,9 +84,12 @@ def log_marginal(table: Marginal, rho: float, log_sigma: float) -> float:
     column = (log_sigma - table.log_sigma_start) / table.log_sigma_step
     if not (0 <= row < table.spline.shape[0] - 3 and 0 <= column < table.spline.shape[1] - 3):
         return float(_quadrature(table.density, rho, log_sigma))
-    i, j = int(row), int(column)
-    down, across = _weights(row - i), _weights(column - j)
-    value, spline = 0.0, table.spline
+    i = int(row)
+    j = int(column)
+    down = _weights(row - i)
+    across = _weights(column - j)
+    value = 0.0
+    spline = table.spline
     for k in range(4):
         at = (i + k) * spline.shape[1] + j
         left = across[0] * pick(spline, at) + across[1] * pick(spline, at + 1)
@@ -111,11 +115,13 @@ def draw(density: Density, rho: Real, log_sigma: Real, uniform: Real, cumulative
     cells = len(cumulative)
     for i in range(len(rho)):
         low, high, peak = _support(density, rho[i], log_sigma[i])
-        width, running = (high - low) / cells, 0.0
+        width = (high - low) / cells
+        running = 0.0
         for k in range(cells):
             running += _integrand(density, rho[i], log_sigma[i], low + (k + 0.5) * width, peak)
             cumulative[k] = running
-        target, k = uniform[i] * running, 0
+        target = uniform[i] * running
+        k = 0
         while k < cells - 1 and cumulative[k] <= target:
             k += 1
         below = cumulative[k - 1] if k else 0.0

@@ -35,8 +35,11 @@ class Products(NamedTuple):
 
 def products(template: Template, grid: Grid, scale: float, filtered: Complex, weights: Real, size: int) -> Products:
     """Spectra are multiplied by ``scale``, and overlaps padded for a real transform of ``size``."""
-    basis, count, detectors = template.coefficients.shape[1], len(grid.frequencies), len(weights)
-    width, top = LANES * math.ceil(basis / LANES), float(np.abs(template.nodes).max())
+    basis = template.coefficients.shape[1]
+    count = len(grid.frequencies)
+    detectors = len(weights)
+    width = LANES * math.ceil(basis / LANES)
+    top = float(np.abs(template.nodes).max())
     nodes = np.zeros((len(template.nodes), 2, width), np.float32)
     nodes[:, :, :basis] = template.nodes.reshape(-1, basis, 2).transpose(0, 2, 1) / top
     return Products(
@@ -64,23 +67,29 @@ def _blend(nodes: Array, start: int, stride: int, w: tuple[Any, Any, Any, Any]) 
 
 @inlined
 def _interpolate(p: Products, total_mass: float, gain: Real) -> None:
-    width, last = p.spectra.shape[2], len(p.nodes) - 4
+    width = p.spectra.shape[2]
+    last = len(p.nodes) - 4
     power = spread = with_previous = 0.0
     for f in range(len(p.cells)):
         position = p.cells[f] * total_mass
         cell = min(int(position), last)
-        w, size = _weights(min(position - cell, 1.0)), gain[f] * p.unit * (position < last + 1)
+        w = _weights(min(position - cell, 1.0))
+        size = gain[f] * p.unit * (position < last + 1)
         scaled = (splat(w[0] * size), splat(w[1] * size), splat(w[2] * size), splat(w[3] * size))
-        squares, crossed = splat(0.0), splat(0.0)
+        squares = splat(0.0)
+        crossed = splat(0.0)
         for block in range(0, 2 * width, LANES):
             value = _blend(p.nodes, 2 * width * cell + block, 2 * width, scaled)
             squares += value * value
             crossed += value * load(p.spectra, 2 * width * f + block)
             store(p.spectra, 2 * width * f + block, value)
         here = total(squares) * pick(p.weights, f)
-        power, spread = power + here, spread + here * p.frequencies[f] ** 2
+        power = power + here
+        spread = spread + here * p.frequencies[f] ** 2
         with_previous += total(crossed) * pick(p.weights, f)
-    p.moments[0], p.moments[1], p.moments[2] = power, spread, with_previous
+    p.moments[0] = power
+    p.moments[1] = spread
+    p.moments[2] = with_previous
 
 
 @inlined
@@ -89,9 +98,11 @@ def _add_to_gram(p: Products, start: int, stop: int) -> None:
     for d in range(detectors):
         for k in range(basis):
             for block in range(k - k % LANES, width, LANES):
-                real, imaginary = splat(0.0), splat(0.0)
+                real = splat(0.0)
+                imaginary = splat(0.0)
                 for f in range(start, stop):
-                    at, weight = 2 * width * f, splat(pick(p.weights, d * len(p.cells) + f))
+                    at = 2 * width * f
+                    weight = splat(pick(p.weights, d * len(p.cells) + f))
                     real += weight * pick(p.spectra, at + k) * load(p.spectra, at + block)
                     imaginary += weight * pick(p.spectra, at + width + k) * load(p.spectra, at + width + block)
                 store(p.partial, (d * basis + k) * width + block, real + imaginary)
@@ -108,8 +119,10 @@ def compute(p: Products, total_mass: float, gain: Real) -> None:
         _add_to_gram(p, start, min(count, start + _RUN))
     for d in range(len(p.weights)):
         for f in range(count):
-            a, b = splat(pick(p.filtered, 2 * (d * count + f))), splat(pick(p.filtered, 2 * (d * count + f) + 1))
+            a = splat(pick(p.filtered, 2 * (d * count + f)))
+            b = splat(pick(p.filtered, 2 * (d * count + f) + 1))
             for block in range(0, width, LANES):
-                re, im = load(p.spectra, 2 * width * f + block), load(p.spectra, (2 * f + 1) * width + block)
+                re = load(p.spectra, 2 * width * f + block)
+                im = load(p.spectra, (2 * f + 1) * width + block)
                 at = 2 * ((d * p.overlaps.shape[1] + p.first_bin + f) * width + block)
                 store_pairs(p.overlaps, at, a * re - b * im, a * im + b * re)

@@ -47,7 +47,8 @@ def scan(tables: Tables, spacing: Spacing) -> Scan:
         (_at_nodes(_at_nodes(overlap, 0), 1)[..., :basis] @ whitening[d]) ** 2 @ weights[d]
         for d, overlap in enumerate(tables.overlap)
     ]
-    rate, positions = float(tables.time_axis[1]), tables.sites[:, :3]
+    rate = float(tables.time_axis[1])
+    positions = tables.sites[:, :3]
     network = np.moveaxis(both[0], -1, 0).copy()
     for each, position in zip(both[1:], positions[1:], strict=True):
         reach = math.ceil(rate * float(np.linalg.norm(position - positions[0]))) + 1

@@ -121,13 +121,12 @@ class FastLikelihood:
         A cubic spline at rate R gives each frequency f aliases at f ± R, of relative size (f / (f ± R))⁴.
         What a gate takes from ⟨h|h⟩ varies twice as fast; its share is an estimate.
         """
-        frequencies, rate = self.network.grid.frequencies, float(self.tables.time_axis[1])
+        frequencies = self.network.grid.frequencies
+        rate = float(self.tables.time_axis[1])
         aliases = (frequencies[:, None] / (frequencies[:, None] + [rate, -rate])) ** 4
-        doubled, network, errors = (
-            (frequencies / np.maximum(rate / 2 - frequencies, frequencies)) ** 4,
-            self.network,
-            [],
-        )
+        doubled = (frequencies / np.maximum(rate / 2 - frequencies, frequencies)) ** 4
+        network = self.network
+        errors = []
         for fit in self.best_fits(points)[0]:
             whole = network.signal(self.template, fit) * network.whitener
             signal = network.whitened_signal(self.template, fit)

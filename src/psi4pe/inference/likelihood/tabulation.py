@@ -33,7 +33,8 @@ def mass_nodes(limits: tuple[float, float], resolution: Resolution) -> Array:
 
     They reach just beyond the prior, so that rounding cannot take the kernel off the table.
     """
-    low, high = limits[0] * (1 - 1e-4), limits[1] * (1 + 1e-4)
+    low = limits[0] * (1 - 1e-4)
+    high = limits[1] * (1 + 1e-4)
     count = max(8, math.ceil(resolution.masses_per_efold * math.log(high / low)))
     return np.linspace(low**-0.25, high**-0.25, count) ** -4
 
@@ -49,13 +50,15 @@ class Spacing(NamedTuple):
 def tabulate(
     template: Template, network: Network, coordinates: Coordinates, resolution: Resolution
 ) -> tuple[Tables, Spacing]:
-    grid, priors = network.grid, coordinates.priors
+    grid = network.grid
+    priors = coordinates.priors
     order = [network.detectors.index(detector) for detector in coordinates.detectors]
     masses = mass_nodes(priors.total_mass, resolution)
     size = fft.next_fast_len(max(math.ceil(resolution.times_per_second * grid.duration), 2 * grid.bins.stop), True)
     rate = size / grid.duration
     centre = math.ceil((priors.time_window + _EARTH_RADIUS_SECONDS) * rate) + 1
-    times, basis = 2 * centre + 4, template.coefficients.shape[1]
+    times = 2 * centre + 4
+    basis = template.coefficients.shape[1]
     width = LANES * math.ceil(basis / LANES)
     if 4 * len(masses) * (len(order) * (times + basis) + len(network.gated) * times * basis) * width > _MAX_TABLE_BYTES:
         raise InputError(
@@ -80,14 +83,16 @@ def tabulate(
     backwards = -np.arange(times) % size
     for row, mass in enumerate(masses):
         compute(sums, float(mass), template.gain(mass, grid))
-        gram[:, row + 1], moments[row] = sums.gram, sums.moments
+        gram[:, row + 1] = sums.gram
+        moments[row] = sums.moments
         overlap[:, row + 1] = fft.irfft(spectra, size, axis=1)[:, backwards]
     blocks = np.arange(width) // LANES
     gram *= 1 + np.sign(blocks - blocks[:basis, None])
     for table in (overlap.swapaxes(0, 1), gram.swapaxes(0, 1)):
         table[:] = spline_coefficients(table[1:-1])
 
-    first, last = masses[0] ** -0.25, masses[-1] ** -0.25
+    first = masses[0] ** -0.25
+    last = masses[-1] ** -0.25
     cells = (len(masses) - 1) / (last - first)
     low, high = priors.total_mass
     tables = Tables(
@@ -107,7 +112,8 @@ def _lost(
     template: Template, network: Network, masses: Real, first_time: float, size: int, shape: tuple[int, int, int]
 ) -> Array:
     """Unlike the Gram matrix, what a gate takes from it depends on the arrival time."""
-    (times, basis, _), grid = shape, network.grid
+    times, basis, _ = shape
+    grid = network.grid
     lost = np.zeros((len(network.gated), len(masses) + 2, *shape), np.float32)
     for table, (row, directions) in zip(lost, network.gated.items(), strict=True):
         whitener = network.whitener[row] * np.exp(-2j * np.pi * grid.frequencies * first_time)
@@ -131,8 +137,10 @@ def _spacing(masses: Real, moments: Real, rate: float) -> Spacing:
 def _mode_arrays(template: Template, width: int) -> tuple[Array, Array, Array, Array]:
     modes, basis = template.coefficients.shape
     mixing = np.zeros((modes, 2, width), np.float32)
-    mixing[:, 0, :basis], mixing[:, 1, :basis] = template.coefficients.real, template.coefficients.imag
-    orders, terms = [], list[tuple[float, int, int]]()
+    mixing[:, 0, :basis] = template.coefficients.real
+    mixing[:, 1, :basis] = template.coefficients.imag
+    orders = []
+    terms = list[tuple[float, int, int]]()
     for ell, m in template.modes.indices:
         orders.append((m, len(terms), len(terms) + len(wigner_terms(ell, m))))
         terms += wigner_terms(ell, m)

@@ -30,7 +30,10 @@ from psi4pe.plumbing.arrays import Array, Real
 
 # Cumulative shares of the moves: differential evolution in all coordinates, in some, with a whole
 # difference (which hops between modes), the symmetries, and last a new mass and time.
-_FULL, _SUBSPACE, _HOP, _SYMMETRY = 0.46, 0.69, 0.79, 0.94
+_FULL = 0.46
+_SUBSPACE = 0.69
+_HOP = 0.79
+_SYMMETRY = 0.94
 
 
 class Walkers(NamedTuple):
@@ -63,9 +66,11 @@ def _evolve(walkers: Walkers, population: Array, state: Any, factors: Array, spr
     others = len(population) - 1
     for i in range(len(walkers.origins)):
         state, bits = _next(state)
-        a, b = int(_fraction(bits, 0, 26) * others), int(_fraction(bits, 26, 26) * (others - 1))
+        a = int(_fraction(bits, 0, 26) * others)
+        b = int(_fraction(bits, 26, 26) * (others - 1))
         b += b >= a
-        a, b = a + (a >= walkers.origins[i]), b + (b >= walkers.origins[i])
+        a = a + (a >= walkers.origins[i])
+        b = b + (b >= walkers.origins[i])
         size = np.float32(1 + spread * (2 * _fraction(bits, 52, 12) - 1))
         for k in range(DIMENSIONS):
             difference = pick(population, a * DIMENSIONS + k) - pick(population, b * DIMENSIONS + k)
@@ -76,10 +81,12 @@ def _evolve(walkers: Walkers, population: Array, state: Any, factors: Array, spr
 @inlined
 def _reflect(walkers: Walkers, state: Any, choice: int) -> Any:
     """Moves that leave the signal in the first detector unchanged, exactly or nearly."""
-    old, new = walkers.points, walkers.proposals
+    old = walkers.points
+    new = walkers.proposals
     for i in range(old.shape[1]):
         state, bits = _next(state)
-        shift, coin = _fraction(bits, 0, 24), _fraction(bits, 24, 8)
+        shift = _fraction(bits, 0, 24)
+        coin = _fraction(bits, 24, 8)
         for k in range(DIMENSIONS):
             new[k, i] = old[k, i]
         if choice == 0:  # a multiple of a quarter turn of the source, made up by ψ
@@ -102,7 +109,8 @@ def _reflect(walkers: Walkers, state: Any, choice: int) -> Any:
 @inlined
 def _redraw(walkers: Walkers, guide: Guide, state: Any) -> Any:
     """A mass and a time from the guide, and a new phase to go with them."""
-    old, new = walkers.points, walkers.proposals
+    old = walkers.points
+    new = walkers.proposals
     for i in range(old.shape[1]):
         for k in range(DIMENSIONS):
             new[k, i] = old[k, i]
@@ -129,8 +137,10 @@ def walk(
     seed: int,
 ) -> float:
     """Advance the walkers, and return the acceptance of the moves that ``scale`` controls."""
-    state, count = np.uint64(seed), len(walkers.origins)
-    tried, accepted = 1, 0
+    state = np.uint64(seed)
+    count = len(walkers.origins)
+    tried = 1
+    accepted = 0
     for i in range(count):
         walkers.log_density[i] = log_density(guide, walkers.points[MASS, i], walkers.points[TIME, i])
     for _ in range(steps):
@@ -160,9 +170,11 @@ def walk(
                 if _fraction(bits, 0, 32) > math.exp(density - walkers.log_density[i]):
                     continue
             moved += 1
-            walkers.log_likelihood[i], walkers.log_density[i] = walkers.values[0, i], density
+            walkers.log_likelihood[i] = walkers.values[0, i]
+            walkers.log_density[i] = density
             for k in range(DIMENSIONS):
                 walkers.points[k, i] = walkers.proposals[k, i]
         if move < _FULL:
-            tried, accepted = tried + count, accepted + moved
+            tried = tried + count
+            accepted = accepted + moved
     return accepted / tried

@@ -27,8 +27,11 @@ def ascend(function: Callable[[Array], Real], starts: Array, rounds: Sequence[tu
     def at(points: Array) -> Real:
         return function(_folded(points.reshape(-1, DIMENSIONS))).reshape(points.shape[:-1])
 
-    points, identity = starts.astype(float), np.eye(DIMENSIONS)
-    values, moves, slopes = at(points), np.zeros(points.shape), np.zeros(points.shape)
+    points = starts.astype(float)
+    identity = np.eye(DIMENSIONS)
+    values = at(points)
+    moves = np.zeros(points.shape)
+    slopes = np.zeros(points.shape)
     inverse = np.zeros((len(points), DIMENSIONS, DIMENSIONS))  # of the negative Hessian
     for count, steps in rounds:
         kept = np.argsort(-values)[:count]
@@ -37,7 +40,8 @@ def ascend(function: Callable[[Array], Real], starts: Array, rounds: Sequence[tu
             up, down = at(points[:, None] + np.multiply.outer([1, -1], np.diag(_STEPS))[:, None])
             slope = (up - down) / (2 * _STEPS)
             slope[_BOUNDED & np.where(slope > 0, points >= 1, points <= 0)] = 0
-            change, slopes = slopes - slope, slope
+            change = slopes - slope
+            slopes = slope
             bend = (moves * change).sum(axis=1)[:, None, None]
             gain = (bend > 1e-5) / np.maximum(bend, 1e-5)
             shear = identity - gain * moves[:, :, None] * change[:, None]
@@ -52,5 +56,6 @@ def ascend(function: Callable[[Array], Real], starts: Array, rounds: Sequence[tu
             lengths = np.where(trials.max(axis=1) > values, _LENGTHS[trials.argmax(axis=1)], 0)
             ahead = points + lengths[:, None] * direction
             moves = np.where(_BOUNDED, np.clip(ahead, 0, 1), ahead) - points
-            points, values = points + moves, np.maximum(values, trials.max(axis=1))
+            points = points + moves
+            values = np.maximum(values, trials.max(axis=1))
     return _folded(points[values.argmax()])

@@ -15,7 +15,8 @@ from psi4pe.inference.sampler.nested import quick_chain
 from psi4pe.waveforms.template import Template
 
 # The largest steps of phase between nodes at which no peak can hide between them.
-_MASS_STEP, _TIME_STEP = 1.0, 1.3
+_MASS_STEP = 1.0
+_TIME_STEP = 1.3
 
 
 class Effort(NamedTuple):
@@ -26,12 +27,15 @@ class Effort(NamedTuple):
     least_masses_per_efold: float
 
 
-FULL, QUICK = Effort(0.004, 8, 64, 100, 32), Effort(0.04, 3, 32, 40, 20)
+FULL = Effort(0.004, 8, 64, 100, 32)
+QUICK = Effort(0.04, 3, 32, 40, 20)
 
 
 def _first_guess(template: Template, network: Network, priors: Priors, effort: Effort) -> Resolution:
     """From the lightest source, whose phase changes fastest. A good guess saves building the tables twice."""
-    lightest, usual, grid = priors.total_mass[0], Resolution(), network.grid
+    lightest = priors.total_mass[0]
+    usual = Resolution()
+    grid = network.grid
     masses = mass_nodes(priors.total_mass, usual)
     whitener = np.linalg.norm(network.matching(template).whitener, axis=0)
     here, near = (
@@ -39,7 +43,8 @@ def _first_guess(template: Template, network: Network, priors: Priors, effort: E
     )
     if not (here.any() and near.any()):
         return usual
-    here, near = here / np.linalg.norm(here), near / np.linalg.norm(near)
+    here = here / np.linalg.norm(here)
+    near = near / np.linalg.norm(near)
     turning = 8 * float(np.linalg.norm(near - here)) * usual.masses_per_efold
     density = np.clip(2 * turning / _MASS_STEP, effort.least_masses_per_efold, usual.masses_per_efold)
     rate = 2 * np.pi * float(np.linalg.norm(here * grid.frequencies)) / _TIME_STEP
@@ -50,7 +55,8 @@ def resolving(template: Template, network: Network, priors: Priors, resolution: 
     """A likelihood whose tables resolve the signal at every mass, whatever the data hold."""
     while True:
         likelihood = FastLikelihood(template, network, priors, resolution)
-        in_mass, in_time = likelihood.spacing.in_mass.max() / _MASS_STEP, likelihood.spacing.in_time.max() / _TIME_STEP
+        in_mass = likelihood.spacing.in_mass.max() / _MASS_STEP
+        in_time = likelihood.spacing.in_time.max() / _TIME_STEP
         if max(in_mass, in_time) <= 1:
             return likelihood
         resolution = Resolution(
@@ -70,7 +76,8 @@ def calibrated(
     """A likelihood that is accurate where the posterior lies, and the pilot run that showed it."""
     check_fits_segment(template, network, priors)
     resolution = resolution or _first_guess(template, network, priors, effort)
-    likelihood, rough = resolving(template, network, priors, resolution), True
+    likelihood = resolving(template, network, priors, resolution)
+    rough = True
     while True:
         if rough:
             pilot = integrate(likelihood, quick_chain(likelihood, effort.pilot_nlive, effort.pilot_steps, rng))
@@ -79,7 +86,8 @@ def calibrated(
         if finer is None:
             return likelihood, pilot
         # On a table this coarse the pilot may have found the wrong peak.
-        likelihood, rough = FastLikelihood(template, network, priors, finer), error > 1
+        likelihood = FastLikelihood(template, network, priors, finer)
+        rough = error > 1
 
 
 def checked(
@@ -89,11 +97,14 @@ def checked(
 
     Spline errors fall as the step's fourth power. That in time has a bound; the rest is in mass.
     """
-    points, allowed = integral.typical_points(effort.checked_points), effort.tolerance * max(1.0, integral.snr / 15)
+    points = integral.typical_points(effort.checked_points)
+    allowed = effort.tolerance * max(1.0, integral.snr / 15)
     error = likelihood.error(points)
     if error <= leeway * allowed:
         return None, error
-    old, excess, in_time = likelihood.resolution, error / allowed, likelihood.time_error_bound(points) / allowed
+    old = likelihood.resolution
+    excess = error / allowed
+    in_time = likelihood.time_error_bound(points) / allowed
     new = replace(old, times_per_second=float(likelihood.tables.time_axis[1]) * max(1.0, (3 * in_time) ** 0.25))
     if in_time < max(0.5, excess / 1.5):
         new = replace(new, masses_per_efold=old.masses_per_efold * min(4.0, (3 * excess) ** 0.25))

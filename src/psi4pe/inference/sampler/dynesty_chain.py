@@ -52,7 +52,9 @@ class _WalkingSampler(sampler.Sampler):
         options = {"use_pool": {}, "queue_size": 1, "first_bound_update": {}, "rstate": rng}
         super().__init__(None, None, DIMENSIONS, (points, points.copy(), values), None, "none", **options)
         self.saved_run = _LatestOnly(logl=[])
-        self.likelihood, self.steps, self.scale = likelihood, steps, FIRST_SCALE
+        self.likelihood = likelihood
+        self.steps = steps
+        self.scale = FIRST_SCALE
         self.waiting: list[tuple[Array, float]] = []
 
     def _new_point(self, threshold: float) -> tuple[Array, Array, float, int, None]:
@@ -92,14 +94,18 @@ def dynesty_chain(
     if saved is None:
         live = likelihood.guide.draw(settings.nlive, rng)
         nested = _WalkingSampler(likelihood, live, likelihood(live)[0].copy(), settings.walk_steps, rng)
-        points, values = [], []
+        points = []
+        values = []
     else:
         meta, arrays = saved
-        rng.bit_generator.state, likelihood.calls = meta["random_state"], meta["calls"]
+        rng.bit_generator.state = meta["random_state"]
+        likelihood.calls = meta["calls"]
         nested = _WalkingSampler(likelihood, arrays["live"], arrays["live_values"], settings.walk_steps, rng)
-        points, values = list(arrays["dead"]), list(arrays["dead_values"])
+        points = list(arrays["dead"])
+        values = list(arrays["dead_values"])
         nested.saved_run.update({name: [meta[name]] for name in _INTEGRAL})
-        nested.it, nested.scale = len(values) + 1, meta["scale"]
+        nested.it = len(values) + 1
+        nested.scale = meta["scale"]
 
     for step in nested.sample(dlogz=None, save_bounds=False):
         points.append(step.ustar)

@@ -38,7 +38,8 @@ class Integral:
 
     def samples(self, likelihood: FastLikelihood, rows: Array, rng: np.random.Generator) -> dict[str, Array]:
         """The parameters of these rows, each with a distance drawn under the comoving prior."""
-        rho, log_sigma = self.rho[rows], self.log_sigma[rows]
+        rho = self.rho[rows]
+        log_sigma = self.log_sigma[rows]
         distance = likelihood.distance.draw(rho, log_sigma, rng)
         snr = np.exp(log_sigma) / distance
         return likelihood.coordinates.parameters(self.chain.points[rows]) | {
@@ -50,8 +51,11 @@ class Integral:
 
 
 def integrate(likelihood: FastLikelihood, chain: Chain) -> Integral:
-    (_, rho, log_sigma), log_density = likelihood(chain.points), likelihood.guide.at(chain.points)
-    log_z, error, weights = {}, {}, {}
+    _, rho, log_sigma = likelihood(chain.points)
+    log_density = likelihood.guide.at(chain.points)
+    log_z = {}
+    error = {}
+    weights = {}
     for prior in DISTANCE_PRIORS:
         values = likelihood.distance.log_likelihood(prior, rho, log_sigma)
         log_z[prior], error[prior], weights[prior] = chain.evidence(values - log_density)

@@ -55,10 +55,13 @@ def quick_chain(likelihood: FastLikelihood, nlive: int, steps: int, rng: np.rand
     points = likelihood.guide.draw(2 * half, rng)
     values = likelihood(points)[0]
     dead: list[Chain] = []
-    scale, log_z, depth = FIRST_SCALE, -math.inf, 0.0
+    scale = FIRST_SCALE
+    log_z = -math.inf
+    depth = 0.0
     while depth < LEAST_DEPTH or log_sum(values) - math.log(2 * half) - depth > log_z - 1:
         order = np.argsort(values, kind="stable")
-        worse, better = order[:half], order[half:]
+        worse = order[:half]
+        better = order[half:]
         log_z = np.logaddexp(log_z, log_sum(values[worse]) - math.log(2 * half) - depth)
         depth += math.log(2)
         dead.append(Chain(points[worse], values[worse], np.arange(2 * half, half, -1)))

@@ -40,7 +40,8 @@ def summit(
     It often lies outside the posterior, at an angle from which the source is faint and would have to
     be improbably near. So the climbs start all over the chain and the guide, not only at the best samples.
     """
-    points, count = integral.chain.points, rounds[0][0]
+    points = integral.chain.points
+    count = rounds[0][0]
     best = np.argsort(likelihood.distance.best(integral.rho, integral.log_sigma)[1])[-count // 16 :]
     along = np.linspace(0.3 * len(points), len(points) - 1, count // 2).astype(int)
     drawn = _best_of(likelihood.height, likelihood.guide, count - len(best) - len(along), rng)
@@ -49,7 +50,8 @@ def summit(
 
 def rival_peak(likelihood: FastLikelihood, integral: Integral, rng: np.random.Generator) -> Array | None:
     """The top of the best place that the posterior avoids, if the bound lets it beat the run's best."""
-    scan, (_, heights) = likelihood.scan, likelihood.distance.best(integral.rho, integral.log_sigma)
+    scan = likelihood.scan
+    _, heights = likelihood.distance.best(integral.rho, integral.log_sigma)
     held = np.zeros(scan.bound.shape, bool)
     held[likelihood.guide.cells(np.vstack([integral.typical_points(400), integral.chain.points[-8:]]))] = True
     rivals = (scan.bound > heights.max()) & (scan.score > scan.score[held].max() - _RIVAL)
