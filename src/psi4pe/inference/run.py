@@ -66,7 +66,8 @@ def reweighted(log_weights: Real, log_ratios: Real, variance: float) -> tuple[fl
     """
     target = log_weights + log_ratios
     log_z = log_sum(target)
-    before, after = np.exp(log_weights - log_sum(log_weights)), np.exp(target - log_z)
+    before = np.exp(log_weights - log_sum(log_weights))
+    after = np.exp(target - log_z)
     return log_z, float(np.sqrt(variance + ((after - before) ** 2).sum())), after
 
 

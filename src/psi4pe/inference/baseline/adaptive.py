@@ -30,9 +30,14 @@ from psi4pe.plumbing.store import Record
 
 _FOLDS = 4
 _BLOCK = _FOLDS * TASK
-_FIRST_ROUND, _LEAST_ROUND, _GROWTH = 192, 128, 0.1
-_VIEWS, _NOISE = (128, 16384), 0.1  # views for each draw, and the relative variance that they aim at
-_PILOT_BINARIES, _PILOT_VIEWS, _PILOT_ROUNDS = 6, 3000, 8
+_FIRST_ROUND = 192
+_LEAST_ROUND = 128
+_GROWTH = 0.1
+_VIEWS = (128, 16384)
+_NOISE = 0.1  # views for each draw, and the relative variance that they aim at
+_PILOT_BINARIES = 6
+_PILOT_VIEWS = 3000
+_PILOT_ROUNDS = 8
 # A sum that one draw dominates has not shown its error.
 _LARGEST_SHARE = 6.0
 
@@ -69,7 +74,8 @@ class State:
 
     def completion(self, settings: BlackHoles) -> Real:
         """For each mass-ratio prior, the share of the wanted precision that has been reached."""
-        (effective, error), wanted = self.precision(), settings.effective_draws or 0.0
+        effective, error = self.precision()
+        wanted = settings.effective_draws or 0.0
         spread = _LARGEST_SHARE / math.sqrt(wanted) / 10 / np.maximum(self.shares()[..., 0].max(axis=0), 1e-300)
         return np.min([effective[:, 0] / wanted, (settings.log_bayes_factor_error / error.max(axis=1)) ** 2, spread], 0)
 
@@ -84,7 +90,8 @@ class State:
         meta, arrays = record
         numbers = range(1 + _FOLDS * len(meta["sizes"]))
         views, *flat = (Proposal(*(arrays[f"{number}.{key}"] for key in Proposal._fields)) for number in numbers)
-        draws, rounds = Draws(*map(arrays.__getitem__, Draws._fields)), range(0, len(flat), _FOLDS)
+        draws = Draws(*map(arrays.__getitem__, Draws._fields))
+        rounds = range(0, len(flat), _FOLDS)
         proposals = [flat[at : at + _FOLDS] for at in rounds]
         return cls(draws, arrays["log_proposal"], views, meta["view_count"], meta["sizes"], proposals)
 
@@ -92,7 +99,8 @@ class State:
 def observer_for(network: Network, settings: BlackHoles, priors: Priors, found: Found) -> Observer:
     order = np.argsort(-found.powers)
     ordered = network.only([network.detectors[d] for d in order])
-    delays, snr = found.arrivals[order] - found.arrivals[order[0]], max(math.sqrt(found.powers.sum()), 5.0)
+    delays = found.arrivals[order] - found.arrivals[order[0]]
+    snr = max(math.sqrt(found.powers.sum()), 5.0)
     return Observer(Correlator(ordered.downsampled(), settings, priors.time_window, delays, snr), priors)
 
 
@@ -111,7 +119,8 @@ def _pilot_views(space: Space, observer: Observer, masses: Proposal, seed: int) 
     likely = np.where(np.isfinite(binaries.log_prior), masses.log_density(points, space.features(points)), -np.inf)
     chosen = np.argsort(-likely)[:_PILOT_BINARIES]
     overlaps = [observer.correlator(*(column[n] for column in binaries[:3])) for n in chosen]
-    views, efficiency = observer.flat(), 0.0
+    views = observer.flat()
+    efficiency = 0.0
     for number in range(_PILOT_ROUNDS):
         rings = observer.rings(rng)
         pool = observer.views(views, len(chosen) * _PILOT_VIEWS, rings, rng)
@@ -143,7 +152,8 @@ def _fit_masses(old: Proposal, points: Real, features: Real, log_weights: Real, 
 
 def _refit(state: State, settings: BlackHoles, seed: list[int], workers: Workers) -> list[Proposal]:
     """Fit to all the posteriors at once, and most to those that are furthest from done."""
-    draws, log_weights = state.draws, state.log_weights.reshape(len(state.draws.points), -1)
+    draws = state.draws
+    log_weights = state.log_weights.reshape(len(state.draws.points), -1)
     totals = np.logaddexp.reduce(log_weights, axis=0)
     needs = np.outer(np.maximum(state.completion(settings), 1e-3) ** -2, [1.0, 0.3]).ravel()
     target = np.logaddexp.reduce(log_weights - np.where(np.isfinite(totals), totals, 0) + np.log(needs), axis=1)
@@ -155,7 +165,8 @@ def _refit(state: State, settings: BlackHoles, seed: list[int], workers: Workers
         calls.append(
             partial(_fit_masses, old, draws.points[others], draws.features[others], target[others], [*seed, fold])
         )
-    weights, size = mixture.tempered(target, 60), state.views.means.shape[1]
+    weights = mixture.tempered(target, 60)
+    size = state.views.means.shape[1]
     # A draw's kept views are worth as many as were effective among its own.
     spread = mixture.tempered(target, max(60, 200 * float(weights @ draws.noise)))
     points = draws.seen[..., :size].reshape(-1, size)
@@ -169,7 +180,8 @@ def _refit(state: State, settings: BlackHoles, seed: list[int], workers: Workers
 
 
 def _add(state: State, fresh: Draws, proposals: list[Proposal]) -> None:
-    known, state.draws = len(state.draws.points), Draws.joined([state.draws, fresh])
+    known = len(state.draws.points)
+    state.draws = Draws.joined([state.draws, fresh])
     state.sizes.append(len(fresh.points))
     state.proposals.append(proposals)
     state.log_proposal = np.append(state.log_proposal, np.full(len(fresh.points), -np.inf))
@@ -186,19 +198,25 @@ def sample(
     workers: Workers, progress: Progress,
 ) -> State:  # fmt: skip
     """The result depends neither on the number of workers nor on where a run was resumed."""
-    settings, state = space.settings, saved and State.from_record(saved)
+    settings = space.settings
+    state = saved and State.from_record(saved)
     while True:
         if state:
-            done, made = float(state.completion(settings).min()), len(state.draws.points)
+            done = float(state.completion(settings).min())
+            made = len(state.draws.points)
             progress(max(done, made / settings.most_draws))
             if done >= 1 or made >= settings.most_draws:
                 break
             proposals = _refit(state, settings, [seed, len(state.sizes), 1], workers)
-            views, count, number = state.views, state.view_count, len(state.sizes)
+            views = state.views
+            count = state.view_count
+            number = len(state.sizes)
             wanted = min(max(_GROWTH * made, _LEAST_ROUND), max(made * (1 / max(done, 1e-9) - 1), 2 * _BLOCK))
             size = min(wanted, settings.most_draws - made, 4096)
         else:
-            proposals, size, number = [found.proposal] * _FOLDS, min(_FIRST_ROUND, settings.most_draws), 0
+            proposals = [found.proposal] * _FOLDS
+            size = min(_FIRST_ROUND, settings.most_draws)
+            number = 0
             views, count = _pilot_views(space, observer, found.proposal, seed)
         tasks = range(_FOLDS * math.ceil(size / _BLOCK))
         calls = [

@@ -17,7 +17,9 @@ from psi4pe.config.black_holes import BlackHoles
 from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
 from psi4pe.plumbing.arrays import Real
 
-DIMENSIONS, _FEATURES, _ANGLES = 9, 8, 2
+DIMENSIONS = 9
+_FEATURES = 8
+_ANGLES = 2
 _CELLS = 96
 _TYPICAL_RATIO = 0.45
 
@@ -45,7 +47,8 @@ def _aligned_cumulative(z: Real) -> Real:
 @functools.cache
 def _effective_spin_table() -> tuple[Real, Real]:
     """Edges of χeff, and the cumulative probability there for one typical mass ratio."""
-    edges, second = np.linspace(-1, 1, 2 * _CELLS + 1), np.linspace(-1, 1, 401)
+    edges = np.linspace(-1, 1, 2 * _CELLS + 1)
+    second = np.linspace(-1, 1, 401)
     first = np.clip((1 + _TYPICAL_RATIO) * edges[:, None] - _TYPICAL_RATIO * (second[1:] + second[:-1]) / 2, -1, 1)
     cumulative = _aligned_cumulative(first) @ np.diff(_aligned_cumulative(second)) + 1e-6 * (edges + 1)
     return edges, cumulative / cumulative[-1]
@@ -60,13 +63,15 @@ def _aligned_spins(q: Real, u_effective: Real, u_second: Real) -> tuple[Real, Re
     cell = np.searchsorted(cumulative, u_effective) - 1
     slope = (edges[1] - edges[0]) / np.diff(cumulative)[cell]
     total = (1 + q) * (edges[cell] + slope * (u_effective - cumulative[cell]))
-    low, high = np.maximum(-1, (total - 1) / q), np.minimum(1, (total + 1) / q)
+    low = np.maximum(-1, (total - 1) / q)
+    high = np.minimum(1, (total + 1) / q)
     seconds = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, _CELLS + 1)
     shares = np.diff(_aligned_cumulative(seconds)) * -np.diff(
         _aligned_cumulative(total[:, None] - q[:, None] * seconds)
     )
     shares = np.maximum(shares, 1e-30)
-    running, rows = np.cumsum(shares, axis=1), np.arange(len(q))
+    running = np.cumsum(shares, axis=1)
+    rows = np.arange(len(q))
     target = u_second * running[:, -1]
     part = (running < target[:, None]).sum(axis=1)
     per_share = (high - low) / _CELLS / shares[rows, part]
@@ -85,8 +90,10 @@ class Space:
 
     def binaries(self, points: Real) -> Binaries:
         u = np.clip(ndtr(points[:, 1:]), 1e-12, 1 - 1e-12)
-        least, (light, heavy) = min(prior.minimum for prior in self.settings.mass_ratio_priors), self.total_mass
-        mass, q = np.exp(points[:, 0]), least ** (1 - u[:, 0])
+        least = min(prior.minimum for prior in self.settings.mass_ratio_priors)
+        light, heavy = self.total_mass
+        mass = np.exp(points[:, 0])
+        q = least ** (1 - u[:, 0])
         aligned, density = _aligned_spins(q, u[:, 1], u[:, 2])
         planar = np.sqrt(np.maximum(np.abs(aligned) ** (2 - 2 * u[:, 3:5]) - aligned**2, 0))
         planar *= self.settings.spins == "precessing"
@@ -110,8 +117,11 @@ class Space:
     def features(self, points: Real) -> Real:
         """What the best-fitting ln M depends on."""
         binaries = self.binaries(points)
-        q, (first, second), chi = binaries.mass_ratio, binaries.spins.transpose(1, 2, 0), binaries.chi_eff
-        log_symmetric, difference = np.log(4 * q / (1 + q) ** 2), (1 - q) / (1 + q)
+        q = binaries.mass_ratio
+        first, second = binaries.spins.transpose(1, 2, 0)
+        chi = binaries.chi_eff
+        log_symmetric = np.log(4 * q / (1 + q) ** 2)
+        difference = (1 - q) / (1 + q)
         planar = ((first[:2] + q**2 * second[:2]) ** 2).sum(axis=0) / (1 + q) ** 4
         terms = [log_symmetric, log_symmetric**2, chi, chi**2, chi * log_symmetric, difference * (first[2] - second[2])]
         return np.column_stack([np.ones(len(q)), *terms, planar])

@@ -37,18 +37,24 @@ class Draws(NamedTuple):
 def draw(space: Space, observer: Observer, masses: Proposal, views: Proposal, count: int, seed: list[int]) -> Draws:
     """One task's draws from the proposal ``masses``, each seen from ``count`` draws of the proposal ``views``."""
     rng = np.random.default_rng(seed)
-    points, rings = masses.draw(TASK, rng, space.features), observer.rings(rng)
-    binaries, pool = space.binaries(points), observer.views(views, _PARTS * count, rings, rng)
+    points = masses.draw(TASK, rng, space.features)
+    rings = observer.rings(rng)
+    binaries = space.binaries(points)
+    pool = observer.views(views, _PARTS * count, rings, rng)
     log_priors = (binaries.log_prior + space.log_ratio_priors(binaries.mass_ratio)).T
-    log_evidence, noise, frames = np.full((TASK, 2), -np.inf), np.ones(TASK), np.zeros((TASK, 3))
+    log_evidence = np.full((TASK, 2), -np.inf)
+    noise = np.ones(TASK)
+    frames = np.zeros((TASK, 3))
     seen = np.zeros((TASK, KEPT, pool.points.shape[1] + len(SEEN)))
     for n in np.flatnonzero(np.isfinite(binaries.log_prior)):
         overlaps = observer.correlator(binaries.total_mass[n], binaries.mass_ratio[n], binaries.spins[n])
         part = pool.part(slice(n % _PARTS * count, (n % _PARTS + 1) * count))
         weighed = observer.weigh(overlaps, part, rings)
-        if np.isfinite(top := weighed[:, :2].max(axis=0)).all():
+        top = weighed[:, :2].max(axis=0)
+        if np.isfinite(top).all():
             weights: Array = np.exp(weighed[:, :2] - top)
             log_evidence[n] = top + np.log(weights.sum(axis=0)) - math.log(count)
-            noise[n], frames[n] = 1 / mixture.effective_count(weights[:, 0]), (*overlaps.axis, overlaps.reference)
+            noise[n] = 1 / mixture.effective_count(weights[:, 0])
+            frames[n] = (*overlaps.axis, overlaps.reference)
             seen[n] = observer.seen(overlaps, part, rings, weighed, mixture.resampled(weights[:, 0], KEPT, rng))
     return Draws(points, space.features(points), log_priors, log_evidence, noise, frames, seen)

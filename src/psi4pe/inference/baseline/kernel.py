@@ -12,7 +12,8 @@ from psi4pe.plumbing.arrays import Array, Real, spline_weights
 
 # ln L cannot exceed ρ²/2. An azimuth is dropped if that is this far below the best one's, and a view if
 # it would add less than e to the minus this of the average view's share.
-_AZIMUTH_DEPTH, _VIEW_DEPTH = 9.0, 5.0
+_AZIMUTH_DEPTH = 9.0
+_VIEW_DEPTH = 5.0
 COMOVING, UNIFORM, AZIMUTH, RHO, LOG_SIGMA = range(5)
 WORK_ROWS = 4 + LANES + 1
 
@@ -42,11 +43,13 @@ def _project(tables: Tables, batch: Batch, view: int, work: Array) -> None:
     """Sum F₊⟨d|e⟩ and F×⟨d|e⟩ over the detectors, into the first two rows of ``work``."""
     detectors, times, basis = tables.overlaps.shape
     for k in range(0, basis, LANES):
-        plus, cross = splat(0.0), splat(0.0)
+        plus = splat(0.0)
+        cross = splat(0.0)
         for d in range(detectors):
             row = int(batch.rows[view, d])
             a, b, c, e = _weights(batch.rows[view, d] - row)
-            at, values = (d * times + row) * basis + k, tables.overlaps
+            at = (d * times + row) * basis + k
+            values = tables.overlaps
             value = a * load(values, at) + b * load(values, at + basis)
             value += c * load(values, at + 2 * basis) + e * load(values, at + 3 * basis)
             plus += value * batch.patterns[view, d, 0]
@@ -58,19 +61,24 @@ def _project(tables: Tables, batch: Batch, view: int, work: Array) -> None:
 @inlined
 def _lost(tables: Tables, batch: Batch, view: int, at: int, work: Array) -> Any:
     """The part of ⟨h|h⟩ that falls in gates, at one vector of azimuths. ``work`` is free from its fifth row."""
-    (gated, times, basis, _), free, norm = tables.lost.shape, 4 * work.shape[1], splat(0.0)
-    plane, cells = tables.mixing.shape[2] * tables.mixing.shape[3], basis * basis
+    gated, times, basis, _ = tables.lost.shape
+    free = 4 * work.shape[1]
+    norm = splat(0.0)
+    plane = tables.mixing.shape[2] * tables.mixing.shape[3]
+    cells = basis * basis
     for g in range(gated):
         d = tables.gated[g]
         row = int(batch.rows[view, d])
         a, b, c, e = _weights(batch.rows[view, d] - row)
         for k in range(basis):
-            plus, cross = load(tables.mixing, at + 2 * k * plane), load(tables.mixing, at + (2 * k + 1) * plane)
+            plus = load(tables.mixing, at + 2 * k * plane)
+            cross = load(tables.mixing, at + (2 * k + 1) * plane)
             store(work, free + k * LANES, batch.patterns[view, d, 0] * plus + batch.patterns[view, d, 1] * cross)
         for k in range(basis):
             product = splat(0.0)
             for block in range(0, basis, LANES):
-                place, values = (g * times + row) * cells + k * basis + block, tables.lost
+                place = (g * times + row) * cells + k * basis + block
+                values = tables.lost
                 entries = a * load(values, place) + b * load(values, place + cells)
                 entries += c * load(values, place + 2 * cells) + e * load(values, place + 3 * cells)
                 store(work, free + basis * LANES, entries)
@@ -83,16 +91,21 @@ def _lost(tables: Tables, batch: Batch, view: int, at: int, work: Array) -> Any:
 @inlined
 def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
     """ρ and σ at each azimuth, into the third and fourth rows of ``work``. Returns the largest ρ²/2."""
-    (basis, _, rings, azimuths), width = tables.mixing.shape, work.shape[1]
+    basis, _, rings, azimuths = tables.mixing.shape
+    width = work.shape[1]
     plane = rings * azimuths
     for j in range(0, azimuths, LANES):
         at = batch.rings[view] * azimuths + j
-        plus, cross, norm = splat(0.0), splat(0.0), splat(1e-12)
+        plus = splat(0.0)
+        cross = splat(0.0)
+        norm = splat(1e-12)
         for k in range(basis):
             plus += pick(work, k) * load(tables.mixing, at + 2 * k * plane)
             cross += pick(work, width + k) * load(tables.mixing, at + (2 * k + 1) * plane)
         for d in range(len(tables.norms)):
-            f, g, place = batch.patterns[view, d, 0], batch.patterns[view, d, 1], at + 3 * d * plane
+            f = batch.patterns[view, d, 0]
+            g = batch.patterns[view, d, 1]
+            place = at + 3 * d * plane
             norm += f * (f * load(tables.norms, place) + g * load(tables.norms, place + plane))
             norm += g * g * load(tables.norms, place + 2 * plane)
         if len(tables.gated):
@@ -121,16 +134,21 @@ def _average(comoving: Marginal, uniform: Marginal, work: Array, count: int, top
             second += math.exp(log_marginal(uniform, rho, log_sigma) - top)
             chance = term / first
             if u < chance:
-                u, out[AZIMUTH], out[RHO], out[LOG_SIGMA] = u / chance, j + count * (sign < 0), rho, log_sigma
+                u = u / chance
+                out[AZIMUTH] = j + count * (sign < 0)
+                out[RHO] = rho
+                out[LOG_SIGMA] = log_sigma
             elif chance < 1:
                 u = (u - chance) / (1 - chance)
-    out[COMOVING], out[UNIFORM] = top + math.log(first / (2 * count)), top + math.log(second / (2 * count))
+    out[COMOVING] = top + math.log(first / (2 * count))
+    out[UNIFORM] = top + math.log(second / (2 * count))
 
 
 @Kernel
 def weigh(tables: Tables, batch: Batch, comoving: Marginal, uniform: Marginal, work: Array, out: Real) -> None:
     """Fill a row of ``out`` for each view: its two log weights, and the azimuth, ρ and ln σ of a draw."""
-    best, depth = -math.inf, _VIEW_DEPTH + math.log(len(out))
+    best = -math.inf
+    depth = _VIEW_DEPTH + math.log(len(out))
     for view in range(len(out)):
         out[view, COMOVING] = out[view, UNIFORM] = -math.inf
         log_weight = pick(batch.log_weights, view)

@@ -15,8 +15,12 @@ from psi4pe.plumbing.arrays import Array, Real
 
 _ITERATIONS = 14
 # The shares that keep every weight bounded: the prior; the prior in all but the first coordinate; and wider copies.
-_FLAT, _LOOSE, _WIDE = 0.03, 0.05, 0.1
-_INFLATION, _WIDENING, _LOOSENING = 1.2, 2.5, 9.0  # of variances
+_FLAT = 0.03
+_LOOSE = 0.05
+_WIDE = 0.1
+_INFLATION = 1.2
+_WIDENING = 2.5
+_LOOSENING = 9.0  # of variances
 
 
 def effective_count(weights: Real) -> float:
@@ -29,7 +33,8 @@ def tempered(log_weights: Real, least: float) -> Real:
     finite = np.isfinite(log_weights)
     relative = np.where(finite, log_weights - log_weights.max(), 0.0)
     for power in 0.9 ** np.arange(120):
-        if effective_count(weights := np.exp(power * relative) * finite) >= min(least, finite.sum() / 3):
+        weights = np.exp(power * relative) * finite
+        if effective_count(weights) >= min(least, finite.sum() / 3):
             break
     return np.asarray(weights / weights.sum())
 
@@ -59,7 +64,9 @@ def _log_terms(monomials: Real, shares: Real, means: Real, covariances: Real) ->
 
 def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator) -> tuple[Real, Real, Real]:
     """Weighted expectation-maximisation. A covariance that rests on few points is drawn towards a typical one."""
-    size, effective, monomials = points.shape[1], effective_count(weights), _monomials(points)
+    size = points.shape[1]
+    effective = effective_count(weights)
+    monomials = _monomials(points)
     overall = weights @ (points - weights @ points) ** 2 + 1e-8
     centres = points[rng.permutation(resampled(weights, count, rng))] / np.sqrt(overall)
     nearest = ((centres**2).sum(axis=1)[:, None] - 2 * centres @ (points / np.sqrt(overall)).T).argmin(axis=0)
@@ -67,7 +74,8 @@ def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator
     rows, columns = np.triu_indices(size + 1)
     for _ in range(_ITERATIONS if count > 1 else 1):
         members = members[members.sum(axis=1) > 0.002]
-        shares, moments = members.sum(axis=1), np.empty((len(members), size + 1, size + 1))
+        shares = members.sum(axis=1)
+        moments = np.empty((len(members), size + 1, size + 1))
         moments[:, rows, columns] = moments[:, columns, rows] = members @ monomials / shares[:, None]
         means = moments[:, size, :size]
         covariances = moments[:, :size, :size] - means[:, :, None] * means[:, None]
@@ -108,7 +116,8 @@ class Proposal(NamedTuple):
 
     def draw(self, count: int, rng: np.random.Generator, features: Callable[[Real], Real] | None = None) -> Real:
         which = rng.permutation(resampled(np.append(self.shares, 1 - self.shares.sum()), count, rng))
-        points, fitted = rng.standard_normal((count, self.means.shape[1])), which < len(self.shares)
+        points = rng.standard_normal((count, self.means.shape[1]))
+        fitted = which < len(self.shares)
         roots = np.linalg.cholesky(self.covariances)[which[fitted]]
         points[fitted] = self.means[which[fitted]] + np.einsum("nij,nj->ni", roots, points[fitted])
         points = _turned(points, -self.turns)
@@ -143,8 +152,10 @@ def refitted(
     old: Proposal, points: Real, weights: Real, components: int, rng: np.random.Generator, features: Real | None = None
 ) -> Proposal:
     """``weights`` sum to one. The first of any ``features`` is a constant."""
-    kept, trend = weights > 1e-3 * weights.max(), old.trend
-    points, weights = points[kept], weights[kept] / weights[kept].sum()
+    kept = weights > 1e-3 * weights.max()
+    trend = old.trend
+    points = points[kept]
+    weights = weights[kept] / weights[kept].sum()
     angles = 2 * np.pi * ndtr(points[:, points.shape[1] - len(old.turns) :])
     turns = -np.angle(-weights @ np.exp(1j * angles)) / (2 * np.pi)
     points = _turned(points, turns)
@@ -155,7 +166,8 @@ def refitted(
         trend = np.linalg.solve(features.T * weights @ features + ridge, features.T * weights @ points[:, 0])
         points[:, 0] -= features @ trend
     shares, means, covariances = _gaussians(points, weights, components, rng)
-    loose_mean, loose = np.zeros((1, points.shape[1])), np.eye(points.shape[1])[None].copy()
+    loose_mean = np.zeros((1, points.shape[1]))
+    loose = np.eye(points.shape[1])[None].copy()
     loose_mean[0, 0] = shares @ means[:, 0]
     loose[0, 0, 0] = _LOOSENING * shares @ (covariances[:, 0, 0] + (means[:, 0] - loose_mean[0, 0]) ** 2)
     return Proposal(

@@ -27,8 +27,10 @@ _NO_SIGNAL = 3.0
 def fit(analysis: Analysis, settings: BlackHoles) -> dict[str, Run]:
     """The model under each of its mass-ratio priors, by name."""
     black_holes.prepare(settings)
-    network, priors = analysis.network, analysis.priors
-    space, seed = Space(settings, priors.total_mass), derived_seed(analysis.sampler.seed, analysis.label, "adaptive")
+    network = analysis.network
+    priors = analysis.priors
+    space = Space(settings, priors.total_mass)
+    seed = derived_seed(analysis.sampler.seed, analysis.label, "adaptive")
     checkpoint = analysis.checkpoint("adaptive")
     checkpoint.interval = min(checkpoint.interval, _CHECKPOINT_SECONDS)
     inputs = network.to_record(), settings, surrogates.data_checksum(settings), priors, seed
@@ -49,9 +51,11 @@ def fit(analysis: Analysis, settings: BlackHoles) -> dict[str, Run]:
 def _checked(
     analysis: Analysis, state: adaptive.State, space: Space, observer: Observer, found: list[str], prior: int, seed: int
 ) -> Run:
-    settings, network = space.settings, analysis.network
+    settings = space.settings
+    network = analysis.network
     run, template = posterior.run_for(state, space, observer, network, prior, seed)
-    effective, error = run.info["effective_members"]["comoving"], max(run.log_bayes_factor_error.values())
+    effective = run.info["effective_members"]["comoving"]
+    error = max(run.log_bayes_factor_error.values())
     on_time = found or time_findings(run, template, network, analysis.priors, seed)
     findings = [*on_time, *piled_up(run, analysis.priors, network.gps, MASS_AND_DISTANCE)]
     findings += thinness(effective, "effective_draws")

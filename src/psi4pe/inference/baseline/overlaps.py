@@ -25,8 +25,10 @@ _EARLY_SHARE = 2e-4
 _DROPPED = 0.01
 _OVERSAMPLING = 3.2
 # The M ω up to which the ringdown is strong, and that beyond which a signal has nothing.
-_RINGING, _SILENT = 1.3, 3.0
-_STEP_SECONDS, _FINEST_STEP = 1 / 1024, 0.5
+_RINGING = 1.3
+_SILENT = 3.0
+_STEP_SECONDS = 1 / 1024
+_FINEST_STEP = 0.5
 
 
 class Overlaps(NamedTuple):
@@ -63,7 +65,8 @@ def _in_radiation_frame(modes: Modes, mixing: Complex, whitened: Array) -> tuple
     complete[[ell * ell - 4 + ell + m for ell, m in modes.indices]] = mixing
     quadrupole = complete[:5].astype(np.complex64) @ whitened
     x, y, z = -np.einsum("aij,ji->a", operators, quadrupole @ quadrupole.conj().T).real
-    azimuth, polar = math.atan2(y, x), math.atan2(math.hypot(x, y), z)
+    azimuth = math.atan2(y, x)
+    polar = math.atan2(math.hypot(x, y), z)
     complete *= np.exp(1j * azimuth * np.array([m for _, m in indices]))[:, None]
     turned = (vectors * np.exp(1j * polar * eigenvalues)) @ (vectors.conj().T @ complete)
     return indices, turned.astype(np.complex64), np.array([azimuth, polar])
@@ -100,7 +103,9 @@ class Correlator:
 
     def modes(self, total_mass: float, mass_ratio: float, spins: Real, finer: int = 1) -> tuple[Modes, float]:
         """At a step that divides the segment, so that a plain FFT gives the segment's own frequencies."""
-        grid, seconds, power = self.network.grid, total_mass * SOLAR_MASS_SECONDS, self._inspiral_power
+        grid = self.network.grid
+        seconds = total_mass * SOLAR_MASS_SECONDS
+        power = self._inspiral_power
         early = _EARLY_SHARE * min(1.0, (30 / self.snr) ** 2) * np.interp(0.08 / seconds, grid.frequencies, power)
         # Higher modes enter the band before (2,2) does, and a loud signal shows them.
         lowest = float(np.interp(early, power, grid.frequencies) * np.interp(self.snr, [12, 24], [1, 0.75])) * seconds
@@ -114,26 +119,31 @@ class Correlator:
         return black_holes.modes_in_band(self.settings, mass_ratio, spins.ravel().tolist(), lowest, room, step / finer)
 
     def __call__(self, total_mass: float, mass_ratio: float, spins: Real) -> Overlaps:
-        network, grid, seconds = self.network, self.network.grid, total_mass * SOLAR_MASS_SECONDS
+        network = self.network
+        grid = self.network.grid
+        seconds = total_mass * SOLAR_MASS_SECONDS
         modes, reference = self.modes(total_mass, mass_ratio, spins)
         mixing, series = _basis(modes, _DROPPED / max(self.snr, 10) ** 2)
-        size, count = round(grid.duration / (seconds * modes.step)), len(series)
+        size = round(grid.duration / (seconds * modes.step))
+        count = len(series)
         top = min(grid.bins.stop, size // 2, math.ceil(_SILENT / (2 * math.pi * seconds) * grid.duration))
         bins = slice(grid.bins.start, max(top, grid.bins.start + 1))
-        spectra, width = fft.rfft(series, size)[:, bins], bins.stop - bins.start
+        spectra = fft.rfft(series, size)[:, bins]
+        width = bins.stop - bins.start
         gain = network.whitener[:, :width] * (seconds**2 * modes.step / MEGAPARSEC_SECONDS)
 
         rows = 2 * fft.next_fast_len(math.ceil(_OVERSAMPLING * bins.stop / 2), True)
-        step, lead = grid.duration / rows, modes.times[0] * seconds + network.gps - network.start_time
-        first, times = math.floor((lead - self.reach) / step) - 1, math.ceil(2 * self.reach / step) + 5
+        step = grid.duration / rows
+        lead = modes.times[0] * seconds + network.gps - network.start_time
+        first = math.floor((lead - self.reach) / step) - 1
+        times = math.ceil(2 * self.reach / step) + 5
         # Dividing by sinc⁴ turns samples of the overlap into its B-spline coefficients.
         filters = network.whitened[:, :width] * gain * (rows / 2 / np.sinc(grid.frequencies[:width] * step) ** 4)
         padded = -(-count // LANES) * LANES
-        table, gram = (
-            np.zeros((len(gain), times, padded), np.float32),
-            np.zeros((len(gain), padded, padded), np.float32),
-        )
-        products, conjugates = np.zeros((count, rows // 2 + 1), np.complex64), spectra.conj()
+        table = np.zeros((len(gain), times, padded), np.float32)
+        gram = np.zeros((len(gain), padded, padded), np.float32)
+        products = np.zeros((count, rows // 2 + 1), np.complex64)
+        conjugates = spectra.conj()
         for d, scale in enumerate(np.repeat(gain.astype(np.float32), 2, axis=1)):
             whitened = spectra.view(np.float32) * scale
             gram[d, :count, :count] = whitened @ whitened.T
@@ -154,7 +164,8 @@ class Correlator:
 
     def _best_row(self, coefficients: Array, table: Array, gram: Array, step: float) -> float:
         """Where the (2, ±2) modes have the most squared SNR, summed over the detectors at their usual delays."""
-        leading, rows = coefficients[4] + coefficients[0].conj(), np.arange(table.shape[1])
+        leading = coefficients[4] + coefficients[0].conj()
+        rows = np.arange(table.shape[1])
         norms = np.einsum("i,dij,j->d", leading.conj(), gram, leading).real + 1e-30
         powers = ((table @ leading.real) ** 2 + (table @ leading.imag) ** 2) / norms[:, None]
         shifted = [np.interp(rows + lag, rows, power) for lag, power in zip(self.delays / step, powers, strict=True)]

@@ -25,7 +25,8 @@ _SCALES = {"iota": 0.1, "phase": 0.05, "ra": 0.03, "dec": 0.03, "psi": 0.05, "ge
 
 def _columns(state: State, space: Space, observer: Observer, rows: Array, slots: Array) -> dict[str, Real]:
     """The model's own parameters, but for the distance."""
-    binaries, frames = space.binaries(state.draws.points[rows]), state.draws.frames[rows]
+    binaries = space.binaries(state.draws.points[rows])
+    frames = state.draws.frames[rows]
     return {
         "total_mass": binaries.total_mass,
         "mass_ratio": binaries.mass_ratio,
@@ -50,7 +51,8 @@ def _samples(
     # A draw that is repeated is seen from another of its views each time.
     slots = (np.arange(len(rows)) * 3 + rng.integers(KEPT, size=len(shares))[rows]) % KEPT
     order = rng.permutation(len(rows))
-    rows, slots = rows[order], slots[order]
+    rows = rows[order]
+    slots = slots[order]
     rho, log_sigma = (np.ascontiguousarray(column) for column in state.draws.seen[rows, slots, -2:].T)
     distance = observer.distances.draw(rho, log_sigma, rng)
     snr = np.exp(log_sigma) / distance
@@ -63,19 +65,22 @@ def _best_fit(
     state: State, space: Space, observer: Observer, network: Network, allowed: Array
 ) -> tuple[dict[str, float], Template]:
     """The best view of the best draw, polished by the direct sum over frequency. Its masses and spins stay as drawn."""
-    rho, log_sigma = state.draws.seen[..., -2], state.draws.seen[..., -1]
+    rho = state.draws.seen[..., -2]
+    log_sigma = state.draws.seen[..., -1]
     heights = np.where(allowed[:, None], observer.distances.best(rho, log_sigma)[1], -np.inf)
     row, slot = np.unravel_index([heights.argmax()], heights.shape)
     start = {name: float(values[0]) for name, values in _columns(state, space, observer, row, slot).items()}
     spins = np.array([start[name] for name in _COMPONENTS])
     template = Template(observer.correlator.modes(start["total_mass"], start["mass_ratio"], spins, 2)[0], "strain")
-    (near, far), window = observer.priors.luminosity_distance, observer.priors.time_window
+    near, far = observer.priors.luminosity_distance
+    window = observer.priors.time_window
 
     def fit(steps: Real) -> tuple[float, dict[str, float]]:
         point = start | {name: start[name] + scale * x for (name, scale), x in zip(_SCALES.items(), steps, strict=True)}
         point["geocent_time"] = float(np.clip(point["geocent_time"], network.gps - window, network.gps + window))
         signal = network.whitened_signal(template, point | {"theta_jn": point["iota"], "luminosity_distance": 1.0})
-        power, overlap = float(np.vdot(signal, signal).real), float(np.vdot(signal, network.whitened).real)
+        power = float(np.vdot(signal, signal).real)
+        overlap = float(np.vdot(signal, network.whitened).real)
         distance = float(np.clip(power / max(overlap, 1e-30), near, far))
         return power / (2 * distance**2) - overlap / distance, point | {"luminosity_distance": distance}
 
@@ -101,7 +106,8 @@ def run_for(
     state: State, space: Space, observer: Observer, network: Network, prior: int, seed: int
 ) -> tuple[Run, Template]:
     """Under the mass-ratio prior with this number, with the template of the best fit."""
-    log_weights, shares = state.log_weights[:, prior], state.shares()[:, prior, 0]
+    log_weights = state.log_weights[:, prior]
+    shares = state.shares()[:, prior, 0]
     effective, error = (dict(zip(DISTANCE_PRIORS, each[prior].tolist(), strict=True)) for each in state.precision())
     allowed = np.isfinite(log_weights[:, 0])
     best, template = _best_fit(state, space, observer, network, allowed)

@@ -24,15 +24,19 @@ from psi4pe.plumbing.parallel import Workers
 from psi4pe.waveforms.black_holes import starting_frequency
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
-_LIGHTEST_SEARCHED, LIGHTEST = 8.0, 50.0
+_LIGHTEST_SEARCHED = 8.0
+LIGHTEST = 50.0
 LIGHT_ROUTE = (
     f"Adaptive draws are for total masses from {LIGHTEST:g}. Set route: bilby under black_holes, with a lower prior "
     "total_mass and a duration that holds the signal."
 )
 _BEYOND = 0.25  # seconds past the prior on time
-_ROUNDS, _ROUND, _CHUNK = 3, 128, 32
+_ROUNDS = 3
+_ROUND = 128
+_CHUNK = 32
 # A fit outside the priors counts if its ρ²/2 is above what noise reaches, and this much better than any inside.
-_CLEAR, _BETTER = 28.0, 7.0
+_CLEAR = 28.0
+_BETTER = 7.0
 _EARLY_SHARE = 0.05
 _SCORE, _WIDE_SCORE, _WIDE_TIME, _LOG_RANGE, _DETECTORS = range(5)
 
@@ -50,7 +54,8 @@ class _Filter:
         """Whitened, at 1 Mpc, and which of its frequencies are emitted within the segment."""
         frequencies = self.network.grid.frequencies
         wanted = lal.CreateREAL8Vector(len(frequencies))
-        wanted.data, primary = frequencies, mass * lal.MSUN_SI / (1 + q)
+        wanted.data = frequencies
+        primary = mass * lal.MSUN_SI / (1 + q)
         plus, _ = lalsimulation.SimInspiralChooseFDWaveformSequence(
             0.0, primary, q * primary, 0, 0, first, 0, 0, second, 0.0, 1e6 * lal.PC_SI, 0.0,
             None, lalsimulation.IMRPhenomD, wanted,
@@ -61,15 +66,20 @@ class _Filter:
 
     def __call__(self, binaries: Real) -> Real:
         """For rows of M, q and the aligned spins: the columns named above, then each detector's ρ² and arrival."""
-        network, grid = self.network, self.network.grid
-        size, count = fft.next_fast_len(2 * grid.bins.stop), len(network.detectors)
+        network = self.network
+        grid = self.network.grid
+        size = fft.next_fast_len(2 * grid.bins.stop)
+        count = len(network.detectors)
         step = grid.duration / size
         times = np.arange(size) * step + network.start_time - network.gps
         rows = np.flatnonzero(np.abs(times) < self.time_window + _BEYOND)
-        times, places = times[rows], np.array([site(detector)[0] for detector in network.detectors])
-        allowed, apart = np.abs(times) < self.time_window + 0.02, np.linalg.norm(places[:, None] - places, axis=2)
+        times = times[rows]
+        places = np.array([site(detector)[0] for detector in network.detectors])
+        allowed = np.abs(times) < self.time_window + 0.02
+        apart = np.linalg.norm(places[:, None] - places, axis=2)
         lags = np.ceil(apart / step).astype(int)
-        powers, norms = np.empty((len(binaries), count, len(rows))), np.empty((len(binaries), count))
+        powers = np.empty((len(binaries), count, len(rows)))
+        norms = np.empty((len(binaries), count))
         for n, binary in enumerate(binaries):
             whitened, within = self.template(*binary)
             whitened *= within
@@ -113,15 +123,20 @@ def _aligned(space: Space, points: Real) -> Real:
 
 
 def search(network: Network, space: Space, priors: Priors, rng: np.random.Generator, workers: Workers) -> Found:
-    matched, proposal, lightest = _Filter(network, priors.time_window), space.flat(), priors.total_mass[0]
+    matched = _Filter(network, priors.time_window)
+    proposal = space.flat()
+    lightest = priors.total_mass[0]
     # A template's neighbours are closer the lighter it is.
     sizes = [round(2.5 * _ROUND * min(8.0, max(1.0, LIGHTEST / lightest) ** (5 / 3))), *[_ROUND] * _ROUNDS]
-    proposals, points, found = [], np.zeros((0, DIMENSIONS)), np.zeros((0, _DETECTORS + 2 * len(network.detectors)))
+    proposals = []
+    points = np.zeros((0, DIMENSIONS))
+    found = np.zeros((0, _DETECTORS + 2 * len(network.detectors)))
     for number, size in enumerate(sizes, start=1):
         proposals.append(proposal)
         points = np.concatenate([points, proposal.draw(size, rng, space.features)])
         found = np.concatenate([found, _filtered(matched, _aligned(space, points[-size:]), workers)])
-        features, binaries = space.features(points), space.binaries(points)
+        features = space.features(points)
+        binaries = space.binaries(points)
         densities = [
             each.log_density(points, features) + math.log(n) for each, n in zip(proposals, sizes, strict=False)
         ]
@@ -157,7 +172,8 @@ def _refuse_light(matched: _Filter, lightest: float, best: float, workers: Worke
 def _refuse_long(matched: _Filter, binary: Real) -> None:
     whitened, within = matched.template(*binary)
     power = (np.abs(whitened) ** 2).sum(axis=0)
-    if (share := power[~within].sum() / power.sum()) > _EARLY_SHARE:
+    share = power[~within].sum() / power.sum()
+    if share > _EARLY_SHARE:
         raise InputError(
             f"too-long: the best fit, of {binary[0]:.0f} solar masses, has {share:.0%} of its power in the band before "
             f"the segment starts, {matched.room:.1f} s ahead. Lengthen the event's duration or raise its lowest "

@@ -53,7 +53,8 @@ class Rings:
     @functools.lru_cache(maxsize=2)  # noqa: B019  (two small tables at most stay alive)
     def harmonics(self, indices: tuple[Index, ...]) -> Array:
         """The real and then the imaginary parts, shape (2 × modes, directions)."""
-        c, s = np.cos(self.inclinations / 2), np.sin(self.inclinations / 2)
+        c = np.cos(self.inclinations / 2)
+        s = np.sin(self.inclinations / 2)
         polar = np.array([sum(a * c**p * s**q for a, p, q in wigner_terms(*index)) for index in indices])
         around = np.exp(1j * np.outer([m for _, m in indices], self.azimuths))
         values = (polar[:, :, None] * around[:, None]).reshape(len(indices), -1)
@@ -79,7 +80,8 @@ class Observer:
     def rings(self, rng: np.random.Generator) -> Rings:
         """The likelihood's four peaks in azimuth and sign are 1/(2ρ) wide. Each meets the grid at another place."""
         snr = self.correlator.snr
-        count, around = int(np.clip(snr, 16, 48)), LANES * math.ceil(np.clip(1.3 * snr, 16, 96) / LANES)
+        count = int(np.clip(snr, 16, 48))
+        around = LANES * math.ceil(np.clip(1.3 * snr, 16, 96) / LANES)
         shifts = (rng.random() + np.arange(around) * 4 // around / 4) % 1
         edges = _ring_edges(count)
         cosines = edges[:-1] + np.diff(edges) * rng.random(count)
@@ -91,9 +93,11 @@ class Observer:
         inside = np.abs(points[:, 0]) < proposal.interval[1]
         log_weights = np.where(inside, log_prior - proposal.log_density(points), -np.inf)
         polar, around, turn, tilt = ndtr(points[:, 1:].T)
-        sine, around = 2 * np.sqrt(polar * (1 - polar)), 2 * np.pi * around
+        sine = 2 * np.sqrt(polar * (1 - polar))
+        around = 2 * np.pi * around
         x, y, z = self._frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
-        longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        longitude = np.arctan2(y, x)
+        dec = np.arctan2(z, np.hypot(x, y))
         responses = [response(detector, longitude, dec) for detector in self.correlator.network.detectors]
         patterns, delays = (np.column_stack(each) for each in zip(*responses, strict=True))
         psi = (np.angle(patterns[:, 0]) - np.pi * turn) / 2
@@ -110,7 +114,8 @@ class Observer:
 
     def weigh(self, overlaps: Overlaps, views: Views, rings: Rings) -> Real:
         """The kernel's row for each view. The mean of exp(its first two columns) is the binary's evidence."""
-        c, (detectors, basis, _) = overlaps.coefficients.T, overlaps.gram.shape
+        c = overlaps.coefficients.T
+        detectors, basis, _ = overlaps.gram.shape
         shape = len(rings.inclinations), len(rings.azimuths)
         blocks = np.concatenate([c.real, -c.imag, -c.imag, -c.real], axis=1).reshape(2 * basis, -1)
         mixing = (blocks @ rings.harmonics(overlaps.indices)).reshape(basis, 2, -1)
@@ -119,14 +124,16 @@ class Observer:
         np.einsum("kpo,dkpo->dpo", mixing, images, out=norms[:, ::2])
         norms[:, 1] = 2 * np.einsum("ko,dko->do", mixing[:, 0], images[:, :, 1])
         gates = np.array(list(self.correlator.network.gated), np.int64), overlaps.lost
-        mixing, norms = mixing.reshape(basis, 2, *shape), norms.reshape(detectors, 3, *shape)
+        mixing = mixing.reshape(basis, 2, *shape)
+        norms = norms.reshape(detectors, 3, *shape)
         tables = kernel.Tables(overlaps.table, mixing, norms, *gates)
 
         offsets = self._offsets(overlaps, views)
         log_weights = np.where(np.abs(offsets) <= self.priors.time_window, views.log_weights, -np.inf)
         rows = (offsets[:, None] + views.delays - overlaps.start) / overlaps.step
         batch = kernel.Batch(rows, views.patterns, views.rings, log_weights, views.uniform)
-        out, work = np.zeros((len(rows), 5)), np.empty((kernel.WORK_ROWS, max(basis, shape[1])), np.float32)
+        out = np.zeros((len(rows), 5))
+        work = np.empty((kernel.WORK_ROWS, max(basis, shape[1])), np.float32)
         kernel.weigh(tables, batch, self.distances.alone("comoving"), self.distances.alone("uniform"), work, out)
         return out
 
@@ -143,8 +150,10 @@ class Observer:
         """bilby's angles and time in the model's own frame, given the radiation frame's axis for each row."""
         offset, longitude, dec, psi, inclination, azimuth = seen[:, _DIMENSIONS : _DIMENSIONS + 6].T
         # Spinors compose the two rotations, and keep the angle about the line of sight even face-on.
-        (a, b), (c, d) = _spinor(*axes.T), _spinor(azimuth, inclination)
-        upper, lower = a * c - b.conj() * d, b * c + a.conj() * d
+        a, b = _spinor(*axes.T)
+        c, d = _spinor(azimuth, inclination)
+        upper = a * c - b.conj() * d
+        lower = b * c + a.conj() * d
         gps = self.correlator.network.gps
         return {
             "iota": 2 * np.arctan2(np.abs(lower), np.abs(upper)),

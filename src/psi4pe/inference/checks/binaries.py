@@ -27,8 +27,12 @@ from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Template
 
 # Binaries are weighed in rounds of tasks, until the error is the first. Above the second they have degenerated.
-_TASK, _TASKS, _ROUNDS, _VIEWS = 16, 4, 8, 4
-_WANTED_ERROR, _WORST_ERROR = 0.08, 0.2
+_TASK = 16
+_TASKS = 4
+_ROUNDS = 8
+_VIEWS = 4
+_WANTED_ERROR = 0.08
+_WORST_ERROR = 0.2
 # If a smaller share of them carries the weight, the posterior has moved to where few lie, and the error is too small.
 _LEAST_SHARE = 1 / 6
 _NOTE = "from an IMRPhenomTHM waveform (l = 2) that keeps the posterior's median mass ratio and χeff"
@@ -55,7 +59,8 @@ class _Weigher:
 
     def _signals(self, views: list[_Sample]) -> list[Complex]:
         """Of one binary, at 1 Mpc."""
-        network, first = self.networks[0], views[0]
+        network = self.networks[0]
+        first = views[0]
         views = [{**view, "luminosity_distance": 1.0} for view in views]
         if self.settings.route == "bilby":
             from psi4pe.inference.bilby_engine.reference import black_hole_signal
@@ -66,8 +71,10 @@ class _Weigher:
             return [network.signal(template, view) for view in views]
         spins = np.array([first[f"spin_{body}{axis}"] for body in "12" for axis in "xyz"])
         correlator = Correlator(network, self.settings, self.priors.time_window, np.zeros(0), self.snr)
-        modes, grid = correlator.modes(first["total_mass"], first["mass_ratio"], spins)[0], network.grid
-        seconds, signals = first["total_mass"] * SOLAR_MASS_SECONDS, []
+        modes = correlator.modes(first["total_mass"], first["mass_ratio"], spins)[0]
+        grid = network.grid
+        seconds = first["total_mass"] * SOLAR_MASS_SECONDS
+        signals = []
         gain = np.exp(-2j * np.pi * grid.frequencies * modes.times[0] * seconds) * seconds**2 * modes.step
         for view in views:
             strain = harmonics(modes.indices, view["iota"], math.pi / 2 - view["phase"]) @ modes.values
@@ -78,9 +85,11 @@ class _Weigher:
 
     def __call__(self, binaries: list[list[_Sample]]) -> Real:
         """Shape (binaries, other PSDs): ln of the likelihood's ratio, over distance and a few views."""
-        tables, ratios = DistanceTables(self.priors.luminosity_distance, 20 * math.ceil((self.snr + 3) / 20)), []
+        tables = DistanceTables(self.priors.luminosity_distance, 20 * math.ceil((self.snr + 3) / 20))
+        ratios = []
         for views in binaries:
-            signals, values = self._signals(views), []
+            signals = self._signals(views)
+            values = []
             for network in self.networks:
                 whitened = np.array([network.whiten(signal).ravel() for signal in signals])
                 sigma = np.linalg.norm(whitened, axis=1)
@@ -109,12 +118,12 @@ def shifts_of(run: Run, settings: BlackHoles, analysis: Analysis, alternatives: 
     if not alternatives.psds:
         return Shifts(missing={"psd": alternatives.lacking})
     networks = (analysis.network, *(replace(analysis.network, psd=psd) for psd in alternatives.psds.values()))
-    snr, adaptive = max(5.0, math.sqrt(2 * max(run.max_log_likelihood, 0))), run.info.get("engine") == "adaptive"
-    weigher, binaries = (
-        _Weigher(settings, adaptive, networks, analysis.priors, snr),
-        _binaries(run, np.random.default_rng(seed)),
-    )
-    tasks, found = [functools.partial(weigher, binaries[n : n + _TASK]) for n in range(0, len(binaries), _TASK)], []
+    snr = max(5.0, math.sqrt(2 * max(run.max_log_likelihood, 0)))
+    adaptive = run.info.get("engine") == "adaptive"
+    weigher = _Weigher(settings, adaptive, networks, analysis.priors, snr)
+    binaries = _binaries(run, np.random.default_rng(seed))
+    tasks = [functools.partial(weigher, binaries[n : n + _TASK]) for n in range(0, len(binaries), _TASK)]
+    found = []
     with workers(analysis.cores) as pool:
         for start in range(0, len(tasks), _TASKS):
             found += pool(tasks[start : start + _TASKS])
@@ -135,7 +144,9 @@ def shifts_of(run: Run, settings: BlackHoles, analysis: Analysis, alternatives: 
             (fresh,) = model.fit(
                 replace(analysis, network=network, checkpoints=None), settings.model_copy(update=brief)
             ).values()
-            (before, old), (after, new) = run.evidence, fresh.evidence
-            value, error = after - before, math.hypot(old, new)
+            before, old = run.evidence
+            after, new = fresh.evidence
+            value = after - before
+            error = math.hypot(old, new)
         measured.append(Shift(term="psd", name=name, description=name, value=value, error=error, rerun=rerun))
     return Shifts(measured=tuple(measured))

@@ -14,11 +14,14 @@ def blip_snr(network: Network, row: int) -> float:
     """The highest matched-filter SNR over its time, phase, frequency and quality."""
     times, snr, centres, _ = loudest(network, row)
     start = int(np.argmax(snr * (np.abs(times) <= NEAR_EVENT)))
-    frequencies, whitener = network.grid.frequencies, np.abs(network.whitener[row] / network.whitener[row].max())
+    frequencies = network.grid.frequencies
+    whitener = np.abs(network.whitener[row] / network.whitener[row].max())
     data = network.whitened[row] * np.exp(2j * np.pi * frequencies * (times[start] - times[0]))
 
     def loss(point: Real) -> float:
-        cycles, centre, quality = point[0], centres[start] * np.exp(point[1]), np.clip(np.exp(point[2]), *_QUALITIES)
+        cycles = point[0]
+        centre = centres[start] * np.exp(point[1])
+        quality = np.clip(np.exp(point[2]), *_QUALITIES)
         shape = whitener * np.exp(-((quality / 2 * (frequencies / centre - 1)) ** 2))
         delay = np.exp(2j * np.pi * frequencies * cycles / centres[start])
         return -float(abs(shape @ (data * delay)) / (np.linalg.norm(shape) + 1e-300))

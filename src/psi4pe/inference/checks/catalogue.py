@@ -22,7 +22,8 @@ from psi4pe.plumbing.arrays import Real, log_sum
 from psi4pe.waveforms.template import Template
 
 # A catalogue of more members than the first is represented by one in twenty, and by no more than the second.
-_FEWEST, _MOST = 8, 24
+_FEWEST = 8
+_MOST = 24
 # A term is measured if the members that can be varied hold this share of the evidence.
 _ENOUGH = 0.9
 _WHY: dict[Term, str] = {
@@ -44,11 +45,13 @@ def chosen(weights: Mapping[str, float], evidences: Mapping[str, Estimate], seed
     that sees nothing.
     """
     names = sorted(weights, key=lambda name: -evidences[name][0] - math.log(weights[name]))
-    prior, count = np.array([weights[name] for name in names]), int(np.clip(len(names) // 20, _FEWEST, _MOST))
+    prior = np.array([weights[name] for name in names])
+    count = int(np.clip(len(names) // 20, _FEWEST, _MOST))
     if len(names) <= count:
         return {name: weights[name] for name in names}
     wanted = 0.75 * _shares(np.log(prior) + [evidences[name][0] for name in names]) + 0.25 * prior
-    chances, free = np.ones(len(names)), np.ones(len(names), bool)
+    chances = np.ones(len(names))
+    free = np.ones(len(names), bool)
     while True:
         chances[free] = wanted[free] * (count - (~free).sum()) / wanted[free].sum()
         if chances.max() <= 1:
@@ -70,14 +73,16 @@ class Examiner:
     alternatives: Alternatives | None  # None for no budget
 
     def member(self, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int) -> Member:
-        alone, psds = coherence.apart(template, self.network, self.priors, evidence, seed), self.alternatives
+        alone = coherence.apart(template, self.network, self.priors, evidence, seed)
+        psds = self.alternatives
         return Member(alone, self._shifts(psds, template, variants, evidence, seed) if psds else None)
 
     def _shifts(
         self, psds: Alternatives, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int
     ) -> Shifts:
         """A crop that outlasts the segment is no sensible choice, and is passed over."""
-        reweigher, measured = Reweigher(template, self.network, self.priors, evidence, seed), []
+        reweigher = Reweigher(template, self.network, self.priors, evidence, seed)
+        measured = []
 
         def add(term: Term, name: str, description: str, varied: Template, network: Network) -> None:
             value, error, rerun = reweigher.shift(varied, network)
@@ -113,7 +118,8 @@ def shifts(weights: Mapping[str, float], evidences: Mapping[str, Estimate], memb
     """Each variation is made in all the members at once. One that cannot be varied in that way stays as it is."""
     terms = np.array([math.log(weight) + evidences[name][0] for name, weight in weights.items()])
     shares = {name: max(float(share), 1e-300) for name, share in zip(weights, _shares(terms), strict=True)}
-    missing, by_variation = dict[Term, str](), dict[tuple[Term, str], dict[str, Shift]]()
+    missing = dict[Term, str]()
+    by_variation = dict[tuple[Term, str], dict[str, Shift]]()
     for name in weights:
         for term, why in members[name].missing.items():
             if sum(share for other, share in shares.items() if term in members[other].missing) > 1 - _ENOUGH:
@@ -125,7 +131,8 @@ def shifts(weights: Mapping[str, float], evidences: Mapping[str, Estimate], memb
         moved = {name: (own[name].value, own[name].error) if name in own else (0.0, 0.0) for name in shares}
         value, error = _summed(shares, moved)
         texts = {each.description for each in own.values()}
-        description, rerun = texts.pop() if len(texts) == 1 else variation, any(each.rerun for each in own.values())
+        description = texts.pop() if len(texts) == 1 else variation
+        rerun = any(each.rerun for each in own.values())
         if term not in missing:
             measured.append(
                 Shift(term=term, name=variation, description=description, value=value, error=error, rerun=rerun)

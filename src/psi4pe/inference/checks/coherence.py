@@ -21,7 +21,8 @@ Estimate = tuple[float, float]  # a logarithm, and its error
 _NLIVE = 320
 # A glitch and a signal from the other detectors' blind spot have the same coherence, near −4, and differ only in shape.
 # So where one detector alone sees something, the limit is the first if a sine-Gaussian fits it better than the model.
-_LIKE_A_BLIP, _LIKE_THE_MODEL = 1.0, 6.0
+_LIKE_A_BLIP = 1.0
+_LIKE_THE_MODEL = 6.0
 
 
 def quick_evidence(template: Template, network: Network, priors: Priors, seed: int, nlive: int = _NLIVE) -> Estimate:
@@ -36,7 +37,8 @@ def apart(template: Template, network: Network, priors: Priors, together: Estima
 
 
 def _state(together: float, alone: Collection[Seen], log_coherence: float) -> State:
-    seeing, limit = [each for each in alone if each.sees], DECISIVE
+    seeing = [each for each in alone if each.sees]
+    limit = DECISIVE
     if together < SEEN and not seeing:
         return "no-signal"
     if len(seeing) == 1:

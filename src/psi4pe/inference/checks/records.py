@@ -13,7 +13,8 @@ Term = Literal["psd", "radius", "crop", "resolution"]
 TERMS: tuple[Term, ...] = get_args(Term)
 State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
 # A detector sees something on its own above this ln B, or above this SNR of a sine-Gaussian, which needs no model.
-SEEN, _BURST = 3.0, 7.0
+SEEN = 3.0
+_BURST = 7.0
 # Of signals drawn from the prior, Markov's inequality lets at most e^(−this) fall this far below zero coherence.
 DECISIVE = 2.0
 

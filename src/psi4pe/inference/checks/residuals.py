@@ -18,9 +18,11 @@ from psi4pe.plumbing.arrays import Array, Complex, Real
 _LEFT_OUT = 0.02
 # The others are this many times as long and reach this many times as high, for signal where the fit has none.
 _BOXES = ((1.0, 1.0), (2.0, 1.5), (4.0, 2.5))
-_MARGIN, _LONGEST = 0.01, 0.8
+_MARGIN = 0.01
+_LONGEST = 0.8
 # Noise is measured this many seconds clear of the largest box, and of gates.
-_CLEARANCE, _FEWEST = 0.1, 24
+_CLEARANCE = 0.1
+_FEWEST = 24
 # Below this share of the PSD's power the data have no noise, and the PSD is the yardstick.
 _NOISE_FREE = 0.1
 
@@ -36,10 +38,13 @@ def _span(axis: Real, power: Real) -> Array:
 
 
 def _boxes(network: Network, fit: Complex) -> list[_Box]:
-    frequencies, power = network.grid.frequencies, (np.abs(fft.ifft(fit, network.grid.size)) ** 2).sum(axis=0)
+    frequencies = network.grid.frequencies
+    power = (np.abs(fft.ifft(fit, network.grid.size)) ** 2).sum(axis=0)
     near = np.abs(network.times - network.times[power.argmax()]) < _LONGEST
-    (start, end), (low, high) = _span(network.times[near], power[near]), _span(frequencies, (abs(fit) ** 2).sum(axis=0))
-    boxes, length = [], end - start + 2 * _MARGIN
+    start, end = _span(network.times[near], power[near])
+    low, high = _span(frequencies, (abs(fit) ** 2).sum(axis=0))
+    boxes = []
+    length = end - start + 2 * _MARGIN
     for longer, higher in _BOXES:
         extra = max(0.0, min(longer * length, _LONGEST) - length)
         first, last = np.searchsorted(frequencies, [low / higher, high * higher])
@@ -50,19 +55,22 @@ def _boxes(network: Network, fit: Complex) -> list[_Box]:
 def _tested(network: Network, residual: Complex, box: _Box, largest: _Box, roll_off: float) -> Residual | None:
     powers = np.abs(fft.ifft(residual[:, box.bins], norm="ortho")) ** 2 / 2
     since = np.arange(powers.shape[1]) * network.grid.duration / powers.shape[1]
-    times, flat = since + network.times[0], np.minimum(since, network.grid.duration - since) > roll_off
+    times = since + network.times[0]
+    flat = np.minimum(since, network.grid.duration - since) > roll_off
     inside = flat & (times >= box.start) & (times <= box.end)
     around = flat & ((times < largest.start - _CLEARANCE) | (times > largest.end + _CLEARANCE))
-    excess, count, yardstick = {}, 0, 0.0
+    excess = {}
+    count = 0
+    yardstick = 0.0
     for detector, power in zip(network.detectors, powers, strict=True):
-        on, off = (
-            power[inside & ~network.in_gates(detector, times)],
-            power[around & ~network.in_gates(detector, times, _CLEARANCE)],
-        )
+        on = power[inside & ~network.in_gates(detector, times)]
+        off = power[around & ~network.in_gates(detector, times, _CLEARANCE)]
         if len(off) < _FEWEST:
             return None
-        level = level if (level := capped_mean(off)) > _NOISE_FREE else 1.0
-        excess[detector], count = 2 * float(on.sum() / level - len(on)), count + len(on)
+        level = capped_mean(off)
+        level = level if level > _NOISE_FREE else 1.0
+        excess[detector] = 2 * float(on.sum() / level - len(on))
+        count = count + len(on)
         yardstick += len(on) ** 2 / len(off)
     if not count:
         return None

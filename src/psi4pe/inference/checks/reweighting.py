@@ -17,7 +17,8 @@ from psi4pe.inference.sampler.nested import quick_chain
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 from psi4pe.waveforms.template import Template
 
-_NLIVE, _RERUN_NLIVE = 1024, 2048
+_NLIVE = 1024
+_RERUN_NLIVE = 2048
 # Weights have degenerated if they leave a larger error than this.
 _WORST_ERROR = 0.08
 # The coordinates that wrap round, and so may be shifted without changing an evidence.
@@ -31,7 +32,9 @@ class Reweigher:
     """
 
     def __init__(self, template: Template, network: Network, priors: Priors, evidence: Estimate, seed: int):
-        rng, self._priors, self._seed = np.random.default_rng(seed), priors, seed
+        rng = np.random.default_rng(seed)
+        self._priors = priors
+        self._seed = seed
         self._base = calibrated(template, network, priors, QUICK, rng)[0]
         self._integral = found = integrate(self._base, quick_chain(self._base, _NLIVE, QUICK_STEPS, rng))
         self._values = self._comoving(self._base, found.chain.points)
@@ -43,7 +46,8 @@ class Reweigher:
 
     def _aligned(self, likelihood: FastLikelihood) -> Array:
         """The chain's points, moved together. Another radius or crop has its own origin of time and of azimuth."""
-        typical, scales = self._integral.typical_points(128), np.array([1e-4 / self._priors.time_window, 0.004, 0.004])
+        typical = self._integral.typical_points(128)
+        scales = np.array([1e-4 / self._priors.time_window, 0.004, 0.004])
 
         def moved(points: Array, steps: Real) -> Array:
             points = points.astype(float)

@@ -22,7 +22,8 @@ from psi4pe.waveforms.simulation import Crop, cropped, peak_time, tapered, with_
 _FACTOR = 1.5
 # Radii under this share of the chosen one are not sensible choices, unless there is no other.
 _INNERMOST = 0.5
-_LEAST_CHANGE, _SHORT_TAPER = 3.0, 10.0
+_LEAST_CHANGE = 3.0
+_SHORT_TAPER = 10.0
 
 
 class Variant(NamedTuple):
@@ -39,10 +40,13 @@ def _run_up(series: Multipoles, first_light: float) -> float:
 
 def _crop_variants(series: Multipoles, first_light: float, base: Modes) -> Iterator[Variant]:
     """A longer crop stops short of the junk, and of the end of the output."""
-    before, after, taper = -float(base.times[0]), float(base.times[-1]), base.taper
+    before = -float(base.times[0])
+    after = float(base.times[-1])
+    taper = base.taper
     peak = peak_time(with_mirror_modes(series))
     earliest = min(peak - first_light - JUNK_LENGTH, *(peak - each.times[0] for each in series.values()))
-    latest, longest = min(each.times[-1] - peak for each in series.values()), (taper + min(before, after)) / 2
+    latest = min(each.times[-1] - peak for each in series.values())
+    longest = (taper + min(before, after)) / 2
     changes = {
         "later start": ("before_peak", taper + (before - taper) / _FACTOR),
         "earlier start": ("before_peak", max(before, min(_FACTOR * before, earliest))),
@@ -52,7 +56,8 @@ def _crop_variants(series: Multipoles, first_light: float, base: Modes) -> Itera
         "longer taper": ("taper", min(_FACTOR * taper or _SHORT_TAPER, longest)),
     }
     for name, (key, length) in changes.items():
-        crop = replace(old := Crop(before, after, taper), **(keys := {key: math.floor(length)}))
+        old = Crop(before, after, taper)
+        crop = replace(old, **(keys := {key: math.floor(length)}))
         if abs(keys[key] - getattr(old, key)) >= _LEAST_CHANGE:
             with suppress(InputError):
                 yield Variant("crop", name, f"{key} {keys[key]}", keys, tapered(cropped(series, crop), crop.taper))
@@ -71,7 +76,8 @@ def _other_radii(
         own = {"radii": finite} if used is None or len(simulation.radii or finite) < 2 else {}
         yield from ((name, own | {"extrapolation_order": order}) for order, name in names.items() if order != used)
         return
-    inner, outer = [r for r in finite if r < output.radius], [r for r in finite if r > output.radius]
+    inner = [r for r in finite if r < output.radius]
+    outer = [r for r in finite if r > output.radius]
     inner = [r for r in inner if r >= _INNERMOST * output.radius] or inner[-1:] * (not outer)
     roles = {"innermost": inner, "outermost": outer[::-1], "next in": inner[:0:-1], "next out": outer}
     yield from ((name, {"radius": radius}) for name, choices in roles.items() for radius in choices)
@@ -82,7 +88,8 @@ def _radius_variants(
     simulation: Simulation, listings: Sequence[Listing], output: loading.Output, base: Modes
 ) -> list[Variant]:
     """A radius is passed over if it lacks a mode, does not cover the crop, or ends before the merger reaches it."""
-    crop, found = Crop(simulation.before_peak, simulation.after_peak, simulation.taper), dict[str, Variant]()
+    crop = Crop(simulation.before_peak, simulation.after_peak, simulation.taper)
+    found = dict[str, Variant]()
     for name, keys in _other_radii(simulation, listings, output):
         if name not in found and all(keys != each.settings for each in found.values()):
             with suppress(InputError):
@@ -110,10 +117,12 @@ def variants_of(simulation: Simulation, base: Modes, known: simulations.Known) -
     with concerning(f"simulation {simulation.name}"), warnings.catch_warnings():
         warnings.simplefilter("ignore", PlausibilityWarning)
         if simulation.path is None:
-            series, first_light = simulations.synthetic_series(simulation), -math.inf
+            series = simulations.synthetic_series(simulation)
+            first_light = -math.inf
         else:
             listings = discovery.select(simulation.path, simulation, simulation.name, known)
             output = radii.load(listings, simulation, simulation.after_peak)
-            series, first_light = output.series, output.first_light
+            series = output.series
+            first_light = output.first_light
             found += _radius_variants(simulation, listings, output, base)
     return [*found, *_crop_variants(series, first_light, base)]

@@ -17,7 +17,8 @@ from psi4pe.inference.likelihood.cosmology import redshift
 from psi4pe.inference.likelihood.distance import log_densities
 from psi4pe.plumbing.arrays import Real
 
-_CELLS, _RESAMPLINGS = 8192, 60
+_CELLS = 8192
+_RESAMPLINGS = 60
 # With fewer of an event's samples than this where the others put the mass, its tail there is not measured.
 _LEAST_OVERLAP = 10
 
@@ -37,7 +38,9 @@ class Shared(NamedTuple):
 def _prior(mass_mu: Mapping[float, float], priors: Priors) -> tuple[Real, Real]:
     """Edges in ln μ and the probability between them. ``mass_mu`` gives the catalogue's weight for each M μ."""
     grid, densities = log_densities(priors.luminosity_distance)
-    stretch, shares, (light, heavy) = np.log1p(redshift(np.exp(grid))), np.exp(densities["comoving"]), priors.total_mass
+    stretch = np.log1p(redshift(np.exp(grid)))
+    shares = np.exp(densities["comoving"])
+    light, heavy = priors.total_mass
     products = np.log(BOSON_MASS_EV * np.array(list(mass_mu)))[:, None] + stretch  # ln(μ × redshifted mass)
     edges = np.linspace(products.min() - math.log(heavy), products.max() - math.log(light), _CELLS + 1)
     counts, knots = np.histogram(products, 1024, weights=np.outer(list(mass_mu.values()), shares))
@@ -54,7 +57,8 @@ def _bandwidth(values: Real) -> float:
 
 def shared(samples: Sequence[Real], mass_mu: Mapping[float, float], priors: Priors, seed: int = 0) -> Shared:
     """``samples`` holds each event's boson masses in eV, under the comoving distance prior."""
-    (edges, prior), rng = _prior(mass_mu, priors), np.random.default_rng(seed)
+    edges, prior = _prior(mass_mu, priors)
+    rng = np.random.default_rng(seed)
     logs = [np.clip(np.log(each), edges[0], edges[-1]) for each in samples]
     widths = [max(_bandwidth(each) / (edges[1] - edges[0]), 1.0) for each in logs]
     counts = [np.histogram(each, edges)[0] for each in logs]
@@ -69,7 +73,8 @@ def shared(samples: Sequence[Real], mass_mu: Mapping[float, float], priors: Prio
     def joint(posteriors: Real) -> Real:
         return np.asarray(prior * (posteriors / blurred).prod(axis=0))
 
-    separate, masses = smoothed(counts), np.exp((edges[1:] + edges[:-1]) / 2)
+    separate = smoothed(counts)
+    masses = np.exp((edges[1:] + edges[:-1]) / 2)
     found = joint(separate)
     # The number of an event's samples that decide the integral: each counts by the others' posterior at its place.
     deciding = [np.divide(found, row, out=np.zeros_like(found), where=row > 0) for row in separate]

@@ -34,7 +34,9 @@ def combine(
     names = list(weights)
     members = [runs[name] for name in names]
     prior_share = np.array(list(weights.values())) / sum(weights.values())
-    log_z, error, shares = {}, {}, {}
+    log_z = {}
+    error = {}
+    shares = {}
     for prior in DISTANCE_PRIORS:
         terms = np.log(prior_share) + [run.log_bayes_factor[prior] for run in members]
         log_z[prior] = log_sum(terms)
@@ -110,7 +112,8 @@ def _findings(names: list[str], members: list[Run], log_weights: Real) -> list[s
     terms = log_weights + [run.log_bayes_factor["comoving"] for run in members]
     uncut = terms + [run.info.get("log_growth_beyond_prior", 0.0) for run in members]
     shares = np.maximum(np.exp(terms - log_sum(terms)), np.exp(uncut - log_sum(uncut)))
-    findings, lesser = [], dict[str, list[tuple[float, str]]]()
+    findings = []
+    lesser = dict[str, list[tuple[float, str]]]()
     for name, run, share in zip(names, members, shares, strict=True):
         for finding in run.info.get("findings", ()):
             check = finding.split(":")[0]
@@ -135,14 +138,16 @@ def _mixture(
     available = np.array([len(runs[name].samples["total_mass"]) for name in names])
     wanted = int(available[0] if len(names) == 1 else min(1 / (shares / available).max(), _MOST_SAMPLES))
     counts = np.minimum(rng.multinomial(wanted, shares / shares.sum()), available)
-    size, parts = int(counts.sum()), []
+    size = int(counts.sum())
+    parts = []
     for name, count, have in zip(names, counts, available, strict=True):
         if count:
             rows = rng.permutation(have)[:count]
             chosen = {key: values[rows] for key, values in runs[name].samples.items()}
             own = {in_posterior(key): value for key, value in parameters.get(name, {}).items()}
             parts.append(with_derived(chosen, own | {"simulation": name}))
-    order, columns = rng.permutation(size), {}
+    order = rng.permutation(size)
+    columns = {}
     for key in dict.fromkeys(key for part in parts for key in part):
         is_text = any(part[key].dtype.kind == "U" for part in parts if key in part)
         pieces = [part.get(key, np.full(len(part["total_mass"]), "" if is_text else np.nan)) for part in parts]

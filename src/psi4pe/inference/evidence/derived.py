@@ -18,7 +18,8 @@ _SPINS = ("a_1", "a_2", "tilt_1", "tilt_2")
 
 
 def _of_black_holes(columns: Mapping[str, Array]) -> dict[str, Array]:
-    q, total = columns["mass_ratio"], columns["total_mass"]
+    q = columns["mass_ratio"]
+    total = columns["total_mass"]
     aligned, planar = ([columns[f"a_{n}"] * part(columns[f"tilt_{n}"]) for n in "12"] for part in (np.cos, np.sin))
     chirp_mass = total * (q / (1 + q) ** 2) ** 0.6
     return {
@@ -40,7 +41,8 @@ def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | 
     columns["inclination"] = np.minimum(columns["theta_jn"], np.pi - columns["theta_jn"])
     if "mass_ratio" in columns:
         q = np.minimum(columns["mass_ratio"], 1 / columns["mass_ratio"])
-        columns["mass_1_source"], columns["mass_2_source"] = total / (1 + q), total * q / (1 + q)
+        columns["mass_1_source"] = total / (1 + q)
+        columns["mass_2_source"] = total * q / (1 + q)
     is_binary = all(name in columns and columns[name].dtype.kind == "f" for name in ("mass_ratio", *_SPINS))
     if is_binary and columns["mass_ratio"].max() <= 1:
         columns = _of_black_holes(columns) | columns

@@ -22,18 +22,23 @@ Edge = tuple[str, int]  # a parameter, and 0 for its lower limit or 1 for its up
 EDGES: tuple[Edge, ...] = tuple(
     (name, side) for name in ("total_mass", "luminosity_distance", "geocent_time") for side in (0, 1)
 )
-MASS_AND_DISTANCE, _TIME = EDGES[:4], EDGES[4:]
+MASS_AND_DISTANCE = EDGES[:4]
+_TIME = EDGES[4:]
 # Evidence beyond an edge, relative to that inside, from which the edge is reported.
 NOTABLE = 0.11
 # Without a signal a posterior is the prior and reaches every edge. Samples count above this ln L.
 _SIGNAL = 15.0
 # The share of samples within 0.3 standard deviations of an edge: for a Gaussian that has lost a
 # tenth of itself there, and for one that has lost a fiftieth.
-_PILED, _TOUCHING = 0.055, 0.015
+_PILED = 0.055
+_TOUCHING = 0.015
 # One arrival at the detectors can mean times at the Earth's centre that are this many seconds apart, with few samples
 # between them. So a cut in time may pile nothing up, and any edge this near a share of the samples is looked beyond.
-_TIME_SPREAD, _NEAR_IN_TIME = 0.05, 0.02
-_PROBE, _PROBE_NLIVE, _PROBE_STEPS = Effort(0.5, 2, 32, 30, 14), 160, 40
+_TIME_SPREAD = 0.05
+_NEAR_IN_TIME = 0.02
+_PROBE = Effort(0.5, 2, 32, 30, 14)
+_PROBE_NLIVE = 160
+_PROBE_STEPS = 40
 _UNITS = {"total_mass": "solar masses", "luminosity_distance": "Mpc", "geocent_time": "s from gps"}
 
 
@@ -44,9 +49,11 @@ def _limits(priors: Priors) -> dict[str, tuple[float, float]]:
 
 def _crowding(samples: Mapping[str, Array], priors: Priors, gps: float) -> dict[Edge, float]:
     """The share of the samples that fit a signal and lie close to each edge."""
-    seen, shares = samples["log_likelihood"] > _SIGNAL, {}
+    seen = samples["log_likelihood"] > _SIGNAL
+    shares = {}
     for name, side in EDGES:
-        values, limit = samples[name][seen], _limits(priors)[name][side]
+        values = samples[name][seen]
+        limit = _limits(priors)[name][side]
         if name == "geocent_time":
             gaps = np.abs(values - gps - limit)
         else:  # on the scale that keeps the tail at the other end short
@@ -56,7 +63,8 @@ def _crowding(samples: Mapping[str, Array], priors: Priors, gps: float) -> dict[
 
 
 def _near_in_time(run: Run, priors: Priors, gps: float) -> list[Edge]:
-    seen, offsets = run.samples["log_likelihood"] > _SIGNAL, run.samples["geocent_time"] - gps
+    seen = run.samples["log_likelihood"] > _SIGNAL
+    offsets = run.samples["geocent_time"] - gps
     limits = _limits(priors)["geocent_time"]
     return [
         edge for edge in _TIME if np.mean(seen & (np.abs(offsets - limits[edge[1]]) < _TIME_SPREAD)) > _NEAR_IN_TIME
@@ -84,10 +92,13 @@ def piled_up(run: Run, priors: Priors, gps: float, edges: Collection[Edge] = EDG
 
 def _widened(template: Template, network: Network, priors: Priors, edges: Collection[Edge]) -> Priors:
     """Each edge moved out, as far as the segment has room for the template."""
-    (light, heavy), (near, far) = priors.total_mass, priors.luminosity_distance
+    light, heavy = priors.total_mass
+    near, far = priors.luminosity_distance
     usual = Priors().luminosity_distance
-    nearest, farthest = min(near / 4, usual[0]), max(4 * far, usual[1])
-    nearest, farthest = max(nearest, min(near, NEAREST_MPC)), min(farthest, max(far, FARTHEST_MPC))
+    nearest = min(near / 4, usual[0])
+    farthest = max(4 * far, usual[1])
+    nearest = max(nearest, min(near, NEAREST_MPC))
+    farthest = min(farthest, max(far, FARTHEST_MPC))
     wide = priors.model_copy(
         update={
             "total_mass": (light / 2 if ("total_mass", 0) in edges else light, heavy),
@@ -120,20 +131,24 @@ def look_beyond(
     template: Template, network: Network, priors: Priors, run: Run, edges: Collection[Edge], seed: int
 ) -> tuple[list[str], float]:
     """Findings, and ln of the factor by which the evidence grows if the prior's density goes on past ``edges``."""
-    wide, rng = _widened(template, network, priors, edges), np.random.default_rng(seed)
+    wide = _widened(template, network, priors, edges)
+    rng = np.random.default_rng(seed)
     try:
         likelihood = calibrated(template, network, wide, _PROBE, rng)[0]
     except InputError:  # the wider tables would be too large
         return piled_up(run, priors, network.gps), 0.0
-    inner, outer = _limits(priors), _limits(wide)
+    inner = _limits(priors)
+    outer = _limits(wide)
     # A share that is neither next to none nor nearly all is worth measuring better, where the run was a precise one.
     for nlive in (_PROBE_NLIVE, min(run.info["nlive"], 6 * _PROBE_NLIVE)):
         integral = integrate(likelihood, quick_chain(likelihood, nlive, _PROBE_STEPS, rng))
-        samples, beyond = integral.samples(likelihood, integral.typical_rows(600), rng), {}
+        samples = integral.samples(likelihood, integral.typical_rows(600), rng)
+        beyond = {}
         for name, side in EDGES:
             values = samples[name] - (network.gps if name == "geocent_time" else 0)
             beyond[name, side] = values > inner[name][1] if side else values < inner[name][0]
-        seen, outside = samples["log_likelihood"] > _SIGNAL, np.any(list(beyond.values()), axis=0)
+        seen = samples["log_likelihood"] > _SIGNAL
+        outside = np.any(list(beyond.values()), axis=0)
         if not (0.02 < np.mean(outside & seen) < 0.97 and run.info["nlive"] > _PROBE_NLIVE):
             break
     # Where few samples are left inside, the two runs' evidences tell more than their count does.

@@ -105,8 +105,10 @@ class Analysis:
 
     def _checked(self, run: Run, template: Template, *, thorough: bool, **settings: object) -> Run:
         """If ``thorough``, look beyond every edge of the priors, not only those that the posterior touches."""
-        findings, growth = [_MISSED] * run.info.get("missed_peak", False), 0.0
-        if sides := edges.EDGES if thorough else edges.touched(run, self.priors, self.network.gps):
+        findings = [_MISSED] * run.info.get("missed_peak", False)
+        growth = 0.0
+        sides = edges.EDGES if thorough else edges.touched(run, self.priors, self.network.gps)
+        if sides:
             seed = derived_seed(run.info["seed"], "edges")
             found, growth = edges.look_beyond(template, self.network, self.priors, run, sides, seed)
             findings += found
