@@ -52,7 +52,8 @@ def _priors(run: Run, gps: float) -> bilby.core.prior.PriorDict:
     """Of the parameters that were sampled."""
     settings = run.info["provenance"]["settings"]
     priors = simulation_priors(Priors(**settings["priors"]), gps)
-    if ratio := settings.get("mass_ratio_prior"):
+    ratio = settings.get("mass_ratio_prior")
+    if ratio:
         model = settings["black_holes"]
         max_spin = model["max_spin"] if model["spins"] == "precessing" else 0.0
         azimuths = ("phi_1", "phi_2") if _sampler(run) == "prior-draws" else ("phi_12", "phi_jl")
@@ -72,7 +73,8 @@ def _posterior(run: Run) -> pd.DataFrame:
 def _likelihood(run: Run) -> dict[str, Any]:
     """pesummary drops the evidences of a result that lacks this. It prefers each sample's own reference frequency."""
     arguments = {}
-    if model := run.info["provenance"]["settings"].get("black_holes"):
+    model = run.info["provenance"]["settings"].get("black_holes")
+    if model:
         arguments["waveform_approximant"] = model["model"]
     if "reference_frequency" in run.samples:
         arguments["reference_frequency"] = float(np.median(run.samples["reference_frequency"]))
@@ -81,12 +83,16 @@ def _likelihood(run: Run) -> dict[str, Any]:
 
 def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, description: Mapping[str, Any]) -> Path:
     """``run`` is a combined one. bilby's own evidence fields are those under the comoving prior."""
-    provenance, priors, posterior = run.info["provenance"], _priors(run, gps), _posterior(run)
+    provenance = run.info["provenance"]
+    priors = _priors(run, gps)
+    posterior = _posterior(run)
     posterior["log_prior"] = priors.ln_prob({name: run.samples[name] for name in priors}, axis=0)
     searched = dict(priors)
     if "mass_ratio" not in priors:
-        priors["mass_ratio"], posterior["mass_ratio"] = _mass_ratio_prior(run), posterior.get("mass_ratio", np.nan)
-    if (truth := description.get("truth")) and len(ratios := run.info.get("mass_ratios", ())) == 1:
+        priors["mass_ratio"] = _mass_ratio_prior(run)
+        posterior["mass_ratio"] = posterior.get("mass_ratio", np.nan)
+    truth = description.get("truth")
+    if truth and len(ratios := run.info.get("mass_ratios", ())) == 1:
         truth = {"mass_ratio": ratios[0][0]} | truth
     details = {"format_version": _FORMAT_VERSION} | _evidence(run)
     details |= {"best_fit": run.best_fit, "warnings": run.info["findings"], "provenance": provenance}
@@ -131,10 +137,12 @@ def export_injections(runs: Runs, sources: Sources, output: Folder) -> None:
     """Write a bilby result for each injection's run."""
     with all_or_nothing(output) as scratch:
         for source in sources:
-            name, noise = source.name, f"simulated, with the PSDs of {source.event}"
+            name = source.name
+            noise = f"simulated, with the PSDs of {source.event}"
             for level, injection, template, run in source.runs(runs):
                 single = combine({name: run}, {name: 1.0}, {name: source.simulation_parameters}, run.info["seed"])
-                file, truth = scratch / f"{name}~{level}~{injection}~{template}_result.json", run.info["truth"]
+                file = scratch / f"{name}~{level}~{injection}~{template}_result.json"
+                truth = run.info["truth"]
                 description = {"waveforms": source.waveforms, "data": noise, "truth": truth}
                 write_result(file, single, truth["geocent_time"], run.info["log_noise_evidence"], description)
 
@@ -165,7 +173,9 @@ def summarise(
     examined: Annotated[Path | None, "From the step examine-catalogue."] = None,
 ) -> None:
     """Write one model's summary.json, bilby result, corner plot and best fit."""
-    run, (network, meta), formalism = read_run(model), read_data(data), origins["formalism"]
+    run = read_run(model)
+    network, meta = read_data(data)
+    formalism = origins["formalism"]
     checked = next(iter(read_checked(examined).values())) if examined else Checked()
     run.info["findings"] += coherence_findings([Fitted("", Group("", formalism, ""), run, checked)])
     warn_all(run.info["findings"])

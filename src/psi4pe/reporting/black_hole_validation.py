@@ -22,7 +22,8 @@ def table_black_hole_seeds(
     """Tabulate the scatter of the black holes' ln B over seeds against its quoted error."""
     checks: list[Any] = []
     for folder in dict.fromkeys(file.parent for file in trials):
-        case, runs = folder.name.partition("-")[2], [read_run(file) for file in trials if file.parent == folder]
+        case = folder.name.partition("-")[2]
+        runs = [read_run(file) for file in trials if file.parent == folder]
         for prior in DISTANCE_PRIORS:
             values, errors = np.array([(r.log_bayes_factor[prior], r.log_bayes_factor_error[prior]) for r in runs]).T
             ratio = values.std(ddof=1) / errors.mean()
@@ -43,10 +44,13 @@ def table_black_hole_injection(
     plain: Annotated[Sequence[Path], "The same data by plain bilby, if it has been run."] = (),
 ) -> None:
     """Tabulate where an injection's true values lie in its posterior."""
-    ours, known, checks = read_run(run), read_data(data)[1], list[Any]()
+    ours = read_run(run)
+    known = read_data(data)[1]
+    checks = list[Any]()
     priors = ours.info["settings"]["priors"]
     for name, truth in known["truth"].items():
-        rank, (low, high) = np.mean(ours.samples[name] < truth), np.quantile(ours.samples[name], [0.05, 0.95])
+        rank = np.mean(ours.samples[name] < truth)
+        low, high = np.quantile(ours.samples[name], [0.05, 0.95])
         checks.append((f"{name}: width of the 90 % interval", high - low))
         if name in priors and not priors[name][0] <= truth <= priors[name][1]:
             checks.append((f"{name}: true value, which is outside the prior and has no rank", truth))

@@ -43,7 +43,8 @@ def _results(models: Models, events: Events, groups: Sharings) -> Iterator[tuple
 
 
 def _origins(events: Events, groups: Sharings) -> list[str]:
-    chosen, catalogues = {name for group in groups for name in group.events}, {g.model.split("/")[0] for g in groups}
+    chosen = {name for group in groups for name in group.events}
+    catalogues = {g.model.split("/")[0] for g in groups}
     used = (e.model_copy(update={"groups": [g for g in e.groups if g.catalogue in catalogues]}) for e in events)
     return origins([event for event in used if event.name in chosen])
 
@@ -55,7 +56,8 @@ def _evidence(result: Shared) -> str:
 
 def table_boson_mass(models: Models, events: Events, groups: Sharings, output: TableFile) -> None:
     """Tabulate the boson mass that events share, and the evidence that they do."""
-    rows, shown = list[dict[str, Any]](), []
+    rows = list[dict[str, Any]]()
+    shown = []
     for group, formalism, result in _results(models, events, groups):
         median, lower, upper = [math.nan] * 3 if result.is_upper_limit else result.quantiles([0.5, 0.05, 0.95])
         key = {"model": group.model, "formalism": formalism, "events": " ".join(group.events)}

@@ -37,7 +37,8 @@ class Variation:
         return math.hypot(self.simulations.error, self.black_holes.error if self.black_holes else 0.0)
 
     def as_json(self) -> dict[str, Any]:
-        own, other = self.simulations, self.black_holes
+        own = self.simulations
+        other = self.black_holes
         sides = {"simulations": own.value, "black_holes": other.value if other else 0.0}
         method = "rerun" if own.rerun or (other and other.rerun) else "reweighted"
         return {
@@ -127,7 +128,8 @@ def with_budget(value: float, error: float, caveat: str, shifts: Shifts | None, 
     """``shifts`` are the simulations', and ``theirs`` the black holes'."""
     if shifts is None or theirs is None:
         return Verdict(value, error, caveat)
-    missing, paired = theirs.missing | shifts.missing, {(each.term, each.name): each for each in theirs.measured}
+    missing = theirs.missing | shifts.missing
+    paired = {(each.term, each.name): each for each in theirs.measured}
     own = (each for each in shifts.measured if each.term not in missing)
     return Verdict(
         value, error, caveat, tuple(Variation(each, paired.get((each.term, each.name))) for each in own), missing
@@ -136,7 +138,8 @@ def with_budget(value: float, error: float, caveat: str, shifts: Shifts | None, 
 
 def verdict_on(evidence: tuple[float, float], shifts: Shifts | None, black_holes: Fitted) -> Verdict:
     """``evidence`` is the simulations' ln B and its error."""
-    run, theirs = black_holes.run, black_holes.checked.shifts
+    run = black_holes.run
+    theirs = black_holes.checked.shifts
     if run.info.get("refusal"):
         return Verdict(math.nan, math.nan, marks.caveat(run), missing=dict.fromkeys(TERMS, "there is no verdict"))
     error = math.hypot(evidence[1], run.log_bayes_factor_error["comoving"])

@@ -46,7 +46,8 @@ def budget_cells(verdict: Verdict) -> dict[str, str]:
 
 def table_budget(models: Models, members: MemberRuns, examined: Examined, events: Events, output: TableFile) -> None:
     """Tabulate the systematic budget of each verdict, for whole catalogues and for their simulations."""
-    rows, shown = list[dict[str, Any]](), []
+    rows = list[dict[str, Any]]()
+    shown = []
     for event in events:
         for baseline, model, simulation, verdict in _verdicts(event, models_of(event, models, examined), members):
             key = {
@@ -65,7 +66,9 @@ def table_budget(models: Models, members: MemberRuns, examined: Examined, events
 
 
 def detector_cells(model: Fitted) -> dict[str, str]:
-    found, residual, cells = model.checked.coherence, model.checked.residual, {"Model": model.label}
+    found = model.checked.coherence
+    residual = model.checked.residual
+    cells = {"Model": model.label}
     if found:
         cells["ln B together"] = number(found.log_bayes_factor) + " *" * bool(found.note)
         for name, each in found.detectors.items():
@@ -85,11 +88,14 @@ def detector_notes(models: Sequence[Fitted]) -> list[str]:
 
 def table_detectors(models: Models, examined: Examined, events: Events, output: TableFile) -> None:
     """Tabulate each detector's SNR and ln B, the coherence between them, and the test of the residual."""
-    rows, shown, everything = list[dict[str, Any]](), [], []
+    rows = list[dict[str, Any]]()
+    shown = []
+    everything = []
     for event in events:
         for model in (found := leading(models_of(event, models, examined))):
             shown.append({"Event": event.name} | detector_cells(model))
-            if not (seen := model.checked.coherence):
+            seen = model.checked.coherence
+            if not seen:
                 continue
             key = {"event": event.name, "model": model.name, "formalism": model.group.formalism}
             shared = {"network_log_bayes_factor": seen.log_bayes_factor, "log_coherence": seen.log_coherence}

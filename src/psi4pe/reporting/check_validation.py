@@ -27,8 +27,10 @@ def table_glitches(blips: _Trials, signals: _Trials, origin: _Origin, output: Ta
     checks: list[Any] = []
     for kind, trials in (("blips", _trials(blips)), ("signals", _trials(signals))):
         judged = [each.coherence for each in trials if each.coherence]
-        states, count = Counter(each.state for each in judged), len(trials)
-        flagged, lone = states["incoherent"], states["one-detector"]
+        states = Counter(each.state for each in judged)
+        count = len(trials)
+        flagged = states["incoherent"]
+        lone = states["one-detector"]
         limit = math.ceil(0.8 * count) if kind == "blips" else count // 40
         criterion = (
             (f"at least {limit}", flagged >= limit) if kind == "blips" else (f"at most {limit}", flagged <= limit)
@@ -59,13 +61,15 @@ def table_budget_reruns(
     output: TableFile,
 ) -> None:
     """Tabulate each term of a budget against the same term from full reruns."""
-    theirs, checks = read_checked(black_holes), list[Any]()
+    theirs = read_checked(black_holes)
+    checks = list[Any]()
     for file in simulations:
         ours = read_checked(file)
         quick, full = (with_budget(0.0, 0.0, "", ours[key].shifts, theirs[key].shifts) for key in ("checks", "reruns"))
         for term, size in quick.terms.items():
             if size is not None and (reference := full.term(term)) is not None:
-                allowed, name = max(0.3, 0.2 * reference), f"{file.stem}, {TERM_NAMES[term]}"
+                allowed = max(0.3, 0.2 * reference)
+                name = f"{file.stem}, {TERM_NAMES[term]}"
                 checks.append((f"{name}: by full reruns", reference))
                 checks.append(
                     (f"{name}: in the budget", size, f"within {allowed:.2f}", abs(size - reference) < allowed)

@@ -45,7 +45,8 @@ def _black_holes(run: Run) -> dict[str, Any]:
 
 
 def _entry(event: Event, model: Fitted, models: Models, members: MemberRuns) -> dict[str, Any]:
-    group, checks = model.group, model.checked.model_dump(mode="json", include={"coherence", "residual"})
+    group = model.group
+    checks = model.checked.model_dump(mode="json", include={"coherence", "residual"})
     if model.is_black_holes:
         priors = {name: _black_holes(run) for name, run in list(event.read(group, models).items())[1:]}
         entry = {"model": model.name, "waveforms": group.waveforms, **_black_holes(model.run), **checks}
@@ -71,8 +72,10 @@ def summarise_comparison(
 
     The event's first group is the black-hole model. Its first mass-ratio prior gives the verdicts.
     """
-    (network, meta), fitted = read_data(data), models_of(event, models, examined)
-    warnings, state = report.warnings_on(event, models, examined, [*meta["findings"], *findings]), event_state(fitted)
+    network, meta = read_data(data)
+    fitted = models_of(event, models, examined)
+    warnings = report.warnings_on(event, models, examined, [*meta["findings"], *findings])
+    state = event_state(fitted)
     for each in fitted:
         each.run.info["findings"] += [*coherence_findings(fitted), *fit_findings(each)]
     named_models = {folder.BLACK_HOLES: fitted[0]} | {each.group.catalogue: each for each in fitted[1:]}

@@ -44,12 +44,14 @@ def draw_fits(
     ]
     with style.figure(output, (8, 1.8 * len(network.detectors) + 1), origins, pdf=pdf) as canvas:
         panels = canvas.subplots(len(network.detectors), sharex=True, sharey=True, squeeze=False)[:, 0]
-        strain, psi4 = series(network.whitened), series(network.second_differenced().whitened)
+        strain = series(network.whitened)
+        psi4 = series(network.second_differenced().whitened)
         for d, axes in enumerate(panels):
             axes.plot(series.times, strain[d], color="0.8", lw=2.5, label="strain data")
             axes.plot(series.times, psi4[d], color="0.5", lw=0.6, label="Ψ4 data")
             for (label, formalism, dashes, run), fit in zip(fits, spectra, strict=True):
-                colour, label = style.FORMALISM_COLOURS[formalism], label + marks.signs(marks.caveat(run))
+                colour = style.FORMALISM_COLOURS[formalism]
+                label = label + marks.signs(marks.caveat(run))
                 axes.plot(series.times, series(fit)[d], ls=dashes, color=colour, lw=1, label=label)
             axes.set_ylabel(f"{network.detectors[d]} whitened [σ]")
         panels[-1].set_xlabel(f"Time − {network.gps} [s]")
@@ -78,8 +80,10 @@ def draw_corner(output: Path, run: Run, gps: float, origins: Sequence[str], pdf:
 
 def draw_costs(output: Path, costs: Sequence[Cost], cutoff: float, origin: str, *, pdf: bool = True) -> None:
     with style.figure(output, (5, 3.4), [origin], pdf=pdf) as canvas:
-        axes, cutoffs = canvas.subplots(), [cost.cutoff for cost in costs]
-        lost_power, mismatch = [cost.lost_power for cost in costs], [cost.mismatch for cost in costs]
+        axes = canvas.subplots()
+        cutoffs = [cost.cutoff for cost in costs]
+        lost_power = [cost.lost_power for cost in costs]
+        mismatch = [cost.mismatch for cost in costs]
         axes.plot(cutoffs, lost_power, color=style.RED, label="share of SNR² lost")
         axes.plot(cutoffs, mismatch, color=style.ORANGE, label="mismatch, best over time and mass")
         axes.axvline(cutoff, color="0.4", ls="--", lw=0.8, label=f"Mω0 = {cutoff:g}")

@@ -18,9 +18,11 @@ _Subset = Annotated[str | None, "Whose best fit to draw, in a catalogue that has
 def figure_best_fit(models: Models, data: Data, event: OneEvent, output: FigureFile, subset: _Subset = None) -> None:
     """Draw an event's whitened data with each catalogue's best fit."""
     catalogues = dict.fromkeys(group.catalogue for group in event.groups if group.formalism != "strain")
-    dashes, fits = dict(zip(catalogues, itertools.cycle(("-", "--", ":", "-.")), strict=False)), []
+    dashes = dict(zip(catalogues, itertools.cycle(("-", "--", ":", "-.")), strict=False))
+    fits = []
     for group in event.groups:
-        found, name = event.read(group, models), f"{group.catalogue}/{subset}"
+        found = event.read(group, models)
+        name = f"{group.catalogue}/{subset}"
         run = found.get(name) or max(found.values(), key=lambda run: run.max_log_likelihood)
         label = f"{name if name in found else group.catalogue}, {names.FORMALISMS[group.formalism]}"
         fits.append((label, group.formalism, dashes.get(group.catalogue, "-"), run))
@@ -38,7 +40,9 @@ def figure_black_holes(models: Models, data: Data, event: OneEvent, output: Figu
 
 def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEvent, output: FigureFile) -> None:
     """Draw ln B across a catalogue: a map if two numerical parameters vary, and otherwise one axis."""
-    parameters, groups, results = load_catalogue(catalogue).members(), event.groups, {}
+    parameters = load_catalogue(catalogue).members()
+    groups = event.groups
+    results = {}
     simulations = list(parameters)
     columns = {key: [each.get(key) for each in parameters.values()] for key in parameters[simulations[0]]}
     numeric = {key: np.array(column) for key, column in columns.items() if all(isinstance(x, float) for x in column)}
@@ -52,7 +56,8 @@ def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEve
     with style.figure(output, (4 * len(groups) + 1, 3.6) if len(varying) > 1 else (5, 3.4), origins) as canvas:
         if len(varying) > 1:
             panels = canvas.subplots(1, len(groups), sharey=True, squeeze=False)[0]
-            everything, size = np.array(list(results.values()))[:, 0], float(np.clip(12000 / len(simulations), 4, 200))
+            everything = np.array(list(results.values()))[:, 0]
+            size = float(np.clip(12000 / len(simulations), 4, 200))
             scale = {"vmin": max(everything.max() - 15, everything.min()), "vmax": everything.max()}
             for axes, (formalism, (values, _)) in zip(panels, results.items(), strict=True):
                 points = axes.scatter(numeric[varying[0]], numeric[varying[1]], size, values, marker="s", lw=0, **scale)
@@ -60,10 +65,12 @@ def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEve
                 axes.margins(0.08)
             canvas.colorbar(points, ax=panels, label="ln B, comoving prior", extend="min")
             return
-        axes, listed = canvas.subplots(), simulations if len(simulations) <= 12 else np.arange(len(simulations))
+        axes = canvas.subplots()
+        listed = simulations if len(simulations) <= 12 else np.arange(len(simulations))
         positions = numeric[varying[0]] if varying else listed
         for (formalism, (values, errors)), marker in zip(results.items(), "os^", strict=False):
-            colour, name = style.FORMALISM_COLOURS[formalism], names.FORMALISMS[formalism]
+            colour = style.FORMALISM_COLOURS[formalism]
+            name = names.FORMALISMS[formalism]
             axes.errorbar(positions, values, errors, fmt=marker, mfc="none", color=colour, label=name)
         axes.set(xlabel=varying[0] if varying else "Simulation", ylabel="ln B, comoving prior")
         axes.margins(x=0.15)

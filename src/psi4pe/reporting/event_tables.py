@@ -24,7 +24,8 @@ def _with_origin_last(key: dict[str, str], **values: Any) -> dict[str, Any]:
 
 
 def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
-    models, rows = list(event.models(files)), []
+    models = list(event.models(files))
+    rows = []
     baselines = [run for key, run in models if key["formalism"] == "strain" and not run.info.get("refusal")]
     for key, run in models:
         hidden = math.nan if run.info.get("refusal") else 0.0
@@ -50,7 +51,8 @@ def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
 
 def table_model_selection(models: Models, events: Events, output: TableFile) -> None:
     """Tabulate each model's ln B under both distance priors."""
-    rows, shown = [row for event in events for row in selection_rows(event, models)], []
+    rows = [row for event in events for row in selection_rows(event, models)]
+    shown = []
     for comoving, uniform in zip(rows[::2], rows[1::2], strict=True):
         line = _heading(comoving)
         for row in (comoving, uniform):
@@ -110,13 +112,16 @@ def table_parameters(models: Models, events: Events, output: TableFile) -> None:
 
 def table_simulations(members: MemberRuns, events: Events, output: TableFile) -> None:
     """Tabulate each simulation's own evidence."""
-    rows, shown = [], []
+    rows = []
+    shown = []
     for event, group in ((e, g) for e in events for g in e.groups if g.formalism != "strain"):
         runs = event.read(group, members)
         leading = sorted(runs, key=lambda name: -runs[name].log_bayes_factor["comoving"])[:12]
         key = {"event": event.name, "model": group.catalogue, "formalism": group.formalism}
         for name, run in runs.items():
-            evidence, errors, peak = run.log_bayes_factor, run.log_bayes_factor_error, run.max_log_likelihood
+            evidence = run.log_bayes_factor
+            errors = run.log_bayes_factor_error
+            peak = run.max_log_likelihood
             values = {f"log_bayes_factor_{prior}": evidence[prior] for prior in DISTANCE_PRIORS}
             values |= {"log_bayes_factor_error": max(errors.values()), "max_log_likelihood": peak}
             rows.append({**key, "simulation": name, **values, "nlive": run.info["nlive"], "waveforms": group.waveforms})

@@ -61,7 +61,8 @@ def chance(p_value: float) -> str:
 
 def in_brief(checked: Checked) -> str:
     """One line for a terminal."""
-    found, parts = checked.coherence, []
+    found = checked.coherence
+    parts = []
     if found:
         alone = [
             f"{d} SNR {number(each.snr)}, ln B {number(each.log_bayes_factor)}" for d, each in found.detectors.items()
@@ -88,7 +89,8 @@ def _coherence_finding(found: Coherence) -> str:
             f"incoherent: unrelated signals or noise in each detector explain the data better than one signal does, by "
             f"{-found.log_coherence:.1f} in ln B. {lone}{figures}. Do not take this for a signal."
         )
-    if (lone_one := found.detectors[seeing[0]]).log_bayes_factor < SEEN:
+    lone_one = found.detectors[seeing[0]]
+    if lone_one.log_bayes_factor < SEEN:
         figures = f"It is a transient of SNR {lone_one.sine_gaussian_snr:.0f} that this model does not fit: {figures}"
     rest = f"{listed(others)} can neither confirm nor refute it" if others else "there is no other to confirm it"
     if others and found.log_coherence < -DECISIVE:
@@ -100,7 +102,8 @@ def _coherence_finding(found: Coherence) -> str:
 
 
 def _residual_finding(found: Residual) -> str:
-    (start, end), (low, high) = found.times, found.band
+    start, end = found.times
+    low, high = found.band
     # A detector that has less power there than its noise usually does has nothing left over.
     excess = listed([f"{max(value, 0.0):.0f} in {name}" for name, value in found.excess.items()])
     return (

@@ -17,7 +17,9 @@ from psi4pe.errors import InputError, warn_all
 from psi4pe.plumbing import scratch
 from psi4pe.plumbing.files import sha256, write_json
 
-SUMMARY, COMPARISON, PAGE = "summary.json", "comparison.json", "report.html"
+SUMMARY = "summary.json"
+COMPARISON = "comparison.json"
+PAGE = "report.html"
 BLACK_HOLES = "black-holes"
 LIST = ".psi4pe-files.json"
 _TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters")
@@ -100,7 +102,8 @@ def _clear_unfinished(folder: Path) -> None:
 
 def _refuse_to_overwrite(folder: Path, names: Collection[str], written: Collection[str]) -> None:
     """Raise if any of ``names`` is taken by a file that is not among those ``written`` by psi4pe."""
-    if in_the_way := [name for name in names if (folder / name).exists() and name not in written]:
+    in_the_way = [name for name in names if (folder / name).exists() and name not in written]
+    if in_the_way:
         raise InputError(
             f"{folder} holds {', '.join(in_the_way)}, which psi4pe did not write and would overwrite. Move that away, "
             "or name another --outdir. Nothing was changed."

@@ -20,10 +20,14 @@ from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
     """Draw the formalism at work on a synthetic sine-Gaussian."""
     network = read_data(data)[0]
-    grid, differenced = network.grid, network.second_differenced()
-    times, width, omega = (np.arange(grid.size) - grid.size // 2) * grid.dt, 0.01, 2 * np.pi * np.mean(grid.band)
+    grid = network.grid
+    differenced = network.second_differenced()
+    times = (np.arange(grid.size) - grid.size // 2) * grid.dt
+    width = 0.01
+    omega = 2 * np.pi * np.mean(grid.band)
     burst = 1e-21 * np.exp(-((times / width) ** 2) + 1j * omega * times)
-    strain, derivative = burst.real, (burst * ((1j * omega - 2 * times / width**2) ** 2 - 2 / width**2)).real
+    strain = burst.real
+    derivative = (burst * ((1j * omega - 2 * times / width**2) ** 2 - 2 / width**2)).real
     corrected = np.fft.irfft(formalism.psi4_template(np.fft.rfft(derivative), grid.all_frequencies, grid.dt))
     curves = {
         "second derivative of h": (derivative, style.RED, "-"),
@@ -51,10 +55,13 @@ def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."]
 def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
     """Draw whitened strain, whitened Ψ4 data and their difference."""
     strain = read_data(data)[0]
-    psi4, grid, near = strain.second_differenced(), strain.grid, np.abs(strain.times) < 0.2
+    psi4 = strain.second_differenced()
+    grid = strain.grid
+    near = np.abs(strain.times) < 0.2
     with style.figure(output, (8, 1.7 * len(strain.detectors) + 0.6), [f"Data: {label}."]) as canvas:
         rows = canvas.subplots(len(strain.detectors), 2, sharex="col", squeeze=False)
-        as_strain, as_psi4 = strain.whitened_series(strain.spectrum), psi4.whitened_series(psi4.spectrum)
+        as_strain = strain.whitened_series(strain.spectrum)
+        as_psi4 = psi4.whitened_series(psi4.spectrum)
         for d, (left, right) in enumerate(rows):
             left.plot(strain.times[near], as_strain[d, near], color=style.ORANGE, lw=2, label="strain")
             left.plot(strain.times[near], as_psi4[d, near], color=style.BLUE, lw=0.7, label="Ψ4")
@@ -69,15 +76,18 @@ def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."]
 
 def figure_templates(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
     """Draw one source as Ψ4 and as filtered strain."""
-    network, psi4 = read_data(data)[0], read_source(modes)[0]
-    truth, times = dict(source.parameters), network.times
+    network = read_data(data)[0]
+    psi4 = read_source(modes)[0]
+    truth = dict(source.parameters)
+    times = network.times
     truth["luminosity_distance"] = distance_for_snr(network, Template(psi4), truth, 15.0)
     near = np.abs(times) < 100 * truth["total_mass"] * SOLAR_MASS_SECONDS
     everything = replace(network, grid=replace(network.grid, band=(0.0, network.grid.sampling_frequency / 2)))
     curves = (("psi4", style.BLUE, "-"), ("h-ffi", style.PURPLE, "-"), ("d2h-ffi", style.ORANGE, "--"))
     with style.figure(output, (8, 3.2), [source.note]) as canvas:
         left, right = canvas.subplots(1, 2, sharex=True)
-        loudest, scale = None, None
+        loudest = None
+        scale = None
         for model, colour, dashes in curves:
             template = Template(psi4, model, source.cutoff)
             matched = network.matching(template)

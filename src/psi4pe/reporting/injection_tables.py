@@ -65,16 +65,19 @@ def table_cutoff_cost(runs: Runs, data: _Each, modes: _Each, sources: Sources, o
     from psi4pe.detector.audit import cost
     from psi4pe.detector.network import read_data
 
-    rows, shown = [], []
+    rows = []
+    shown = []
     for source, own_data, own_modes in zip(sources, data, modes, strict=True):
         given = read_source(own_modes)[0], read_data(own_data)[0], source.parameters, source.cutoff
-        fixed, free = cost(*given), cost(*given, free_angles=True)
+        fixed = cost(*given)
+        free = cost(*given, free_angles=True)
         found = {(row["snr"], row["injection"], row["template"]): row for row in injection_rows(source, runs)}
         for (snr, injection, template), row in found.items():
             exact = found.get((snr, "psi4", "psi4"))
             if template != "d2h-ffi" or injection not in ("psi4", "d2h-ffi") or exact is None:
                 continue
-            mismatched, truth = injection == "psi4", source.parameters["total_mass"]
+            mismatched = injection == "psi4"
+            truth = source.parameters["total_mass"]
             loss = exact["log_bayes_factor"] - row["log_bayes_factor"]
             error = math.hypot(exact["log_bayes_factor_error"], row["log_bayes_factor_error"])
             plain, loose = (c.template_loss(snr) if mismatched else c.signal_loss(snr) for c in (fixed, free))

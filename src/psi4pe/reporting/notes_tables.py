@@ -60,7 +60,8 @@ def _ours(runs: Runs, models: Models, sources: Sources, events: Events, names: _
     found: dict[tuple[str, ...], Any] = {}
     for row in (row for source in sources for row in injection_rows(source, runs)):
         key = f"snr{row['snr']:g}", names.get(row["source"], row["source"]), f"{row['injection']}~{row['template']}"
-        origin, peak = (row["source"], row["waveforms"]), row["max_log_likelihood"]
+        origin = (row["source"], row["waveforms"])
+        peak = row["max_log_likelihood"]
         text = plus_minus(row["log_bayes_factor"], row["log_bayes_factor_error"])
         found[*key, "log_bayes_factor"] = row["log_bayes_factor"], text, *origin
         found[*key, "max_log_likelihood"] = peak, f"{peak:.1f}", *origin
@@ -83,7 +84,9 @@ def table_published(
 ) -> None:
     """Tabulate our values beside published ones."""
     keys = ("data", "model", "formalism", "quantity")
-    ours, rows, shown = _ours(runs, models, sources, events, names), [], []
+    ours = _ours(runs, models, sources, events, names)
+    rows = []
+    shown = []
     notes = [
         "Published values are from Calderón Bustillo et al., LIGO-P2200114, whose injections and Proca rows use "
         "Proca-star simulations. Where our waveforms differ, so must the values. Boson masses are in 1e-13 eV."
@@ -94,7 +97,8 @@ def table_published(
             continue
         try:
             value = float(entry.get("published", ""))
-            plus, minus = float(entry.get("published_plus", 0)), float(entry.get("published_minus", 0))
+            plus = float(entry.get("published_plus", 0))
+            minus = float(entry.get("published_minus", 0))
         except ValueError:
             raise InputError(f"{values}, line {line}: the published value is not a number.") from None
         our_value, our_text, our_model, waveforms = ours[key]
@@ -108,5 +112,6 @@ def table_published(
         shown.append(headed(place) | texts)
         notes.append(f"{our_model}: {waveforms}.")
     notes += marks.legend(str(row["caveat"]) for row in rows)
-    shown, columns = shown or [{"Table": "no row matches"}], ("table", "quantity", "ours", "published")
+    shown = shown or [{"Table": "no row matches"}]
+    columns = ("table", "quantity", "ours", "published")
     Table("Our values beside the published ones", rows, shown, notes, columns).write(output)

@@ -28,7 +28,8 @@ def draw_output(
             times, values = output.series[index]
             axes.plot(times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read")
             if modes:
-                (start, end), kept = modes.times[[0, -1]], tapered(modes, taper)[index].real
+                start, end = modes.times[[0, -1]]
+                kept = tapered(modes, taper)[index].real
                 axes.plot(modes.times, kept, color=style.BLUE, lw=0.8, label="cropped and tapered")
                 axes.axvspan(start, start + taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper")
                 axes.axvspan(end - taper, end, color=style.ORANGE, alpha=0.25, lw=0)
@@ -41,8 +42,10 @@ def draw_output(
 
 def _convergence(part: Any, radii: Radii, index: Index) -> None:
     left, right = part.subplots(1, 2, width_ratios=(3, 2))
-    order, by_radius = radii.usual_order(), radii.by_radius
-    limit, colours = radii.at_infinity(order), matplotlib.colormaps["viridis"](np.linspace(0.85, 0.1, len(by_radius)))
+    order = radii.usual_order()
+    by_radius = radii.by_radius
+    limit = radii.at_infinity(order)
+    colours = matplotlib.colormaps["viridis"](np.linspace(0.85, 0.1, len(by_radius)))
     curves = [(f"r = {r:g}", each.series, c, "-") for (r, each), c in zip(radii.outputs.items(), colours, strict=True)]
     for number, (label, series, colour, dashes) in enumerate([*curves, ("infinity", limit, style.RED, "--")]):
         times, values = series.get(index) or next(iter(series.values()))

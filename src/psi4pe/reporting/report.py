@@ -64,15 +64,18 @@ def report_event(
 
 def figure_verdict(models: Models, data: Data, event: OneEvent, output: FigureFile, examined: Examined = ()) -> None:
     """Draw the best fits of black holes and of the first catalogue in the loudest detector, under their verdict."""
-    fitted, network = models_of(event, models, examined), read_data(data)[0]
+    fitted = models_of(event, models, examined)
+    network = read_data(data)[0]
     pair = [next(each for each in fitted if each.is_black_holes == wanted) for wanted in (True, False)]
-    verdict, trace = budget.verdict_of(pair[1], pair[0]), Trace(network, [each.run.fit for each in pair])
+    verdict = budget.verdict_of(pair[1], pair[0])
+    trace = Trace(network, [each.run.fit for each in pair])
     row = int(np.linalg.norm(max(pair, key=lambda each: each.log_bayes_factor).run.fit, axis=1).argmax())
     words = budget.sentence(event.name, pair[1], verdict, event_state(fitted))
     shown = event.model_copy(update={"groups": tuple(each.group for each in pair)})
     notes = [*origins([shown]), *marks.legend([verdict.caveat]), f"Data and fits are shown below {trace.top:.0f} Hz."]
     with style.figure(output, (8, 3.4), notes) as canvas:
-        panels, data_shown = canvas.subplots(1, 2, sharey=True), trace(network.whitened)[row]
+        panels = canvas.subplots(1, 2, sharey=True)
+        data_shown = trace(network.whitened)[row]
         for axes, each, colour in zip(panels, pair, ("black", style.BLUE), strict=True):
             axes.plot(trace.times, data_shown, color="0.78", lw=3.5, label=f"{network.detectors[row]} data")
             axes.plot(trace.times, trace(each.run.fit)[row], color=colour, lw=1.6, label="best fit")

@@ -53,7 +53,8 @@ def table_calibration(trials: _Trials, origin: _Origin, output: TableFile) -> No
 def figure_calibration(trials: _Trials, origin: _Origin, output: FigureFile) -> None:
     """Draw the P-P plot."""
     ranks, snrs = _ranks(trials)
-    count, levels = len(snrs), np.linspace(0, 1, 201)
+    count = len(snrs)
+    levels = np.linspace(0, 1, 201)
     with style.figure(output, (5, 4.8), [f"{count} simulated injections in Gaussian noise. {origin}"]) as canvas:
         axes = canvas.subplots()
         for coverage in (0.6827, 0.9545, 0.9973):
@@ -104,11 +105,14 @@ def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableF
     """Tabulate surveys against sums of full runs."""
     checks: list[Any] = []
     for mass, found in _by_case(surveys).items():
-        runs, full = list(found.values()), _by_case(sums)[mass]["sum"]
+        runs = list(found.values())
+        full = _by_case(sums)[mass]["sum"]
         for prior in DISTANCE_PRIORS:
             values, errors = np.array([(r.log_bayes_factor[prior], r.log_bayes_factor_error[prior]) for r in runs]).T
-            expected, error = full.log_bayes_factor[prior], full.log_bayes_factor_error[prior]
-            ratio, worst = values.std(ddof=1) / errors.mean(), np.abs((values - expected) / errors).max()
+            expected = full.log_bayes_factor[prior]
+            error = full.log_bayes_factor_error[prior]
+            ratio = values.std(ddof=1) / errors.mean()
+            worst = np.abs((values - expected) / errors).max()
             rows = [
                 ("sum of full runs", expected),
                 ("error of that sum", error),
@@ -154,11 +158,15 @@ def divergence(samples: Array, reference: Array) -> float:
 
 def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, output: TableFile) -> None:
     """Tabulate plain bilby against fast runs of its size, and a precise one."""
-    theirs, ours, small = read_run(plain), read_run(precise), read_runs(*alike).values()
-    checks, size = evidence_checks(ours, theirs, "fast"), len(theirs.samples["total_mass"])
+    theirs = read_run(plain)
+    ours = read_run(precise)
+    small = read_runs(*alike).values()
+    checks = evidence_checks(ours, theirs, "fast")
+    size = len(theirs.samples["total_mass"])
     for name in names.SAMPLED:
         noise = np.array([divergence(run.samples[name][:size], ours.samples[name]) for run in small])
-        found, limit = divergence(theirs.samples[name], ours.samples[name]), noise.mean() + 4 * noise.std(ddof=1)
+        found = divergence(theirs.samples[name], ours.samples[name])
+        limit = noise.mean() + 4 * noise.std(ddof=1)
         criterion = f"below {limit:.4f} (noise: {noise.mean():.4f})"
         checks.append((f"JS divergence [bit], {name}", found, criterion, found < limit))
     for name, run in (("fast", ours), ("bilby", theirs)):

@@ -33,7 +33,8 @@ def _verdicts(
         for baseline in (each for each in models if each.is_black_holes):
             hidden = math.nan if baseline.run.info.get("refusal") else 0.0
             for model in (each for each in models if not each.is_black_holes):
-                verdict, findings = budget.verdict_of(model, baseline), [*event.findings, *coherence_findings(models)]
+                verdict = budget.verdict_of(model, baseline)
+                findings = [*event.findings, *coherence_findings(models)]
                 findings += [
                     text for each in (baseline, model) for text in (*each.run.info["findings"], *fit_findings(each))
                 ]
@@ -85,11 +86,13 @@ def table_verdicts(
     models: Models, events: Events, output: TableFile, data: Conditioned = (), examined: Examined = ()
 ) -> None:
     """Tabulate each catalogue's ln B over that of black holes."""
-    found, lines = _verdicts(with_findings(events, data), models, examined), dict[tuple[str, str], dict[str, str]]()
+    found = _verdicts(with_findings(events, data), models, examined)
+    lines = dict[tuple[str, str], dict[str, str]]()
     rows = [row for row, _ in found]
     several = len({row["black_holes"] for row in rows}) > 1
     for row, verdict in found:
-        value, error = row["black_hole_log_bayes_factor"], row["black_hole_error"]
+        value = row["black_hole_log_bayes_factor"]
+        error = row["black_hole_error"]
         line = {"Event": row["event"], **({"Against": row["black_holes"]} if several else {})}
         line["Black holes, ln B"] = ("not quoted" if math.isnan(value) else plus_minus(value, error)) + marks.signs(
             row["caveat"]
@@ -99,7 +102,8 @@ def table_verdicts(
         line["Warnings"] = ", ".join(
             dict.fromkeys([*line.get("Warnings", "").replace(",", " ").split(), *row["warnings"].split()])
         )
-    blank, columns = [{"Event": "none has both a catalogue and black holes"}], ("event", "model", "log_bayes_factor")
+    blank = [{"Event": "none has both a catalogue and black holes"}]
+    columns = ("event", "model", "log_bayes_factor")
     Table("Verdicts against black holes", rows, list(lines.values()) or blank, _notes(rows, events), columns).write(
         output
     )
@@ -114,7 +118,8 @@ def figure_verdicts(models: Models, events: Events, output: FigureFile, examined
         return f"{row['event']}{', ' + row['black_holes'] if several else ''}{marks.signs(row['caveat'])}"
 
     ordered = sorted(rows, key=lambda row: -np.nan_to_num(row["black_hole_log_bayes_factor"]))
-    places, series = list(dict.fromkeys(map(place, ordered))), list(dict.fromkeys(_series(row, rows) for row in rows))
+    places = list(dict.fromkeys(map(place, ordered)))
+    series = list(dict.fromkeys(_series(row, rows) for row in rows))
     colours = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.RED, style.YELLOW)
     reading, *notes = _notes(rows, events)
     with style.figure(output, (7, 1.5 + 0.3 * len(places)), [f"{reading} Bars show both together.", *notes]) as canvas:

@@ -36,7 +36,8 @@ def _allowances(old: dict[str, str], new: dict[str, str]) -> dict[str, float]:
 def differences(reference: Path, table: Path) -> Iterator[str]:
     if not reference.is_file():
         raise InputError(f"{reference} does not exist, so there is nothing to compare {table} with.")
-    expected, found = _rows(reference), _rows(table)
+    expected = _rows(reference)
+    found = _rows(table)
     # A reference from an earlier release lacks the parameters that have been added since.
     known = {row.get("parameter") for row in expected.values()}
     found = {key: row for key, row in found.items() if row.get("parameter") not in _ADDED - known}
@@ -44,7 +45,8 @@ def differences(reference: Path, table: Path) -> Iterator[str]:
         yield f"{table}: the row ({key}) is {'missing' if key in expected else 'not in the reference'}."
     for key in (key for key in expected if key in found):
         for column, allowed in _allowances(expected[key], found[key]).items():
-            old, new = expected[key][column], found[key][column]
+            old = expected[key][column]
+            new = found[key][column]
             if old != new and not (old and new and abs(float(old) - float(new)) <= allowed):
                 yield f"{table}: {column} of ({key}) is {new or 'absent'}, not {old or 'absent'} ± {allowed:.3g}."
 

@@ -30,7 +30,8 @@ _MOST_DRAWN = 6
 
 def _image(description: str, draw: figures.Drawing) -> Image:
     with temporary_folder() as folder:
-        draw(file := folder / "figure.png")
+        file = folder / "figure.png"
+        draw(file)
         return Image(description, base64.b64encode(file.read_bytes()).decode())
 
 
@@ -69,11 +70,14 @@ class Page:
 
     def opening(self) -> dict[str, str]:
         """Of several catalogues, the one that does best."""
-        state, name = event_state(self.models), self.event.name
-        if own := [pair for pair in self.verdicts if any(pair[0] is each for each in self.drawn)]:
+        state = event_state(self.models)
+        name = self.event.name
+        own = [pair for pair in self.verdicts if any(pair[0] is each for each in self.drawn)]
+        if own:
             best, verdict = max(own, key=lambda pair: pair[0].log_bayes_factor)
             among = f"Of the catalogues, {best.label} does best. " * (len(own) > 1)
-            standing, tone = among + budget.standing(verdict, state), verdict.survives or ""
+            standing = among + budget.standing(verdict, state)
+            tone = verdict.survives or ""
             tone = "marginal" if tone == "yes" and (state == "one-detector" or verdict.caveat) else tone
             tone = tone if budget.is_quotable(verdict, state) else "no"
             return {"headline": budget.sentence(name, best, verdict, state), "standing": standing, "tone": tone}
@@ -114,7 +118,8 @@ class Page:
         return Section("budget", "Error budget", [*parts, Rows(details, "What each variation does to ln B")])
 
     def data(self) -> Section:
-        network, models = self.network, leading(self.models)
+        network = self.network
+        models = leading(self.models)
         rows = list(enumerate(network.detectors))
         pictures = [_image(f"Spectrogram of {d}", partial(figures.spectrogram, network, n)) for n, d in rows]
         fits = [_image(f"Fits and residuals in {d}", partial(figures.fits, network, n, self.drawn)) for n, d in rows]
@@ -135,7 +140,8 @@ class Page:
         return Section("data", "Data, fits and residuals", parts)
 
     def posteriors(self) -> Section:
-        models, shown = [each for each in self.drawn if not each.run.info.get("refusal")], list(figures.COMPARED)
+        models = [each for each in self.drawn if not each.run.info.get("refusal")]
+        shown = list(figures.COMPARED)
         pairs = [shown[n : n + 2] for n in range(0, len(shown), 2)] if models else []
         images = [
             _image(f"Posteriors of {' and '.join(pair)}", partial(figures.posteriors, pair, models)) for pair in pairs
@@ -155,7 +161,8 @@ class Page:
     def _simulations(self, model: Fitted, colour: str) -> tuple[Image, Rows]:
         runs = read_runs(named(self.members, self.event.name, model.group.catalogue, f"{model.group.formalism}.npz"))
         own = check_tables.own_verdicts(self.event, model, self.baseline, self.members) if self.baseline else {}
-        values, rows = {}, []
+        values = {}
+        rows = []
         for name in sorted(model.run.info["shares"], key=lambda name: -runs[name].evidence[0]):
             value, error = runs[name].evidence
             values[name] = value, math.hypot(error, (own[name].systematic_error or 0.0) if own else 0.0)

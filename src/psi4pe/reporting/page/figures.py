@@ -16,7 +16,9 @@ from psi4pe.reporting.drawings import Trace
 from psi4pe.reporting.fitted import Fitted
 from psi4pe.reporting.table import number
 
-_WIDTH, _QUALITY, _MOST_LISTED = 3.7, 6.0, 12
+_WIDTH = 3.7
+_QUALITY = 6.0
+_MOST_LISTED = 12
 Drawing = Callable[[Path], None]
 COMPARED = {
     "total_mass": names.TABULATED["total_mass"],
@@ -61,11 +63,10 @@ def budget_figure(verdict: Verdict, title: str, file: Path) -> None:
 
 
 def spectrogram(network: Network, row: int, file: Path) -> None:
-    grid, size = network.grid, max(len(network.grid.frequencies), round(400 * network.grid.duration))
-    frequencies, times = (
-        np.geomspace(grid.frequencies[0], grid.frequencies[-1], 90),
-        network.times[0] + np.arange(size) * grid.duration / size,
-    )
+    grid = network.grid
+    size = max(len(network.grid.frequencies), round(400 * network.grid.duration))
+    frequencies = np.geomspace(grid.frequencies[0], grid.frequencies[-1], 90)
+    times = network.times[0] + np.arange(size) * grid.duration / size
     near = np.abs(times) < 1
     snr = sine_gaussian_snrs(network.whitened[row], grid, frequencies, _QUALITY, size)[:, near]
     with style.figure(file, (_WIDTH, 2.5), [], pdf=False) as canvas:
@@ -84,7 +85,8 @@ def spectrogram(network: Network, row: int, file: Path) -> None:
 def fits(network: Network, row: int, models: Sequence[Fitted], file: Path) -> None:
     """For each model, the data with its best fit, and below that what it leaves."""
     trace = Trace(network, [each.run.fit for each in models])
-    data, limit = trace(network.whitened)[row], 1.1 * max(np.abs(trace(network.whitened)).max(), 3.0)
+    data = trace(network.whitened)[row]
+    limit = 1.1 * max(np.abs(trace(network.whitened)).max(), 3.0)
     with style.figure(file, (_WIDTH, 0.6 + 1.75 * len(models)), [], pdf=False) as canvas:
         panels = canvas.subplots(2 * len(models), sharex=True, height_ratios=[3, 2] * len(models))
         for model, colour, upper, lower in zip(models, colours(models), panels[::2], panels[1::2], strict=True):
@@ -112,7 +114,8 @@ def posteriors(parameters: Sequence[str], models: Sequence[Fitted], file: Path) 
                 samples = model.run.samples[name]
                 width = np.clip(0.15 * np.ptp(np.quantile(samples, [0.25, 0.75])) / (edges[1] - edges[0]), 1, 4)
                 counts = gaussian_filter1d(np.histogram(samples, edges)[0].astype(float), width)
-                heights, middles = counts / max(counts.max(), 1e-9), (edges[1:] + edges[:-1]) / 2
+                heights = counts / max(counts.max(), 1e-9)
+                middles = (edges[1:] + edges[:-1]) / 2
                 axes.plot(middles, heights, color=colour, label=_short(model.label, 40))
                 axes.fill_between(middles, heights, color=colour, alpha=0.12, lw=0)
             axes.set(xlabel=COMPARED[name], yticks=[], ylim=(0, 1.05))
@@ -125,7 +128,8 @@ def evidence(
 ) -> None:
     """Each simulation's ln B and total error, best first. A long list goes by rank."""
     heights, errors = np.array(list(values.values())).T
-    listed, places = len(values) <= _MOST_LISTED, np.arange(1, len(values) + 1)
+    listed = len(values) <= _MOST_LISTED
+    places = np.arange(1, len(values) + 1)
     with style.figure(file, (_WIDTH, 1.4 + 0.22 * len(values) if listed else 3.0), [], pdf=False) as canvas:
         axes = canvas.subplots()
         axes.errorbar(heights, places, xerr=errors, fmt="o", ms=4 if listed else 2, lw=1, color=colour)
