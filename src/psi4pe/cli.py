@@ -179,7 +179,8 @@ def compare(
 
     given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
     origin = (f"{settings}: black_holes", settings.resolve().parent) if settings else ("--black-holes", Path.cwd())
-    baseline, command = baseline_from(given, *origin), shlex.join(["psi4pe", *sys.argv[1:]])
+    baseline = baseline_from(given, *origin)
+    command = shlex.join(["psi4pe", *sys.argv[1:]])
     compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command)
 
 

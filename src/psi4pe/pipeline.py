@@ -84,10 +84,12 @@ def _hand_over(workflow: Any) -> dict[str, Any]:
     for file in (Path(name) for name in WRITTEN if name.endswith(".smk")):
         if file.is_file() and addition(file, WRITTEN[str(file)]) is None:
             print(f"warning: of the edits to psi4pe's rules in {file}, only those to resources apply.", file=sys.stderr)
-    theirs, define = workflow.modifier.globals, workflow.rule
+    theirs = workflow.modifier.globals
+    define = workflow.rule
     ours = workflow.modifier.globals = dict(theirs)
     workflow.include(str(packaged() / "Snakefile"))
-    workflow.modifier.globals, rules = theirs, dict(workflow._rules)
+    workflow.modifier.globals = theirs
+    rules = dict(workflow._rules)
 
     def redefine(old: Any, name: str, info: Any) -> None:
         workflow._rules.pop(name, None)
@@ -102,7 +104,8 @@ def _hand_over(workflow: Any) -> dict[str, Any]:
                     if heir.name.startswith(called) and not (heir.norun or heir.ruleinfo.localrule):
                         redefine(heir, heir.name, _with_resources(heir.ruleinfo, info))
                 return info.func
-            if namesake := rules.pop(called, None):
+            namesake = rules.pop(called, None)
+            if namesake:
                 del workflow._rules[called]
                 if namesake.output:
                     redefine(namesake, f"psi4pe_{called}", namesake.ruleinfo)

@@ -30,7 +30,8 @@ _ADVICE = """\
 # At 500 solar masses, the top of the default prior, this many M fill the default segment.
 _LONGEST = 750
 # A black hole has rung down well within this many M.
-_USUAL_AFTER, _TAPER = 120, 30
+_USUAL_AFTER = 120
+_TAPER = 30
 
 
 class Draft(NamedTuple):
@@ -65,10 +66,13 @@ def drafted(folder: Path, settings: Mapping[str, Any], *, confirm: bool = False)
     With ``confirm``, entries also state what their readers would otherwise infer and warn of.
     """
     reading = validate(Reading, {key: settings[key] for key in Reading.model_fields if key in settings}, folder, folder)
-    known, entries, problems = dict[Path, discovery.Runs](), dict[str, Any](), []
+    known = dict[Path, discovery.Runs]()
+    entries = dict[str, Any]()
+    problems = []
     chosen = reading.run is not None or reading.columns
     runs = [reading.run] if chosen else discovery.main_runs(discovery.runs_under(folder, reading, known))
-    from_strain, remarked = False, dict[str, list[str]]()
+    from_strain = False
+    remarked = dict[str, list[str]]()
     for run in runs:
         label = safe_name(run if run and len(runs) > 1 else folder.name) or "run"
         label += f"-{len(entries) + 1}" if label.lower() in entries else ""
@@ -117,7 +121,8 @@ def _crop(output: Output) -> tuple[dict[str, Any], dict[str, str]]:
     # What is loud again only after a silence may be noise from the boundary.
     rings_on = len(loud) > 0 and loud[0] <= _USUAL_AFTER
     wanted = math.ceil(loud[-1]) + 2 * _TAPER if rings_on else _USUAL_AFTER
-    before, after = math.floor(min(_LONGEST, clear)), math.floor(min(_LONGEST, wanted, left))
+    before = math.floor(min(_LONGEST, clear))
+    after = math.floor(min(_LONGEST, wanted, left))
 
     remarks = {}
     limit = f"{_LONGEST} M, which fill the default segment at 500 solar masses"

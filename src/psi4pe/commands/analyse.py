@@ -39,7 +39,8 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
         origins = {"waveforms": catalogue.description, "data": event.label, "formalism": options.formalism}
         model, members, modes = map(chain.file, ("models", "members", "modes"))
         summarise(model, members, chain.data, [modes], origins, outdir, examined)
-        run, checked = read_run(model), read_checked(examined) if examined else {}
+        run = read_run(model)
+        checked = read_checked(examined) if examined else {}
     checkpoints.remove(outdir)
     for prior, value in run.log_bayes_factor.items():
         print(f"ln B ({prior} distance prior) = {value:.2f} ± {run.log_bayes_factor_error[prior]:.2f}")

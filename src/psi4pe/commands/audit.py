@@ -17,7 +17,8 @@ from psi4pe.simulations import convert
 from psi4pe.waveforms.integration import check_cutoff
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Grid
 
-_DETECTOR, _GPS = "L1", 1.25e9  # any will do: the source is put overhead
+_DETECTOR = "L1"
+_GPS = 1.25e9  # any will do: the source is put overhead
 
 
 def audit(
@@ -50,7 +51,8 @@ def audit(
     )
     network = Network((_DETECTOR,), _GPS, _GPS - duration / 2, grid, np.zeros((1, grid.size)), psd[None])
     x, y, z = site(_DETECTOR)[0]
-    longitude, dec = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    longitude = np.arctan2(y, x)
+    dec = np.arctan2(z, np.hypot(x, y))
     source = {
         "total_mass": total_mass,
         "theta_jn": angles[0],
@@ -61,10 +63,8 @@ def audit(
         "geocent_time": _GPS,
     }
     with concerning(f"simulation {simulation.name}"):
-        costs, free = (
-            sweep(modes, network, source, cutoff),
-            cost(modes, network, source, cutoff, free_angles=True),
-        )
+        costs = sweep(modes, network, source, cutoff)
+        free = cost(modes, network, source, cutoff, free_angles=True)
     chosen = next(each for each in costs if each.cutoff == cutoff)
     noise = spectrum[0].name if spectrum else "the Advanced LIGO design PSD"
     name = simulation.name + " (synthetic)" * simulation.synthetic

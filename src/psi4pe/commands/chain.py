@@ -12,7 +12,8 @@ from psi4pe.steps.effort import Effort
 
 
 def effort_for(label: str, options: Options, checkpoints: Path, cores: int) -> Effort:
-    sampler, seconds = options.sampler, options.checkpoint_seconds
+    sampler = options.sampler
+    seconds = options.checkpoint_seconds
     return Effort(label, options.priors, sampler.nlive, sampler.seed, sampler, checkpoints, seconds, cores)
 
 
@@ -35,20 +36,24 @@ class Chain:
         return {each.name: each.cutoff or self.options.cutoff for each in self.catalogue.simulations}
 
     def prepare(self) -> None:
-        options, modes = self.options, self.file("modes")
+        options = self.options
+        modes = self.file("modes")
         prepare.convert(self.catalogue.file, modes, list(self.catalogue.weights(options.subset)))
         with concerning(self.catalogue.file):
             prepare.check(self.data, [modes], options.priors, self.file("checks"), options.formalism, self._cutoffs)
 
     def fit(self, effort: Effort) -> None:
-        catalogue, options, data = self.catalogue, self.options, self.data
+        catalogue = self.catalogue
+        options = self.options
+        data = self.data
         modes, runs, members, model = map(self.file, ("modes", "runs", "members", "models"))
         models = [f"{catalogue.name}/{options.subset}" if options.subset else catalogue.name]
         survey = (
             options.survey if options.survey.applies(len(catalogue.weights(options.subset)), options.sampler) else None
         )
         sample.sample_simulations(data, modes, options.formalism, effort, runs, self._cutoffs, survey)
-        weights, entries = checksums.of_weights(catalogue, models), checksums.of_entries(catalogue)
+        weights = checksums.of_weights(catalogue, models)
+        entries = checksums.of_entries(catalogue)
         sample.refine([runs], data, [modes], catalogue.file, effort, members, survey, models, False, weights)
         combine.combine(members, data, [modes], catalogue.file, models, effort.seed, model, entries)
 

@@ -63,7 +63,8 @@ def _condition(event_file: Path, data: Path, psds: Sequence[Path]) -> None:
 def _fit_black_holes(
     data: Path, settings: BlackHoles, options: ComparisonOptions, effort: Effort, output: Path
 ) -> None:
-    runs, members = [output.with_name("runs.npz")], output.with_name("members.npz")
+    runs = [output.with_name("runs.npz")]
+    members = output.with_name("members.npz")
     if settings.adaptive:
         baseline.adapt_black_holes(data, settings, effort, members)
     elif settings.route == "fast":
@@ -89,9 +90,11 @@ def compare(
 
     with temporary_folder() as scratch:
         event_file = named_inputs.event_file(event_name, scratch, options.priors.total_mass[0])
-        event, catalogues = load(Event, event_file), _catalogues(paths, reading, scratch, settings.label)
+        event = load(Event, event_file)
+        catalogues = _catalogues(paths, reading, scratch, settings.label)
         folder.make_ready(outdir, folder.comparison_files(catalogue.name for catalogue in catalogues))
-        data, first = scratch / "data" / f"{event.name}.npz", scratch / event.name / settings.label / "strain.npz"
+        data = scratch / "data" / f"{event.name}.npz"
+        first = scratch / event.name / settings.label / "strain.npz"
         chains = [Chain(catalogue, event.name, data, options, scratch) for catalogue in catalogues]
         psds = [scratch / "psds.npz"] if options.checks and catalogues else []
         with meanwhile(partial(_condition, event_file, data, psds), cores):
@@ -130,7 +133,8 @@ def _announce(content: Mapping[str, Any], outdir: Path) -> None:
     from psi4pe.inference.checks.records import Checked
     from psi4pe.reporting import budget, fitted, marks
 
-    models, first = content["models"], content["models"]["black-holes"]
+    models = content["models"]
+    first = content["models"]["black-holes"]
     print(f"{content['data']}\nln B against noise, under the comoving distance prior:")
     for name, model in models.items():
         value, error = (model[key]["comoving"] for key in ("log_bayes_factor", "log_bayes_factor_error"))

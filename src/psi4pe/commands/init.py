@@ -10,7 +10,8 @@ from psi4pe.workflow import scaffold
 def init(folder: Path) -> None:
     files = scaffold.contents("Snakefile", "config", "profiles", "slurm", "workflow", "results/reference")
     present = [name for name in files if (folder / name).exists()]
-    if changed := [str(folder / name) for name in present if (folder / name).read_bytes() != files[name]]:
+    changed = [str(folder / name) for name in present if (folder / name).read_bytes() != files[name]]
+    if changed:
         raise InputError(
             f"{', '.join(changed[:5])} would be overwritten, so nothing was written. Choose another folder, "
             "or bring this one's rules up to date with psi4pe upgrade."

@@ -20,7 +20,9 @@ from psi4pe.waveforms.symmetry import symmetry_findings
 
 def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     """Without a choice of run or radius, the first run and the largest radius are shown."""
-    path, known, runs = simulation.path, dict[Path, discovery.Runs](), list[str]()
+    path = simulation.path
+    known = dict[Path, discovery.Runs]()
+    runs = list[str]()
     assert path is not None
     sources.fetch_if_listed(path)
     if not simulation.columns:
@@ -33,7 +35,8 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     simulation = simulation.model_copy(update={"radius": simulation.radius or max(finite, default=None)})
     with concerning(path):
         output = radii.load(listings, simulation, simulation.after_peak)
-        peak, amplitude = peak_time(with_mirror_modes(output.series)), plausibility.peak_amplitude(output.series)
+        peak = peak_time(with_mirror_modes(output.series))
+        amplitude = plausibility.peak_amplitude(output.series)
         modes, findings = _crop(output, simulation, peak)
     findings = [*output.findings, *plausibility.amplitude_findings(output.series), *findings]
     report: dict[str, Any] = {

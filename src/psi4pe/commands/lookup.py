@@ -37,7 +37,8 @@ def _with_band_of_mirror(event: Event) -> Event:
 
     low, high = event.frequency_band
     for detector in event.detectors:
-        if file := sources.in_mirror(mirror_path(event.name, detector)):
+        file = sources.in_mirror(mirror_path(event.name, detector))
+        if file:
             strain = read_strain(StrainFile(path=file), detector, event.gps - 1, event.gps + 1)
             high = min(high, _USABLE_SHARE_OF_RATE * float(strain.sample_rate.value))
     return event.model_copy(update={"frequency_band": (low, high)})
@@ -49,7 +50,8 @@ def _in_mirror(name: str, detectors: str) -> Found | None:
         return None
     for line, row in read_table(table, ["name", "gps", "detectors"]).items():
         if row.get("name", "").lower() == name.lower():
-            description, origin = "data from the mirror; PSDs estimated", f"{table}, line {line}"
+            description = "data from the mirror; PSDs estimated"
+            origin = f"{table}, line {line}"
             event = _listed(row["name"], row.get("gps"), detectors or row.get("detectors"), description, origin)
             return Found(_with_band_of_mirror(event))
     return None

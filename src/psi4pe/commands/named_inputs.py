@@ -39,7 +39,8 @@ def event_file(given: str, scratch: Path, lightest: float) -> Path:
             f"too-light: GWOSC gives {name} a redshifted total mass of {mass:.3g} solar masses. {LIGHT_ROUTE}"
         )
     content = event.model_dump(mode="json", exclude_unset=True)
-    write_text(file := scratch / f"{name}.yaml", yaml.safe_dump(content))
+    file = scratch / f"{name}.yaml"
+    write_text(file, yaml.safe_dump(content))
     return file
 
 
@@ -65,9 +66,11 @@ def catalogue_file(path: Path, settings: Mapping[str, Any], scratch: Path) -> Pa
         "simulations": entries,
     }
     for entry in entries[:8]:
-        if chosen := [f"{key} {float(value):g}" for key, value in entry.items() if key not in ("name", "run")]:
+        chosen = [f"{key} {float(value):g}" for key, value in entry.items() if key not in ("name", "run")]
+        if chosen:
             print(f"{entry['name']}: using {', '.join(chosen)}", flush=True)
     for note in notes[:8]:
         print(note, flush=True)
-    write_text(file := scratch / f"{name}.yaml", yaml.safe_dump(content, allow_unicode=True))
+    file = scratch / f"{name}.yaml"
+    write_text(file, yaml.safe_dump(content, allow_unicode=True))
     return file

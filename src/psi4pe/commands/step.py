@@ -29,12 +29,15 @@ def step(words: list[str]) -> None:
         print("Usage: psi4pe step NAME [OPTIONS]\n\nRun one step of the workflow. Each has its own --help.\n")
         print(*(f"  {name:28} {each.summary}" for name, each in steps().items()), sep="\n")
         return
-    function, title = find(words[0]).load(), f"psi4pe step {words[0]}"
+    function = find(words[0]).load()
+    title = f"psi4pe step {words[0]}"
     parser = argparse.ArgumentParser(title, description=function.__doc__, epilog=_VALUES, allow_abbrev=False)
     fields: dict[str, Any] = {}
     for each in _options(function):
-        (kind, *_, text), required = get_args(each.annotation), each.default is each.empty
-        many, flag = "*" if get_origin(kind) is Sequence else None, "--" + each.name.replace("_", "-")
+        kind, *_, text = get_args(each.annotation)
+        required = each.default is each.empty
+        many = "*" if get_origin(kind) is Sequence else None
+        flag = "--" + each.name.replace("_", "-")
         parser.add_argument(
             flag, nargs=many, required=required, default=argparse.SUPPRESS, help=text.replace("%", "%%")
         )

@@ -18,9 +18,13 @@ _INCLUDE = re.compile(rb"""^include:\s*["']([^"'\n]+)["']""", re.MULTILINE)
 def upgrade(folder: Path) -> None:
     if not (folder / "Snakefile").is_file() or not (folder / "config/studies").is_dir():
         raise InputError(f"{folder} is not a workflow folder: it lacks a Snakefile or config/studies.")
-    written, current, new, edited = _written(folder), scaffold.contents("Snakefile", "workflow"), {}, []
+    written = _written(folder)
+    current = scaffold.contents("Snakefile", "workflow")
+    new = {}
+    edited = []
     for name, content in current.items():
-        file, own = folder / name, b""
+        file = folder / name
+        own = b""
         found = scaffold.addition(file, [scaffold.stamp(content), *written.get(name, [])]) if file.exists() else b""
         if found is None and name not in written:
             raise InputError(f"{file} is yours, but psi4pe now needs that name. Rename it. Nothing was changed.")
@@ -51,7 +55,8 @@ def _written(folder: Path) -> scaffold.Written:
         record: Any = (
             json.loads(file.read_bytes()) if file.exists() else {"format_version": 1, "files": pipeline.WRITTEN}
         )
-        newer, files = record["format_version"] > 1, dict(record["files"])
+        newer = record["format_version"] > 1
+        files = dict(record["files"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{file} is damaged. Restore it; nothing was changed.") from None
     if newer:
@@ -61,7 +66,8 @@ def _written(folder: Path) -> scaffold.Written:
 
 def _refuse_old_names(file: Path, own: bytes) -> None:
     """In the user's own text, and in the files that it includes."""
-    if found := re.search(pipeline.OLD_NAMES.encode(), re.sub(rb"#.*", b"", own)):
+    found = re.search(pipeline.OLD_NAMES.encode(), re.sub(rb"#.*", b"", own))
+    if found:
         raise InputError(
             f"{file}: a rule of yours uses '{found[0].decode()}', which only the earlier Snakefile defines. Write its "
             "paths and its command out in full, and then upgrade. Nothing was changed, and the folder works as it is."

@@ -64,7 +64,8 @@ def trial_black_hole_calibration(
     data: Data, black_holes: Baseline, numbers: Numbers, effort: Effort, output: Output
 ) -> None:
     """Fit black holes that bilby draws from its own priors, in Gaussian noise, and rank the true values."""
-    network, runs = read_data(data)[0], {}
+    network = read_data(data)[0]
+    runs = {}
     priors = simulation_priors(effort.priors, network.gps)
     priors.update(black_hole_priors(black_holes.mass_ratio_priors[0], black_holes.max_spin))
     for number in numbers:
@@ -72,7 +73,8 @@ def trial_black_hole_calibration(
         source = {name: float(value) for name, value in priors.sample().items()}
         injected, snr = _injected(network, black_holes, source, derived_seed(effort.seed, "noise", number))
         own = replace(effort, label=str(number), checkpoints=effort.checkpoints and effort.checkpoints / str(number))
-        run, truth = next(iter(fit(own.on(injected), black_holes).values())), _with_derived(source)
+        run = next(iter(fit(own.on(injected), black_holes).values()))
+        truth = _with_derived(source)
         ranks = {name: float(np.mean(run.samples[name] < truth[name])) for name in _RANKED}
         runs[str(number)] = replace(
             run, samples={}, info={"ranks": ranks, "snr": snr, "findings": run.info["findings"]}

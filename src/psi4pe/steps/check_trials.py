@@ -33,8 +33,12 @@ from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.steps.effort import Effort
 from psi4pe.waveforms.template import Template
 
-_LIGO, _CLEAR_OF_EVENT, _ATTEMPTS = ("H1", "L1"), 3.0, 50
-_BLIP_HZ, _BLIP_SECONDS, _MASSES = (40.0, 150.0), (0.005, 0.015), (120.0, 300.0)
+_LIGO = ("H1", "L1")
+_CLEAR_OF_EVENT = 3.0
+_ATTEMPTS = 50
+_BLIP_HZ = (40.0, 150.0)
+_BLIP_SECONDS = (0.005, 0.015)
+_MASSES = (120.0, 300.0)
 
 
 def _noise(event: Event, downloads: Path, rng: np.random.Generator) -> Network:
@@ -53,7 +57,8 @@ def _noise(event: Event, downloads: Path, rng: np.random.Generator) -> Network:
 
 
 def _blip(network: Network, row: int, snr: float, rng: np.random.Generator) -> Network:
-    since, series = network.times - rng.uniform(-0.05, 0.05), np.zeros_like(network.series)
+    since = network.times - rng.uniform(-0.05, 0.05)
+    series = np.zeros_like(network.series)
     series[row] = np.cos(2 * np.pi * rng.uniform(*_BLIP_HZ) * since + rng.uniform(0, 2 * np.pi))
     series[row] *= np.exp(-((since / rng.uniform(*_BLIP_SECONDS)) ** 2))
     return replace(
@@ -81,18 +86,21 @@ def trial_glitches(
     output: Output,
 ) -> None:
     """Add a simulated blip or signal to real noise, fit a catalogue to it, and test its coherence and residual."""
-    settings, entries, results = load(Event, event), load_catalogue(catalogue), {}
+    settings = load(Event, event)
+    entries = load_catalogue(catalogue)
+    results = {}
     modes = {name: each.modes for name, each in simulations.convert_all(entries.simulations).items()}
-    templates, weights = {name: Template(each) for name, each in modes.items()}, entries.weights()
+    templates = {name: Template(each) for name, each in modes.items()}
+    weights = entries.weights()
     for number in numbers:
-        rng = np.random.default_rng(seed := derived_seed(effort.seed, effort.label, kind, number))
-        noise, snr = _noise(settings, downloads / settings.name, rng), rng.uniform(*snrs)
+        seed = derived_seed(effort.seed, effort.label, kind, number)
+        rng = np.random.default_rng(seed)
+        noise = _noise(settings, downloads / settings.name, rng)
+        snr = rng.uniform(*snrs)
         source = Template(modes[rng.choice(list(modes))], "h-no-filter")
         network = _blip(noise, number % 2, snr, rng) if kind == "blips" else _signal(noise, source, snr, rng)
-        analysis, examiner = (
-            replace(effort.on(network), label=str(seed)),
-            catalogues.Examiner(network, effort.priors, None),
-        )
+        analysis = replace(effort.on(network), label=str(seed))
+        examiner = catalogues.Examiner(network, effort.priors, None)
         runs = {name: analysis.sampled(name, templates[name]) for name in weights}
         members = {name: examiner.member(templates[name], (), run.evidence, seed) for name, run in runs.items()}
         best = max(runs, key=lambda name: runs[name].max_log_likelihood)
@@ -107,7 +115,8 @@ def trial_glitches(
 
 def _again(shifts: Shifts, base: Run, rerun: Callable[[Shift], Run]) -> Checked:
     def sampled(each: Shift) -> Shift:
-        (value, error), (before, old) = rerun(each).evidence, base.evidence
+        value, error = rerun(each).evidence
+        before, old = base.evidence
         return each.model_copy(update={"value": value - before, "error": math.hypot(error, old), "rerun": True})
 
     return Checked(shifts=Shifts(measured=tuple(map(sampled, shifts.measured)), missing=shifts.missing))
@@ -123,7 +132,9 @@ def trial_budget(
     output: Output,
 ) -> None:
     """Measure one side of a budget as the checks do, and again with a full run for each variation."""
-    network, others, seed = read_data(data)[0], Alternatives.read(psds), derived_seed(effort.seed, effort.label)
+    network = read_data(data)[0]
+    others = Alternatives.read(psds)
+    seed = derived_seed(effort.seed, effort.label)
 
     def analysis(shift: Shift | None) -> Analysis:
         psd = others.psds[shift.name] if shift and shift.term == "psd" else network.psd
@@ -142,7 +153,8 @@ def trial_budget(
     else:
         entry = load_catalogue(catalogue)[simulation]
         variants = variants_of(entry, modes := simulations.convert(entry).modes, {})
-        base = (rerun := partial(member_run, entry, {each.name: each.settings for each in variants}))(None)
+        rerun = partial(member_run, entry, {each.name: each.settings for each in variants})
+        base = rerun(None)
         shifts = (
             catalogues.Examiner(network, effort.priors, others)
             .member(Template(modes), variants, base.evidence, seed)

@@ -84,7 +84,8 @@ class Contents:
     def _of_output(self, simulation: Simulation, every_radius: bool = False) -> list[str]:
         if simulation.path is None:
             return []
-        if listed := self._of_downloads(simulation.path):
+        listed = self._of_downloads(simulation.path)
+        if listed:
             return listed
         from psi4pe.readers import discovery, radii
 
@@ -108,7 +109,8 @@ class Contents:
         return digest(self.of_event(event), as_text(event.other_psds), files)
 
     def of_event(self, event: Event) -> str:
-        source, files = source_of(event), [self._of_downloads(path) or of_file(path) for path in event.files]
+        source = source_of(event)
+        files = [self._of_downloads(path) or of_file(path) for path in event.files]
         return digest(as_text(event, ["description", "other_psds"]), files, source and self.of_simulations([source]))
 
     def of_model(self, baseline: BlackHoles) -> str:

@@ -29,10 +29,14 @@ def combine(
     expect: Expected = None,
 ) -> None:
     """Sum the members' evidences and mix their posteriors, for a catalogue and its subsets."""
-    entries, runs, network, results = load_catalogue(catalogue), read_runs(members), read_data(data)[0], {}
+    entries = load_catalogue(catalogue)
+    runs = read_runs(members)
+    network = read_data(data)[0]
+    results = {}
     confirm(of_entries(entries), expect, catalogue)
     for name in models:
-        weights, parameters = entries.weights(subset_of(name)), entries.members(subset_of(name))
+        weights = entries.weights(subset_of(name))
+        parameters = entries.members(subset_of(name))
         run = combination.combine(runs, weights, parameters, derived_seed(seed, name))
         run.info["provenance"]["inputs"] |= {  # the modes know nothing of weights and parameters
             f"simulation {each.name}": each.model_dump(mode="json", exclude_none=True)
@@ -48,7 +52,9 @@ def combine(
 
 def combine_black_holes(members: Members, data: Data, black_holes: Baseline, seed: _Seed, output: Output) -> None:
     """Give a black-hole model's evidence and posterior under each of its mass-ratio priors."""
-    runs, network, results = read_runs(members), read_data(data)[0], {}
+    runs = read_runs(members)
+    network = read_data(data)[0]
+    results = {}
     for prior in black_holes.mass_ratio_priors:
         name = black_holes.name_under(prior)
         if name in runs:  # adaptive draws come combined
@@ -64,7 +70,8 @@ def combine_black_holes(members: Members, data: Data, black_holes: Baseline, see
         binaries = {draw: run.info["parameters"] for draw, run in runs.items()}
         weights = combination.draw_weights(black_holes, prior, {n: each["mass_ratio"] for n, each in binaries.items()})
         run = combination.combine(runs, weights, binaries, derived_seed(seed, name), drawn=True)
-        effective, needed = min(run.info["effective_members"].values()), black_holes.least_effective_draws
+        effective = min(run.info["effective_members"].values())
+        needed = black_holes.least_effective_draws
         refusal = (
             f"not quoted: only {math.floor(effective)} of {len(weights)} draws are effective, and "
             f"{needed:g} are needed. Raise draws, or use route: bilby."

@@ -14,7 +14,8 @@ from psi4pe.plumbing.files import sha256, write_json
 
 def fetch_files(path: Annotated[Path, "A file, folder or glob under resources/."], output: Output) -> None:
     """Fetch files that config/sources.csv lists, from the mirror or their address."""
-    if not (listed := sources.listed_for(path.absolute())):
+    listed = sources.listed_for(path.absolute())
+    if not listed:
         raise InputError(f"config/sources.csv lists nothing for {path}.")
     for source in listed:
         sources.fetch(source)
@@ -32,7 +33,8 @@ def fetch_strain(
     if segment.keys() != {"gps", "duration", "post_trigger"}:
         raise InputError("--segment takes gps, duration and post_trigger.")
     file = output.with_suffix(".hdf5")
-    if mirrored := sources.in_mirror(mirror_path(event, detector)):
+    mirrored = sources.in_mirror(mirror_path(event, detector))
+    if mirrored:
         download.copy_verified(mirrored, file, None)
     elif not file.is_file():
         from psi4pe.detector import gwosc

@@ -52,21 +52,20 @@ def examine_catalogue(
     expect: Expected = None,
 ) -> None:
     """Vary a catalogue's PSDs, radii, crops and resolutions, fit each detector alone, and test the residual."""
-    entries, fitted, runs, (network, meta) = (
-        load_catalogue(catalogue),
-        read_runs(models),
-        read_runs(members),
-        read_data(data),
-    )
+    entries = load_catalogue(catalogue)
+    fitted = read_runs(models)
+    runs = read_runs(members)
+    network, meta = read_data(data)
     if expect:
         confirm(Contents().of_variants(entries), expect, catalogue)
-    evidences, seed = (
-        {name: run.evidence for name, run in runs.items()},
-        derived_seed(effort.seed, effort.label, "checks"),
-    )
+    evidences = {name: run.evidence for name, run in runs.items()}
+    seed = derived_seed(effort.seed, effort.label, "checks")
     chosen = {model: catalogues.chosen(entries.weights(subset_of(model)), evidences, seed) for model in fitted}
-    wanted, known, calls = {name for weights in chosen.values() for name in weights}, simulations.Known(), {}
-    examiner, results = catalogues.Examiner(network, effort.priors, Alternatives.read(psds[0]) if psds else None), {}
+    wanted = {name for weights in chosen.values() for name in weights}
+    known = simulations.Known()
+    calls = {}
+    examiner = catalogues.Examiner(network, effort.priors, Alternatives.read(psds[0]) if psds else None)
+    results = {}
     with concerning(catalogue):
         for name, record in (
             pair for batch in modes for pair in store.load(batch, "modes").items() if pair[0] in wanted
@@ -75,10 +74,12 @@ def examine_catalogue(
             calls[name] = partial(_member, examiner, name, runs[name], record, variants, derived_seed(seed, name))
         found = dict(zip(calls, run_all(list(calls.values()), effort.cores, "checking"), strict=True))
     for model, weights in chosen.items():
-        run, own = fitted[model], {name: shifts for name in weights if (shifts := found[name].shifts)}
+        run = fitted[model]
+        own = {name: shifts for name in weights if (shifts := found[name].shifts)}
         is_whole = len(weights) == run.info["members"]
         note = "" if is_whole else f"from {len(weights)} of the {run.info['members']} simulations"
-        together, alone = catalogues.together(weights, evidences), catalogues.apart(weights, found)
+        together = catalogues.together(weights, evidences)
+        alone = catalogues.apart(weights, found)
         results[model] = Checked(
             coherence=coherence.judged(together, alone, network, run.fit, note),
             residual=_residual(run, network, meta),
@@ -94,8 +95,12 @@ def examine_black_holes(
     """Vary a black-hole model's PSDs, fit each detector alone, and test the residual, under its first prior."""
     from psi4pe.inference.checks import binaries
 
-    (name, run), (network, meta) = next(iter(read_runs(models).items())), read_data(data)
-    seed, findings, judged, shifts = derived_seed(effort.seed, effort.label, "checks"), [], None, None
+    name, run = next(iter(read_runs(models).items()))
+    network, meta = read_data(data)
+    seed = derived_seed(effort.seed, effort.label, "checks")
+    findings = []
+    judged = None
+    shifts = None
     try:
         judged = binaries.coherence_of(run, network, effort.priors, seed)
     except InputError as error:

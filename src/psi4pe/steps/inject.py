@@ -48,7 +48,8 @@ def inject(
 
     The Ψ4 signal fixes the distance and every model reuses it, so that lost power shows.
     """
-    (network, meta), template = read_data(data), read_template(waveform, model)
+    network, meta = read_data(data)
+    template = read_template(waveform, model)
     network = network.centred_on(parameters["geocent_time"]) if _was_refined(meta) else network
     with concerning(f"source {name}"):
         reach = injection.distance_for_snr(network, read_template(modes, "psi4"), parameters, 1.0)

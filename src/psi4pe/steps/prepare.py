@@ -105,7 +105,8 @@ def check(
     from psi4pe.steps.templates import member_template
 
     ((event, record),) = store.load(data, "data").items()
-    findings, model = [f"{finding} ({event})" for finding in record.meta["findings"]], FORMALISM_MODELS[formalism]
+    findings = [f"{finding} ({event})" for finding in record.meta["findings"]]
+    model = FORMALISM_MODELS[formalism]
     for batch in modes:
         members = store.load(batch, "modes").items()
         findings += [f"{finding} ({name})" for name, member in members for finding in member.meta["findings"]]

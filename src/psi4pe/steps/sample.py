@@ -37,7 +37,9 @@ def sample_injection(
 ) -> None:
     """Fit one injection with one template model."""
     network, meta = read_data(data)
-    (near, far), (low, high), truth = effort.priors.luminosity_distance, effort.priors.total_mass, meta["truth"]
+    near, far = effort.priors.luminosity_distance
+    low, high = effort.priors.total_mass
+    truth = meta["truth"]
     if not (near <= truth["luminosity_distance"] <= far and low <= truth["total_mass"] <= high):
         raise InputError(
             f"{data}: the source, of {truth['total_mass']:g} solar masses at {truth['luminosity_distance']:.4g} Mpc, "
@@ -58,9 +60,12 @@ def sample_simulations(
     survey: _Survey = None,
 ) -> None:
     """Fit each simulation of a batch to an event: in full, or quickly as part of a survey."""
-    (network, meta), records, model = read_data(data), store.load(modes, "modes"), FORMALISM_MODELS[formalism]
+    network, meta = read_data(data)
+    records = store.load(modes, "modes")
+    model = FORMALISM_MODELS[formalism]
     templates = {n: partial(member_template, each, model, (cutoffs or {}).get(n)) for n, each in records.items()}
-    analysis, levels = effort.on(network), dict.fromkeys(records, effort.nlive)
+    analysis = effort.on(network)
+    levels = dict.fromkeys(records, effort.nlive)
     runs = analysis.surveyed(templates, survey) if survey else analysis.refined({}, levels, templates)
     write_runs(output, {n: run.noting(inputs=meta["inputs"] | records[n].meta["inputs"]) for n, run in runs.items()})
 
@@ -80,7 +85,8 @@ def refine(
     """Gather a catalogue's runs, and repeat the surveyed ones that carry the weight with more live points."""
     found = read_runs(*runs)
     if survey:
-        entries, analysis = load_catalogue(catalogue), effort.on(read_data(data)[0])
+        entries = load_catalogue(catalogue)
+        analysis = effort.on(read_data(data)[0])
         confirm(of_weights(entries, favour), expect, catalogue)
         groups = [dict.fromkeys(found, 1.0)] * evenly + [entries.weights(subset_of(model)) for model in favour]
         levels = refinement(found, groups, analysis.sampler, survey)
@@ -122,9 +128,12 @@ def sample_with_bilby(
     from psi4pe.inference.bilby_engine import reference
     from psi4pe.waveforms.black_holes import stand_in
 
-    (network, meta), priors = read_data(data), effort.priors
-    analysis, name = effort.on(network), f"{mass_ratio.uniform_in}-{mass_ratio.minimum:.4f}".replace("Q", "inverse")
-    settings, checkpoint = analysis.seeded(name, effort.nlive), analysis.checkpoint(name)
+    network, meta = read_data(data)
+    priors = effort.priors
+    analysis = effort.on(network)
+    name = f"{mass_ratio.uniform_in}-{mass_ratio.minimum:.4f}".replace("Q", "inverse")
+    settings = analysis.seeded(name, effort.nlive)
+    checkpoint = analysis.checkpoint(name)
     run = reference.sample_black_holes(black_holes, mass_ratio, network, priors, settings, checkpoint)
     described = {"black_holes": black_holes.model_dump(mode="json"), "mass_ratio_prior": mass_ratio.model_dump()}
     derived = with_derived(run.samples, {})

@@ -43,7 +43,9 @@ def trial_calibration(data: Data, modes: SourceModes, numbers: Numbers, effort: 
 
     from psi4pe.inference.bilby_engine.priors import simulation_priors
 
-    network, template, runs = read_data(data)[0], read_template(modes, "psi4"), {}
+    network = read_data(data)[0]
+    template = read_template(modes, "psi4")
+    runs = {}
     distributions = simulation_priors(effort.priors, network.gps)
     for number in numbers:
         bilby.core.utils.random.seed(derived_seed(effort.seed, "source", number))
@@ -65,13 +67,15 @@ def trial_repeats(
     source: Annotated[dict[str, float] | None, "Inject this in zero noise: bilby's parameters, with snr."] = None,
 ) -> None:
     """Repeat one analysis under many seeds, of the event itself or of an injection."""
-    network, template = read_data(data)[0], read_template(modes, "psi4")
+    network = read_data(data)[0]
+    template = read_template(modes, "psi4")
     analysis = effort.on(inject(network, template, _placed(network, template, source)) if source else network)
     write_runs(output, {str(number): analysis.sampled(str(number), template) for number in numbers})
 
 
 def _survey_case(data: Path, modes: Path, members: Path, source: _Source, noise_seed: int) -> tuple[Network, Makers]:
-    network, template = read_data(data)[0], read_template(modes, "h-no-filter")
+    network = read_data(data)[0]
+    template = read_template(modes, "h-no-filter")
     templates = {
         name: partial(member_template, each, "psi4", None) for name, each in store.load(members, "modes").items()
     }
@@ -87,7 +91,9 @@ def trial_surveys(
     numbers: Numbers, effort: Effort, output: Output,
 ) -> None:  # fmt: skip
     """Survey a catalogue on one injection, with the default settings and each number added to the seed."""
-    (network, templates), survey, totals = _survey_case(data, modes, members, source, noise_seed), Survey(), {}
+    network, templates = _survey_case(data, modes, members, source, noise_seed)
+    survey = Survey()
+    totals = {}
     for number in numbers:
         folder = effort.checkpoints and effort.checkpoints / str(number)
         analysis = replace(effort, seed=effort.seed + number, checkpoints=folder).on(network)
@@ -119,9 +125,13 @@ def trial_psd_estimates(
     """Fit one source in realisations of an event's noise, with the true PSDs and with each estimate."""
     from gwpy.timeseries import TimeSeries
 
-    real, network, runs = load(Event, event), read_data(data)[0], {}
-    template, strain = read_template(modes, "psi4"), read_template(modes, "h-no-filter")
-    truth, (low, high) = _placed(network, template, source), real.frequency_band
+    real = load(Event, event)
+    network = read_data(data)[0]
+    runs = {}
+    template = read_template(modes, "psi4")
+    strain = read_template(modes, "h-no-filter")
+    truth = _placed(network, template, source)
+    low, high = real.frequency_band
     # The noise is made four times as long as it is used, so that it is not periodic, and wider than the band.
     grid = Grid(4.0 * seconds, network.grid.sampling_frequency, (0.5 * low, 1.1 * high))
     tables = [read_spectrum(real.psd[detector], detector) for detector in real.detectors]

@@ -35,27 +35,38 @@ class Inputs:
     """A batch, or an injected source, is a catalogue cut down to those simulations."""
 
     def __init__(self, settings: Any):
-        self.settings, self._contents, self._read = settings, Contents(), list[Readable]()
-        self.events, self.catalogues = Known[Event]("event"), Known[Catalogue]("catalogue")
-        self.batches, self.injected = Known[Known[Catalogue]]("catalogue"), Known[Catalogue]("source")
-        self._files, self._checksums = dict[tuple[type, str], Path](), dict[int, str]()
-        self._varied, self._for_budgets = dict[int, str](), list[Path]()
-        self.event, self.catalogue = functools.cache(self._event), functools.cache(self._catalogue)
+        self.settings = settings
+        self._contents = Contents()
+        self._read = list[Readable]()
+        self.events = Known[Event]("event")
+        self.catalogues = Known[Catalogue]("catalogue")
+        self.batches = Known[Known[Catalogue]]("catalogue")
+        self.injected = Known[Catalogue]("source")
+        self._files = dict[tuple[type, str], Path]()
+        self._checksums = dict[int, str]()
+        self._varied = dict[int, str]()
+        self._for_budgets = list[Path]()
+        self.event = functools.cache(self._event)
+        self.catalogue = functools.cache(self._catalogue)
         self._in_mirror = functools.cache(_mirror_checksum)  # every download's rule asks for the whole list
 
     def _claim(self, thing: Event | Catalogue, file: Path) -> None:
-        if (other := self._files.setdefault((type(thing), thing.name.lower()), file)) != file:
+        other = self._files.setdefault((type(thing), thing.name.lower()), file)
+        if other != file:
             raise InputError(
                 f"{other} and {file} both define the {type(thing).__name__.lower()} '{thing.name}'. Rename one."
             )
 
     def _catalogue(self, file: Path) -> Catalogue:
-        self._claim(catalogue := load_catalogue(file), file)
+        catalogue = load_catalogue(file)
+        self._claim(catalogue, file)
         return self.catalogues.setdefault(catalogue.name, catalogue)
 
     def _event(self, file: Path) -> Event:
-        self._claim(event := load(Event, file), file)
-        if normalisation := getattr(self.settings, "window_normalisation", None):
+        event = load(Event, file)
+        self._claim(event, file)
+        normalisation = getattr(self.settings, "window_normalisation", None)
+        if normalisation:
             event = event.model_copy(update={"window_normalisation": normalisation})
         self._paths(event)  # a mistake in its source shows now
         self._read.append(event)

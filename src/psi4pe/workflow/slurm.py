@@ -13,7 +13,8 @@ from typing import Any
 
 import snakemake_executor_plugin_slurm as plugin
 
-_check, _query = plugin.Executor.check_active_jobs, plugin.query_job_status
+_check = plugin.Executor.check_active_jobs
+_query = plugin.query_job_status
 _watched: list[Any] = []
 _last_saved: dict[Any, int] = {}
 

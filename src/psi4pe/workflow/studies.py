@@ -34,7 +34,8 @@ def code_of(step: str) -> Callable[[Any], str]:
 def open_studies(config: Mapping[str, Any]) -> "Studies":
     """Also lets jobs find this installation's ``psi4pe`` in an environment that is not activated."""
     for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
-        if command := shutil.which("psi4pe", path=sysconfig.get_path("scripts", scheme)):
+        command = shutil.which("psi4pe", path=sysconfig.get_path("scripts", scheme))
+        if command:
             if command != shutil.which("psi4pe"):
                 os.environ["PATH"] = os.pathsep.join([os.path.dirname(command), *os.get_exec_path()])
             break
@@ -46,7 +47,8 @@ def open_studies(config: Mapping[str, Any]) -> "Studies":
 
 class Studies:
     def __init__(self, config: Workflow):
-        self.config, self.names = config, [*sorted(file.stem for file in _FOLDER.glob("*.yaml")), "validation"]
+        self.config = config
+        self.names = [*sorted(file.stem for file in _FOLDER.glob("*.yaml")), "validation"]
         self._expanded: dict[str, Inputs] = {}
         for name in self.names[:-1]:
             if name in _RESERVED or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
@@ -89,7 +91,8 @@ class Studies:
         try:
             found = list(dict.fromkeys(self._expand(name)._mistakes()))
         except InputError as error:
-            found, models = [str(error)], Inputs(None)
+            found = [str(error)]
+            models = Inputs(None)
             with suppress(InputError):  # a missing catalogue need not hide a missing surrogate
                 study = load(Study, _FOLDER / f"{name}.yaml")
                 models._read += [*study.black_holes, *(each for e in study.events for each in e.black_holes or ())]
@@ -105,7 +108,8 @@ class Studies:
         for study in (*self._expanded, *self.names):
             with suppress(InputError):
                 inputs = self._expand(study)
-                if found := (inputs.strain() if "/" in name else inputs.receipts()).get(name):
+                found = (inputs.strain() if "/" in name else inputs.receipts()).get(name)
+                if found:
                     return found
         raise InputError(f"no study downloads {name}.")
 

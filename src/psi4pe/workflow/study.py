@@ -14,7 +14,8 @@ from psi4pe.workflow.inputs import Inputs
 from psi4pe.workflow.mistakes import Known
 
 # Simulations for each job: enough work to outweigh starting one on a cluster.
-_FULL_BATCH, _SURVEY_BATCH = 4, 48
+_FULL_BATCH = 4
+_SURVEY_BATCH = 48
 
 
 class Source(NamedTuple):
@@ -44,18 +45,22 @@ class Comparison(NamedTuple):
 class ExpandedStudy(Inputs):
     def __init__(self, settings: Study):
         super().__init__(settings)
-        self.sources, self.comparisons = Known[Source]("source"), Known[Comparison]("event")
-        if injections := settings.injections:
+        self.sources = Known[Source]("source")
+        self.comparisons = Known[Comparison]("event")
+        injections = settings.injections
+        if injections:
             self.sources.update({each.name: self._source(injections, each) for each in injections.sources})
         for entry in settings.events:
-            if (name := self.event(entry.file).name) in self.comparisons:
+            name = self.event(entry.file).name
+            if name in self.comparisons:
                 raise InputError("an event is listed twice in the study.")
             self.comparisons[name] = self._comparison(name, entry)
         self.shared_boson_masses = [self._sharing(each) for each in settings.shared_boson_mass]
         self._read += filter(None, [settings.published])
 
     def _sharing(self, entry: SharedBosonMass) -> dict[str, Any]:
-        name, mass_mu = entry.catalogue, dict[float, float]()
+        name = entry.catalogue
+        mass_mu = dict[float, float]()
         model = f"{name}/{entry.subset}" if entry.subset else name
         for event in entry.events:
             if event not in self.comparisons:
@@ -72,14 +77,15 @@ class ExpandedStudy(Inputs):
         return {"model": model, "events": entry.events, "mass_mu": mass_mu}
 
     def _source(self, injections: Injections, source: InjectedSource) -> Source:
-        event, member, sampler = self.event(source.event), self.member(source), self.settings.sampler
-        (simulation,), parameters = (
-            self.injected.setdefault(source.name, member).simulations,
-            source.parameters(event.gps),
-        )
+        event = self.event(source.event)
+        member = self.member(source)
+        sampler = self.settings.sampler
+        (simulation,) = self.injected.setdefault(source.name, member).simulations
+        parameters = source.parameters(event.gps)
         snrs = Known[float | None]("level", {f"snr{snr:g}": snr for snr in injections.snrs})
         if source.luminosity_distance:
-            parameters["luminosity_distance"], snrs = source.luminosity_distance, Known("level", {"distance": None})
+            parameters["luminosity_distance"] = source.luminosity_distance
+            snrs = Known("level", {"distance": None})
         loud = {level: (snr or 0) > injections.loud_above and injections.loud_nlive for level, snr in snrs.items()}
         nlive = Known("level", {level: loud[level] or injections.nlive or sampler.nlive for level in snrs})
         noise_seed = derived_seed(sampler.seed, source.name, "noise") if injections.noise == "gaussian" else None
@@ -110,7 +116,8 @@ class ExpandedStudy(Inputs):
         )
 
     def _candidates(self, catalogue: Catalogue, entry: EventEntry) -> Candidates:
-        study, name = self.settings, catalogue.name
+        study = self.settings
+        name = catalogue.name
         survey = study.survey if study.survey.applies(len(catalogue.simulations), study.sampler) else None
         self._split(catalogue, _SURVEY_BATCH if survey else 1 if study.sampler.engine == "bilby" else _FULL_BATCH)
         subsets = [f"{name}/{each}" for each in catalogue.subsets if entry.subsets is None or each in entry.subsets]
@@ -124,27 +131,34 @@ class ExpandedValidation(Inputs):
         super().__init__(settings)
         self.event(settings.event), self.event(settings.routes.event)
         sources = [settings.source]
-        if surveys := settings.surveys:
-            if (simulated := self.event(surveys.event).simulated) is None:
+        surveys = settings.surveys
+        if surveys:
+            simulated = self.event(surveys.event).simulated
+            if simulated is None:
                 raise InputError(f"{surveys.event}: the event of the survey's validation must be simulated.")
-            self._split(catalogue := self.catalogue(surveys.catalogue), len(catalogue.simulations))
+            catalogue = self.catalogue(surveys.catalogue)
+            self._split(catalogue, len(catalogue.simulations))
             sources.append(simulated)
-        if estimates := settings.estimates:
+        estimates = settings.estimates
+        if estimates:
             for file in (
                 file for file in estimates.events if set(self.event(file).psd) != set(self.event(file).detectors)
             ):
                 raise InputError(f"{file}: the validation of PSD estimates needs a psd file for every detector.")
             sources.append(estimates.source)
-        if baseline := settings.black_holes:
+        baseline = settings.black_holes
+        if baseline:
             injected = [each.event for each in baseline.injections.values()]
             for file in (*baseline.seeds.events, baseline.calibration.event, *injected):
                 self.event(file)
             self._read.append(baseline.model)
-        if glitches := settings.glitches:
+        glitches = settings.glitches
+        if glitches:
             for file in glitches.events:
                 self.event(file)
             self._read.append(self.catalogue(glitches.catalogue))
-        if budget := settings.budget:
+        budget = settings.budget
+        if budget:
             self._read += [self.catalogue(budget.catalogue), budget.black_holes]
             self._for_budgets += self.event(budget.event).other_files
         self.injected.update({f"{each.name}~{each.simulations[0].name}": each for each in map(self.member, sources)})
