@@ -26,7 +26,8 @@ def to_psi4(interferometers: Iterable[Interferometer]) -> InterferometerList:
     for original in interferometers:
         if getattr(original, _MARK, False):
             raise InputError(f"{original.name} holds Ψ4 data already.")
-        frequencies, dt = original.frequency_array, 1 / original.sampling_frequency
+        frequencies = original.frequency_array
+        dt = 1 / original.sampling_frequency
         # bilby's spectrum is that of the windowed strain, so this is: window, then difference.
         data = original.frequency_domain_strain * formalism.second_difference_response(frequencies, dt)
         psd = formalism.psi4_psd(original.power_spectral_density_array, frequencies, dt)
@@ -60,7 +61,8 @@ class _Source:
         phase: float,
         **_: Any,
     ) -> dict[str, Complex]:
-        step, nyquist = float(frequency_array[1]), float(frequency_array[-1])
+        step = float(frequency_array[1])
+        nyquist = float(frequency_array[-1])
         if frequency_array[0] != 0 or abs(step * (len(frequency_array) - 1) / nyquist - 1) > 1e-9:
             raise InputError("a ψ4 source needs every frequency from zero to the Nyquist frequency.")
         grid = Grid(1 / step, 2 * nyquist, (self.band[0], min(self.band[1], nyquist)))
@@ -113,10 +115,13 @@ def from_network(network: Network) -> InterferometerList:
     """bilby interferometers with the data and PSDs that psi4pe conditioned."""
     if network.gates:
         raise InputError("bilby's likelihood cannot allow for gates. Use the fast engine and route, or remove gates.")
-    grid, interferometers = network.grid, InterferometerList(list(network.detectors))
+    grid = network.grid
+    interferometers = InterferometerList(list(network.detectors))
     for ifo, spectrum, psd in zip(interferometers, network.spectrum, network.psd, strict=True):
-        data, noise = np.zeros(grid.size // 2 + 1, complex), np.full(grid.size // 2 + 1, np.inf)
-        data[grid.bins], noise[grid.bins] = spectrum, psd
+        data = np.zeros(grid.size // 2 + 1, complex)
+        noise = np.full(grid.size // 2 + 1, np.inf)
+        data[grid.bins] = spectrum
+        noise[grid.bins] = psd
         ifo.set_strain_data_from_frequency_domain_strain(
             data,
             sampling_frequency=grid.sampling_frequency,

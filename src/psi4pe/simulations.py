@@ -69,7 +69,9 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
 
 def convert_all(simulations: Iterable[Simulation]) -> dict[str, Converted]:
     """Convert every simulation, or else name every one that is broken."""
-    converted, problems, known = {}, [], Known()
+    converted = {}
+    problems = []
+    known = Known()
     for simulation in simulations:
         try:
             converted[simulation.name] = convert(simulation, known)

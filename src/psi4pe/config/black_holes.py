@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Section, key_name
 from psi4pe.config.loading import Location
 
-_DRAWS, _EFFECTIVE_DRAWS = 1024, 300.0
+_DRAWS = 1024
+_EFFECTIVE_DRAWS = 300.0
 
 
 class MassRatioPrior(Section):

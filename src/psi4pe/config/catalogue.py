@@ -126,7 +126,8 @@ class Catalogue:
         """The parameters of each member, with the two bodies in the subset's order."""
         if subset is not None and subset not in self.subsets:
             raise InputError(f"{self.file} has no subset '{subset}'. {suggestion(subset, self.subsets)}")
-        rule, members = self.subsets[subset] if subset else Subset(), {}
+        rule = self.subsets[subset] if subset else Subset()
+        members = {}
         for simulation in self.simulations:
             orders = [simulation.parameters, *([swapped(simulation.parameters)] if rule.either_order else [])]
             with concerning(f"{self.file}: subset {subset}, simulation {simulation.name}"):
@@ -137,8 +138,10 @@ class Catalogue:
 
     def weights(self, subset: str | None = None) -> dict[str, float]:
         """Prior weights of the members, adding up to one."""
-        members, rule = self.members(subset), self.subsets[subset] if subset else Subset()
-        own, weights = {simulation.name: simulation.weight for simulation in self.simulations}, {}
+        members = self.members(subset)
+        rule = self.subsets[subset] if subset else Subset()
+        own = {simulation.name: simulation.weight for simulation in self.simulations}
+        weights = {}
         for name, parameters in members.items():
             factor = parameters.get(rule.weight_by.lower()) if rule.weight_by else 1.0
             if not isinstance(factor, float) or factor < 0:
@@ -177,7 +180,8 @@ def load_catalogue(path: Path) -> Catalogue:
     if not 0 < len(entries) <= MAX_SIMULATIONS:
         raise InputError(f"{path} lists {len(entries)} simulations; it must list 1 to {MAX_SIMULATIONS}.")
 
-    shared, simulations = top.defaults.model_dump(exclude_unset=True), dict[str, Simulation]()
+    shared = top.defaults.model_dump(exclude_unset=True)
+    simulations = dict[str, Simulation]()
     for origin, entry in entries.items():
         if not isinstance(entry, dict):
             raise InputError(f"{origin}: give 'name: ...' and 'path: ...', not {entry!r}.")

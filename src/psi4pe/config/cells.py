@@ -48,7 +48,8 @@ def cell_sizes(corners: Sequence[Sequence[float]], members: Sequence[Sequence[fl
         raise InputError("the corners of uniform_over enclose nothing.")
     region, points = ((each - region.min(axis=0)) / np.ptp(region, axis=0) for each in (region, np.array(members)))
     if region.shape[1] == 1:
-        region, points = np.array([[0, 0], [1, 0], [1, 1e-3], [0, 1e-3]]), np.column_stack([points, 0 * points])
+        region = np.array([[0, 0], [1, 0], [1, 1e-3], [0, 1e-3]])
+        points = np.column_stack([points, 0 * points])
     middle = region - region.mean(axis=0)
     region = region[np.argsort(np.arctan2(middle[:, 1], middle[:, 0]))]
     x, y = (np.roll(region, -1, axis=0) - region).T

@@ -11,7 +11,8 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section, key_name
 from psi4pe.config.loading import ONE, OTHER, Location
 
-MAX_DURATION, MAX_GATED = 256, 2.0
+MAX_DURATION = 256
+MAX_GATED = 2.0
 
 
 def _gps(value: Any) -> Any:

@@ -13,7 +13,8 @@ from psi4pe.plumbing.text import read_settings_text
 
 M = TypeVar("M", bound=BaseModel)
 _MAX_VALUES = 2_000_000
-ONE, OTHER = "<one>", "<other>"  # the tags of a setting with two forms, which messages leave out
+ONE = "<one>"
+OTHER = "<other>"  # the tags of a setting with two forms, which messages leave out
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
@@ -59,9 +60,11 @@ def parse_yaml(text: str, origin: object) -> Any:
         raise InputError(f"{origin}{line}: this is not valid YAML: {error.problem}.") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError(f"{origin} is not valid YAML: {error}") from None
-    waiting, count = [content], 0
+    waiting = [content]
+    count = 0
     while waiting:  # aliases can make a small file stand for an enormous one
-        item, count = waiting.pop(), count + 1
+        item = waiting.pop()
+        count = count + 1
         waiting.extend(item.values() if isinstance(item, dict) else item if isinstance(item, list) else ())
         if count + len(waiting) > _MAX_VALUES:
             raise InputError(f"{origin} holds more than the limit of {_MAX_VALUES} values.")

@@ -16,7 +16,8 @@ def spline_weights(x: Any) -> tuple[Any, Any, Any, Any]:
     Plain arithmetic, so that it serves arrays, and scalars and vectors in compiled code.
     """
     y = 1.0 - x
-    x3, y3 = x * x * x, y * y * y
+    x3 = x * x * x
+    y3 = y * y * y
     return (y3 * (1 / 6), 2 / 3 - x * x + 0.5 * x3, 2 / 3 - y * y + 0.5 * y3, x3 * (1 / 6))
 
 

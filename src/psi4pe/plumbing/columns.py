@@ -85,7 +85,8 @@ def _check_line_above(header: Sequence[str], width: int, origin: object) -> None
 
 
 def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[str]]:
-    header, rest = list[str](), iter(lines)
+    header = list[str]()
+    rest = iter(lines)
     for line in rest:
         first = None if line.lstrip().startswith(_COMMENT_STARTS) else numbers_in(line)
         if first and not line.endswith("\n"):
@@ -128,7 +129,8 @@ def parse(
     if widths is not None and head.width not in widths:
         expected = " or ".join(map(str, widths)) if len(widths) < 3 else f"at least {widths[0]}"
         raise InputError(f"{origin}, line {len(head.header) + 1}: found {head.width} columns, expected {expected}.")
-    parser, rest = _Parser(origin, head), iter(rest)
+    parser = _Parser(origin, head)
+    rest = iter(rest)
     pieces = []
     while chunk := list(itertools.islice(rest, _CHUNK_LINES)):
         rows = parser.rows(chunk)
@@ -138,7 +140,9 @@ def parse(
 
 class _Parser:
     def __init__(self, origin: object, head: Head):
-        self.origin, self.width, self.titles = origin, head.width, set(head.header)
+        self.origin = origin
+        self.width = head.width
+        self.titles = set(head.header)
         self.line_number = len(head.header)
         self.decimal_marks: set[str] = set()
         self.maybe_thousands = False

@@ -93,7 +93,8 @@ def progress_bar(label: str, total: int) -> Iterator[Progress]:
 
     def show(done: float) -> None:
         nonlocal shown
-        if (quarters := min(4, int(4 * done / total))) > shown:
+        quarters = min(4, int(4 * done / total))
+        if quarters > shown:
             shown = quarters
             print(f"{label}: {25 * quarters}%", file=sys.stderr, flush=True)
 

@@ -68,7 +68,8 @@ def code_digest(module: str) -> str:
     first = _module_file(module)
     if first is None:
         raise ValueError(f"{module} is not a module of psi4pe")
-    seen, waiting = set(), {first}
+    seen = set()
+    waiting = {first}
     while waiting:
         seen |= waiting
         waiting = {found for file in waiting for found in _inspect(file)[1]} - seen

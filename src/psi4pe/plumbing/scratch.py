@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-_PARTIAL, _TEMPORARY = ".partial-", "psi4pe-"
+_PARTIAL = ".partial-"
+_TEMPORARY = "psi4pe-"
 _OWNER = r"(?P<machine>[0-9a-f]{8})-(?P<process>\d{1,7})-[0-9a-f]{12}(?:\.\w+)?"
 # Whether another machine's process lives cannot be asked. But no output takes this many seconds to write.
 _ABANDONED = 24 * 3600

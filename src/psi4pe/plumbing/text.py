@@ -18,7 +18,8 @@ MAX_DATA_BYTES = 4_000_000_000  # of one data file, after decompression
 MAX_SETTINGS_BYTES = 20_000_000
 _MAX_LINE = 100_000
 # Beyond this size, a file that unpacks to more than this many times itself is refused at once. Numbers give 3 to 10.
-_SMALL_BYTES, _MAX_EXPANSION = 100_000_000, 200
+_SMALL_BYTES = 100_000_000
+_MAX_EXPANSION = 200
 _UNPACKERS: dict[bytes, tuple[str, Callable[..., Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
     b"BZh": ("bzip2", bz2.open),
@@ -66,7 +67,8 @@ def open_bytes(path: Path, limit: int | None = None, *, only_start: bool = False
         raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}. Check the path.")
     check_size(path, path.stat().st_size, limit)
     with path.open("rb") as raw:
-        if not (found := [each for mark, each in _UNPACKERS.items() if raw.peek(6).startswith(mark)]):
+        found = [each for mark, each in _UNPACKERS.items() if raw.peek(6).startswith(mark)]
+        if not found:
             yield raw
             return
         kind, unpack = found[0]
@@ -93,7 +95,8 @@ def lines(stream: IO[bytes], origin: object) -> Iterator[str]:
     """Decoded lines. Bytes of a legacy code page, which no number contains, become U+FFFD."""
     encoding = _encoding(stream.read(64))
     stream.seek(0)
-    decoded, size = io.TextIOWrapper(stream, encoding, errors="replace"), 0
+    decoded = io.TextIOWrapper(stream, encoding, errors="replace")
+    size = 0
     while line := decoded.readline(_MAX_LINE):
         size += len(line)
         if size > MAX_DATA_BYTES or len(line) == _MAX_LINE:

@@ -17,9 +17,11 @@ from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 # These models' modes are a quarter turn about z from those that LAL's own polarisations imply.
 _TURNED = ("eobnrv2", "eobnrv2hm")
 _NOMINAL_MASS = 100.0
-_BEFORE_PEAK, _AFTER_PEAK = 2500.0, 120.0
+_BEFORE_PEAK = 2500.0
+_AFTER_PEAK = 120.0
 # The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
-_REFERENCE, _LATEST_START = 0.028, 0.009
+_REFERENCE = 0.028
+_LATEST_START = 0.009
 
 
 def _approximant(model: str) -> int:
@@ -90,7 +92,8 @@ def _lal_modes(
     settings: BlackHoles, q: float, spins: Sequence[float], start: float, reference: float, step: float
 ) -> Modes:
     """r h / M on the model's own time axis. ``start`` and ``reference`` are M f of the (2,2) mode."""
-    approximant, seconds = prepare(settings), _NOMINAL_MASS * SOLAR_MASS_SECONDS
+    approximant = prepare(settings)
+    seconds = _NOMINAL_MASS * SOLAR_MASS_SECONDS
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
     try:
         first = node = lalsimulation.SimInspiralChooseTDModes(
@@ -121,7 +124,8 @@ def _lal_modes(
 
 def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
     """r h / M at steps of M, tapered. Spins are defined where the model starts."""
-    q, before_peak = binary["mass_ratio"], settings.before_peak or _BEFORE_PEAK
+    q = binary["mass_ratio"]
+    before_peak = settings.before_peak or _BEFORE_PEAK
     start = 0.0 if surrogates.has_fixed_length(settings) else starting_frequency(q, before_peak)
     modes = _lal_modes(settings, q, spin_components(binary), start, start, 1.0)
     times = np.arange(len(modes.times), dtype=float) - modes.amplitude.argmax()
@@ -149,11 +153,13 @@ def modes_in_band(
 ) -> tuple[Modes, float]:
     """Tapered modes whose (2,2) is whole from M f = ``lowest``, if ``room`` M allow, and the M f of their spins."""
     if settings.before_peak:
-        lowest, room = 0.0, min(room, settings.before_peak)
+        lowest = 0.0
+        room = min(room, settings.before_peak)
     start = min(max(0.88 * lowest, starting_frequency(q, room)), _LATEST_START)
     reference = _REFERENCE if takes_coarse_steps(settings) else start  # those models define spins at their start
     if surrogates.has_fixed_length(settings):  # it is cut to size below
-        start, room = 0.0, min(room, (starting_frequency(q, 1.0) / (0.8 * start)) ** (8 / 3) * 1.2)
+        room = min(room, (starting_frequency(q, 1.0) / (0.8 * start)) ** (8 / 3) * 1.2)
+        start = 0.0
     modes = _lal_modes(settings, q, spins, start, reference, step)
     peak = modes.times[(modes.values.real**2 + modes.values.imag**2).sum(axis=0).argmax()]
     if modes.times[-1] < peak + 20:

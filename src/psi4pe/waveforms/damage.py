@@ -15,15 +15,20 @@ from psi4pe.waveforms.simulation import Series, total_power, with_mirror_modes
 # The envelope is the largest amplitude within this many M either side, which bridges the zeros of a head-on collision.
 _BRIDGE = 5.0
 # A burst is over once the envelope is down to this share of it, and two bursts are apart at the second.
-_OVER, _APART = 0.5, 0.2
+_OVER = 0.5
+_APART = 0.2
 # No merger grows by the first factor in the second's M. Nor does one end above LOUDEST, at the third times its burst.
-_STEEP, _STEEP_TIME, _RUNAWAY = 100.0, 10.0, 10.0
+_STEEP = 100.0
+_STEEP_TIME = 10.0
+_RUNAWAY = 10.0
 # Not even a radius applied twice gives this amplitude, so it is a crash whatever follows it.
 _ABSURD = 1e4
 # A burst after the junk is taken for the merger from the first share of the junk, and mentioned from the second.
-_MERGER, _NOTABLE = 0.1, 0.02
+_MERGER = 0.1
+_NOTABLE = 0.02
 # Before light arrives, by this many M, a run is silent; if it is not, its times do not start with the simulation.
-_LEAD, _SILENT = 30.0, 0.01
+_LEAD = 30.0
+_SILENT = 0.01
 
 
 class Mended(NamedTuple):
@@ -52,10 +57,12 @@ def _without_nan_tail(series: Mapping[Index, Series]) -> tuple[dict[Index, Serie
 def _blow_up(times: Real, amplitude: Real, envelope: Real, junk_end: float) -> tuple[int, int] | None:
     """The last sound sample, and the one at which the run outgrows its burst; if it ends in runaway growth."""
     record = np.maximum.accumulate(np.where(times > junk_end, amplitude, 0))
-    end, found = int(amplitude.argmax()) if amplitude.max() > _ABSURD else len(times) - 1, None
+    end = int(amplitude.argmax()) if amplitude.max() > _ABSURD else len(times) - 1
+    found = None
     # What follows a blow-up may be erratic, with dips of its own, so it is peeled off from the end.
     while len(dips := np.flatnonzero((envelope[:end] < _OVER * record[:end]) & (record[:end] < envelope[end]))):
-        dip, final = int(dips[-1]), envelope[end]
+        dip = int(dips[-1])
+        final = envelope[end]
         earlier = envelope[max(0, np.searchsorted(times, times[end] - _STEEP_TIME - _BRIDGE) - 1)]
         if final < _STEEP * earlier and final < max(LOUDEST, _RUNAWAY * record[dip]):
             break
@@ -86,16 +93,21 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
     """Without what comes after a crash, and without junk that would be taken for the peak."""
     series, nan_from = _without_nan_tail(series)
     times, power = total_power(with_mirror_modes(series))
-    amplitude, causes = np.sqrt(power), []
+    amplitude = np.sqrt(power)
+    causes = []
     envelope = maximum_filter1d(amplitude, min(len(times), 2 * int(_BRIDGE / np.median(np.diff(times))) + 1))
     nan = "" if nan_from is None else f"is NaN from t = {nan_from:g} M"
-    if crash := _blow_up(times, amplitude, envelope, first_light + JUNK_LENGTH):
-        end, when = crash[0], times[crash[1]]
+    crash = _blow_up(times, amplitude, envelope, first_light + JUNK_LENGTH)
+    if crash:
+        end = crash[0]
+        when = times[crash[1]]
         causes.append(
             f"the run blew up near t = {when:.0f} M{nan and ' and '}{nan}, and is used up to {times[end]:.0f} M"
         )
         series = _between(series, -np.inf, times[end])
-        times, amplitude, envelope = times[: end + 1], amplitude[: end + 1], envelope[: end + 1]
+        times = times[: end + 1]
+        amplitude = amplitude[: end + 1]
+        envelope = envelope[: end + 1]
     elif nan:
         causes.append(f"the run {nan}")
     later = _later_burst(times, amplitude, envelope, first_light)
@@ -108,7 +120,9 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
             "To use an earlier burst, set time_range"
         )
     elif later:
-        quiet, peak, share = times[later[0]], times[later[1]], amplitude[later[1]] / amplitude.max()
+        quiet = times[later[0]]
+        peak = times[later[1]]
+        share = amplitude[later[1]] / amplitude.max()
         text = (
             f"two-peaks: the loudest moment, t = {times[amplitude.argmax()]:.0f} M, lies in the junk from the initial "
             f"data, and a burst at t = {peak:.0f} M reaches {share:.0%} of it. The {{}} is taken for the merger. For "

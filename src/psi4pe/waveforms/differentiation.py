@@ -8,7 +8,8 @@ from psi4pe.waveforms.simulation import Series, gaps
 
 _DEGREE = 7
 # In M. A finer step would only magnify the noise in the last digits.
-_FINEST_STEP, _COARSEST_STEP = 0.25, 1.0
+_FINEST_STEP = 0.25
+_COARSEST_STEP = 1.0
 
 
 def second_derivative(times: Real, values: Complex, grid: Real) -> Complex:

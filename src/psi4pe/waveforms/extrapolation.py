@@ -22,7 +22,8 @@ Multipoles = Mapping[Index, Series]
 _PADDING = 20
 _FINEST_STEP = 0.05
 # In M: the largest lag that is sought between neighbouring radii, and the least that is removed over all of them.
-_REACH, _NEGLIGIBLE_LAG = 5.0, 0.3
+_REACH = 5.0
+_NEGLIGIBLE_LAG = 0.3
 
 
 def tortoise(radius: float) -> float:
@@ -45,7 +46,8 @@ def unbroken(mode: Series, time: float) -> Series:
 
 def _even(modes: Sequence[Series]) -> tuple[Real, list[Series]]:
     """On one even grid, over the time that all of them cover."""
-    start, end = max(mode.times[0] for mode in modes), min(mode.times[-1] for mode in modes)
+    start = max(mode.times[0] for mode in modes)
+    end = min(mode.times[-1] for mode in modes)
     step = max(_FINEST_STEP, min(float(np.median(np.diff(mode.times))) for mode in modes))
     if end - start < 8 * step:
         raise InputError("the radii cover no retarded time in common. Check mass, or choose others with radii.")
@@ -60,7 +62,8 @@ def weights(radii: Sequence[float], order: int) -> Real:
 
 def polynomial(by_radius: Mapping[float, Multipoles], order: int) -> dict[Index, Series]:
     """Fit the real and imaginary parts at each time, which suits modes with no phase as well as those with one."""
-    shares, found = weights(list(by_radius), order), {}
+    shares = weights(list(by_radius), order)
+    found = {}
     for index in next(iter(by_radius.values())):
         times, even = _even([modes[index] for modes in by_radius.values()])
         found[index] = Series(times, shares @ np.array([mode.values for mode in even]))
@@ -77,12 +80,14 @@ def perturbative(modes: Multipoles, radius: float) -> dict[Index, Series]:
     Their formula is the series of the bracket's inverse, to x². Dividing by the bracket itself is the same to that
     order. It is also a stable and causal filter, so nothing drifts at low frequency.
     """
-    areal, found = radius * (1 + 1 / (2 * radius)) ** 2, {}
+    areal = radius * (1 + 1 / (2 * radius)) ** 2
+    found = {}
     for (ell, m), mode in modes.items():
         times, (even,) = _even([mode])
         step = times[1] - times[0]
         size = fft.next_fast_len(len(times) + math.ceil(_PADDING * areal / step))
-        s, factor = 2j * np.pi * fft.fftfreq(size, step) * areal, (ell - 1) * (ell + 2)
+        s = 2j * np.pi * fft.fftfreq(size, step) * areal
+        factor = (ell - 1) * (ell + 2)
         response = s**2 / (s**2 + factor / 2 * s + factor * ell * (ell + 1) / 8)
         values = fft.ifft(fft.fft(even.values, size) * response)[: len(times)]
         found[ell, m] = Series(times, values * (areal - 2) / radius)
@@ -103,7 +108,9 @@ def difference(first: Multipoles, second: Multipoles, start: float, end: float) 
 def _lag(inner: Series, outer: Series, start: float, end: float) -> float:
     """How much later ``inner`` has the waves that ``outer`` has between two times."""
     inside = (outer.times >= max(start, inner.times[0] + _REACH)) & (outer.times <= min(end, inner.times[-1] - _REACH))
-    times, values, spline = outer.times[inside], outer.values[inside], make_interp_spline(*inner, k=5)
+    times = outer.times[inside]
+    values = outer.values[inside]
+    spline = make_interp_spline(*inner, k=5)
     if len(times) < 8:
         return 0.0
     return float(minimize_scalar(lambda lag: np.linalg.norm(spline(times + lag) - values), bounds=(-_REACH, _REACH)).x)

@@ -27,6 +27,7 @@ def wigner_terms(ell: int, m: int) -> tuple[tuple[float, int, int], ...]:
 
 def harmonics(indices: Sequence[Index], inclination: float, azimuth: float) -> Complex:
     """₋₂Y_lm(ι, φ) for each (l, m)."""
-    c, s = math.cos(inclination / 2), math.sin(inclination / 2)
+    c = math.cos(inclination / 2)
+    s = math.sin(inclination / 2)
     polar = [sum(a * c**p * s**q for a, p, q in wigner_terms(ell, m)) for ell, m in indices]
     return np.array(polar) * np.exp(1j * azimuth * np.array([m for _, m in indices]))

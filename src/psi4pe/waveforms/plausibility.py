@@ -8,11 +8,14 @@ from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Series, tapered, with_mirror_modes
 
 # Mergers of compact objects peak at |r M ψ4| of 0.005 to 0.15, and radii are 30 M or more.
-LOUDEST, _FAINTEST = 0.5, 0.002
+LOUDEST = 0.5
+_FAINTEST = 0.002
 # Mergers radiate up to 0.12 of their mass, and their strain peaks at |r h / M| below 1.
-_MOST_RADIATED, _LOUDEST_STRAIN = 0.3, 1.0
+_MOST_RADIATED = 0.3
+_LOUDEST_STRAIN = 1.0
 RINGDOWN_LEVEL = 0.05
-_JUNK_LEVEL, JUNK_LENGTH = 0.01, 50.0
+_JUNK_LEVEL = 0.01
+JUNK_LENGTH = 50.0
 
 
 def peak_amplitude(series: Mapping[Index, Series]) -> float:
@@ -28,7 +31,8 @@ def radiated_energy(series: Mapping[Index, Series]) -> float:
     energy = 0.0
     for times, values in with_mirror_modes(series).values():
         usable = np.abs(values) < 1e50
-        times, values = times[usable], values[usable]
+        times = times[usable]
+        values = values[usable]
         if len(times) < 2:
             continue
         values = values - np.trapezoid(values, times) / (times[-1] - times[0])  # an offset carries no energy
@@ -52,7 +56,8 @@ def amplitude_findings(series: Mapping[Index, Series]) -> list[str]:
             f"radius-applied-twice: the peak |r M ψ4| of {peak:.3g} is more than any merger emits. If the "
             f"extraction radius is in the amplitude twice, set scaled_by_radius: true or amplitude_scale: 1/r.{strain}"
         ]
-    if (energy := radiated_energy(series)) > _MOST_RADIATED:
+    energy = radiated_energy(series)
+    if energy > _MOST_RADIATED:
         return [
             f"too-large: as r M ψ4 these modes would radiate over {energy:.2g} times the source's mass, where mergers "
             "radiate a tenth at most. If the files hold strain, set quantity: strain. Otherwise check the units."
@@ -67,7 +72,8 @@ def amplitude_findings(series: Mapping[Index, Series]) -> list[str]:
 
 def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list[str]:
     """``modes`` are cropped but not tapered. ``first_light`` is measured from the peak."""
-    findings, peak = [], modes.amplitude.max()
+    findings = []
+    peak = modes.amplitude.max()
     left = modes.amplitude[modes.times >= modes.times[-1] - max(taper, 10.0)].max() / peak
     if left > RINGDOWN_LEVEL:
         findings.append(

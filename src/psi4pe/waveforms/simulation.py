@@ -123,7 +123,8 @@ def _piece_in_use(index: Index, mode: Series, start: float, end: float) -> Serie
     """The samples that span [start, end], which must have no NaN and no gap."""
     first = max(0, int(np.searchsorted(mode.times, start, "right")) - 1)
     last = int(np.searchsorted(mode.times, end)) + 1
-    times, values = mode.times[first:last], mode.values[first:last]
+    times = mode.times[first:last]
+    values = mode.values[first:last]
     if not np.isfinite(values).all():
         raise InputError(
             f"mode {index} holds NaN or infinity at t = {times[~np.isfinite(values)][0]:g} M, inside "

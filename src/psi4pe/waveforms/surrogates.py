@@ -71,7 +71,8 @@ def data_file(settings: BlackHoles) -> Path | None:
 
 
 def point_lal_at_data(settings: BlackHoles) -> None:
-    if file := data_file(settings):
+    file = data_file(settings)
+    if file:
         os.environ["LAL_DATA_PATH"] = os.pathsep.join(dict.fromkeys([str(file.parent), *_lal_data_path()]))
 
 

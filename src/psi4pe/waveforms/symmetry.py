@@ -30,11 +30,13 @@ def _tilt(modes: Modes) -> float:
     if not {(2, 1), (2, 2)} <= set(modes.indices):
         return 0.0
     early = modes.times < -30
-    dominant, odd = modes[2, 2][early], modes[2, 1][early]
+    dominant = modes[2, 2][early]
+    odd = modes[2, 1][early]
     if len(dominant) < 2:
         return 0.0
     phase = np.unwrap(np.angle(dominant))
-    cycles, ratios = np.abs(phase - phase[-1]) / (2 * np.pi), [0.0]
+    cycles = np.abs(phase - phase[-1]) / (2 * np.pi)
+    ratios = [0.0]
     loud = np.abs(dominant) > 0.01 * np.abs(modes[2, 2]).max()
     for start in np.arange(0, cycles[0] - _CYCLES, 1.0):
         inside = (cycles > start) & (cycles < start + _CYCLES)
@@ -47,7 +49,8 @@ def _tilt(modes: Modes) -> float:
 def symmetry_findings(modes: Modes, given: Collection[Index]) -> list[str]:
     """``modes`` are cropped, and hold the mirror images of those ``given``."""
     mirrored = [index for index in modes.indices if index not in given]
-    (size, (ell, m)), tilt = _broken(modes, given), _tilt(modes)
+    size, (ell, m) = _broken(modes, given)
+    tilt = _tilt(modes)
     if not mirrored or (size < _BROKEN and tilt < _TILT):
         return []
     if size < _BROKEN:

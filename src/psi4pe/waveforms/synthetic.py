@@ -22,7 +22,8 @@ _DECAY_TIME = 11.5
 
 def _burst(times: Real, initial: float, final: float, rise: float) -> tuple[Complex, Complex]:
     """exp(g) and its second derivative."""
-    a, b = 1 / rise, 1 / _DECAY_TIME
+    a = 1 / rise
+    b = 1 / _DECAY_TIME
     late = 0.5 + 0.5 * np.tanh(0.5 * (a + b) * times)
     sweep = (times - _SWEEP_DELAY) / _SWEEP_TIME
     swept = 0.5 + 0.5 * np.tanh(0.5 * sweep)
@@ -40,17 +41,20 @@ def strain_and_psi4(omega_1: float, omega_2: float) -> tuple[dict[Index, Series]
         raise InputError(f"the synthetic family needs omega_1 and omega_2 between {low} and {high}.")
     mean = ((omega_1 + omega_2) / 2 - low) / (high - low)
     split = (omega_1 - omega_2) / (high - low)
-    initial, rise = 0.12 + 0.28 * mean, 19.0 - 5.0 * mean
+    initial = 0.12 + 0.28 * mean
+    rise = 19.0 - 5.0 * mean
     recipes = {  # complex amplitude, initial and final M ω
         (2, 0): (0.16 * np.exp(2j * split), 0.95 * initial, 0.39 + 0.03 * mean),
         (2, 2): (0.18 * np.exp(-1j * split), initial, 0.48 + 0.07 * mean),
         (3, 2): (0.006 * np.exp(0.6j), 1.3 * initial, 0.73 + 0.05 * mean),
         (3, 3): ((0.002 + 0.02 * split) * np.exp(1.1j), 1.5 * initial, 0.78 + 0.08 * mean),
     }
-    strain, psi4 = {}, {}
+    strain = {}
+    psi4 = {}
     for index, (amplitude, start, final) in recipes.items():
         pair = amplitude * np.array(_burst(_TIMES, start, final, rise))
         if index[1] == 0:
             pair = pair.real.astype(complex)
-        strain[index], psi4[index] = Series(_TIMES, pair[0]), Series(_TIMES, pair[1])
+        strain[index] = Series(_TIMES, pair[0])
+        psi4[index] = Series(_TIMES, pair[1])
     return strain, psi4

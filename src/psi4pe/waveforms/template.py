@@ -103,7 +103,8 @@ class Template:
 
     def gain(self, total_mass: float, grid: Grid) -> Real:
         """The factor in the band from the modes' own transform to ``spectra``."""
-        mass, frequencies = total_mass * SOLAR_MASS_SECONDS, grid.frequencies
+        mass = total_mass * SOLAR_MASS_SECONDS
+        frequencies = grid.frequencies
         if self.model == "strain":
             return np.ones(len(frequencies)) * mass**2
         if self.model == "psi4":
