@@ -15,7 +15,7 @@ from pathlib import Path
 
 from llvmlite import binding
 
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.network import Network, read_data
 from psi4pe.simulations import convert
 from psi4pe.steps import prepare
@@ -32,7 +32,7 @@ def announce() -> None:
 
 def problem() -> tuple[Template, Network]:
     """The grazing boson-star run (five modes) against GW190521 (three detectors)."""
-    modes = convert(load_catalogue(ROOT / "config/catalogues/boson-stars.yaml")["grazing"]).modes
+    modes = convert(read_catalogue(ROOT / "config/catalogues/boson-stars.yaml")["grazing"]).modes
     with tempfile.TemporaryDirectory() as scratch:
         prepare.condition(ROOT / "config/events/GW190521.yaml", Path(scratch), Path(scratch) / "data.npz")
         return Template(modes), read_data(Path(scratch) / "data.npz")[0]

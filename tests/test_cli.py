@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import yaml
 
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.simulations import convert_all
 from support import ROOT, layouts, refused, run, servers, simulated
 
@@ -122,7 +122,7 @@ def test_inspect_reports_and_plots(tmp_path):
 
 def test_a_drafted_catalogue_can_be_used_as_it_is(folder):
     run("psi4pe", "add-catalogue", "runs", "-o", "drafts/mine.yaml", cwd=folder)
-    converted = convert_all(load_catalogue(folder / "drafts/mine.yaml").simulations)
+    converted = convert_all(read_catalogue(folder / "drafts/mine.yaml").simulations)
     assert {name: each.findings for name, each in converted.items()} == {"eco0": [], "reco1_eco1": []}
 
 

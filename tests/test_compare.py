@@ -15,8 +15,8 @@ import yaml
 from psi4pe.commands import named_inputs
 from psi4pe.commands.compare import baseline_from
 from psi4pe.commands.events import add_event
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.event import Event
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.combination import combine
@@ -220,21 +220,25 @@ def test_a_mistake_ends_in_a_message_and_no_verdict(tmp_path, more, settings, me
 
 
 def test_settings_choose_between_the_two_kinds_of_draws(tmp_path):
-    assert BlackHoles().adaptive and not BlackHoles(draws=1024).adaptive and not BlackHoles(route="bilby").adaptive
-    for settings in (BlackHoles(), BlackHoles(draws=1024), BlackHoles(draws=48)):
-        assert BlackHoles(**json.loads(settings.model_dump_json())).model_dump() == settings.model_dump()
+    assert (
+        BlackHoleSettings().adaptive
+        and not BlackHoleSettings(draws=1024).adaptive
+        and not BlackHoleSettings(route="bilby").adaptive
+    )
+    for settings in (BlackHoleSettings(), BlackHoleSettings(draws=1024), BlackHoleSettings(draws=48)):
+        assert BlackHoleSettings(**json.loads(settings.model_dump_json())).model_dump() == settings.model_dump()
     with pytest.raises(ValueError, match="keep one"):
-        BlackHoles(draws=48, effective_draws=100)
+        BlackHoleSettings(draws=48, effective_draws=100)
     assert baseline_from({"model": "IMRPhenomTHM"}, "test", tmp_path).spins == "aligned"
 
 
 def test_an_events_name_is_looked_up_here_then_in_the_package_then_at_gwosc(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert load(Event, named_inputs.event_file("gw150914", tmp_path, 50)).gps == 1126259462.4
+    assert load(EventSettings, named_inputs.event_file("gw150914", tmp_path, 50)).gps == 1126259462.4
     (tmp_path / "config/events").mkdir(parents=True)
     (tmp_path / "config/events/GW150914.yaml").write_text("{name: GW150914, gps: 5, detectors: H1}")
-    assert load(Event, named_inputs.event_file("GW150914", tmp_path, 50)).gps == 5
+    assert load(EventSettings, named_inputs.event_file("GW150914", tmp_path, 50)).gps == 5
 
     pieces = [(detector, 1300000000, np.zeros(4096)) for detector in ("H1", "L1")]
     for mass in (40, 8):
@@ -242,7 +246,7 @@ def test_an_events_name_is_looked_up_here_then_in_the_package_then_at_gwosc(tmp_
         with servers.gwosc("GW210101", 1300000000.5, pieces, published) as server:
             monkeypatch.setitem(os.environ, "GWOSC_SERVER_URL", server.url)
             if mass == 40:
-                event = load(Event, named_inputs.event_file("GW210101", tmp_path, 50))
+                event = load(EventSettings, named_inputs.event_file("GW210101", tmp_path, 50))
                 assert (event.gps, event.detectors) == (1300000000.5, ("H1", "L1"))
                 continue
             with pytest.raises(InputError, match=r"too-light: .* 20 solar masses.*route: bilby"):
@@ -255,8 +259,8 @@ def test_a_mirrors_event_gets_a_band_that_its_strain_holds(tmp_path, monkeypatch
     servers.gwosc_file(tmp_path / "strain/GW210101/H1.hdf5", "H1", 1300000000, np.ones(8 * 1024), rate=1024)
     (tmp_path / "events.csv").write_text("name,gps,detectors\nGW210101,1300000004.5,H1\n")
     monkeypatch.setenv("PSI4PE_MIRROR", str(tmp_path))
-    event = load(Event, named_inputs.event_file("gw210101", tmp_path, 50))
+    event = load(EventSettings, named_inputs.event_file("gw210101", tmp_path, 50))
     assert (event.name, event.gps, event.frequency_band) == ("GW210101", 1300000004.5, (20, 400))
     add_event("gw210101", None, [], tmp_path / "added.yaml")
-    added = load(Event, tmp_path / "added.yaml")
+    added = load(EventSettings, tmp_path / "added.yaml")
     assert added.refine_gps and added == event.model_copy(update={"description": ""})

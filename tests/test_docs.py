@@ -42,7 +42,7 @@ def test_the_snippets_run(page, tmp_path, mirror, cluster):
                 with (folder / "Snakefile").open("a") as snakefile:
                     snakefile.write(f'include: "{named[1]}"\n')
             elif "simulations:" in text:
-                assert catalogue.load_catalogue(folder / named[1]).simulations
+                assert catalogue.read_catalogue(folder / named[1]).simulations
         elif language == "python":
             run("python", "-c", text, cwd=folder, env=env)
         else:

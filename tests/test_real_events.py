@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 import yaml
 
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.event import Event, StrainFile
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.event import EventSettings, StrainFile
 from psi4pe.config.loading import load
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
@@ -51,7 +51,7 @@ def event(mirror, name):
 @pytest.fixture
 def gw190521(mirror, monkeypatch, tmp_path):
     monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
-    return condition(Event(**event(mirror, "GW190521")), tmp_path).network
+    return condition(EventSettings(**event(mirror, "GW190521")), tmp_path).network
 
 
 def test_whitened_strain_and_psi4_agree_in_all_three_detectors(gw190521):
@@ -120,7 +120,7 @@ def test_a_psd_from_32_seconds_gives_an_evidence_between_those_of_the_published_
     found = {}
     for kind in ("smooth", "median"):
         given = EVENTS["GW190521"] | {"name": "GW190521", "frequency_band": [20, 512], "psd_estimate": kind}
-        network, findings, _ = condition(Event(**given), tmp_path)
+        network, findings, _ = condition(EventSettings(**given), tmp_path)
         found[kind] = fast.estimate(black_hole, network, Priors(), 512, 0).log_bayes_factor["comoving"], findings
     assert 74 < found["smooth"][0] < 88 and found["smooth"][1] == []
     assert found["median"][0] == pytest.approx(110.9, abs=0.7) and "few-psd-segments" in found["median"][1][0]
@@ -131,7 +131,7 @@ def test_twelve_real_events_raise_two_alarms_and_both_are_true(mirror, black_hol
     """GW191109 has scattered light in its segment, and the listed time of GW190929 is 0.1 s early."""
 
     def alarms(name, gps, detectors, **_):
-        event = Event(name=name, gps=gps, detectors=detectors, frequency_band=[20, 400])
+        event = EventSettings(name=name, gps=gps, detectors=detectors, frequency_band=[20, 400])
         network, findings, _ = condition(event, tmp_path)
         run = Analysis(network, Priors(), Sampler(nlive=200, walk_steps=60), "t").full("run", black_hole)
         assert run.log_bayes_factor["comoving"] > 10
@@ -163,13 +163,15 @@ def test_compare_gives_the_known_verdict_on_gw190521(mirror, tmp_path):
 def test_a_blip_in_real_noise_is_incoherent_and_a_real_glitch_is_named(mirror, tmp_path, monkeypatch):
     monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
     with pytest.raises(InputError, match=r"H1 has a loud transient 0\.6\d s before gps") as error:
-        condition(Event(**(glitchy := BAND | {"name": "GW191230_180458", "gps": 1261764307.4})), tmp_path)
+        condition(EventSettings(**(glitchy := BAND | {"name": "GW191230_180458", "gps": 1261764307.4})), tmp_path)
     assert (
-        condition(Event(**glitchy, **yaml.safe_load(re.search("gates: .*", str(error.value))[0])), tmp_path).findings
+        condition(
+            EventSettings(**glitchy, **yaml.safe_load(re.search("gates: .*", str(error.value))[0])), tmp_path
+        ).findings
         == []
     )
 
-    noise = condition(Event(**(quiet := BAND | {"name": "GW170823", "gps": 1187529240.0})), tmp_path).network
+    noise = condition(EventSettings(**(quiet := BAND | {"name": "GW170823", "gps": 1187529240.0})), tmp_path).network
     strain = read_strain(StrainFile(path=mirror / "strain/GW170823/L1.hdf5"), "L1", noise.gps - 128, noise.gps + 128)
     (strain + simulated.blip(noise.only(["L1"]), strain.times.value, 0.0, 14, 60, 0.012)).write(tmp_path / "L1.hdf5")
     (tmp_path / "event.yaml").write_text(yaml.safe_dump(quiet | {"strain": {"L1": "L1.hdf5"}}))
@@ -199,9 +201,9 @@ def test_compare_finds_the_published_masses_spin_and_distance_of_gw170823(mirror
 def test_black_holes_that_the_published_time_cuts_in_half_say_so(mirror, monkeypatch, tmp_path):
     monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
     given = BAND | {"name": "GW190929_012149", "gps": 1253755327.4, "detectors": "H1 L1 V1"}
-    model, runs = BlackHoles(model="IMRPhenomTPHM", mass_ratio_priors=[{}], effective_draws=100), []
+    model, runs = BlackHoleSettings(model="IMRPhenomTPHM", mass_ratio_priors=[{}], effective_draws=100), []
     for refine_gps in (False, True):
-        network = condition(Event(**given, refine_gps=refine_gps), tmp_path).network
+        network = condition(EventSettings(**given, refine_gps=refine_gps), tmp_path).network
         runs += fit(Analysis(network, Priors(), Sampler(), "t"), model).values()
     cut, whole = runs
     (finding,) = cut.info["findings"]
@@ -215,7 +217,7 @@ def test_black_holes_that_the_published_time_cuts_in_half_say_so(mirror, monkeyp
 def test_the_shipped_file_of_an_event_with_a_truncated_time_holds_its_signal(mirror, monkeypatch, tmp_path):
     monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
     file = Path(__file__).parents[1] / "config/events/GW190503_185404.yaml"
-    network = condition(load(Event, file), tmp_path).network
+    network = condition(load(EventSettings, file), tmp_path).network
     modes = read_modes(mirror / "nr/black-hole-gw150914", **READING, before_peak=750, taper=50)
     times = fast.estimate(Template(modes), network, Priors(time_window=0.25), 400, 0).samples["geocent_time"]
     assert np.abs(times - network.gps).max() < 0.08
@@ -229,6 +231,8 @@ def test_a_real_run_of_strain_gives_the_evidence_and_the_distance_of_its_psi4(mi
     )
     with pytest.warns(PlausibilityWarning, match="read-as-strain"):
         template = Template(read_modes(path, scaled_by_radius=True, **crop))
-    run = fast.estimate(template, condition(Event(**event(mirror, "GW150914")), tmp_path).network, Priors(), 400, 0)
+    run = fast.estimate(
+        template, condition(EventSettings(**event(mirror, "GW150914")), tmp_path).network, Priors(), 400, 0
+    )
     assert run.evidence[0] == pytest.approx(236.9, abs=1)
     assert np.median(run.samples["luminosity_distance"]) == pytest.approx(620, rel=0.1)

@@ -209,7 +209,7 @@ def audit(
 ) -> None:
     """Find what an integration cutoff would cost, without sampling."""
     from psi4pe.commands.audit import audit
-    from psi4pe.config.catalogue import load_catalogue
+    from psi4pe.config.catalogue import read_catalogue
     from psi4pe.config.models import DEFAULT_CUTOFF
 
     if psd and asd:
@@ -219,7 +219,7 @@ def audit(
     elif _reading(context) or settings:
         raise InputError(f"{source} says how its simulations are read, so leave out the options that do.")
     else:
-        catalogue = load_catalogue(source)
+        catalogue = read_catalogue(source)
         member = (
             catalogue.simulations[0]
             if len(catalogue.simulations) == 1 and not simulation

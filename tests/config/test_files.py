@@ -1,8 +1,8 @@
 import pytest
 import yaml
 
-from psi4pe.config.catalogue import load_catalogue
-from psi4pe.config.event import Event
+from psi4pe.config.catalogue import read_catalogue
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load, validate
 from psi4pe.config.study import Study
 from psi4pe.errors import InputError
@@ -21,13 +21,13 @@ subsets:
 
 def event(folder, content, encoding="utf-8"):
     (folder / "event.yaml").write_bytes(content.encode(encoding))
-    return load(Event, folder / "event.yaml")
+    return load(EventSettings, folder / "event.yaml")
 
 
 def catalogue(folder, table=TABLE, encoding="utf-8", content=CATALOGUE):
     (folder / "table.csv").write_bytes(table.encode(encoding))
     (folder / "catalogue.yaml").write_text(content)
-    return load_catalogue(folder / "catalogue.yaml")
+    return read_catalogue(folder / "catalogue.yaml")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
@@ -154,4 +154,4 @@ def test_a_mass_in_code_units_cannot_take_the_name_of_one_in_solar_masses(tmp_pa
     for simulations in ("runs.csv", f"[{{name: a, path: a, parameters: {{{name}: 0.53}}}}]"):
         (tmp_path / "runs.yaml").write_text(f"name: runs\nsimulations: {simulations}\n")
         with pytest.raises(InputError, match=f"'{name.lower()}' is in solar masses.*{offered}"):
-            load_catalogue(tmp_path / "runs.yaml")
+            read_catalogue(tmp_path / "runs.yaml")

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.cells import cell_sizes
 from psi4pe.errors import InputError
 from support import ROOT
@@ -22,7 +22,7 @@ def proca(folder, pairs):
     header = "name,omega_1,omega_2,mass_fraction_1,mass_fraction_2"
     (folder / "resources/proca/parameters.csv").write_text("\n".join([header, *rows]))
     shutil.copytree(ROOT / "config/catalogues", folder / "config/catalogues")
-    return load_catalogue(folder / "config/catalogues/proca.yaml")
+    return read_catalogue(folder / "config/catalogues/proca.yaml")
 
 
 def test_in_the_fixed_star_family_that_star_comes_first_however_a_run_is_stored(tmp_path):
@@ -71,4 +71,4 @@ def test_a_subset_that_makes_no_sense_is_refused(tmp_path, subset, message):
     member = "{name: b, synthetic: true, parameters: {omega_1: 0.9, omega_2: 0.9}}"
     (tmp_path / "c.yaml").write_text(f"name: c\nsimulations: [{member}]\nsubsets: {{a: {subset}}}\n")
     with pytest.raises(InputError, match=f"(?s)c.yaml.*{message}"):
-        load_catalogue(tmp_path / "c.yaml")
+        read_catalogue(tmp_path / "c.yaml")

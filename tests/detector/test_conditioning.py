@@ -6,7 +6,7 @@ import pytest
 from gwpy.timeseries import TimeSeries
 from scipy.signal.windows import tukey
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector.conditioning import condition
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.detector.psd import design_psd
@@ -19,7 +19,7 @@ STRAIN = simulated.raw_strain("H1", START, 10)
 
 def conditioned(folder, strain, **settings):
     settings = {"psd": {"H1": simulated.write_psd(folder / "psd.txt")}} | settings
-    event = Event(name="test", gps=simulated.GPS, detectors=["H1"], strain={"H1": strain}, **settings)
+    event = EventSettings(name="test", gps=simulated.GPS, detectors=["H1"], strain={"H1": strain}, **settings)
     return condition(event, folder)
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfiltfilt
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector import whitening
 from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.psd import design_psd
@@ -44,7 +44,7 @@ def blip(time, snr):
 
 
 def conditioned(samples, detector="L1", **settings):
-    event = Event(name="test", gps=simulated.GPS, detectors=[detector], **settings)
+    event = EventSettings(name="test", gps=simulated.GPS, detectors=[detector], **settings)
     return from_series(event, {detector: TimeSeries(samples, t0=START, sample_rate=RATE)}, {detector: "strain.hdf5"})
 
 
@@ -110,7 +110,9 @@ def test_with_the_true_psd_the_levels_scatter_as_quoted_and_a_loud_signal_is_no_
     psd, pulls = {"L1": psd_file()}, []
     for seed in range(60):
         network, findings = conditioned(noise(seed) + blip(0, 50), psd=psd)
-        levels = whitening.levels("L1", network, tukey(network.grid.size, Event(name="t", gps=1, detectors="L1")))
+        levels = whitening.levels(
+            "L1", network, tukey(network.grid.size, EventSettings(name="t", gps=1, detectors="L1"))
+        )
         pulls.append([(level.factor - 1) / level.scatter for level in levels])
         assert findings == []
     assert np.std(pulls) == pytest.approx(1, abs=0.2) and abs(np.mean(pulls)) < 0.35

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from psi4pe.commands.events import add_event
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.detector.conditioning import condition
 from psi4pe.errors import InputError
@@ -58,7 +58,7 @@ def test_the_mirror_comes_first_and_is_checked(tmp_path, monkeypatch, no_outside
 
 
 def fetched(folder, monkeypatch, pieces, detector="H1", faults=None):
-    event = Event(
+    event = EventSettings(
         name="GW1", gps=simulated.GPS, detectors=[detector], psd={detector: simulated.write_psd(folder / "psd.txt")}
     )
     with servers.gwosc("GW1", simulated.GPS, pieces) as server:
@@ -89,7 +89,7 @@ def test_a_gap_or_an_absent_detector_is_a_clear_error_and_leaves_no_file(tmp_pat
 
 def test_with_no_network_the_error_mentions_the_mirror(tmp_path):
     with pytest.raises(InputError, match="PSI4PE_MIRROR.*strain/GW1/H1.hdf5"):
-        condition(Event(name="GW1", gps=simulated.GPS, detectors=["H1"]), tmp_path)
+        condition(EventSettings(name="GW1", gps=simulated.GPS, detectors=["H1"]), tmp_path)
 
 
 def test_add_event_asks_gwosc_and_never_overwrites(tmp_path, monkeypatch):
@@ -101,10 +101,10 @@ def test_add_event_asks_gwosc_and_never_overwrites(tmp_path, monkeypatch):
             add_event("GW2", None, [], tmp_path / "other.yaml")
     with pytest.raises(InputError, match="exists already"):
         add_event("mine", "1e9", ["H1"], output)
-    event = load(Event, output)
+    event = load(EventSettings, output)
     assert (event.name, event.gps, event.detectors) == ("S200114f", 1263002916.2, ("H1", "L1"))
 
 
 def test_an_added_event_gets_a_band_that_all_its_detectors_are_valid_in(tmp_path):
     add_event("mine", "1270000000", ["G1,K1"], tmp_path / "event.yaml")
-    assert load(Event, tmp_path / "event.yaml").frequency_band == (40, 512)
+    assert load(EventSettings, tmp_path / "event.yaml").frequency_band == (40, 512)

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfiltfilt
 
-from psi4pe.config.event import Event, StrainFile
+from psi4pe.config.event import EventSettings, StrainFile
 from psi4pe.detector import quality
 from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.continuum import continuum_of
@@ -33,7 +33,7 @@ def released(mirror, name, detector, gps):
 
 
 def conditioned(mirror, change=lambda strain: strain, name="GW150914", detectors=("H1",), **keys):
-    event, strains = Event(**{"name": name, "gps": GPS.get(name), "detectors": detectors} | keys), {}
+    event, strains = EventSettings(**{"name": name, "gps": GPS.get(name), "detectors": detectors} | keys), {}
     for detector in event.detectors:
         strain = released(mirror, name, detector, event.gps)
         changed = change(strain.copy())
@@ -109,7 +109,7 @@ def alarms(detector, curve, band, simulated_over=(0, np.inf)):
     asd[(frequencies < simulated_over[0]) | (frequencies > simulated_over[1])] = 0
     white = np.random.default_rng(0).normal(scale=np.sqrt(2048 / 2), size=32 * 2048)
     strain = TimeSeries(np.fft.irfft(asd * np.fft.rfft(white)), t0=GPS["GW150914"] - 16, dt=1 / 2048)
-    event = Event(name="simulated", gps=GPS["GW150914"], detectors=[detector], frequency_band=band)
+    event = EventSettings(name="simulated", gps=GPS["GW150914"], detectors=[detector], frequency_band=band)
     return names(filter_findings(event, detector, continuum_of(strain, event.gps, band[0]), 2048.0))
 
 
@@ -207,6 +207,6 @@ def test_a_rough_time_is_centred_on_the_signal_and_a_good_one_is_kept(mirror):
     ],
 )
 def test_kagra_and_geo_have_bands_of_their_own(detector, band, limits):
-    event = Event(name="test", gps=simulated.GPS, detectors=[detector], frequency_band=band)
+    event = EventSettings(name="test", gps=simulated.GPS, detectors=[detector], frequency_band=band)
     findings = quality.band_findings(event, detector, 4096.0)
     assert [re.search(r"(?:below|up to) (\d+) Hz", each)[1] for each in findings] == limits

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from psi4pe import for_bilby
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.event import Event
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import validate
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import from_series
@@ -88,7 +88,7 @@ def test_the_tables_allow_for_a_gate_over_the_signal_and_the_run_warns_of_it(mod
 
 def test_so_do_the_black_holes():
     data = replace(simulated.black_hole_merger(QUIET, 12, 1, "IMRPhenomTHM", a_1=0, a_2=0)[0], gates=OVER_THE_SIGNAL)
-    model = BlackHoles(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], effective_draws=10)
+    model = BlackHoleSettings(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], effective_draws=10)
     (run,) = fit(Analysis(data, Priors(), Sampler(), "test"), model.model_copy(update={"most_draws": 64})).values()
     gated, ungated = [], []
     for row in range(8):
@@ -109,7 +109,7 @@ def conditioned(glitches, **settings):
         for _, time, snr in (each for each in glitches if each[0] == detector):
             samples += simulated.blip(QUIET.only([detector]), start + np.arange(len(samples)) / 1024, time, snr)
         strains[detector] = TimeSeries(samples, t0=start, sample_rate=1024)
-    event = Event(name="test", gps=simulated.GPS, detectors=["H1", "L1"], frequency_band=(20, 400), **settings)
+    event = EventSettings(name="test", gps=simulated.GPS, detectors=["H1", "L1"], frequency_band=(20, 400), **settings)
     return from_series(event, strains, dict.fromkeys(strains, "strain.hdf5"))
 
 
@@ -162,4 +162,4 @@ def test_gaussian_noise_loses_one_unit_of_power_for_each_direction_that_is_gated
 )
 def test_an_unusable_gate_is_refused(gates, message, tmp_path):
     with pytest.raises(InputError, match=message):
-        validate(Event, {"name": "e", "gps": 1000, "detectors": ["H1"], "gates": gates}, "event.yaml", tmp_path)
+        validate(EventSettings, {"name": "e", "gps": 1000, "detectors": ["H1"], "gates": gates}, "event.yaml", tmp_path)

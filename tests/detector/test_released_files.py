@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gwpy.timeseries import TimeSeries, TimeSeriesDict
 
-from psi4pe.config.event import Event, StrainFile
+from psi4pe.config.event import EventSettings, StrainFile
 from psi4pe.config.loading import load
 from psi4pe.detector import conditioning
 from psi4pe.detector.psd import read_psd
@@ -25,7 +25,7 @@ TIMES = START + np.arange(len(STRAIN)) / RATE
 def event(folder, strain=None, **settings):
     strain = {"H1": strain or piece(folder, 0, 12)}
     settings = {"psd": {"H1": simulated.write_psd(folder / "psd.txt")}, "strain": strain} | settings
-    return Event(name="test", gps=simulated.GPS, detectors=["H1"], **settings)
+    return EventSettings(name="test", gps=simulated.GPS, detectors=["H1"], **settings)
 
 
 def conditioned(folder, strain=None, **settings):
@@ -163,7 +163,7 @@ OURS, THEIRS = (1e-46 * (level + FREQUENCIES / 100) for level in (1, 2))
 
 
 def psd_of(network, source, detector="H1", amplitude=False):
-    source = Event(name="x", gps=1e9, detectors=[detector], psd={detector: source}).psd[detector]
+    source = EventSettings(name="x", gps=1e9, detectors=[detector], psd={detector: source}).psd[detector]
     found = read_psd(source, network.grid, amplitude=amplitude, detector=detector)
     return found / np.interp(network.grid.frequencies, FREQUENCIES, OURS)
 
@@ -217,7 +217,7 @@ def test_a_notch_drops_its_frequencies_and_no_others(tmp_path, network, value, a
 
 def test_keys_left_blank_mean_nothing_and_a_blank_number_is_still_refused(tmp_path):
     (file := tmp_path / "event.yaml").write_text("name: x\ngps: 1e9\ndetectors: H1\ndescription:\npsd:\ngates:\n")
-    assert load(Event, file) == Event(name="x", gps=1e9, detectors=["H1"])
+    assert load(EventSettings, file) == EventSettings(name="x", gps=1e9, detectors=["H1"])
     file.write_text(file.read_text() + "duration:\nstrain: {H1: [a.h5, {path: b.h5, rate: fast}]}\n")
     with pytest.raises(InputError, match=r"(?s)duration: .*strain > H1 entry 2 > rate: "):
-        load(Event, file)
+        load(EventSettings, file)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from psi4pe import for_bilby
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
@@ -54,7 +54,7 @@ def merger():
 
 @pytest.fixture(scope="module")
 def runs(merger):
-    return fit(analysis(merger[0]), BlackHoles(model="IMRPhenomTPHM", effective_draws=120))
+    return fit(analysis(merger[0]), BlackHoleSettings(model="IMRPhenomTPHM", effective_draws=120))
 
 
 def test_every_prior_gets_the_precision_that_was_asked_for(runs):
@@ -68,7 +68,7 @@ def test_every_prior_gets_the_precision_that_was_asked_for(runs):
 
 
 def test_the_priors_evidences_are_in_the_ratio_that_the_posterior_implies(runs):
-    first, priors = next(iter(runs.values())), BlackHoles().mass_ratio_priors
+    first, priors = next(iter(runs.values())), BlackHoleSettings().mass_ratio_priors
     for prior, run in zip(priors, runs.values(), strict=True):
         ratio = np.mean([prior.density(q) / priors[0].density(q) for q in first.samples["mass_ratio"]])
         found = run.log_bayes_factor["comoving"] - first.log_bayes_factor["comoving"]
@@ -124,8 +124,12 @@ def test_the_injection_table_fails_a_wrong_value_and_does_not_rank_one_outside_t
 def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio():
     network, _ = simulated.black_hole_merger(QUIET, 12, noise_seed=1, a_1=0.0, a_2=0.0)
     given = {"model": "IMRPhenomTHM", "max_spin": 0, "mass_ratio_priors": [{"minimum": 0.5}]}
-    run = only(fit(analysis(network, total_mass=(100, 300)), BlackHoles(**given, effective_draws=600)))
-    settings, (nodes, weights), parts = BlackHoles(**given, before_peak=1200), np.polynomial.legendre.leggauss(3), []
+    run = only(fit(analysis(network, total_mass=(100, 300)), BlackHoleSettings(**given, effective_draws=600)))
+    settings, (nodes, weights), parts = (
+        BlackHoleSettings(**given, before_peak=1200),
+        np.polynomial.legendre.leggauss(3),
+        [],
+    )
     for node in nodes:
         binary = black_holes.draw(settings, 0, 0) | {"mass_ratio": 0.75 + node / 4}
         template = Template(black_holes.strain_modes(settings, binary), "strain")
@@ -137,7 +141,7 @@ def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio()
 
 
 def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path, monkeypatch, caplog):
-    settings, job = BlackHoles(**BRIEF | {"effective_draws": 130}), analysis(merger[0])
+    settings, job = BlackHoleSettings(**BRIEF | {"effective_draws": 130}), analysis(merger[0])
     whole, refit = only(fit(replace(job, cores=2), settings)), adaptive._refit
 
     def interrupted(state, *arguments):
@@ -164,7 +168,7 @@ def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path,
     ids=lambda given: given["model"],
 )
 def test_other_models_explain_the_same_merger_about_as_well(merger, runs, given):
-    settings = BlackHoles(**BRIEF | given)
+    settings = BlackHoleSettings(**BRIEF | given)
     try:
         black_holes.prepare(settings)
     except InputError:
@@ -175,7 +179,7 @@ def test_other_models_explain_the_same_merger_about_as_well(merger, runs, given)
 
 def test_a_run_that_is_cut_short_is_marked_and_not_quoted():
     network, _ = simulated.black_hole_merger(QUIET, 35, total_mass=120.0, mass_ratio=0.35)
-    run = only(fit(analysis(network), BlackHoles(**USUAL, most_draws=64)))
+    run = only(fit(analysis(network), BlackHoleSettings(**USUAL, most_draws=64)))
     assert {"not-converged", "few-draws"} <= checks(run) and "not quoted" in run.info["refusal"]
     assert marks.signs(marks.caveat(run)) == " †‡"
 
@@ -189,7 +193,7 @@ def test_one_run_has_one_count_of_effective_draws(merger, monkeypatch):
         return run.noting(effective_members=dict.fromkeys(DISTANCE_PRIORS, 12.6)), template
 
     monkeypatch.setattr(posterior, "run_for", with_a_fraction)
-    run = only(fit(analysis(merger[0]), BlackHoles(**USUAL, most_draws=64, least_effective_draws=64)))
+    run = only(fit(analysis(merger[0]), BlackHoleSettings(**USUAL, most_draws=64, least_effective_draws=64)))
     counts = re.findall(
         r"([\d.]+) (?:effective|draws are effective)", " ".join([*run.info["findings"], run.info["refusal"]])
     )
@@ -197,7 +201,7 @@ def test_one_run_has_one_count_of_effective_draws(merger, monkeypatch):
 
 
 def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypatch):
-    settings, keys = BlackHoles(data_file=tmp_path / "NRSur7dq4_v1.0.h5", mass_ratio_priors=[{}]), []
+    settings, keys = BlackHoleSettings(data_file=tmp_path / "NRSur7dq4_v1.0.h5", mass_ratio_priors=[{}]), []
 
     def stopped(checkpoint, *inputs):
         opened(checkpoint, *inputs)
@@ -220,10 +224,10 @@ def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypa
 
 
 def test_noise_alone_and_a_late_signal_are_named():
-    run = only(fit(analysis(gaussian_noise(QUIET, 5)), BlackHoles(**BRIEF)))
+    run = only(fit(analysis(gaussian_noise(QUIET, 5)), BlackHoleSettings(**BRIEF)))
     assert "no-signal" in checks(run) and abs(run.log_bayes_factor["comoving"]) < 2
     late, _ = simulated.black_hole_merger(QUIET, 15, noise_seed=5, geocent_time=simulated.GPS + 0.25)
-    findings = only(fit(analysis(late), BlackHoles(**USUAL, most_draws=64))).info["findings"]
+    findings = only(fit(analysis(late), BlackHoleSettings(**USUAL, most_draws=64))).info["findings"]
     assert any(finding.startswith("prior-edge") and "+0.2" in finding for finding in findings)
 
 
@@ -240,4 +244,4 @@ def test_a_light_or_long_signal_is_refused_before_any_draw(mass, band, priors, m
     network, _ = simulated.black_hole_merger(network, 20, 1, total_mass=mass, mass_ratio=0.9, a_1=0.0, a_2=0.0)
     monkeypatch.delattr(adaptive, "sample")
     with pytest.raises(InputError, match=message):
-        fit(analysis(network, **priors), BlackHoles(**USUAL))
+        fit(analysis(network, **priors), BlackHoleSettings(**USUAL))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.gates import Gate
@@ -64,7 +64,7 @@ def test_a_shift_is_the_difference_of_two_runs_whether_or_not_the_weights_hold(
 
 def test_so_it_is_for_black_holes():
     data = simulated.black_hole_merger(QUIET, 11, 1, "IMRPhenomTHM", a_1=0, a_2=0)[0]
-    model = BlackHoles(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], effective_draws=100)
+    model = BlackHoleSettings(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], effective_draws=100)
     analysis, other = Analysis(data, PRIORS, Sampler(), "test"), data.psd * TILT
     (run,), (again,) = (
         fit(each, model).values() for each in (analysis, replace(analysis, network=replace(data, psd=other)))

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from psi4pe import for_bilby
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.likelihood import cosmology
@@ -43,7 +43,7 @@ def test_so_it_does_for_other_models_and_networks(modes, model, detectors):
 
 
 def test_a_precessing_model_needs_several_vectors_and_is_as_accurate(network):
-    settings = BlackHoles(model="IMRPhenomTPHM", l_max=4, before_peak=800)
+    settings = BlackHoleSettings(model="IMRPhenomTPHM", l_max=4, before_peak=800)
     template = Template(black_holes.strain_modes(settings, black_holes.draw(settings, 1, 1)), "strain")
     data, truth = simulated.injected(network, template, 15, noise_seed=1)
     likelihood, pilot = calibrated(template, data, Priors(total_mass=(200, 320)), FULL, np.random.default_rng(0))

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import logsumexp
 
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.inference.likelihood import guide
 from psi4pe.inference.likelihood.tabulation import Resolution
@@ -145,7 +145,7 @@ def test_a_surveyed_catalogue_gives_the_sum_of_its_members_full_runs(tmp_path):
     )
     full = {
         member.name: fast.sample(Template(convert(member).modes), data, PRIORS, Sampler(nlive=600, walk_steps=200))
-        for member in load_catalogue(tmp_path / "runs.yaml").simulations
+        for member in read_catalogue(tmp_path / "runs.yaml").simulations
     }
     assert "surveying" in output.stdout and summary["best_fit"]["simulation"] == "inspiral"
     assert summary["max_log_likelihood"] == pytest.approx(full["inspiral"].max_log_likelihood, abs=0.05)

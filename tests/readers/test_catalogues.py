@@ -9,14 +9,14 @@ import pytest
 from scipy.interpolate import InterpolatedUnivariateSpline, make_interp_spline
 
 from psi4pe.commands.add_catalogue import add_catalogue
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.errors import InputError
 from psi4pe.simulations import convert
 from psi4pe.waveforms.simulation import peak_time, with_mirror_modes
 from support import ROOT, layouts
 from support.reading import entry, names, read
 
-INSPIRALS = load_catalogue(ROOT / "config/catalogues/inspirals.yaml").simulations
+INSPIRALS = read_catalogue(ROOT / "config/catalogues/inspirals.yaml").simulations
 
 
 def lvc_file(file, direction=1, **attributes):
@@ -53,7 +53,7 @@ def test_a_drafted_catalogue_of_strain_says_so_and_has_no_junk(tmp_path):
     (tmp_path / "runs").mkdir()
     lvc_file(tmp_path / "runs/a.h5")
     add_catalogue(tmp_path / "runs", None, tmp_path / "draft.yaml")
-    catalogue = load_catalogue(tmp_path / "draft.yaml")
+    catalogue = read_catalogue(tmp_path / "draft.yaml")
     converted = convert(catalogue.simulations[0])
     assert "derived from strain" in catalogue.description and "derived from strain" in converted.inputs.values()
     assert converted.findings == [] and converted.modes.times[0] < -290

@@ -6,7 +6,7 @@ import pytest
 from scipy.interpolate import make_interp_spline
 
 from psi4pe.commands.add_catalogue import add_catalogue
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.errors import InputError
 from psi4pe.readers import quantities
 from psi4pe.simulations import convert
@@ -168,7 +168,7 @@ def test_a_run_of_strain_beside_runs_of_psi4_is_found_by_its_name(tmp_path):
 
 def test_a_real_run_of_strain_is_drafted_as_that_and_peaks_as_black_holes_do(mirror, tmp_path):
     add_catalogue(mirror / "nr/black-hole-family/D11_q1.00_a0.0_m200", None, tmp_path / "draft.yaml")
-    catalogue = load_catalogue(tmp_path / "draft.yaml")
+    catalogue = read_catalogue(tmp_path / "draft.yaml")
     converted = convert(catalogue.simulations[0])
     assert "derived from strain" in catalogue.description and converted.findings == []
     model = simulated.inspiral(mass_ratio=1.0).modes
@@ -179,7 +179,7 @@ def test_a_real_run_of_strain_is_drafted_as_that_and_peaks_as_black_holes_do(mir
 def test_a_draft_confirms_the_conjugate_and_follows_long_ringing(mirror, tmp_path, capsys):
     file = mirror / "nr/boson-star-inspirals/Lean_BBSsol02_A147A147q100d14p000_Res40.h5"
     add_catalogue(file, None, tmp_path / "draft.yaml")
-    (simulation,) = load_catalogue(tmp_path / "draft.yaml").simulations
+    (simulation,) = read_catalogue(tmp_path / "draft.yaml").simulations
     assert simulation.conjugate and simulation.after_peak > 500 and convert(simulation).findings == []
     for text in (capsys.readouterr().out, (tmp_path / "draft.yaml").read_text("utf-8")):
         assert "still ringing" in text and "before_peak stops at 750" in text

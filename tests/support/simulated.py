@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.injection import distance_for_snr, gaussian_noise, inject
 from psi4pe.detector.network import Network, read_data
 from psi4pe.detector.psd import design_psd
@@ -33,7 +33,7 @@ def burst(omega_1=0.89, omega_2=0.83):
 
 def inspiral(before_peak=800.0, mass_ratio=0.8):
     """A model black-hole merger, whose many cycles make its peak in mass and time a narrow one."""
-    settings = BlackHoles(model="IMRPhenomTHM", max_spin=0, l_max=2, before_peak=before_peak)
+    settings = BlackHoleSettings(model="IMRPhenomTHM", max_spin=0, l_max=2, before_peak=before_peak)
     binary = black_holes.draw(settings, 0, 0) | {"mass_ratio": mass_ratio}
     return Template(black_holes.strain_modes(settings, binary), "strain")
 
@@ -68,7 +68,7 @@ def conditioned(event_file):
 
 def black_hole_merger(network, snr, noise_seed=None, model="IMRPhenomTPHM", **changes):
     """Data that hold a precessing merger from bilby's own source model, and its parameters."""
-    settings = BlackHoles(model=model, max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
+    settings = BlackHoleSettings(model=model, max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
     spins = {"a_1": 0.7, "a_2": 0.5, "tilt_1": 1.2, "tilt_2": 2.0, "phi_12": 1.0, "phi_jl": 4.0}
     truth = SOURCE | spins | {"total_mass": 180.0, "mass_ratio": 0.6, "luminosity_distance": 1000.0} | changes
     truth["luminosity_distance"] *= np.linalg.norm(black_hole_signal(settings, network, truth) * network.whitener) / snr

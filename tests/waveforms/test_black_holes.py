@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
+from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.errors import InputError
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 from psi4pe.inference.bilby_engine.reference import black_hole_generator, black_hole_signal
@@ -20,7 +20,7 @@ SURROGATE = {"model": "NRSur7dq2", "max_spin": 0.8, "mass_ratio_priors": [{"mini
 
 
 def test_weighted_draws_follow_each_of_bilbys_mass_ratio_priors():
-    settings = BlackHoles(model="IMRPhenomTPHM")
+    settings = BlackHoleSettings(model="IMRPhenomTPHM")
     draws = {str(number): black_holes.draw(settings, 1, number) for number in range(4000)}
     for prior in settings.mass_ratio_priors:
         weights = draw_weights(settings, prior, {name: each["mass_ratio"] for name, each in draws.items()})
@@ -38,7 +38,7 @@ def test_weighted_draws_follow_each_of_bilbys_mass_ratio_priors():
 )
 def test_the_two_routes_make_the_same_signal(network, given):
     """They define the orbital phase and the time differently, so those two are matched."""
-    settings = BlackHoles(**given)
+    settings = BlackHoleSettings(**given)
     try:
         black_holes.prepare(settings)
     except InputError:
@@ -59,7 +59,7 @@ def test_the_two_routes_make_the_same_signal(network, given):
 @pytest.mark.parametrize("given", [{"model": "IMRPhenomTPHM"}, SURROGATE], ids=["phenomenological", "surrogate"])
 def test_so_they_do_for_precessing_spins(given, number, monkeypatch):
     """bilby's angles are converted by LAL, and both routes are made to define the spins at one frequency."""
-    settings, mass = BlackHoles(**given | {"before_peak": 1500}), 250.0
+    settings, mass = BlackHoleSettings(**given | {"before_peak": 1500}), 250.0
     try:
         black_holes.prepare(settings)
     except InputError:
@@ -94,7 +94,7 @@ def test_so_they_do_for_precessing_spins(given, number, monkeypatch):
 @pytest.mark.parametrize("given", [{"model": "IMRPhenomTPHM"}, SURROGATE], ids=["phenomenological", "surrogate"])
 def test_the_bilby_route_takes_a_heavy_binary_in_a_band_that_starts_after_its_merger(given):
     """500 solar masses from 30 Hz. Without spins, the lower band's signal differs only by its phase."""
-    settings = BlackHoles(**given)
+    settings = BlackHoleSettings(**given)
     try:
         black_holes.prepare(settings)
     except InputError:
@@ -123,7 +123,7 @@ def test_the_bilby_route_takes_a_heavy_binary_in_a_band_that_starts_after_its_me
 )
 def test_a_model_that_cannot_run_is_refused_not_replaced(given, message):
     with pytest.raises(InputError, match=message):
-        black_holes.prepare(BlackHoles(**given))
+        black_holes.prepare(BlackHoleSettings(**given))
 
 
 def test_mass_ratio_priors_are_named_as_in_the_paper():
@@ -140,7 +140,7 @@ def lal_polarisations(model, total_mass, mass_ratio, spins, theta, phase, step, 
 
 @pytest.mark.parametrize("model", ["EOBNRv2HM", "IMRPhenomTHM"])
 def test_the_modes_give_lals_own_polarisations_at_the_same_phase(model):
-    settings, seconds = BlackHoles(model=model, max_spin=0), 100 * SOLAR_MASS_SECONDS
+    settings, seconds = BlackHoleSettings(model=model, max_spin=0), 100 * SOLAR_MASS_SECONDS
     modes = black_holes._lal_modes(settings, 0.4, [0.0] * 6, 0.008, 0.008, 0.5)
     plus, cross = lal_polarisations(model, 100, 0.4, [0.0] * 6, 1.0, 0.7, 0.5 * seconds, 0.008 / seconds)
     ours = harmonics(modes.indices, 1.0, np.pi / 2 - 0.7) @ modes.values
@@ -152,7 +152,7 @@ def test_the_modes_give_lals_own_polarisations_at_the_same_phase(model):
 )
 def test_the_bilby_route_resolves_a_ringdown_above_the_band(model, total_mass, lowest):
     """Against a plain transform of LAL's time series at 16 kHz."""
-    network, settings = simulated.silence(("H1",), 1024.0, (lowest, 512.0)), BlackHoles(model=model)
+    network, settings = simulated.silence(("H1",), 1024.0, (lowest, 512.0)), BlackHoleSettings(model=model)
     source = dict.fromkeys(["tilt_1", "tilt_2", "phi_12", "phi_jl"], 0.0) | {"a_1": 0.5, "a_2": 0.5, "phase": 0.7}
     source |= {"total_mass": total_mass, "mass_ratio": 0.6, "luminosity_distance": 500.0, "theta_jn": 0.3}
     ours = black_hole_generator(settings, network).frequency_domain_strain(source)["plus"][network.grid.bins]

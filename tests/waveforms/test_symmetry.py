@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms import black_holes
 from support import layouts, run
@@ -15,7 +15,7 @@ HALF = [(2, 0), (2, 1), (2, 2)]
 
 
 def written(folder, indices, spin, tilt):
-    settings = BlackHoles(model="IMRPhenomTPHM", l_max=3, before_peak=900)
+    settings = BlackHoleSettings(model="IMRPhenomTPHM", l_max=3, before_peak=900)
     binary = black_holes.draw(settings, 0, 0) | {"mass_ratio": 0.4, "a_1": spin, "tilt_1": tilt, "a_2": 0.0}
     modes = black_holes.strain_modes(settings, binary)
     for ell, m in (index for index in indices if index in modes.indices):

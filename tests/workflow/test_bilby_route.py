@@ -4,7 +4,7 @@ import bilby
 import numpy as np
 import pytest
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.inference.checks import binaries
@@ -24,7 +24,7 @@ def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_p
     silence = simulated.silence(("H1",), 512.0, (20.0, 200.0))
     network, truth = simulated.injected(silence, simulated.inspiral(), 7, total_mass=250.0)
     store.save(data, "data", {"injection": network.to_record(inputs={})})
-    baseline = BlackHoles(model="IMRPhenomXAS", route="bilby", max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
+    baseline = BlackHoleSettings(model="IMRPhenomXAS", route="bilby", max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
     priors = Priors(total_mass=(120, 500), luminosity_distance=(1000, 30000), time_window=0.05)
     sampler = Sampler(nlive=64, naccept=5, marginalise_distance=False, dlogz=0.3)
     sample.sample_with_bilby(data, baseline, baseline.mass_ratio_priors[0], Effort("t", priors, 64, 1, sampler), runs)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from psi4pe.commands.step import step
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.inference.run import Run, read_runs, write_runs
 from psi4pe.reporting import event_figures
 from support import refused, run, servers, simulated
@@ -40,7 +40,7 @@ def test_the_study_has_the_papers_normalisation_labels_and_figure(tmp_path, monk
         assert "--window-normalisation legacy" in " ".join(jobs[f"results/paper/data/{event}.npz"])
     combining = " ".join(jobs["results/paper/models/GW190521/proca/psi4.npz"])
     assert "--models proca/equal-mass proca/fixed-star --" in combining
-    family = load_catalogue(tmp_path / "config/catalogues/proca.yaml").members("fixed-star").values()
+    family = read_catalogue(tmp_path / "config/catalogues/proca.yaml").members("fixed-star").values()
     assert {each["omega_1"] for each in family} == {0.895} and max(each["omega_2"] for each in family) > 0.9
 
     fit = {"best_fit_whitened": [[1.0], [0.0]]}

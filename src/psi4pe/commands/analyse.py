@@ -5,8 +5,8 @@ from pathlib import Path
 
 from psi4pe.commands import checkpoints
 from psi4pe.commands.chain import Chain, effort_for
-from psi4pe.config.catalogue import load_catalogue
-from psi4pe.config.event import Event
+from psi4pe.config.catalogue import read_catalogue
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.config.study import Options
 from psi4pe.inference.checks.records import read_checked
@@ -21,9 +21,9 @@ log = logging.getLogger(__name__)
 
 def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Options, cores: int) -> None:
     folder.make_ready(outdir, folder.SUMMARY_FILES)
-    catalogue = load_catalogue(catalogue_file)
+    catalogue = read_catalogue(catalogue_file)
     catalogue.weights(options.subset)  # a mistyped subset shows before any download
-    event = load(Event, event_file)
+    event = load(EventSettings, event_file)
     with temporary_folder() as scratch:
         chain = Chain(catalogue, event.name, scratch / "data.npz", options, scratch)
         prepare.condition(event_file, cache_folder() / "gwosc", chain.data)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from psi4pe.config.catalogue import Catalogue
+from psi4pe.config.catalogue import CatalogueSettings
 from psi4pe.config.study import Options
 from psi4pe.errors import concerning
 from psi4pe.steps import checksums, combine, examine, prepare, sample
@@ -21,7 +21,7 @@ def effort_for(label: str, options: Options, checkpoints: Path, cores: int) -> E
 class Chain:
     """Its files lie under ``scratch`` as they do under a study's results."""
 
-    catalogue: Catalogue
+    catalogue: CatalogueSettings
     event: str
     data: Path
     options: Options

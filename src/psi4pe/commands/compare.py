@@ -10,9 +10,9 @@ from typing import Any
 
 from psi4pe.commands import checkpoints, named_inputs
 from psi4pe.commands.chain import Chain, effort_for
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.catalogue import Catalogue, load_catalogue
-from psi4pe.config.event import Event
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.catalogue import CatalogueSettings, read_catalogue
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load, validate
 from psi4pe.config.study import ComparisonOptions
 from psi4pe.errors import InputError, concerning, warn_all
@@ -28,24 +28,26 @@ log = logging.getLogger(__name__)
 _USUAL_MODEL = "IMRPhenomTPHM"
 
 
-def baseline_from(given: Mapping[str, Any], origin: object, folder: Path) -> BlackHoles:
+def baseline_from(given: Mapping[str, Any], origin: object, folder: Path) -> BlackHoleSettings:
     """Where ``given`` is silent: q uniform from 1/6 and spins up to 0.99, or as much of that as the model covers."""
-    model = validate(BlackHoles, {"model": given.get("model", _USUAL_MODEL)}, origin, folder).model
+    model = validate(BlackHoleSettings, {"model": given.get("model", _USUAL_MODEL)}, origin, folder).model
     least_ratio, top_spin, spins = black_holes.coverage(model)
     usual = {"model": model, "mass_ratio_priors": [{"minimum": least_ratio}], "max_spin": top_spin}
     usual |= {"spins": spins} if "draws" not in given and "route" not in given else {}
-    settings = validate(BlackHoles, usual | dict(given), origin, folder)
+    settings = validate(BlackHoleSettings, usual | dict(given), origin, folder)
     black_holes.prepare(settings)
     return settings
 
 
-def _catalogues(paths: Sequence[Path], reading: Mapping[str, Any], scratch: Path, taken: str) -> list[Catalogue]:
+def _catalogues(
+    paths: Sequence[Path], reading: Mapping[str, Any], scratch: Path, taken: str
+) -> list[CatalogueSettings]:
     if reading and all(map(named_inputs.is_settings_file, paths)):
         raise InputError("the options that say how to read ψ4 need a path to ψ4 output; a catalogue file has its own.")
-    found: dict[str, Catalogue] = {}
+    found: dict[str, CatalogueSettings] = {}
     for number, path in enumerate(paths):
         is_file = named_inputs.is_settings_file(path)
-        catalogue = load_catalogue(
+        catalogue = read_catalogue(
             path if is_file else named_inputs.catalogue_file(path, reading, scratch / str(number))
         )
         if catalogue.name.lower() in (*found, "black-holes", taken.lower()):
@@ -61,7 +63,7 @@ def _condition(event_file: Path, data: Path, psds: Sequence[Path]) -> None:
 
 
 def _fit_black_holes(
-    data: Path, settings: BlackHoles, options: ComparisonOptions, effort: Effort, output: Path
+    data: Path, settings: BlackHoleSettings, options: ComparisonOptions, effort: Effort, output: Path
 ) -> None:
     runs = [output.with_name("runs.npz")]
     members = output.with_name("members.npz")
@@ -79,7 +81,7 @@ def _fit_black_holes(
 
 
 def compare(
-    event_name: str, paths: Sequence[Path], reading: Mapping[str, Any], settings: BlackHoles, outdir: Path,
+    event_name: str, paths: Sequence[Path], reading: Mapping[str, Any], settings: BlackHoleSettings, outdir: Path,
     options: ComparisonOptions, cores: int, command: str,
 ) -> None:  # fmt: skip
     folder.make_ready(outdir, folder.comparison_files([folder.BLACK_HOLES]))
@@ -90,7 +92,7 @@ def compare(
 
     with temporary_folder() as scratch:
         event_file = named_inputs.event_file(event_name, scratch, options.priors.total_mass[0])
-        event = load(Event, event_file)
+        event = load(EventSettings, event_file)
         catalogues = _catalogues(paths, reading, scratch, settings.label)
         folder.make_ready(outdir, folder.comparison_files(catalogue.name for catalogue in catalogues))
         data = scratch / "data" / f"{event.name}.npz"

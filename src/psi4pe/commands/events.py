@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 
 from psi4pe.commands import lookup
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import validate
 from psi4pe.errors import InputError
 from psi4pe.plumbing.files import write_new_text
@@ -15,7 +15,7 @@ _ADVICE = "# Without strain: and psd:, strain comes from the mirror or GWOSC, an
 
 def add_event(name: str, gps: str | None, detectors: list[str], output: Path | None) -> None:
     given = {"name": name, "gps": gps or 1, "detectors": " ".join(detectors) or "H1"}
-    event = validate(Event, given, "add-event", Path.cwd())
+    event = validate(EventSettings, given, "add-event", Path.cwd())
     output = output or Path("config/events" if Path("config").is_dir() else ".") / f"{event.name}.yaml"
     if gps and not detectors:
         raise InputError("with --gps, give --detectors too, as in --detectors H1,L1.")

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from psi4pe.config.event import Event, StrainFile
+from psi4pe.config.event import EventSettings, StrainFile
 from psi4pe.config.loading import validate
 from psi4pe.detector.quality import VALID_BANDS
 from psi4pe.detector.segment import mirror_path
@@ -15,24 +15,24 @@ _USABLE_SHARE_OF_RATE = 400 / 1024
 
 
 class Found(NamedTuple):
-    event: Event
+    event: EventSettings
     total_mass: float | None = None  # redshifted, if it is published
 
 
-def with_valid_band(event: Event) -> Event:
+def with_valid_band(event: EventSettings) -> EventSettings:
     """The event, with its band narrowed to what the data of all its detectors are good for."""
     bands = [event.frequency_band, *(VALID_BANDS[name] for name in event.detectors if name in VALID_BANDS)]
     lows, highs = zip(*bands, strict=True)
     return event.model_copy(update={"frequency_band": (max(lows), min(highs))})
 
 
-def _listed(name: Any, gps: Any, detectors: Any, description: str, origin: str) -> Event:
+def _listed(name: Any, gps: Any, detectors: Any, description: str, origin: str) -> EventSettings:
     """Catalogues round or truncate their times to 0.1 s."""
     content = {"name": name, "gps": gps, "refine_gps": True, "detectors": detectors, "description": description}
-    return with_valid_band(validate(Event, content, origin, cache_folder()))
+    return with_valid_band(validate(EventSettings, content, origin, cache_folder()))
 
 
-def _with_band_of_mirror(event: Event) -> Event:
+def _with_band_of_mirror(event: EventSettings) -> EventSettings:
     from psi4pe.detector.strain import read_strain
 
     low, high = event.frequency_band

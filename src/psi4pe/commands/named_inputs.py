@@ -9,7 +9,7 @@ import yaml
 
 from psi4pe.commands import lookup
 from psi4pe.commands.add_catalogue import drafted, safe_name
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import validate
 from psi4pe.errors import InputError
 from psi4pe.inference.baseline.search import LIGHT_ROUTE, LIGHTEST
@@ -28,7 +28,7 @@ def event_file(given: str, scratch: Path, lightest: float) -> Path:
     """A name is looked for in ./config/events, among psi4pe's own events, in the mirror's events.csv, and at GWOSC."""
     if Path(given).is_file() or is_settings_file(Path(given)) or Path(given).name != given:
         return Path(given)
-    name = validate(Event, {"name": given, "gps": 1, "detectors": "H1"}, "the event", Path.cwd()).name
+    name = validate(EventSettings, {"name": given, "gps": 1, "detectors": "H1"}, "the event", Path.cwd()).name
     for folder in (Path(), scaffold.packaged()):
         for file in sorted(folder.glob("config/events/*.yaml")):
             if file.stem.lower() == name.lower():

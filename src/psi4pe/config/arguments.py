@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 from psi4pe.config.base import Count, Positive
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 
 Output = Annotated[Path, "The file to write."]
 TableFile = Annotated[Path, "The CSV file to write. Markdown, LaTeX and HTML go beside it."]
@@ -21,6 +21,6 @@ Batches = Annotated[Sequence[Path], "The modes of simulations, from the step con
 Members = Annotated[Path, "The runs of all members, from the step refine or refine-black-holes."]
 Psds = Annotated[Sequence[Path], "The file from the step vary-psds. Without it there is no budget."]
 
-Baseline = Annotated[BlackHoles, "An entry of a study's black_holes."]
+Baseline = Annotated[BlackHoleSettings, "An entry of a study's black_holes."]
 Cutoffs = Annotated[Mapping[str, Positive] | None, "Each simulation's M ω0, for filtered strain."]
 Numbers = Annotated[Sequence[Count], "The numbers of the draws or trials to make."]

@@ -38,7 +38,7 @@ PAPER_MASS_RATIO_PRIORS = tuple(
 )
 
 
-class BlackHoles(Section):
+class BlackHoleSettings(Section):
     """Quasi-circular black holes: spins uniform in magnitude and isotropic in direction."""
 
     model: Name = "NRSur7dq4"  # a LALSimulation approximant

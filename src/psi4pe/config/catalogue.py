@@ -96,7 +96,7 @@ class _CatalogueFile(Section):
 
 
 @dataclass(frozen=True)
-class Catalogue:
+class CatalogueSettings:
     file: Path
     name: str
     description: str
@@ -159,7 +159,7 @@ class Catalogue:
         return {name: weight / total for name, weight in weights.items() if weight > 0}
 
 
-def load_catalogue(path: Path) -> Catalogue:
+def read_catalogue(path: Path) -> CatalogueSettings:
     folder = path.resolve().parent
     top = validate(_CatalogueFile, read_yaml(path), path, folder)
     if isinstance(top.simulations, str):
@@ -196,7 +196,7 @@ def load_catalogue(path: Path) -> Catalogue:
     description = top.description or top.name
     if any(s.synthetic for s in simulations.values()) and "synthetic" not in description.lower():
         description += " (synthetic)"
-    catalogue = Catalogue(path, top.name, description, top.needs, tuple(simulations.values()), top.subsets)
+    catalogue = CatalogueSettings(path, top.name, description, top.needs, tuple(simulations.values()), top.subsets)
     for subset in (None, *top.subsets):
         catalogue.weights(subset)
     return catalogue

@@ -102,7 +102,7 @@ _Time = Annotated[Number, BeforeValidator(_gps)]
 Spans = Annotated[tuple[tuple[_Time, _Time], ...], BeforeValidator(_spans)]
 
 
-class Source(Section):
+class PlacedSimulation(Section):
     """A member of a catalogue, placed on the sky."""
 
     catalogue: Location
@@ -127,14 +127,14 @@ class Source(Section):
         }
 
 
-class Simulated(Source):
+class Simulated(PlacedSimulation):
     """Made-up data: this source in Gaussian noise."""
 
     snr: Positive
     noise_seed: Annotated[Count, Field(ge=0)] = 1
 
 
-class Event(Section):
+class EventSettings(Section):
     name: Name
     gps: Annotated[Positive, BeforeValidator(_gps), Field(lt=2**31)]
     refine_gps: bool = False  # gps is only good to 0.1 s: centre the prior on the signal, if that lies further off

@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-Model = Literal["psi4", "h-ffi", "d2h-ffi", "h-no-filter", "d2h-no-filter"]
+TemplateModel = Literal["psi4", "h-ffi", "d2h-ffi", "h-no-filter", "d2h-no-filter"]
 Formalism = Literal["psi4", "ffi", "no-filter"]
 
 DEFAULT_CUTOFF = 0.27
-FORMALISM_MODELS: dict[Formalism, Model] = {"psi4": "psi4", "ffi": "h-ffi", "no-filter": "h-no-filter"}
+FORMALISM_MODELS: dict[Formalism, TemplateModel] = {"psi4": "psi4", "ffi": "h-ffi", "no-filter": "h-no-filter"}
 # (injection, template), in the order of the paper's Table I.
-TABLE_I_PAIRS: tuple[tuple[Model, Model], ...] = (
+TABLE_I_PAIRS: tuple[tuple[TemplateModel, TemplateModel], ...] = (
     ("psi4", "psi4"),
     ("psi4", "d2h-no-filter"),
     ("d2h-no-filter", "d2h-no-filter"),

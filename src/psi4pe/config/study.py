@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from psi4pe.config.base import AnyCase, Count, Name, Positive, Section
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.event import Normalisation, Source
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.event import Normalisation, PlacedSimulation
 from psi4pe.config.loading import Location
-from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, Model
+from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, TemplateModel
 from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, ManyLivePoints, Priors, Sampler, Seed, Survey
 
 
@@ -18,7 +18,7 @@ def _unique(what: str, names: list[Any]) -> None:
             raise ValueError(f"the {what} {name} is listed twice")
 
 
-class InjectedSource(Source):
+class InjectedSource(PlacedSimulation):
     name: Name
     event: Location  # gives the detectors, the PSDs, the band and the time
     cutoff: Positive | None = None
@@ -28,9 +28,9 @@ class InjectedSource(Source):
 class Injections(Section):
     sources: Annotated[tuple[InjectedSource, ...], Field(min_length=1)]
     snrs: Annotated[tuple[Positive, ...], Field(min_length=1)] = (15.0, 30.0, 60.0)
-    pairs: Annotated[tuple[tuple[Annotated[Model, AnyCase], Annotated[Model, AnyCase]], ...], Field(min_length=1)] = (
-        TABLE_I_PAIRS
-    )
+    pairs: Annotated[
+        tuple[tuple[Annotated[TemplateModel, AnyCase], Annotated[TemplateModel, AnyCase]], ...], Field(min_length=1)
+    ] = TABLE_I_PAIRS
     noise: Annotated[Literal["zero", "gaussian"], AnyCase] = "zero"
     nlive: ManyLivePoints | None = None  # default: the study's
     loud_nlive: ManyLivePoints | None = None  # for SNRs above loud_above
@@ -54,7 +54,7 @@ class EventEntry(Section):
 
     file: Location
     catalogues: tuple[Location, ...] | None = None
-    black_holes: tuple[BlackHoles, ...] | None = None
+    black_holes: tuple[BlackHoleSettings, ...] | None = None
     subsets: tuple[Name, ...] | None = None  # report only these; default: each catalogue and all its subsets
     refine_for: tuple[Name, ...] = ()  # subsets of a surveyed catalogue that get refinement of their own
     best_fit: Name | None = None  # the subset whose best fit is drawn; default: the best of all
@@ -105,7 +105,7 @@ class Study(Sampling):
     injections: Injections | None = None
     events: tuple[Annotated[EventEntry, BeforeValidator(lambda e: e if isinstance(e, dict) else {"file": e})], ...] = ()
     catalogues: tuple[Location, ...] = ()
-    black_holes: tuple[BlackHoles, ...] = ()
+    black_holes: tuple[BlackHoleSettings, ...] = ()
     formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")
     window_normalisation: Normalisation | None = None  # in place of each event's own
     shared_boson_mass: tuple[SharedBosonMass, ...] = ()

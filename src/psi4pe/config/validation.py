@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from psi4pe.config.base import Count, Name, Number, Positive, Range, Section
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.event import Source
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.event import PlacedSimulation
 from psi4pe.config.loading import Location
 from psi4pe.config.settings import Priors, Sampler
 
@@ -32,7 +32,7 @@ class Engines(Section):
 
 class Routes(Section):
     event: Location
-    black_holes: BlackHoles
+    black_holes: BlackHoleSettings
     priors: Priors
     sampler: Sampler
 
@@ -48,7 +48,7 @@ class Surveys(Section):
 
 class Estimates(Section):
     events: tuple[Location, ...]  # their PSD files colour the noise
-    source: Source
+    source: PlacedSimulation
     snr: Positive
     seconds: Annotated[Count, Field(ge=24, le=1024)]
     realisations: Repeats
@@ -76,13 +76,13 @@ class BaselineInjection(Section):
 
 
 class Baseline(Section):
-    model: BlackHoles
+    model: BlackHoleSettings
     seeds: BaselineSeeds
     calibration: BaselineCalibration
     injections: dict[Name, BaselineInjection]
 
     @property
-    def for_calibration(self) -> BlackHoles:
+    def for_calibration(self) -> BlackHoleSettings:
         wanted = self.calibration.effective_draws
         return self.model.model_copy(update={"effective_draws": wanted, "log_bayes_factor_error": 1.0})
 
@@ -98,13 +98,13 @@ class Glitches(Section):
 class Budget(Section):
     event: Location
     catalogue: Location
-    black_holes: BlackHoles
+    black_holes: BlackHoleSettings
     sampler: Sampler  # of the full runs
 
 
 class Validation(Section):
     event: Location
-    source: Source
+    source: PlacedSimulation
     calibration: Calibration
     seeds: Seeds
     engines: Engines

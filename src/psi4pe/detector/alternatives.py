@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.config.event import Event, file_of
+from psi4pe.config.event import EventSettings, file_of
 from psi4pe.detector import conditioning, psd, screening
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import tukey, wide_span
@@ -38,7 +38,7 @@ class Alternatives:
         return cls(dict(zip(meta["names"], arrays["psds"], strict=True)), meta["lacking"], meta["inputs"])
 
 
-def _supplied(event: Event, name: str, network: Network, scale: float) -> Real:
+def _supplied(event: EventSettings, name: str, network: Network, scale: float) -> Real:
     """A detector that the set leaves out keeps its PSD."""
     varied = network.psd / scale
     for detector, file in event.other_psds[name].items():
@@ -49,7 +49,7 @@ def _supplied(event: Event, name: str, network: Network, scale: float) -> Real:
     return varied
 
 
-def _estimated(event: Event, downloads: Path, network: Network) -> tuple[dict[str, Real], str]:
+def _estimated(event: EventSettings, downloads: Path, network: Network) -> tuple[dict[str, Real], str]:
     from psi4pe.detector import estimation
 
     if event.simulated:
@@ -72,7 +72,7 @@ def _estimated(event: Event, downloads: Path, network: Network) -> tuple[dict[st
     return {_ESTIMATES[half]: np.array(own) for half, own in rows.items()}, "" if rows else lacking
 
 
-def alternatives(event: Event, downloads: Path, network: Network) -> Alternatives:
+def alternatives(event: EventSettings, downloads: Path, network: Network) -> Alternatives:
     """``network`` holds the event's conditioned data."""
     legacy = event.window_normalisation == "legacy" and not event.simulated
     scale = float(np.mean(tukey(network.grid.size, event) ** 2)) if legacy else 1.0

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psi4pe.config.event import Event, StrainFile, file_of
+from psi4pe.config.event import EventSettings, StrainFile, file_of
 from psi4pe.detector import filtering, gaps, injection, psd, quality, screening, timing, transients
 from psi4pe.detector.continuum import continuum_of
 from psi4pe.detector.gates import Gate
@@ -36,7 +36,7 @@ class Conditioned(NamedTuple):
         return self.network.to_record(findings=self.findings, inputs=self.inputs)
 
 
-def find_strain(event: Event, detector: str, downloads: Path) -> tuple[StrainFile, ...]:
+def find_strain(event: EventSettings, detector: str, downloads: Path) -> tuple[StrainFile, ...]:
     """The event file's own entry, or else the mirror's copy, or else GWOSC's, kept in ``downloads``."""
     if detector in event.strain:
         for entry in event.strain_of(detector):
@@ -51,7 +51,7 @@ def find_strain(event: Event, detector: str, downloads: Path) -> tuple[StrainFil
 
 
 def screened_strain(
-    event: Event, detector: str, downloads: Path, span: tuple[float, float]
+    event: EventSettings, detector: str, downloads: Path, span: tuple[float, float]
 ) -> tuple[Any, list[str], list[Path]]:
     """A gwpy series, what its quality flags say of the segment, and its files."""
     from psi4pe.detector.strain import read_with_flags
@@ -63,7 +63,7 @@ def screened_strain(
     return quality.without_vetoed(strain, event, flags), findings, [file.path for file in files]
 
 
-def condition(event: Event, downloads: Path, source_modes: Modes | None = None) -> Conditioned:
+def condition(event: EventSettings, downloads: Path, source_modes: Modes | None = None) -> Conditioned:
     """``source_modes`` are those of the source of a simulated event."""
     with concerning(f"event {event.name}"):
         for detector in event.detectors:
@@ -86,7 +86,7 @@ def condition(event: Event, downloads: Path, source_modes: Modes | None = None) 
     return Conditioned(network, findings + transients.gates_at_event(network), inputs)
 
 
-def _gates(event: Event) -> tuple[Gate, ...]:
+def _gates(event: EventSettings) -> tuple[Gate, ...]:
     """Cut to the segment, which is periodic: a gate beyond one end would come round to the other."""
     first, last = segment_span(event)
     return tuple(
@@ -96,18 +96,18 @@ def _gates(event: Event) -> tuple[Gate, ...]:
     )
 
 
-def _grid(event: Event, rate: float) -> Grid:
+def _grid(event: EventSettings, rate: float) -> Grid:
     if event.frequency_band[1] > rate / 2:
         raise InputError(f"frequency_band reaches above {rate / 2:g} Hz, half the sampling rate of the data.")
     return Grid(event.duration, rate, event.frequency_band)
 
 
-def _given_psd(event: Event, detector: str, grid: Grid) -> Real | None:
+def _given_psd(event: EventSettings, detector: str, grid: Grid) -> Real | None:
     file = (event.psd | event.asd).get(detector)
     return None if file is None else psd.read_psd(file, grid, amplitude=detector in event.asd, detector=detector)
 
 
-def _simulate(event: Event, modes: Modes) -> Network:
+def _simulate(event: EventSettings, modes: Modes) -> Network:
     assert event.simulated is not None
     grid = _grid(event, _USUAL_RATE)
     given = {detector: _given_psd(event, detector, grid) for detector in event.detectors}
@@ -121,7 +121,7 @@ def _simulate(event: Event, modes: Modes) -> Network:
     return replace(injection.inject(empty, template, parameters, event.simulated.noise_seed), gates=_gates(event))
 
 
-def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], list[Path]]:
+def _from_strain(event: EventSettings, downloads: Path) -> tuple[Network, list[str], list[Path]]:
     strains = {}
     flagged = []
     files = {}
@@ -134,7 +134,9 @@ def _from_strain(event: Event, downloads: Path) -> tuple[Network, list[str], lis
     return network, flagged + findings, [file for own in files.values() for file in own]
 
 
-def _estimated_psd(event: Event, detector: str, strain: Any, piece: slice, grid: Grid) -> tuple[Real, list[str]]:
+def _estimated_psd(
+    event: EventSettings, detector: str, strain: Any, piece: slice, grid: Grid
+) -> tuple[Real, list[str]]:
     """The PSD from the strain round the segment ``piece``, and the warnings on it."""
     from psi4pe.detector import estimation
 
@@ -145,7 +147,9 @@ def _estimated_psd(event: Event, detector: str, strain: Any, piece: slice, grid:
     return values, [finding.replace("the PSD", f"the {detector} PSD") for finding in findings]
 
 
-def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, object]) -> tuple[Network, list[str]]:
+def from_series(
+    event: EventSettings, strains: Mapping[str, Any], origins: Mapping[str, object]
+) -> tuple[Network, list[str]]:
     """The checked segments and PSDs, from a gwpy series for each detector. Messages name its origin."""
     rates = {detector: float(strain.sample_rate.value) for detector, strain in strains.items()}
     rate = min(rates.values())
@@ -194,7 +198,7 @@ def from_series(event: Event, strains: Mapping[str, Any], origins: Mapping[str, 
     return network, findings
 
 
-def on_source(strain: Any, detector: str, event: Event) -> slice:
+def on_source(strain: Any, detector: str, event: EventSettings) -> slice:
     first = float(strain.t0.value)
     rate = float(strain.sample_rate.value)
     start, end = segment_span(event)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector.continuum import HALF_BAND, Continuum
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.errors import InputError
@@ -71,7 +71,7 @@ def _is_flat(continuum: Continuum) -> bool:
     return bool(np.quantile(levels, 0.9) < _FLAT * np.quantile(levels, 0.1))
 
 
-def refuse_wrong_scale(event: Event, detector: str, continuum: Continuum) -> None:
+def refuse_wrong_scale(event: EventSettings, detector: str, continuum: Continuum) -> None:
     """Raise if the noise is far above that of any detector, or far below it with no PSD to vouch for it."""
     asd = math.sqrt(_floor(continuum))
     size = f"its ASD is {asd:.1g} per √Hz where a detector's is near 1e-23"
@@ -92,7 +92,7 @@ def refuse_wrong_scale(event: Event, detector: str, continuum: Continuum) -> Non
         )
 
 
-def level_findings(event: Event, detector: str, continuum: Continuum) -> list[str]:
+def level_findings(event: EventSettings, detector: str, continuum: Continuum) -> list[str]:
     """A warning if an estimated PSD would rest on noise at a level that this detector has never had."""
     asd = math.sqrt(_floor(continuum))
     lowest, highest = _FLOORS.get(detector, _ANY_FLOOR)
@@ -147,7 +147,7 @@ def _is_bucket(continuum: Continuum, run: slice) -> bool:
     return bool(start > _CLIFF_FROM and continuum.between(start / 2, start).max() < _DIP * continuum.psd[run].min())
 
 
-def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
+def _high_pass(event: EventSettings, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
     """Where the noise is cut off below or between frequencies, in words, and whether that is in the band."""
     low, high = event.frequency_band
     frequencies = continuum.frequencies
@@ -168,7 +168,7 @@ def _high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, 
     return _gentle_high_pass(event, detector, continuum)
 
 
-def _gentle_high_pass(event: Event, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
+def _gentle_high_pass(event: EventSettings, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
     """As ``_high_pass``, for a filter that shows only against the known shape of LIGO's real noise."""
     if detector not in _RELEASED_WHOLE_UNTIL or event.gps > _O4_START or not continuum.is_real_ligo_noise():
         return None
@@ -184,7 +184,7 @@ def _lacks_wall(continuum: Continuum) -> bool:
     return bool(continuum.between(0, 13.0).max() < _LEAST_RISE * _floor(continuum))
 
 
-def _low_pass(event: Event, detector: str, continuum: Continuum, rate: float) -> tuple[str, bool] | None:
+def _low_pass(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> tuple[str, bool] | None:
     """Where the noise is cut off above a frequency, in words, and whether that is in the band."""
     high = event.frequency_band[1]
     falls = _falls(detector, continuum)
@@ -198,7 +198,7 @@ def _low_pass(event: Event, detector: str, continuum: Continuum, rate: float) ->
     return f"is cut off above about {onset:.0f} Hz", stop * HALF_BAND <= high
 
 
-def filter_findings(event: Event, detector: str, continuum: Continuum, rate: float) -> list[str]:
+def filter_findings(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> list[str]:
     """Refuse strain that was filtered inside the band, and warn of a filter outside it.
 
     With ``check_filtering: false`` the refusal is a warning, and the warning is left out.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector import transients, whitening
 from psi4pe.detector.dropouts import constant_runs
 from psi4pe.detector.gates import Gate
@@ -69,7 +69,7 @@ def _merged(gates: Sequence[Gate]) -> list[Gate]:
     return merged
 
 
-def _offer(event: Event, wanted: Sequence[Gate], network: Network) -> str:
+def _offer(event: EventSettings, wanted: Sequence[Gate], network: Network) -> str:
     """A sentence with the setting that adds these gates, and any more that their edges call for."""
     detector = wanted[0].detector
     alone = network.only([detector])
@@ -93,7 +93,7 @@ def _offer(event: Event, wanted: Sequence[Gate], network: Network) -> str:
     )
 
 
-def gap_findings(event: Event, detector: str, segment: Real, rate: float, network: Network) -> list[str]:
+def gap_findings(event: EventSettings, detector: str, segment: Real, rate: float, network: Network) -> list[str]:
     """Refuse a segment with a gap that no gate covers, unless it is an injection with no noise at all.
 
     ``segment`` is the detector's strain before the window, at its own ``rate``.

@@ -15,7 +15,7 @@ import tenacity
 from gwosc import locate
 from gwosc.api import v2
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector import quality
 from psi4pe.detector.segment import data_span, mirror_path, segment_span
 from psi4pe.errors import InputError, concerning
@@ -81,7 +81,7 @@ def redshifted_mass(record: dict[str, Any]) -> float | None:
     return float((best["mass_1_source"] + best["mass_2_source"]) * (1 + (best.get("redshift") or 0)))
 
 
-def _urls(event: Event, detector: str) -> list[str]:
+def _urls(event: EventSettings, detector: str) -> list[str]:
     """Files for all the data wanted, or failing that for the segment alone."""
     for start, end in (data_span(event, detector), segment_span(event)):
         try:
@@ -98,7 +98,7 @@ def _urls(event: Event, detector: str) -> list[str]:
     )
 
 
-def fetch_strain(event: Event, detector: str, destination: Path) -> None:
+def fetch_strain(event: EventSettings, detector: str, destination: Path) -> None:
     """Write the strain round an event in gwpy's layout, with its flags, and the address and checksum of each source."""
     path = mirror_path(event.name, detector)
     start = math.floor(data_span(event, detector)[0])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.detector.segment import segment_span
 from psi4pe.errors import InputError
@@ -65,7 +65,7 @@ def _times(flags: Sequence[Flag]) -> str:
     return f"from GPS {min(flag.start for flag in flags):.0f} to {max(flag.end for flag in flags):.0f}"
 
 
-def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[str]:
+def flag_findings(event: EventSettings, detector: str, flags: Sequence[Flag]) -> list[str]:
     """Of the flags in the segment that no gate covers."""
     first, last = segment_span(event)
     findings = []
@@ -95,7 +95,7 @@ def flag_findings(event: Event, detector: str, flags: Sequence[Flag]) -> list[st
     return findings
 
 
-def without_vetoed(strain: Any, event: Event, flags: Sequence[Flag]) -> Any:
+def without_vetoed(strain: Any, event: EventSettings, flags: Sequence[Flag]) -> Any:
     """Vetoed data outside the segment become NaN, which no estimate of the PSD uses."""
     if event.check_quality and (vetoes := [flag for flag in flags if flag.name in _VETOES]):
         first, last = segment_span(event)
@@ -106,7 +106,7 @@ def without_vetoed(strain: Any, event: Event, flags: Sequence[Flag]) -> Any:
     return strain
 
 
-def band_findings(event: Event, detector: str, rate: float) -> list[str]:
+def band_findings(event: EventSettings, detector: str, rate: float) -> list[str]:
     """A warning for each end of the band that lies outside what a real detector's releases are good for."""
     if detector not in VALID_BANDS:
         return []

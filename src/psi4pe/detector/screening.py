@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.detector import transients, whitening
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.network import Network
@@ -14,20 +14,20 @@ from psi4pe.errors import InputError
 _SWAMPING_SNR = 30.0
 
 
-def whitening_findings(event: Event, detector: str, network: Network, more: Sequence[Gate] = ()) -> list[str]:
+def whitening_findings(event: EventSettings, detector: str, network: Network, more: Sequence[Gate] = ()) -> list[str]:
     """Of the data outside their gates, and outside ``more``."""
     network = replace(network, gates=(*network.gates, *more))
     window = tukey(network.grid.size, event) * ~network.in_gates(detector, network.times)
     return whitening.whitening_findings(detector, network, window) if event.check_whitening else []
 
 
-def is_noise_free(event: Event, detector: str, network: Network) -> bool:
+def is_noise_free(event: EventSettings, detector: str, network: Network) -> bool:
     """Whether a detector's data are an injection with no noise."""
     whitened = network.whitened[network.detectors.index(detector)]
     return whitening.is_noise_free(whitened, network, tukey(network.grid.size, event))
 
 
-def noise_findings(event: Event, detector: str, network: Network) -> list[str]:
+def noise_findings(event: EventSettings, detector: str, network: Network) -> list[str]:
     """Name a transient where it is the cause, and the PSD only where it is not."""
     try:
         findings = whitening_findings(event, detector, network)

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from psi4pe.config.arguments import CatalogueFile, Data, FigureFile
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.network import read_data
 from psi4pe.reporting import names, style
 from psi4pe.reporting.drawings import draw_corner, draw_fits
@@ -40,7 +40,7 @@ def figure_black_holes(models: Models, data: Data, event: OneEvent, output: Figu
 
 def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEvent, output: FigureFile) -> None:
     """Draw ln B across a catalogue: a map if two numerical parameters vary, and otherwise one axis."""
-    parameters = load_catalogue(catalogue).members()
+    parameters = read_catalogue(catalogue).members()
     groups = event.groups
     results = {}
     simulations = list(parameters)

@@ -8,7 +8,7 @@ import numpy as np
 
 from psi4pe.config.arguments import Baseline, Data, Numbers, Output
 from psi4pe.config.base import Count
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.detector.network import Network, read_data
 from psi4pe.inference.baseline.model import fit
@@ -35,7 +35,9 @@ def _with_derived(source: dict[str, float]) -> dict[str, float]:
     return {name: float(found[name]) for name in _RANKED}
 
 
-def _injected(network: Network, model: BlackHoles, source: dict[str, float], seed: int | None) -> tuple[Network, float]:
+def _injected(
+    network: Network, model: BlackHoleSettings, source: dict[str, float], seed: int | None
+) -> tuple[Network, float]:
     """The data, and the signal's optimal SNR. Without a seed there is no noise."""
     signal = black_hole_signal(model, network, source)
     noise = 0.0 if seed is None else gaussian_noise(network, seed).series

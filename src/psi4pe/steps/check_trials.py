@@ -12,8 +12,8 @@ import numpy as np
 from psi4pe import simulations
 from psi4pe.config.arguments import Baseline, CatalogueFile, Data, EventFile, Numbers, Output
 from psi4pe.config.base import Range
-from psi4pe.config.catalogue import load_catalogue
-from psi4pe.config.event import Event
+from psi4pe.config.catalogue import read_catalogue
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.detector import conditioning, injection
 from psi4pe.detector.alternatives import Alternatives
@@ -41,7 +41,7 @@ _BLIP_SECONDS = (0.005, 0.015)
 _MASSES = (120.0, 300.0)
 
 
-def _noise(event: Event, downloads: Path, rng: np.random.Generator) -> Network:
+def _noise(event: EventSettings, downloads: Path, rng: np.random.Generator) -> Network:
     """LIGO's data at some other time in an event's files, at which no check on them finds anything."""
     files = {name: conditioning.find_strain(event, name, downloads) for name in _LIGO}
     strains = {name: read_strain(file, name, *wide_span(event)) for name, file in files.items()}
@@ -86,8 +86,8 @@ def trial_glitches(
     output: Output,
 ) -> None:
     """Add a simulated blip or signal to real noise, fit a catalogue to it, and test its coherence and residual."""
-    settings = load(Event, event)
-    entries = load_catalogue(catalogue)
+    settings = load(EventSettings, event)
+    entries = read_catalogue(catalogue)
     results = {}
     modes = {name: each.modes for name, each in simulations.convert_all(entries.simulations).items()}
     templates = {name: Template(each) for name, each in modes.items()}
@@ -151,7 +151,7 @@ def trial_budget(
         rerun: Callable[[Shift | None], Run] = binary_run
         shifts: Any = binaries.shifts_of(base := rerun(None), black_holes, analysis(None), others, seed)
     else:
-        entry = load_catalogue(catalogue)[simulation]
+        entry = read_catalogue(catalogue)[simulation]
         variants = variants_of(entry, modes := simulations.convert(entry).modes, {})
         rerun = partial(member_run, entry, {each.name: each.settings for each in variants})
         base = rerun(None)

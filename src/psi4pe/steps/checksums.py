@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.catalogue import Catalogue, Simulation, load_catalogue
-from psi4pe.config.event import Event
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.catalogue import CatalogueSettings, Simulation, read_catalogue
+from psi4pe.config.event import EventSettings
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import sources
 from psi4pe.plumbing.files import sha256
@@ -43,11 +43,11 @@ def of_file(file: Path) -> str:
     return sha256(file) if status.st_size <= _HASHED_BYTES else f"{status.st_size} {status.st_mtime_ns}"
 
 
-def of_entries(catalogue: Catalogue) -> str:
+def of_entries(catalogue: CatalogueSettings) -> str:
     return digest(as_text([catalogue.simulations, catalogue.subsets]))
 
 
-def of_weights(catalogue: Catalogue, models: Sequence[str]) -> str:
+def of_weights(catalogue: CatalogueSettings, models: Sequence[str]) -> str:
     return digest([catalogue.weights(subset_of(model)) for model in models])
 
 
@@ -56,8 +56,8 @@ def subset_of(model: str) -> str | None:
     return model.partition("/")[2] or None
 
 
-def source_of(event: Event) -> Simulation | None:
-    return load_catalogue(event.simulated.catalogue)[event.simulated.simulation] if event.simulated else None
+def source_of(event: EventSettings) -> Simulation | None:
+    return read_catalogue(event.simulated.catalogue)[event.simulated.simulation] if event.simulated else None
 
 
 def as_read(simulation: Simulation) -> Simulation:
@@ -99,21 +99,21 @@ class Contents:
     def of_simulations(self, simulations: Sequence[Simulation]) -> str:
         return digest([(as_text(as_read(each)), self._of_output(each)) for each in simulations])
 
-    def of_variants(self, catalogue: Catalogue) -> str:
+    def of_variants(self, catalogue: CatalogueSettings) -> str:
         """Of all that the budget reads: the entries, every radius, and the other resolutions."""
         with_others = [(each, *each.resolutions) for each in catalogue.simulations]
         return digest(of_entries(catalogue), [[self._of_output(each, True) for each in own] for own in with_others])
 
-    def of_other_psds(self, event: Event) -> str:
+    def of_other_psds(self, event: EventSettings) -> str:
         files = [self._of_downloads(path) or of_file(path) for path in event.other_files]
         return digest(self.of_event(event), as_text(event.other_psds), files)
 
-    def of_event(self, event: Event) -> str:
+    def of_event(self, event: EventSettings) -> str:
         source = source_of(event)
         files = [self._of_downloads(path) or of_file(path) for path in event.files]
         return digest(as_text(event, ["description", "other_psds"]), files, source and self.of_simulations([source]))
 
-    def of_model(self, baseline: BlackHoles) -> str:
+    def of_model(self, baseline: BlackHoleSettings) -> str:
         """Of a surrogate's data file. A model that cannot run as configured is refused here."""
         from psi4pe.waveforms import black_holes, surrogates
 

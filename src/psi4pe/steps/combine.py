@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.settings import Seed
 from psi4pe.detector.network import read_data
 from psi4pe.inference.evidence import combination
@@ -29,7 +29,7 @@ def combine(
     expect: Expected = None,
 ) -> None:
     """Sum the members' evidences and mix their posteriors, for a catalogue and its subsets."""
-    entries = load_catalogue(catalogue)
+    entries = read_catalogue(catalogue)
     runs = read_runs(members)
     network = read_data(data)[0]
     results = {}

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from psi4pe.config.arguments import Output
 from psi4pe.config.base import Name, Positive
-from psi4pe.config.event import Detector, Event
+from psi4pe.config.event import Detector, EventSettings
 from psi4pe.detector.segment import mirror_path
 from psi4pe.errors import InputError
 from psi4pe.plumbing import download, sources
@@ -40,5 +40,5 @@ def fetch_strain(
         from psi4pe.detector import gwosc
 
         given = {} if off_source else {detector: Path()}  # stands for a PSD that needs no estimate
-        gwosc.fetch_strain(Event.model_construct(None, name=event, psd=given, **segment), detector, file)
+        gwosc.fetch_strain(EventSettings.model_construct(None, name=event, psd=given, **segment), detector, file)
     write_json(output, {"format_version": 1, "files": {file.name: sha256(file)}})

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from psi4pe import simulations
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output, Psds
-from psi4pe.config.catalogue import load_catalogue
+from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import Network, read_data
 from psi4pe.errors import InputError, concerning
@@ -52,7 +52,7 @@ def examine_catalogue(
     expect: Expected = None,
 ) -> None:
     """Vary a catalogue's PSDs, radii, crops and resolutions, fit each detector alone, and test the residual."""
-    entries = load_catalogue(catalogue)
+    entries = read_catalogue(catalogue)
     fitted = read_runs(models)
     runs = read_runs(members)
     network, meta = read_data(data)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from psi4pe.config.arguments import Data, Output, SourceModes
 from psi4pe.config.base import Positive
-from psi4pe.config.models import Model
+from psi4pe.config.models import TemplateModel
 from psi4pe.detector import injection
 from psi4pe.detector.network import read_data
 from psi4pe.errors import concerning
@@ -38,7 +38,7 @@ def inject(
     data: Data,
     modes: SourceModes,
     waveform: Annotated[Path, "The same modes, or for a model made from strain, those from the step integrate."],
-    model: Annotated[Model, "The waveform model to inject."],
+    model: Annotated[TemplateModel, "The waveform model to inject."],
     parameters: Annotated[dict[str, float], "The source's, under bilby's names."],
     output: Output,
     snr: Annotated[Positive | None, "Of the Ψ4 signal; default: at the parameters' luminosity_distance."] = None,

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Annotated
 
 from psi4pe.config.arguments import Batches, CatalogueFile, Cutoffs, Data, EventFile, Expected, Output
-from psi4pe.config.catalogue import load_catalogue
-from psi4pe.config.event import Event, Normalisation
+from psi4pe.config.catalogue import read_catalogue
+from psi4pe.config.event import EventSettings, Normalisation
 from psi4pe.config.loading import load
 from psi4pe.config.models import FORMALISM_MODELS, Formalism
 from psi4pe.config.settings import Priors
@@ -20,8 +20,8 @@ _Downloads = Annotated[Path, "Holds a folder for each event with strain from GWO
 _Normalisation = Annotated[Normalisation | None, "none or legacy, in place of the event's own."]
 
 
-def _event(file: Path, window_normalisation: Normalisation | None) -> Event:
-    event = load(Event, file)
+def _event(file: Path, window_normalisation: Normalisation | None) -> EventSettings:
+    event = load(EventSettings, file)
     normalisation = window_normalisation or event.window_normalisation
     return event.model_copy(update={"description": "", "window_normalisation": normalisation})
 
@@ -35,7 +35,7 @@ def convert(
     """Read, crop and taper the ψ4 of simulations."""
     from psi4pe.simulations import convert_all
 
-    entries = load_catalogue(catalogue)
+    entries = read_catalogue(catalogue)
     by_name = {each.name: each for each in entries.simulations}
     chosen = [as_read(by_name.get(name) or entries[name]) for name in simulations or by_name]
     if expect:

@@ -9,8 +9,8 @@ import numpy as np
 
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Cutoffs, Data, Expected, Numbers, Output
 from psi4pe.config.black_holes import MassRatioPrior
-from psi4pe.config.catalogue import load_catalogue
-from psi4pe.config.models import FORMALISM_MODELS, Formalism, Model
+from psi4pe.config.catalogue import read_catalogue
+from psi4pe.config.models import FORMALISM_MODELS, Formalism, TemplateModel
 from psi4pe.config.settings import Survey
 from psi4pe.detector.network import read_data
 from psi4pe.errors import InputError
@@ -31,7 +31,7 @@ _Survey = Annotated[Survey | None, "As in a study; default: full runs, which nee
 def sample_injection(
     data: Annotated[Path, "From the step inject."],
     waveform: Annotated[Path, "The source's modes, or for a model made from strain, those from the step integrate."],
-    model: Annotated[Model, "The waveform model to fit with."],
+    model: Annotated[TemplateModel, "The waveform model to fit with."],
     effort: Effort,
     output: Output,
 ) -> None:
@@ -85,7 +85,7 @@ def refine(
     """Gather a catalogue's runs, and repeat the surveyed ones that carry the weight with more live points."""
     found = read_runs(*runs)
     if survey:
-        entries = load_catalogue(catalogue)
+        entries = read_catalogue(catalogue)
         analysis = effort.on(read_data(data)[0])
         confirm(of_weights(entries, favour), expect, catalogue)
         groups = [dict.fromkeys(found, 1.0)] * evenly + [entries.weights(subset_of(model)) for model in favour]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.store import Record, load_first
@@ -23,7 +23,7 @@ def read_template(path: Path, model: str) -> Template:
     return member_template(record, model, record.meta.get("cutoff"))
 
 
-def drawn_template(baseline: BlackHoles, binary: dict[str, float]) -> Template:
+def drawn_template(baseline: BlackHoleSettings, binary: dict[str, float]) -> Template:
     from psi4pe.waveforms import black_holes
 
     return Template(black_holes.strain_modes(baseline, binary), "strain")

@@ -10,7 +10,7 @@ import numpy as np
 
 from psi4pe.config.arguments import Data, EventFile, Numbers, Output, SourceModes
 from psi4pe.config.base import Count, Positive
-from psi4pe.config.event import Event
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.config.settings import Survey
 from psi4pe.detector.conditioning import from_series
@@ -125,7 +125,7 @@ def trial_psd_estimates(
     """Fit one source in realisations of an event's noise, with the true PSDs and with each estimate."""
     from gwpy.timeseries import TimeSeries
 
-    real = load(Event, event)
+    real = load(EventSettings, event)
     network = read_data(data)[0]
     runs = {}
     template = read_template(modes, "psi4")

@@ -7,7 +7,7 @@ import lal
 import lalsimulation
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms import surrogates
@@ -44,7 +44,7 @@ def coverage(model: str) -> tuple[float, float, str]:
     return least_ratio, top_spin * (support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN), "precessing"
 
 
-def check_model(settings: BlackHoles) -> int:
+def check_model(settings: BlackHoleSettings) -> int:
     """LAL's number for the model, if it covers the configured prior."""
     _, any_spin, spins = coverage(settings.model)
     if settings.max_spin > 0 and not (any_spin and spins in ("precessing", settings.spins)):
@@ -54,14 +54,14 @@ def check_model(settings: BlackHoles) -> int:
     return _approximant(settings.model)
 
 
-def prepare(settings: BlackHoles) -> int:
+def prepare(settings: BlackHoleSettings) -> int:
     """Check the model, point LAL at its data, and return its number."""
     approximant = check_model(settings)
     surrogates.point_lal_at_data(settings)
     return approximant
 
 
-def draw(settings: BlackHoles, seed: int, number: int) -> dict[str, float]:
+def draw(settings: BlackHoleSettings, seed: int, number: int) -> dict[str, float]:
     """One draw. Its mass ratio comes from an equal mixture of the study's mass-ratio priors."""
     u = np.random.default_rng([seed, number]).random(8).tolist()
     q = settings.mass_ratio_priors[int(u[0] * len(settings.mass_ratio_priors))].quantile(u[1])
@@ -89,7 +89,7 @@ def spin_components(binary: dict[str, float]) -> list[float]:
 
 
 def _lal_modes(
-    settings: BlackHoles, q: float, spins: Sequence[float], start: float, reference: float, step: float
+    settings: BlackHoleSettings, q: float, spins: Sequence[float], start: float, reference: float, step: float
 ) -> Modes:
     """r h / M on the model's own time axis. ``start`` and ``reference`` are M f of the (2,2) mode."""
     approximant = prepare(settings)
@@ -122,7 +122,7 @@ def _lal_modes(
     return Modes(float(first.mode.epoch) / seconds + step * np.arange(values.shape[1]), indices, values, "strain")
 
 
-def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
+def strain_modes(settings: BlackHoleSettings, binary: dict[str, float]) -> Modes:
     """r h / M at steps of M, tapered. Spins are defined where the model starts."""
     q = binary["mass_ratio"]
     before_peak = settings.before_peak or _BEFORE_PEAK
@@ -137,19 +137,19 @@ def strain_modes(settings: BlackHoles, binary: dict[str, float]) -> Modes:
 
 def stand_in(mass_ratio: float, chi_eff: float) -> Modes:
     """IMRPhenomTHM's l = 2 modes with equal, aligned spins: one waveform that fits as a posterior's do."""
-    settings = BlackHoles.model_construct(model="IMRPhenomTHM", spins="aligned", l_max=2, before_peak=1500.0)
+    settings = BlackHoleSettings.model_construct(model="IMRPhenomTHM", spins="aligned", l_max=2, before_peak=1500.0)
     spins = {"a": chi_eff, "tilt": 0.0, "phi": 0.0}  # a tilt of π would leave a trace in the plane
     binary = {f"{name}_{body}": value for name, value in spins.items() for body in "12"}
     return strain_modes(settings, binary | {"mass_ratio": mass_ratio})
 
 
-def takes_coarse_steps(settings: BlackHoles) -> bool:
+def takes_coarse_steps(settings: BlackHoleSettings) -> bool:
     """Effective-one-body models refuse a step that does not resolve every ringdown mode."""
     return "eob" not in settings.model.lower()
 
 
 def modes_in_band(
-    settings: BlackHoles, q: float, spins: Sequence[float], lowest: float, room: float, step: float
+    settings: BlackHoleSettings, q: float, spins: Sequence[float], lowest: float, room: float, step: float
 ) -> tuple[Modes, float]:
     """Tapered modes whose (2,2) is whole from M f = ``lowest``, if ``room`` M allow, and the M f of their spins."""
     if settings.before_peak:

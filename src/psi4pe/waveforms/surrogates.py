@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.errors import InputError
 from psi4pe.plumbing.files import sha256
 
@@ -28,12 +28,12 @@ def surrogate_of(model: str) -> Surrogate | None:
     return _SURROGATES.get(model.lower())
 
 
-def has_fixed_length(settings: BlackHoles) -> bool:
+def has_fixed_length(settings: BlackHoleSettings) -> bool:
     surrogate = surrogate_of(settings.model)
     return surrogate is not None and surrogate.has_fixed_length
 
 
-def check_limits(settings: BlackHoles) -> None:
+def check_limits(settings: BlackHoleSettings) -> None:
     """Raise if the model is a surrogate and the prior reaches beyond it."""
     surrogate = surrogate_of(settings.model)
     ratio = 1 / min(prior.minimum for prior in settings.mass_ratio_priors)
@@ -52,7 +52,7 @@ def _lal_data_path() -> list[str]:
     return [folder for folder in os.environ.get("LAL_DATA_PATH", "").split(os.pathsep) if folder]
 
 
-def data_file(settings: BlackHoles) -> Path | None:
+def data_file(settings: BlackHoleSettings) -> Path | None:
     """The file that LAL will read for this model; None if it is no surrogate."""
     surrogate = surrogate_of(settings.model)
     if surrogate is None:
@@ -70,13 +70,13 @@ def data_file(settings: BlackHoles) -> Path | None:
     )
 
 
-def point_lal_at_data(settings: BlackHoles) -> None:
+def point_lal_at_data(settings: BlackHoleSettings) -> None:
     file = data_file(settings)
     if file:
         os.environ["LAL_DATA_PATH"] = os.pathsep.join(dict.fromkeys([str(file.parent), *_lal_data_path()]))
 
 
-def data_checksum(settings: BlackHoles) -> str | None:
+def data_checksum(settings: BlackHoleSettings) -> str | None:
     """The SHA-256 of a surrogate's data, on which its every waveform depends; None for any other model."""
     file = data_file(settings)
     return sha256(file) if file else None

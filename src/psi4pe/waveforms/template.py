@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft, sparse
 
 from psi4pe import formalism
-from psi4pe.config.models import DEFAULT_CUTOFF, Model, is_differenced, is_filtered
+from psi4pe.config.models import DEFAULT_CUTOFF, TemplateModel, is_differenced, is_filtered
 from psi4pe.errors import InputError, suggestion
 from psi4pe.plumbing.arrays import Array, Complex, Real, ramp, spline_weights
 from psi4pe.waveforms.harmonics import harmonics
@@ -70,7 +70,7 @@ class Template:
     """
 
     def __init__(self, modes: Modes, model: str = "psi4", cutoff_m_omega: float = DEFAULT_CUTOFF):
-        known = ("strain",) if modes.quantity == "strain" else get_args(Model)
+        known = ("strain",) if modes.quantity == "strain" else get_args(TemplateModel)
         if model not in known:
             raise InputError(f"unknown waveform model '{model}'. {suggestion(model, known)}")
         check_cutoff(cutoff_m_omega)

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.catalogue import Catalogue, load_catalogue
-from psi4pe.config.event import Event, Source
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.catalogue import CatalogueSettings, read_catalogue
+from psi4pe.config.event import EventSettings, PlacedSimulation
 from psi4pe.config.loading import load
 from psi4pe.detector.segment import download_name, mirror_path
 from psi4pe.errors import InputError, concerning
@@ -19,7 +19,7 @@ from psi4pe.steps.checksums import Contents, of_file, relative
 from psi4pe.workflow.mistakes import Known, stop_on_mistake
 
 T = TypeVar("T")
-Readable = Event | Catalogue | BlackHoles | Path
+Readable = EventSettings | CatalogueSettings | BlackHoleSettings | Path
 
 
 def in_batches(items: Sequence[T], size: int) -> Known[list[T]]:
@@ -38,10 +38,10 @@ class Inputs:
         self.settings = settings
         self._contents = Contents()
         self._read = list[Readable]()
-        self.events = Known[Event]("event")
-        self.catalogues = Known[Catalogue]("catalogue")
-        self.batches = Known[Known[Catalogue]]("catalogue")
-        self.injected = Known[Catalogue]("source")
+        self.events = Known[EventSettings]("event")
+        self.catalogues = Known[CatalogueSettings]("catalogue")
+        self.batches = Known[Known[CatalogueSettings]]("catalogue")
+        self.injected = Known[CatalogueSettings]("source")
         self._files = dict[tuple[type, str], Path]()
         self._checksums = dict[int, str]()
         self._varied = dict[int, str]()
@@ -50,20 +50,19 @@ class Inputs:
         self.catalogue = functools.cache(self._catalogue)
         self._in_mirror = functools.cache(_mirror_checksum)  # every download's rule asks for the whole list
 
-    def _claim(self, thing: Event | Catalogue, file: Path) -> None:
+    def _claim(self, thing: EventSettings | CatalogueSettings, file: Path) -> None:
+        kind = "event" if isinstance(thing, EventSettings) else "catalogue"
         other = self._files.setdefault((type(thing), thing.name.lower()), file)
         if other != file:
-            raise InputError(
-                f"{other} and {file} both define the {type(thing).__name__.lower()} '{thing.name}'. Rename one."
-            )
+            raise InputError(f"{other} and {file} both define the {kind} '{thing.name}'. Rename one.")
 
-    def _catalogue(self, file: Path) -> Catalogue:
-        catalogue = load_catalogue(file)
+    def _catalogue(self, file: Path) -> CatalogueSettings:
+        catalogue = read_catalogue(file)
         self._claim(catalogue, file)
         return self.catalogues.setdefault(catalogue.name, catalogue)
 
-    def _event(self, file: Path) -> Event:
-        event = load(Event, file)
+    def _event(self, file: Path) -> EventSettings:
+        event = load(EventSettings, file)
         self._claim(event, file)
         normalisation = getattr(self.settings, "window_normalisation", None)
         if normalisation:
@@ -72,11 +71,11 @@ class Inputs:
         self._read.append(event)
         return self.events.setdefault(event.name, event)
 
-    def member(self, source: Source) -> Catalogue:
+    def member(self, source: PlacedSimulation) -> CatalogueSettings:
         catalogue = self.catalogue(source.catalogue)
         return replace(catalogue, simulations=(catalogue[source.simulation],))
 
-    def _split(self, catalogue: Catalogue, size: int) -> None:
+    def _split(self, catalogue: CatalogueSettings, size: int) -> None:
         parts = in_batches(catalogue.simulations, size).items()
         self.batches.setdefault(
             catalogue.name, Known("batch", {n: replace(catalogue, simulations=(*p,)) for n, p in parts})
@@ -89,14 +88,14 @@ class Inputs:
             *(each for parts in self.batches.values() for each in parts.values()),
         ]
 
-    def file(self, thing: Event | Catalogue | Path) -> str:
+    def file(self, thing: EventSettings | CatalogueSettings | Path) -> str:
         return relative(thing if isinstance(thing, Path) else self._files[type(thing), thing.name.lower()])
 
     def _checksum(self, thing: Readable) -> str:
-        if isinstance(thing, Event):
+        if isinstance(thing, EventSettings):
             with concerning(self.file(thing)):
                 return self._contents.of_event(thing)
-        if not isinstance(thing, Catalogue):
+        if not isinstance(thing, CatalogueSettings):
             return of_file(thing) if isinstance(thing, Path) else self._contents.of_model(thing)
         try:
             return self._contents.of_simulations(thing.simulations)
@@ -108,13 +107,13 @@ class Inputs:
         return self._checksums.get(id(thing)) or self._checksum(thing)
 
     @stop_on_mistake()
-    def checksum_of_variations(self, thing: Event | Catalogue) -> str:
+    def checksum_of_variations(self, thing: EventSettings | CatalogueSettings) -> str:
         """Of all that the budget reads."""
         if id(thing) not in self._varied:
             with concerning(self.file(thing)):
                 own = self._contents
                 self._varied[id(thing)] = (
-                    own.of_other_psds(thing) if isinstance(thing, Event) else own.of_variants(thing)
+                    own.of_other_psds(thing) if isinstance(thing, EventSettings) else own.of_variants(thing)
                 )
         return self._varied[id(thing)]
 
@@ -126,11 +125,11 @@ class Inputs:
                 yield str(error)
 
     def _paths(self, thing: Readable) -> list[Path | None]:
-        if isinstance(thing, Event):
+        if isinstance(thing, EventSettings):
             return [*thing.files, *(self._paths(self.member(thing.simulated)) if thing.simulated else ())]
         return (
             [each.path for each in thing.simulations]
-            if isinstance(thing, Catalogue)
+            if isinstance(thing, CatalogueSettings)
             else [thing if isinstance(thing, Path) else thing.data_file]
         )
 
@@ -146,7 +145,7 @@ class Inputs:
         return found
 
     @stop_on_mistake()
-    def strain(self, *events: Event) -> dict[str, dict[str, Any]]:
+    def strain(self, *events: EventSettings) -> dict[str, dict[str, Any]]:
         """For the detectors of these, or of the whole study, that have no file."""
         return {
             f"{event.name}/{Path(download_name(event, detector)).stem}": {

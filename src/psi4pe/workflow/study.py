@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from psi4pe.config.black_holes import BlackHoles
-from psi4pe.config.catalogue import Catalogue
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.catalogue import CatalogueSettings
 from psi4pe.config.settings import Survey
 from psi4pe.config.study import EventEntry, InjectedSource, Injections, SharedBosonMass, Study
 from psi4pe.config.validation import Validation
@@ -38,7 +38,7 @@ class Candidates(NamedTuple):
 
 class Comparison(NamedTuple):
     catalogues: Known[Candidates]
-    black_holes: Known[BlackHoles]
+    black_holes: Known[BlackHoleSettings]
     best_fit: str | None
 
 
@@ -115,7 +115,7 @@ class ExpandedStudy(Inputs):
             candidates, Known("black-hole model", {each.label: each for each in baselines}), entry.best_fit
         )
 
-    def _candidates(self, catalogue: Catalogue, entry: EventEntry) -> Candidates:
+    def _candidates(self, catalogue: CatalogueSettings, entry: EventEntry) -> Candidates:
         study = self.settings
         name = catalogue.name
         survey = study.survey if study.survey.applies(len(catalogue.simulations), study.sampler) else None

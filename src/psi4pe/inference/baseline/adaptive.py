@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
@@ -72,7 +72,7 @@ class State:
         variance = np.maximum(*(((each - 1 / len(each)) ** 2).sum(axis=0) for each in (shares, by_task)))
         return shares.any(axis=0) / np.maximum((shares**2).sum(axis=0), 1e-300), np.sqrt(variance)
 
-    def completion(self, settings: BlackHoles) -> Real:
+    def completion(self, settings: BlackHoleSettings) -> Real:
         """For each mass-ratio prior, the share of the wanted precision that has been reached."""
         effective, error = self.precision()
         wanted = settings.effective_draws or 0.0
@@ -96,7 +96,7 @@ class State:
         return cls(draws, arrays["log_proposal"], views, meta["view_count"], meta["sizes"], proposals)
 
 
-def observer_for(network: Network, settings: BlackHoles, priors: Priors, found: Found) -> Observer:
+def observer_for(network: Network, settings: BlackHoleSettings, priors: Priors, found: Found) -> Observer:
     order = np.argsort(-found.powers)
     ordered = network.only([network.detectors[d] for d in order])
     delays = found.arrivals[order] - found.arrivals[order[0]]
@@ -150,7 +150,7 @@ def _fit_masses(old: Proposal, points: Real, features: Real, log_weights: Real, 
     return mixture.refitted(old, points, weights, components, np.random.default_rng(seed), features)
 
 
-def _refit(state: State, settings: BlackHoles, seed: list[int], workers: Workers) -> list[Proposal]:
+def _refit(state: State, settings: BlackHoleSettings, seed: list[int], workers: Workers) -> list[Proposal]:
     """Fit to all the posteriors at once, and most to those that are furthest from done."""
     draws = state.draws
     log_weights = state.log_weights.reshape(len(state.draws.points), -1)

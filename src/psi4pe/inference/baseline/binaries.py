@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
 from psi4pe.plumbing.arrays import Real
 
@@ -82,7 +82,7 @@ def _aligned_spins(q: Real, u_effective: Real, u_second: Real) -> tuple[Real, Re
 
 @dataclass(frozen=True)
 class Space:
-    settings: BlackHoles
+    settings: BlackHoleSettings
     total_mass: tuple[float, float]
 
     def flat(self) -> Proposal:

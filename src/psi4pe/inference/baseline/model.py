@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.inference.baseline import adaptive, posterior
@@ -24,7 +24,7 @@ _CHECKPOINT_SECONDS = 3.0
 _NO_SIGNAL = 3.0
 
 
-def fit(analysis: Analysis, settings: BlackHoles) -> dict[str, Run]:
+def fit(analysis: Analysis, settings: BlackHoleSettings) -> dict[str, Run]:
     """The model under each of its mass-ratio priors, by name."""
     black_holes.prepare(settings)
     network = analysis.network

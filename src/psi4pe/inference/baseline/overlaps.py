@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.gates import lost_products
 from psi4pe.detector.network import Network
 from psi4pe.inference.likelihood.simd import LANES
@@ -87,7 +87,7 @@ class Correlator:
     """``network`` has its loudest detector first. ``delays`` after that one, and ``snr``, are rough, from a search."""
 
     network: Network
-    settings: BlackHoles
+    settings: BlackHoleSettings
     time_window: float
     delays: Real
     snr: float

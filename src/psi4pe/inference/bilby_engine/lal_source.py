@@ -9,7 +9,7 @@ import lal
 import lalsimulation
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
@@ -26,7 +26,7 @@ _COARSE_STEP = 2.0
 _SHORT_SECONDS = 1 / 4096
 
 
-def reference_frequency(model: BlackHoles, lowest: float, total_mass: float) -> float:
+def reference_frequency(model: BlackHoleSettings, lowest: float, total_mass: float) -> float:
     """Where the spins are defined, in Hz: at the band's ``lowest`` frequency if the model allows."""
     seconds = total_mass * SOLAR_MASS_SECONDS
     if surrogates.has_fixed_length(model):
@@ -34,7 +34,7 @@ def reference_frequency(model: BlackHoles, lowest: float, total_mass: float) -> 
     return min(lowest, _LAST_ORBITS / seconds)
 
 
-def _nyquist(model: BlackHoles, total_mass: float) -> float:
+def _nyquist(model: BlackHoleSettings, total_mass: float) -> float:
     """The power of two, in Hz, to which a time-domain model must reach: LAL samples it at twice the top frequency."""
     seconds = total_mass * SOLAR_MASS_SECONDS
     step = _STEP * seconds
@@ -43,7 +43,7 @@ def _nyquist(model: BlackHoles, total_mass: float) -> float:
     return 2.0 ** math.ceil(math.log2(0.5 / step))
 
 
-def source_model(model: BlackHoles, band: tuple[float, float]) -> Callable[..., Any]:
+def source_model(model: BlackHoleSettings, band: tuple[float, float]) -> Callable[..., Any]:
     """A ``frequency_domain_source_model`` of the total mass, the mass ratio and bilby's other parameters."""
     is_time_domain = not lalsimulation.SimInspiralImplementedFDApproximants(black_holes.prepare(model))
 
@@ -76,7 +76,7 @@ def source_model(model: BlackHoles, band: tuple[float, float]) -> Callable[..., 
     return source
 
 
-def frames(model: BlackHoles, band: tuple[float, float], samples: Mapping[str, Array]) -> dict[str, Real]:
+def frames(model: BlackHoleSettings, band: tuple[float, float], samples: Mapping[str, Array]) -> dict[str, Real]:
     """Each sample's ``reference_frequency``, and its inclination ``iota`` there."""
     references = np.array([reference_frequency(model, band[0], mass) for mass in samples["total_mass"]])
     primary = samples["total_mass"] * lal.MSUN_SI / (1 + samples["mass_ratio"])

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from psi4pe import for_bilby
-from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
+from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.network import Network
@@ -55,7 +55,7 @@ def sample(
 
 
 def sample_black_holes(
-    model: BlackHoles,
+    model: BlackHoleSettings,
     mass_ratio: MassRatioPrior,
     network: Network,
     priors: Priors,
@@ -82,10 +82,10 @@ def sample_black_holes(
 
 
 # Only sets the balance of the two distance priors, which affects efficiency and not the result.
-_PILOT_MODEL = BlackHoles.model_construct(model="IMRPhenomTHM", max_spin=0.0, before_peak=600.0)
+_PILOT_MODEL = BlackHoleSettings.model_construct(model="IMRPhenomTHM", max_spin=0.0, before_peak=600.0)
 
 
-def black_hole_generator(model: BlackHoles, network: Network) -> bilby.gw.WaveformGenerator:
+def black_hole_generator(model: BlackHoleSettings, network: Network) -> bilby.gw.WaveformGenerator:
     black_holes.prepare(model)
     return bilby.gw.WaveformGenerator(
         duration=network.grid.duration,
@@ -224,7 +224,7 @@ def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[di
     return at(fit.x), -float(fit.fun)
 
 
-def black_hole_signal(model: BlackHoles, network: Network, parameters: dict[str, float]) -> Complex:
+def black_hole_signal(model: BlackHoleSettings, network: Network, parameters: dict[str, float]) -> Complex:
     """The model's spectrum in each detector, in the band."""
     polarisations = black_hole_generator(model, network).frequency_domain_strain(dict(parameters))
     responses = [ifo.get_detector_response(polarisations, parameters) for ifo in for_bilby.from_network(network)]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from psi4pe.config.black_holes import BlackHoles
+from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import Network
@@ -51,7 +51,7 @@ def coherence_of(run: Run, network: Network, priors: Priors, seed: int) -> Coher
 
 @dataclass(frozen=True)
 class _Weigher:
-    settings: BlackHoles
+    settings: BlackHoleSettings
     adaptive: bool
     networks: tuple[Network, ...]  # the first has the PSDs that were sampled with
     priors: Priors
@@ -113,7 +113,9 @@ def _mean(log_ratios: Real) -> tuple[Real, Real]:
     return total - math.log(len(log_ratios)), np.linalg.norm(np.exp(log_ratios - total) - 1 / len(log_ratios), axis=0)
 
 
-def shifts_of(run: Run, settings: BlackHoles, analysis: Analysis, alternatives: Alternatives, seed: int) -> Shifts:
+def shifts_of(
+    run: Run, settings: BlackHoleSettings, analysis: Analysis, alternatives: Alternatives, seed: int
+) -> Shifts:
     """By weighing the posterior again. Where that fails, adaptive draws are made afresh."""
     if not alternatives.psds:
         return Shifts(missing={"psd": alternatives.lacking})

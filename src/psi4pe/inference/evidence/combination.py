@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoles, MassRatioPrior
+from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.config.parameter_names import in_posterior
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.errors import InputError
@@ -83,7 +83,9 @@ def _mass_ratios(
     return [] if np.isnan(values).any() else list(pairs)
 
 
-def draw_weights(baseline: BlackHoles, prior: MassRatioPrior, mass_ratios: Mapping[str, float]) -> dict[str, float]:
+def draw_weights(
+    baseline: BlackHoleSettings, prior: MassRatioPrior, mass_ratios: Mapping[str, float]
+) -> dict[str, float]:
     """Importance weights from the mixture that the draws came from to one of its priors."""
     weights = {
         name: prior.density(q) / sum(each.density(q) for each in baseline.mass_ratio_priors)
