@@ -46,7 +46,7 @@ def _exact_psd(frequencies: Real, psd: Real) -> PowerSpectralDensity:
 
 
 @dataclass(frozen=True)
-class _Source:
+class _SourceModel:
     """A method of this can be pickled, as bilby's ``npool`` needs, where a closure cannot."""
 
     template: Template
@@ -82,7 +82,7 @@ def source_model(
 
     It is zero outside ``band``. The frequency array must reach the data's Nyquist frequency.
     """
-    return _Source(Template(modes, model, cutoff_m_omega), band).polarisations
+    return _SourceModel(Template(modes, model, cutoff_m_omega), band).polarisations
 
 
 def waveform_generator(

@@ -36,7 +36,7 @@ def no_pauses(monkeypatch):
 def test_a_download_ends_in_the_right_file_or_in_none(tmp_path, faults, checksum, message):
     with servers.serving(lambda *_: CONTENT) as server:
         server.faults["file"] = list(faults)
-        source = sources.Source("a/file", checksum, f"{server.url}/file", tmp_path / "file")
+        source = sources.PublicFile("a/file", checksum, f"{server.url}/file", tmp_path / "file")
         if message:
             with pytest.raises(InputError, match=message):
                 sources.fetch(source)
@@ -47,7 +47,7 @@ def test_a_download_ends_in_the_right_file_or_in_none(tmp_path, faults, checksum
 
 def test_the_mirror_comes_first_and_is_checked(tmp_path, monkeypatch, no_outside_server):
     (tmp_path / "file").write_bytes(CONTENT)
-    source = sources.Source("file", CHECKSUM, f"{no_outside_server}/file", tmp_path / "out/file")
+    source = sources.PublicFile("file", CHECKSUM, f"{no_outside_server}/file", tmp_path / "out/file")
     with pytest.raises(InputError, match="cannot be reached.*PSI4PE_MIRROR"):
         sources.fetch(source)
     monkeypatch.setenv("PSI4PE_MIRROR", str(tmp_path))

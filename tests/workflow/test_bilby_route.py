@@ -12,7 +12,7 @@ from psi4pe.inference.run import read_runs
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing import store
 from psi4pe.reporting import bilby_result, event_tables
-from psi4pe.reporting.subjects import Event
+from psi4pe.reporting.subjects import EventLabel
 from psi4pe.steps import combine, sample
 from psi4pe.steps.effort import Effort
 from support import simulated
@@ -29,7 +29,7 @@ def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_p
     sampler = Sampler(nlive=64, naccept=5, marginalise_distance=False, dlogz=0.3)
     sample.sample_with_bilby(data, baseline, baseline.mass_ratio_priors[0], Effort("t", priors, 64, 1, sampler), runs)
     combine.combine_black_holes(runs, data, baseline, 1, models)
-    event = Event(name="injection", label="simulated data", groups=[(baseline.label, "strain", baseline.model)])
+    event = EventLabel(name="injection", label="simulated data", groups=[(baseline.label, "strain", baseline.model)])
     event_tables.table_model_selection([models], (event,), tmp_path / "table.csv")
     bilby_result.export_event([models], data, event, tmp_path / "posteriors")
     with (tmp_path / "table.csv").open() as file:

@@ -120,7 +120,7 @@ def compare(
         log.info("writing the results")
         groups = [(settings.label, "strain", settings.origin)]
         groups += [(catalogue.name, options.formalism, catalogue.description) for catalogue in catalogues]
-        subject = subjects.Event.model_validate({"name": event.name, "label": event.label, "groups": groups})
+        subject = subjects.EventLabel.model_validate({"name": event.name, "label": event.label, "groups": groups})
         said = subjects.with_findings([subject], [data])[0].findings
         findings = report.on_inputs([chain.file("checks") for chain in chains], event.name)
         models, members = ([chain.file(kind) for chain in chains] for kind in ("models", "members"))

@@ -11,24 +11,24 @@ from psi4pe.plumbing.csv_tables import read_table
 from psi4pe.plumbing.files import sha256
 
 
-class Source(NamedTuple):
+class PublicFile(NamedTuple):
     path: str  # below resources/, and below a mirror
     sha256: str
     url: str
     destination: Path
 
 
-def read_sources(table: Path, folder: Path) -> list[Source]:
+def read_sources(table: Path, folder: Path) -> list[PublicFile]:
     sources = []
     for line, row in read_table(table, ["path", "sha256"]).items():
         path = PurePosixPath(row.get("path", "/"))
         if path.is_absolute() or ".." in path.parts or not re.fullmatch(r"[0-9a-fA-F]{64}", row.get("sha256", "")):
             raise InputError(f"{table}, line {line}: give a relative path without '..', and its SHA-256.")
-        sources.append(Source(str(path), row["sha256"].lower(), row.get("url", ""), folder / path))
+        sources.append(PublicFile(str(path), row["sha256"].lower(), row.get("url", ""), folder / path))
     return sources
 
 
-def listed_for(path: Path) -> list[Source]:
+def listed_for(path: Path) -> list[PublicFile]:
     """The sources that a file, folder or glob inside a workflow's ``resources/`` stands for."""
     for folder in path.parents:
         table = folder.parent / "config" / "sources.csv"
@@ -39,7 +39,7 @@ def listed_for(path: Path) -> list[Source]:
     return []
 
 
-def fetch(source: Source) -> None:
+def fetch(source: PublicFile) -> None:
     """Make sure that the right bytes are in place: from the mirror if it has them, or else downloaded."""
     if source.destination.is_file():
         if sha256(source.destination) == source.sha256:

@@ -9,7 +9,7 @@ from psi4pe.inference.run import read_runs
 from psi4pe.reporting import budget, marks
 from psi4pe.reporting.budget import Verdict
 from psi4pe.reporting.fitted import Fitted, chance, leading, models_of
-from psi4pe.reporting.subjects import Event, Events, Examined, MemberRuns, Models, named, origins
+from psi4pe.reporting.subjects import EventLabel, Events, Examined, MemberRuns, Models, named, origins
 from psi4pe.reporting.table import Table, number, plus_minus
 
 DETECTORS_READING = (
@@ -19,7 +19,7 @@ DETECTORS_READING = (
 )
 
 
-def own_verdicts(event: Event, model: Fitted, black_holes: Fitted, members: MemberRuns) -> dict[str, Verdict]:
+def own_verdicts(event: EventLabel, model: Fitted, black_holes: Fitted, members: MemberRuns) -> dict[str, Verdict]:
     """Of each simulation on its own, with a budget where it was varied. The best comes first."""
     runs = read_runs(named(members, event.name, model.group.catalogue, f"{model.group.formalism}.npz"))
     ranked = sorted(model.run.info["shares"], key=lambda name: -runs[name].evidence[0])
@@ -27,7 +27,7 @@ def own_verdicts(event: Event, model: Fitted, black_holes: Fitted, members: Memb
 
 
 def _verdicts(
-    event: Event, models: Sequence[Fitted], members: MemberRuns
+    event: EventLabel, models: Sequence[Fitted], members: MemberRuns
 ) -> Iterator[tuple[Fitted, Fitted, str, Verdict]]:
     for baseline in (each for each in models if each.is_black_holes):
         for model in (each for each in models if not each.is_black_holes):

@@ -24,7 +24,7 @@ from psi4pe.reporting import (
     verdicts,
 )
 from psi4pe.reporting.fitted import Fitted, coherence_findings, event_state, fit_findings, models_of
-from psi4pe.reporting.subjects import Event, Examined, MemberRuns, Models, OneEvent, named
+from psi4pe.reporting.subjects import EventLabel, Examined, MemberRuns, Models, OneEvent, named
 
 
 def _black_holes(run: Run) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def _black_holes(run: Run) -> dict[str, Any]:
     return entry | {"effective_draws": names.effective_draws(run), "draws": run.info["members"]}
 
 
-def _entry(event: Event, model: Fitted, models: Models, members: MemberRuns) -> dict[str, Any]:
+def _entry(event: EventLabel, model: Fitted, models: Models, members: MemberRuns) -> dict[str, Any]:
     group = model.group
     checks = model.checked.model_dump(mode="json", include={"coherence", "residual"})
     if model.is_black_holes:

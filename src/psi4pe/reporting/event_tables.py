@@ -9,7 +9,7 @@ import numpy as np
 from psi4pe.config.arguments import TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.reporting import marks, names
-from psi4pe.reporting.subjects import Event, Events, MemberRuns, Models, origins
+from psi4pe.reporting.subjects import EventLabel, Events, MemberRuns, Models, origins
 from psi4pe.reporting.table import Table, interval, plus_minus
 
 _KEY = ("event", "model", "formalism")
@@ -23,7 +23,7 @@ def _with_origin_last(key: dict[str, str], **values: Any) -> dict[str, Any]:
     return dict.fromkeys(_KEY) | values | key
 
 
-def selection_rows(event: Event, files: Models) -> list[dict[str, Any]]:
+def selection_rows(event: EventLabel, files: Models) -> list[dict[str, Any]]:
     models = list(event.models(files))
     rows = []
     baselines = [run for key, run in models if key["formalism"] == "strain" and not run.info.get("refusal")]
@@ -73,7 +73,7 @@ def table_model_selection(models: Models, events: Events, output: TableFile) -> 
     Table("Model selection", rows, shown, notes).write(output)
 
 
-def parameter_rows(event: Event, files: Models) -> list[dict[str, Any]]:
+def parameter_rows(event: EventLabel, files: Models) -> list[dict[str, Any]]:
     """A parameter that any of a model's samples lacks has no row."""
     rows = []
     for key, run in event.models(files):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from psi4pe.inference.checks.records import DECISIVE, SEEN, Checked, Coherence, Residual, State, read_checked
 from psi4pe.inference.run import Run
 from psi4pe.reporting import names
-from psi4pe.reporting.subjects import Event, Examined, Group, Models, named
+from psi4pe.reporting.subjects import EventLabel, Examined, Group, Models, named
 from psi4pe.reporting.table import number
 
 POOR_FIT = 0.01
@@ -33,7 +33,7 @@ class Fitted(NamedTuple):
         return self.run.log_bayes_factor["comoving"]
 
 
-def models_of(event: Event, models: Models, examined: Examined = ()) -> list[Fitted]:
+def models_of(event: EventLabel, models: Models, examined: Examined = ()) -> list[Fitted]:
     """A black-hole model counts under the first of its mass-ratio priors."""
     found = []
     for group in event.groups:

@@ -11,10 +11,10 @@ from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names, style
 from psi4pe.reporting.injection_tables import injection_rows
-from psi4pe.reporting.subjects import OneSource, Runs, Source, Sources
+from psi4pe.reporting.subjects import InjectionLabel, OneSource, Runs, Sources
 
 
-def _quietest(source: Source, files: Runs) -> dict[tuple[str, str], Run]:
+def _quietest(source: InjectionLabel, files: Runs) -> dict[tuple[str, str], Run]:
     runs = [((injection, template), run) for _, injection, template, run in source.runs(files)]
     least = min(run.info["psi4_snr"] for _, run in runs)
     return {pair: run for pair, run in runs if run.info["psi4_snr"] < least * 1.000001}

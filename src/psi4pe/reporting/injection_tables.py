@@ -9,14 +9,14 @@ import numpy as np
 
 from psi4pe.config.arguments import TableFile
 from psi4pe.reporting import names
-from psi4pe.reporting.subjects import Runs, Source, Sources
+from psi4pe.reporting.subjects import InjectionLabel, Runs, Sources
 from psi4pe.reporting.table import Table, interval, plus_minus
 from psi4pe.waveforms.modes import read_source
 
 _Each = Annotated[Sequence[Path], "One file for each source, in their order."]
 
 
-def injection_rows(source: Source, runs: Runs) -> list[dict[str, Any]]:
+def injection_rows(source: InjectionLabel, runs: Runs) -> list[dict[str, Any]]:
     rows = []
     for _, injection, template, run in source.runs(runs):
         lower, median, upper = np.quantile(run.samples["total_mass"], [0.05, 0.5, 0.95]).tolist()

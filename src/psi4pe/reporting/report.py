@@ -14,7 +14,7 @@ from psi4pe.reporting import budget, marks, style
 from psi4pe.reporting.drawings import Trace
 from psi4pe.reporting.fitted import coherence_findings, event_state, fit_findings, leading, models_of
 from psi4pe.reporting.page.content import Page
-from psi4pe.reporting.subjects import Event, Examined, MemberRuns, Models, OneEvent, origins
+from psi4pe.reporting.subjects import EventLabel, Examined, MemberRuns, Models, OneEvent, origins
 from psi4pe.reporting.table import number
 
 Command = Annotated[str, "The command that makes these results, to be shown."]
@@ -26,7 +26,7 @@ def on_inputs(checks: Iterable[Path], event: str) -> list[str]:
     return [each.removesuffix(f" ({event})") for each in found]
 
 
-def warnings_on(event: Event, models: Models, examined: Examined, inputs: Sequence[str]) -> list[str]:
+def warnings_on(event: EventLabel, models: Models, examined: Examined, inputs: Sequence[str]) -> list[str]:
     """That the detectors are at odds comes first."""
     fitted = models_of(event, models, examined)
     found = [*coherence_findings(fitted), *inputs]
@@ -39,7 +39,7 @@ def warnings_on(event: Event, models: Models, examined: Examined, inputs: Sequen
 
 
 def page_of(
-    models: Models, members: MemberRuns, examined: Examined, data: Path, psds: Psds, event: Event,
+    models: Models, members: MemberRuns, examined: Examined, data: Path, psds: Psds, event: EventLabel,
     warnings: Sequence[str], command: str,
 ) -> Page:  # fmt: skip
     others = Alternatives.read(psds[0]).inputs if psds else {}

@@ -22,7 +22,7 @@ def named(files: Sequence[Path], *parts: str) -> Path:
     raise InputError(f"a file whose path ends in {'/'.join(parts)} is needed, and none was given.")
 
 
-class Source(Section):
+class InjectionLabel(Section):
     name: str
     waveforms: str  # where its waveform comes from
     event: str  # whose PSDs it is injected with
@@ -46,7 +46,7 @@ class Group(NamedTuple):
     waveforms: str
 
 
-class Event(Section):
+class EventLabel(Section):
     name: str
     label: str
     groups: tuple[Group, ...]
@@ -62,12 +62,12 @@ class Event(Section):
                 yield key | {"waveforms": group.waveforms, "data": self.label}, run
 
 
-def with_findings(events: Sequence[Event], data: Conditioned) -> list[Event]:
+def with_findings(events: Sequence[EventLabel], data: Conditioned) -> list[EventLabel]:
     found = {file.stem: tuple(read_data(file)[1]["findings"]) for file in data}
     return [event.model_copy(update={"findings": found.get(event.name, ())}) for event in events]
 
 
-def origins(events: Sequence[Event]) -> list[str]:
+def origins(events: Sequence[EventLabel]) -> list[str]:
     """Events whose data are described alike share a line."""
     alike: dict[str, list[str]] = {}
     for event in events:
@@ -76,7 +76,7 @@ def origins(events: Sequence[Event]) -> list[str]:
     return [*(f"Data: {', '.join(found)}{text}." for text, found in alike.items()), *waveforms]
 
 
-OneSource = Annotated[Source, f"The source's {', '.join(Source.model_fields)}."]
-Sources = Annotated[tuple[Source, ...], f"A list, with each source's {', '.join(Source.model_fields)}."]
-OneEvent = Annotated[Event, "The event's name, its label, and its groups: [catalogue, formalism, waveforms] each."]
-Events = Annotated[tuple[Event, ...], "A list, with each event's name, label and groups."]
+OneSource = Annotated[InjectionLabel, f"The source's {', '.join(InjectionLabel.model_fields)}."]
+Sources = Annotated[tuple[InjectionLabel, ...], f"A list, with each source's {', '.join(InjectionLabel.model_fields)}."]
+OneEvent = Annotated[EventLabel, "The event's name, its label, and its groups: [catalogue, formalism, waveforms] each."]
+Events = Annotated[tuple[EventLabel, ...], "A list, with each event's name, label and groups."]

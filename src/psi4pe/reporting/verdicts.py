@@ -10,7 +10,7 @@ import numpy as np
 from psi4pe.config.arguments import FigureFile, TableFile
 from psi4pe.reporting import budget, marks, names, style
 from psi4pe.reporting.fitted import coherence_findings, fit_findings, listed, models_of
-from psi4pe.reporting.subjects import Conditioned, Event, Events, Examined, Models, origins, with_findings
+from psi4pe.reporting.subjects import Conditioned, EventLabel, Events, Examined, Models, origins, with_findings
 from psi4pe.reporting.table import Table, plus_minus
 
 _READING = (
@@ -24,7 +24,7 @@ def _checks(findings: Iterable[str]) -> str:
 
 
 def _verdicts(
-    events: Sequence[Event], files: Models, examined: Examined
+    events: Sequence[EventLabel], files: Models, examined: Examined
 ) -> list[tuple[dict[str, Any], budget.Verdict]]:
     """Against each black-hole model, under the first of its mass-ratio priors."""
     rows = []
@@ -64,7 +64,7 @@ def _series(row: dict[str, Any], rows: Sequence[dict[str, Any]]) -> str:
     return f"{row['model']}, {names.FORMALISMS[row['formalism']]}" if varied else str(row["model"])
 
 
-def _notes(rows: Sequence[dict[str, Any]], events: Sequence[Event]) -> list[str]:
+def _notes(rows: Sequence[dict[str, Any]], events: Sequence[EventLabel]) -> list[str]:
     baselines = dict.fromkeys(row["black_holes"] for row in rows)
     lacking = dict[tuple[str, str], dict[str, None]]()
     for row, term in itertools.product(rows, ("psd", "radius", "crop")):

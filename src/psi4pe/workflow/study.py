@@ -18,7 +18,7 @@ _FULL_BATCH = 4
 _SURVEY_BATCH = 48
 
 
-class Source(NamedTuple):
+class InjectionPlan(NamedTuple):
     event: str
     noise_seed: int | None
     snr: Known[float | None]  # by level, as is the next
@@ -26,7 +26,7 @@ class Source(NamedTuple):
     label: dict[str, Any]
 
 
-class Candidates(NamedTuple):
+class CataloguePlan(NamedTuple):
     """A catalogue, as one event is compared with it."""
 
     survey: Survey | None
@@ -36,8 +36,8 @@ class Candidates(NamedTuple):
     favoured_checksum: str
 
 
-class Comparison(NamedTuple):
-    catalogues: Known[Candidates]
+class EventPlan(NamedTuple):
+    catalogues: Known[CataloguePlan]
     black_holes: Known[BlackHoleSettings]
     best_fit: str | None
 
@@ -45,8 +45,8 @@ class Comparison(NamedTuple):
 class ExpandedStudy(Inputs):
     def __init__(self, settings: Study):
         super().__init__(settings)
-        self.sources = Known[Source]("source")
-        self.comparisons = Known[Comparison]("event")
+        self.sources = Known[InjectionPlan]("source")
+        self.comparisons = Known[EventPlan]("event")
         injections = settings.injections
         if injections:
             self.sources.update({each.name: self._source(injections, each) for each in injections.sources})
@@ -76,7 +76,7 @@ class ExpandedStudy(Inputs):
             mass_mu[value] = mass_mu.get(value, 0.0) + weight
         return {"model": model, "events": entry.events, "mass_mu": mass_mu}
 
-    def _source(self, injections: Injections, source: InjectedSource) -> Source:
+    def _source(self, injections: Injections, source: InjectedSource) -> InjectionPlan:
         event = self.event(source.event)
         member = self.member(source)
         sampler = self.settings.sampler
@@ -92,9 +92,9 @@ class ExpandedStudy(Inputs):
         label = {"name": source.name, "waveforms": f"{simulation.name} from {member.description}", "event": event.label}
         cutoff = source.cutoff or simulation.cutoff or self.settings.cutoff
         numbers = {"cutoff": cutoff, "parameters": parameters, "simulation_parameters": simulation.parameters}
-        return Source(event.name, noise_seed, snrs, nlive, label | numbers)
+        return InjectionPlan(event.name, noise_seed, snrs, nlive, label | numbers)
 
-    def _comparison(self, name: str, entry: EventEntry) -> Comparison:
+    def _comparison(self, name: str, entry: EventEntry) -> EventPlan:
         catalogues = list(
             map(self.catalogue, self.settings.catalogues if entry.catalogues is None else entry.catalogues)
         )
@@ -111,11 +111,11 @@ class ExpandedStudy(Inputs):
             self._for_budgets += [path for each in catalogues for path in each.other_paths]
             self._for_budgets += self.events[name].other_files if catalogues and baselines else []
         candidates = Known("catalogue", {each.name: self._candidates(each, entry) for each in catalogues})
-        return Comparison(
+        return EventPlan(
             candidates, Known("black-hole model", {each.label: each for each in baselines}), entry.best_fit
         )
 
-    def _candidates(self, catalogue: CatalogueSettings, entry: EventEntry) -> Candidates:
+    def _candidates(self, catalogue: CatalogueSettings, entry: EventEntry) -> CataloguePlan:
         study = self.settings
         name = catalogue.name
         survey = study.survey if study.survey.applies(len(catalogue.simulations), study.sampler) else None
@@ -123,7 +123,7 @@ class ExpandedStudy(Inputs):
         subsets = [f"{name}/{each}" for each in catalogue.subsets if entry.subsets is None or each in entry.subsets]
         favoured = [f"{name}/{each}" for each in entry.refine_for if survey and each in catalogue.subsets]
         models = subsets if entry.subsets and subsets else [name, *subsets]
-        return Candidates(survey, models, favoured, of_entries(catalogue), of_weights(catalogue, favoured))
+        return CataloguePlan(survey, models, favoured, of_entries(catalogue), of_weights(catalogue, favoured))
 
 
 class ExpandedValidation(Inputs):

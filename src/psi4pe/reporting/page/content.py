@@ -22,7 +22,7 @@ from psi4pe.reporting.event_tables import shown_interval
 from psi4pe.reporting.fitted import Fitted, event_state, leading, listed
 from psi4pe.reporting.page import figures, layout
 from psi4pe.reporting.page.layout import Image, Part, Rows, Section
-from psi4pe.reporting.subjects import Event, MemberRuns, named, origins
+from psi4pe.reporting.subjects import EventLabel, MemberRuns, named, origins
 from psi4pe.reporting.table import number, plus_minus
 
 _MOST_DRAWN = 6
@@ -42,7 +42,7 @@ def _near(text: str) -> str:
 
 @dataclass(frozen=True)
 class Page:
-    event: Event
+    event: EventLabel
     network: Network
     models: Sequence[Fitted]
     members: MemberRuns
