@@ -16,7 +16,7 @@ import common
 import numpy as np
 
 from psi4pe.config.settings import Priors
-from psi4pe.inference.sampler.calibration import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, calibrated
 
 _RIFT_REFERENCE_MPC = 1000.0
 

@@ -8,7 +8,7 @@ from psi4pe.inference.likelihood import simd
 from psi4pe.inference.likelihood.compiled import Kernel
 from psi4pe.inference.likelihood.kernel import Tables
 from psi4pe.inference.sampler import fast
-from psi4pe.inference.sampler.calibration import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, calibrated
 from psi4pe.plumbing.arrays import Array
 from support.accuracy import bilby_likelihood
 

@@ -17,8 +17,8 @@ from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.conditioning import condition
 from psi4pe.detector.strain import read_strain
 from psi4pe.errors import InputError, PlausibilityWarning
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
-from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.sampler import fast
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms.template import Template

@@ -22,9 +22,9 @@ from psi4pe.detector.injection import gaussian_noise
 from psi4pe.detector.network import Network
 from psi4pe.detector.transients import gates_at_event
 from psi4pe.errors import InputError
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
-from psi4pe.inference.evidence.members import Analysis
-from psi4pe.inference.sampler.calibration import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, calibrated
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import simulated

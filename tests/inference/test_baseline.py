@@ -15,10 +15,10 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import adaptive, posterior
 from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.bilby_engine.reference import sample_black_holes
-from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.run import write_runs
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint

@@ -14,12 +14,12 @@ from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.checks import binaries, blips, catalogue, coherence
 from psi4pe.inference.checks.records import Shift, Shifts
 from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.reweighting import Reweigher
-from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.sampler import fast
 from psi4pe.waveforms.template import Template
 from support import simulated

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from psi4pe.config.settings import Priors, Sampler, Survey
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.evidence import edges
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.sampler import fast
 from psi4pe.waveforms.template import Template
 from support import simulated

@@ -6,14 +6,14 @@ from scipy.special import logsumexp
 
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler, Survey
 from psi4pe.detector.audit import cost
+from psi4pe.inference.analysis import refinement
 from psi4pe.inference.bilby_engine import reference
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.evidence.members import refinement
 from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
-from psi4pe.inference.sampler.calibration import FULL, calibrated
 from psi4pe.inference.sampler.nested import Chain
+from psi4pe.inference.sampler.tuning import FULL, calibrated
 from psi4pe.waveforms.template import Template
 from support import accuracy, independent, simulated
 

@@ -15,9 +15,9 @@ from psi4pe.inference.likelihood.coordinates import Coordinates
 from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.likelihood.tabulation import Resolution
-from psi4pe.inference.sampler.calibration import FULL, QUICK, calibrated
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
+from psi4pe.inference.sampler.tuning import FULL, QUICK, calibrated
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import accuracy, simulated

@@ -5,9 +5,9 @@ import numpy as np
 
 from psi4pe import for_bilby
 from psi4pe.config.settings import Priors
-from psi4pe.inference.sampler.calibration import FULL, calibrated
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
+from psi4pe.inference.sampler.tuning import FULL, calibrated
 
 
 def bilby_likelihood(template, data):

@@ -7,7 +7,7 @@ from typing import Annotated
 from psi4pe.config.base import Positive
 from psi4pe.config.settings import CHECKPOINT_SECONDS, ManyLivePoints, Priors, Sampler, Seed
 from psi4pe.detector.network import Network
-from psi4pe.inference.evidence.members import Analysis
+from psi4pe.inference.analysis import Analysis
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from psi4pe.config.models import FORMALISM_MODELS, Formalism, TemplateModel
 from psi4pe.config.settings import Survey
 from psi4pe.detector.network import read_data
 from psi4pe.errors import InputError
+from psi4pe.inference.analysis import refinement
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
-from psi4pe.inference.evidence.members import refinement
 from psi4pe.inference.run import read_runs, write_runs
 from psi4pe.plumbing import store
 from psi4pe.steps.checksums import confirm, of_weights, subset_of

@@ -17,8 +17,8 @@ from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.injection import distance_for_snr, inject
 from psi4pe.detector.network import Network, read_data
 from psi4pe.detector.psd_files import read_spectrum
+from psi4pe.inference.analysis import Makers, refinement
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.evidence.members import Makers, refinement
 from psi4pe.inference.run import Run, write_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.provenance import derived_seed

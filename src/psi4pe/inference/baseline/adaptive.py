@@ -19,10 +19,10 @@ from psi4pe.errors import InputError
 from psi4pe.inference.baseline import mixture
 from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.baseline.draws import KEPT, TASK, Draws, draw
+from psi4pe.inference.baseline.extrinsic import Observer
 from psi4pe.inference.baseline.mixture import Proposal
 from psi4pe.inference.baseline.overlaps import Correlator
 from psi4pe.inference.baseline.search import Found
-from psi4pe.inference.baseline.views import Observer
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.plumbing.parallel import Progress, Workers

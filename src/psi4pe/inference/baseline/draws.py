@@ -7,8 +7,8 @@ import numpy as np
 
 from psi4pe.inference.baseline import mixture
 from psi4pe.inference.baseline.binaries import Space
+from psi4pe.inference.baseline.extrinsic import SEEN, Observer
 from psi4pe.inference.baseline.mixture import Proposal
-from psi4pe.inference.baseline.views import SEEN, Observer
 from psi4pe.plumbing.arrays import Array, Real
 
 TASK = 8  # draws that share one set of views

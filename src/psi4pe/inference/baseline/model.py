@@ -8,13 +8,13 @@ import numpy as np
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import adaptive, posterior
 from psi4pe.inference.baseline.binaries import Space
+from psi4pe.inference.baseline.extrinsic import Observer
 from psi4pe.inference.baseline.search import search
-from psi4pe.inference.baseline.views import Observer
 from psi4pe.inference.evidence.combination import thinness
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
-from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.parallel import progress_bar, workers
 from psi4pe.plumbing.provenance import derived_seed

@@ -10,7 +10,7 @@ from psi4pe.inference.baseline import mixture
 from psi4pe.inference.baseline.adaptive import State
 from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.baseline.draws import KEPT
-from psi4pe.inference.baseline.views import Observer
+from psi4pe.inference.baseline.extrinsic import Observer
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array, Real, log_sum

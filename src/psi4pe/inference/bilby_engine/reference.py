@@ -24,8 +24,8 @@ from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_p
 from psi4pe.inference.likelihood.distance import log_densities, mix
 from psi4pe.inference.run import Run, equal_weight_rows, reweighted
 from psi4pe.inference.sampler import fast
-from psi4pe.inference.sampler.calibration import QUICK, calibrated
 from psi4pe.inference.sampler.checkpoint import Checkpoint
+from psi4pe.inference.sampler.tuning import QUICK, calibrated
 from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.waveforms import black_holes, surrogates

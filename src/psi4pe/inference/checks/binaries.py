@@ -13,11 +13,11 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import Network
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import model
 from psi4pe.inference.baseline.overlaps import Correlator
 from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks.records import Coherence, Shift, Shifts
-from psi4pe.inference.evidence.members import Analysis
 from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Complex, Real, log_sum

@@ -10,10 +10,10 @@ from psi4pe.inference.checks.coherence import Estimate, quick_evidence
 from psi4pe.inference.likelihood import kernel
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.run import reweighted
-from psi4pe.inference.sampler.calibration import QUICK, calibrated, checked
 from psi4pe.inference.sampler.fast import QUICK_STEPS
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
+from psi4pe.inference.sampler.tuning import QUICK, calibrated, checked
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 from psi4pe.waveforms.template import Template
 

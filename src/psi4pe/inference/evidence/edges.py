@@ -12,9 +12,9 @@ from psi4pe.errors import InputError
 from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC, NEAREST_MPC, log_volume_density
 from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
-from psi4pe.inference.sampler.calibration import Effort, calibrated
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
+from psi4pe.inference.sampler.tuning import Effort, calibrated
 from psi4pe.plumbing.arrays import Array
 from psi4pe.waveforms.template import Template
 

@@ -13,11 +13,11 @@ from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.likelihood.tabulation import Resolution
 from psi4pe.inference.run import Run, equal_weight_rows
 from psi4pe.inference.sampler import peaks
-from psi4pe.inference.sampler.calibration import FULL, QUICK, Effort, calibrated, checked
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.sampler.dynesty_chain import dynesty_chain
 from psi4pe.inference.sampler.integral import Integral, integrate
 from psi4pe.inference.sampler.nested import Chain, quick_chain
+from psi4pe.inference.sampler.tuning import FULL, QUICK, Effort, calibrated, checked
 from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.parallel import Progress
 from psi4pe.waveforms.template import Template
