@@ -16,7 +16,7 @@ import common
 import numpy as np
 
 from psi4pe.config.settings import Priors
-from psi4pe.inference.sampler.tuning import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 
 _RIFT_REFERENCE_MPC = 1000.0
 
@@ -24,7 +24,7 @@ _RIFT_REFERENCE_MPC = 1000.0
 def main(python: str) -> None:
     common.announce()
     template, network = common.problem()
-    likelihood, pilot = calibrated(template, network, Priors(), FULL, np.random.default_rng(0))
+    likelihood, pilot = tuned_likelihood(template, network, Priors(), FULL, np.random.default_rng(0))
     points, data, grid = pilot.typical_points(200), likelihood.network, network.grid
     fits = likelihood.best_fits(points)[0]
     fixed = {name: fits[-1][name] for name in ("total_mass", "geocent_time")}

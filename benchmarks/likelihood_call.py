@@ -8,7 +8,7 @@ from psi4pe.inference.likelihood import simd
 from psi4pe.inference.likelihood.compiled import Kernel
 from psi4pe.inference.likelihood.kernel import Tables
 from psi4pe.inference.sampler import fast
-from psi4pe.inference.sampler.tuning import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 from psi4pe.plumbing.arrays import Array
 from support.accuracy import bilby_likelihood
 
@@ -34,7 +34,7 @@ def operations(tables: Tables, width: int) -> int:
 def main() -> None:
     common.announce()
     template, network = common.problem()
-    likelihood, pilot = calibrated(template, network, Priors(), FULL, np.random.default_rng(0))
+    likelihood, pilot = tuned_likelihood(template, network, Priors(), FULL, np.random.default_rng(0))
     points = np.tile(pilot.typical_points(500), (40, 1))
     fits, tabulated = likelihood.best_fits(points[:500:5])
     theirs = {}

@@ -24,7 +24,7 @@ from psi4pe.detector.transients import gates_at_event
 from psi4pe.errors import InputError
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
-from psi4pe.inference.sampler.tuning import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import simulated
@@ -71,7 +71,7 @@ def test_the_tables_allow_for_a_gate_over_the_signal_and_the_run_warns_of_it(mod
     template = Template(modes)
     whole, truth = simulated.injected(QUIET, template, 15)
     data = replace(whole, gates=OVER_THE_SIGNAL)
-    likelihood, pilot = calibrated(template, data, Priors(), FULL, np.random.default_rng(0))
+    likelihood, pilot = tuned_likelihood(template, data, Priors(), FULL, np.random.default_rng(0))
     fits, values = likelihood.best_fits(pilot.typical_points(40))
     np.testing.assert_allclose(values, [data.log_likelihood_ratio(template, each) for each in fits], atol=0.02)
 

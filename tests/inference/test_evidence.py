@@ -13,7 +13,7 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.nested import Chain
-from psi4pe.inference.sampler.tuning import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 from psi4pe.waveforms.template import Template
 from support import accuracy, independent, simulated
 
@@ -106,7 +106,7 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
     combined = combine(runs, dict(zip(runs, weights, strict=True)), parameters, 0)
     assert np.median(combined.samples["omega_1"]) == 0.87 and combined.info["best_member"] == "1"
 
-    likelihoods = [calibrated(t, event, priors, FULL, np.random.default_rng(0))[0] for t in templates]
+    likelihoods = [tuned_likelihood(t, event, priors, FULL, np.random.default_rng(0))[0] for t in templates]
 
     def joint(cube):
         members, values = np.searchsorted(np.cumsum(weights)[:-1], cube[:, 7]), np.empty(len(cube))

@@ -17,7 +17,7 @@ from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.likelihood.tabulation import Resolution
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
-from psi4pe.inference.sampler.tuning import FULL, QUICK, calibrated
+from psi4pe.inference.sampler.tuning import FULL, QUICK, tuned_likelihood
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import accuracy, simulated
@@ -46,7 +46,7 @@ def test_a_precessing_model_needs_several_vectors_and_is_as_accurate(network):
     settings = BlackHoleSettings(model="IMRPhenomTPHM", l_max=4, before_peak=800)
     template = Template(black_holes.strain_modes(settings, black_holes.draw(settings, 1, 1)), "strain")
     data, truth = simulated.injected(network, template, 15, noise_seed=1)
-    likelihood, pilot = calibrated(template, data, Priors(total_mass=(200, 320)), FULL, np.random.default_rng(0))
+    likelihood, pilot = tuned_likelihood(template, data, Priors(total_mass=(200, 320)), FULL, np.random.default_rng(0))
     fits, values = likelihood.best_fits(pilot.typical_points(20))
     assert template.coefficients.shape[1] > 16
     np.testing.assert_allclose(values, [data.log_likelihood_ratio(template, fit) for fit in fits], atol=0.02)
@@ -104,7 +104,7 @@ def test_drawn_distances_follow_the_posterior(rho, sigma):
 def test_the_walk_keeps_the_guide_above_its_threshold(network, modes):
     """Walkers that start from the guide above a threshold must stay so distributed, whichever moves they make."""
     rng, template = np.random.default_rng(0), Template(modes)
-    likelihood, _ = calibrated(template, simulated.injected(network, template, 8, 1)[0], Priors(), QUICK, rng)
+    likelihood, _ = tuned_likelihood(template, simulated.injected(network, template, 8, 1)[0], Priors(), QUICK, rng)
     points = likelihood.guide.draw(400_000, rng)
     values = likelihood(points)[0]
     top = rng.permutation(np.argsort(values)[-8000:])
@@ -121,7 +121,7 @@ def test_in_noise_alone_the_tables_converge_and_stay_small(modes, seed):
     """Light templates fit noise near the top of the band, where only a finer time step helps."""
     template, rng = Template(modes, "h-ffi"), np.random.default_rng(seed)
     data = simulated.injected(simulated.silence(("H1",), 2048.0, (20.0, 512.0)), template, 0.01, seed)[0]
-    likelihood, pilot = calibrated(template, data, Priors(total_mass=(50, 70)), FULL, rng)
+    likelihood, pilot = tuned_likelihood(template, data, Priors(total_mass=(50, 70)), FULL, rng)
     fits, tabulated = likelihood.best_fits(
         integrate(likelihood, quick_chain(likelihood, 64, 40, rng)).typical_points(30)
     )

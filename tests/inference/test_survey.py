@@ -45,7 +45,7 @@ def test_the_scan_bounds_the_direct_likelihood_and_guides_to_the_source(
 ):
     source = {"total_mass": math.exp(log_mass), "geocent_time": simulated.GPS + time, "theta_jn": angle}
     data, truth = simulated.injected(simulated.silence(detectors), template, 14, noise, **source)
-    likelihood = tuning.resolving(template, data, PRIORS, Resolution(20))
+    likelihood = tuning.resolving_likelihood(template, data, PRIORS, Resolution(20))
     assert data.log_likelihood_ratio(template, truth) < likelihood.scan.bound.max()
     drawn = likelihood.coordinates.parameters(likelihood.guide.draw(4000, np.random.default_rng(0)))
     near = (np.abs(drawn["total_mass"] / truth["total_mass"] - 1) < 0.25) & (
@@ -55,7 +55,7 @@ def test_the_scan_bounds_the_direct_likelihood_and_guides_to_the_source(
 
 
 def test_weights_under_the_guide_restore_the_prior(light):
-    found = tuning.resolving(INSPIRAL, light[0], PRIORS, Resolution()).guide
+    found = tuning.resolving_likelihood(INSPIRAL, light[0], PRIORS, Resolution()).guide
     points = found.draw(400_000, np.random.default_rng(0))
     weights = np.exp(-found.at(points))
     assert found.log_density.max() > 5
@@ -96,9 +96,9 @@ def test_a_run_whose_tables_fail_on_the_posterior_rebuilds_them_and_can_resume_t
 
     def careless(template, network, priors, effort, rng, resolution):
         lax = effort if resolution else effort._replace(tolerance=math.inf)
-        return tuning.calibrated(template, network, priors, lax, rng, resolution)
+        return tuning.tuned_likelihood(template, network, priors, lax, rng, resolution)
 
-    monkeypatch.setattr(fast, "calibrated", careless)
+    monkeypatch.setattr(fast, "tuned_likelihood", careless)
     sampler = Sampler(nlive=200, walk_steps=150)
     rebuilt = fast.sample(INSPIRAL, data, PRIORS, sampler)
     points = [{name: values[row] for name, values in rebuilt.samples.items()} for row in range(20)]

@@ -7,7 +7,7 @@ from psi4pe import for_bilby
 from psi4pe.config.settings import Priors
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
-from psi4pe.inference.sampler.tuning import FULL, calibrated
+from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 
 
 def bilby_likelihood(template, data):
@@ -19,7 +19,7 @@ def bilby_likelihood(template, data):
 def against_bilby(template, data, count=60):
     """The largest difference in ln L, on posterior samples that the tables were not checked on."""
     rng = np.random.default_rng(0)
-    likelihood, _ = calibrated(template, data, Priors(), FULL, rng)
+    likelihood, _ = tuned_likelihood(template, data, Priors(), FULL, rng)
     fits, values = likelihood.best_fits(
         integrate(likelihood, quick_chain(likelihood, 96, 100, rng)).typical_points(count)
     )

@@ -14,7 +14,7 @@ from psi4pe.plumbing import store
 from psi4pe.reporting import bilby_result, event_tables
 from psi4pe.reporting.subjects import EventLabel
 from psi4pe.steps import combine, sample
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 from support import simulated
 
 
@@ -27,7 +27,9 @@ def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_p
     baseline = BlackHoleSettings(model="IMRPhenomXAS", route="bilby", max_spin=0, mass_ratio_priors=[{"minimum": 0.5}])
     priors = Priors(total_mass=(120, 500), luminosity_distance=(1000, 30000), time_window=0.05)
     sampler = Sampler(nlive=64, naccept=5, marginalise_distance=False, dlogz=0.3)
-    sample.sample_with_bilby(data, baseline, baseline.mass_ratio_priors[0], Effort("t", priors, 64, 1, sampler), runs)
+    sample.sample_with_bilby(
+        data, baseline, baseline.mass_ratio_priors[0], SamplingOptions("t", priors, 64, 1, sampler), runs
+    )
     combine.combine_black_holes(runs, data, baseline, 1, models)
     event = EventLabel(name="injection", label="simulated data", groups=[(baseline.label, "strain", baseline.model)])
     event_tables.table_model_selection([models], (event,), tmp_path / "table.csv")
@@ -41,7 +43,7 @@ def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_p
     assert expected > 10 and error < 0.5 and float(row["log_bayes_factor"]) == pytest.approx(expected, abs=3 * error)
     assert float(row["max_log_likelihood"]) == pytest.approx(7**2 / 2, abs=0.4)
     (run,), louder = read_runs(models).values(), Alternatives({"lower": network.psd / 1.2}, "", {})
-    (shift,) = binaries.shifts_of(run, baseline, Effort("t", priors).on(network), louder, 1).measured
+    (shift,) = binaries.shifts_of(run, baseline, SamplingOptions("t", priors).on(network), louder, 1).measured
     assert shift.value == pytest.approx(0.2 * run.samples["log_likelihood"].mean(), abs=0.5)
     posterior = bilby.result.read_in_result(str(next((tmp_path / "posteriors").iterdir()))).posterior
     assert (

@@ -8,13 +8,13 @@ from psi4pe.config.catalogue import CatalogueSettings
 from psi4pe.config.study import Options
 from psi4pe.errors import concerning
 from psi4pe.steps import checksums, combine, examine, prepare, sample
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 
 
-def effort_for(label: str, options: Options, checkpoints: Path, cores: int) -> Effort:
+def effort_for(label: str, options: Options, checkpoints: Path, cores: int) -> SamplingOptions:
     sampler = options.sampler
     seconds = options.checkpoint_seconds
-    return Effort(label, options.priors, sampler.nlive, sampler.seed, sampler, checkpoints, seconds, cores)
+    return SamplingOptions(label, options.priors, sampler.nlive, sampler.seed, sampler, checkpoints, seconds, cores)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Chain:
         with concerning(self.catalogue.file):
             prepare.check(self.data, [modes], options.priors, self.file("checks"), options.formalism, self._cutoffs)
 
-    def fit(self, effort: Effort) -> None:
+    def fit(self, effort: SamplingOptions) -> None:
         catalogue = self.catalogue
         options = self.options
         data = self.data
@@ -57,7 +57,7 @@ class Chain:
         sample.refine([runs], data, [modes], catalogue.file, effort, members, survey, models, False, weights)
         combine.combine(members, data, [modes], catalogue.file, models, effort.seed, model, entries)
 
-    def examine(self, effort: Effort, psds: Sequence[Path] = ()) -> Path:
+    def examine(self, effort: SamplingOptions, psds: Sequence[Path] = ()) -> Path:
         model, members, modes, output = map(self.file, ("models", "members", "modes", "examined"))
         examine.examine_catalogue(model, members, self.data, [modes], self.catalogue.file, effort, output, psds)
         return output

@@ -21,7 +21,7 @@ from psi4pe.plumbing.parallel import meanwhile
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.reporting import folder
 from psi4pe.steps import baseline, combine, examine, prepare, sample
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 from psi4pe.waveforms import black_holes
 
 log = logging.getLogger(__name__)
@@ -63,7 +63,7 @@ def _condition(event_file: Path, data: Path, psds: Sequence[Path]) -> None:
 
 
 def _fit_black_holes(
-    data: Path, settings: BlackHoleSettings, options: ComparisonOptions, effort: Effort, output: Path
+    data: Path, settings: BlackHoleSettings, options: ComparisonOptions, effort: SamplingOptions, output: Path
 ) -> None:
     runs = [output.with_name("runs.npz")]
     members = output.with_name("members.npz")
@@ -86,7 +86,7 @@ def compare(
 ) -> None:  # fmt: skip
     folder.make_ready(outdir, folder.comparison_files([folder.BLACK_HOLES]))
 
-    def effort(model: str, formalism: str) -> Effort:
+    def effort(model: str, formalism: str) -> SamplingOptions:
         """With the workflow's labels, and so with its seeds."""
         return effort_for(f"{event.name}/{model}/{formalism}", options, checkpoints.folder_in(outdir) / model, cores)
 

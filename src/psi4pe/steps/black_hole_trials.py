@@ -17,7 +17,7 @@ from psi4pe.inference.bilby_engine.reference import black_hole_signal
 from psi4pe.inference.run import write_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 
 # Those that hardly depend on the frequency at which the spins are defined.
 _RANKED = (
@@ -63,7 +63,7 @@ def inject_black_holes(
 
 
 def trial_black_hole_calibration(
-    data: Data, black_holes: Baseline, numbers: Numbers, effort: Effort, output: Output
+    data: Data, black_holes: Baseline, numbers: Numbers, effort: SamplingOptions, output: Output
 ) -> None:
     """Fit black holes that bilby draws from its own priors, in Gaussian noise, and rank the true values."""
     network = read_data(data)[0]

@@ -30,7 +30,7 @@ from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.variants import variants_of
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 from psi4pe.waveforms.template import Template
 
 _LIGO = ("H1", "L1")
@@ -82,7 +82,7 @@ def trial_glitches(
     kind: Annotated[Literal["blips", "signals"], "blips in one detector, or signals from the catalogue in both."],
     snrs: Annotated[Range, "The lowest and highest SNR."],
     numbers: Numbers,
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
 ) -> None:
     """Add a simulated blip or signal to real noise, fit a catalogue to it, and test its coherence and residual."""
@@ -128,7 +128,7 @@ def trial_budget(
     catalogue: CatalogueFile,
     black_holes: Baseline,
     simulation: Annotated[str | None, "One of the catalogue's, or null for the black holes."],
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
 ) -> None:
     """Measure one side of a budget as the checks do, and again with a full run for each variation."""

@@ -11,7 +11,7 @@ from psi4pe.inference.analysis import Analysis
 
 
 @dataclass(frozen=True)
-class Effort:
+class SamplingOptions:
     label: Annotated[str, "With the seed and a member's name, it decides each run's own seed."]
     priors: Annotated[Priors, "As in a study."]
     nlive: Annotated[ManyLivePoints, "Live points. Adaptive draws use none."] = 1000

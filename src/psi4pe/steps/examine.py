@@ -20,7 +20,7 @@ from psi4pe.plumbing import store
 from psi4pe.plumbing.parallel import Progress, run_all
 from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.steps.checksums import Contents, confirm, subset_of
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 from psi4pe.steps.templates import template_as_in
 from psi4pe.waveforms.modes import Modes
 
@@ -46,7 +46,7 @@ def examine_catalogue(
     data: Data,
     modes: Batches,
     catalogue: CatalogueFile,
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
     psds: Psds = (),
     expect: Expected = None,
@@ -90,7 +90,7 @@ def examine_catalogue(
 
 
 def examine_black_holes(
-    models: _Models, data: Data, black_holes: Baseline, effort: Effort, output: Output, psds: Psds = ()
+    models: _Models, data: Data, black_holes: Baseline, effort: SamplingOptions, output: Output, psds: Psds = ()
 ) -> None:
     """Vary a black-hole model's PSDs, fit each detector alone, and test the residual, under its first prior."""
     from psi4pe.inference.checks import binaries

@@ -20,7 +20,7 @@ from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_fi
 from psi4pe.inference.run import read_runs, write_runs
 from psi4pe.plumbing import store
 from psi4pe.steps.checksums import confirm, of_weights, subset_of
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 from psi4pe.steps.templates import drawn_template, member_template, read_template, template_as_in
 from psi4pe.waveforms.template import Template
 
@@ -32,7 +32,7 @@ def sample_injection(
     data: Annotated[Path, "From the step inject."],
     waveform: Annotated[Path, "The source's modes, or for a model made from strain, those from the step integrate."],
     model: Annotated[TemplateModel, "The waveform model to fit with."],
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
 ) -> None:
     """Fit one injection with one template model."""
@@ -54,7 +54,7 @@ def sample_simulations(
     data: Data,
     modes: Annotated[Path, "From the step convert."],
     formalism: Annotated[Formalism, "psi4, ffi or no-filter."],
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
     cutoffs: Cutoffs = None,
     survey: _Survey = None,
@@ -75,7 +75,7 @@ def refine(
     data: Data,
     modes: Batches,
     catalogue: CatalogueFile,
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
     survey: _Survey = None,
     favour: Annotated[Sequence[str], "Models to refine for, each as CATALOGUE or CATALOGUE/SUBSET."] = (),
@@ -100,7 +100,7 @@ def sample_black_holes(
     black_holes: Baseline,
     draws: Numbers,
     survey: Annotated[Survey, "As in a study."],
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
 ) -> None:
     """Draw mass ratios and spins from the prior, and fit each binary to an event quickly."""
@@ -121,7 +121,7 @@ def sample_with_bilby(
     data: Data,
     black_holes: Baseline,
     mass_ratio: Annotated[MassRatioPrior, "One of its mass_ratio_priors."],
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
 ) -> None:
     """Sample all the parameters of a black-hole model with plain bilby."""
@@ -145,7 +145,7 @@ def sample_with_bilby(
 
 
 def refine_black_holes(
-    runs: _Runs, data: Data, black_holes: Baseline, effort: Effort, output: Output, survey: _Survey = None
+    runs: _Runs, data: Data, black_holes: Baseline, effort: SamplingOptions, output: Output, survey: _Survey = None
 ) -> None:
     """Gather a black-hole model's runs, and repeat the draws that carry the weight with more live points."""
     found = read_runs(*runs)

@@ -22,7 +22,7 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, write_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.steps.effort import Effort
+from psi4pe.steps.effort import SamplingOptions
 from psi4pe.steps.templates import member_template, read_template
 from psi4pe.waveforms.template import Grid, Template
 
@@ -37,7 +37,9 @@ def _placed(network: Network, template: Template, source: Mapping[str, float]) -
     return truth | {"luminosity_distance": distance_for_snr(network, template, truth, source["snr"])}
 
 
-def trial_calibration(data: Data, modes: SourceModes, numbers: Numbers, effort: Effort, output: Output) -> None:
+def trial_calibration(
+    data: Data, modes: SourceModes, numbers: Numbers, effort: SamplingOptions, output: Output
+) -> None:
     """Fit sources that bilby draws from its own priors, in Gaussian noise, and rank the true values."""
     import bilby
 
@@ -62,7 +64,7 @@ def trial_repeats(
     data: Data,
     modes: SourceModes,
     numbers: Numbers,
-    effort: Effort,
+    effort: SamplingOptions,
     output: Output,
     source: Annotated[dict[str, float] | None, "Inject this in zero noise: bilby's parameters, with snr."] = None,
 ) -> None:
@@ -88,7 +90,7 @@ def _summed(runs: Mapping[str, Run]) -> Run:
 
 def trial_surveys(
     data: Data, modes: SourceModes, members: _Catalogue, source: _Source, noise_seed: _NoiseSeed,
-    numbers: Numbers, effort: Effort, output: Output,
+    numbers: Numbers, effort: SamplingOptions, output: Output,
 ) -> None:  # fmt: skip
     """Survey a catalogue on one injection, with the default settings and each number added to the seed."""
     network, templates = _survey_case(data, modes, members, source, noise_seed)
@@ -106,7 +108,7 @@ def trial_surveys(
 def trial_full_runs(
     data: Data, modes: SourceModes, members: _Catalogue, source: _Source, noise_seed: _NoiseSeed,
     heavy_nlive: Annotated[Count, "Live points for members with over 1 % of the evidence."],
-    effort: Effort, output: Output,
+    effort: SamplingOptions, output: Output,
 ) -> None:  # fmt: skip
     """Sum the same evidence from a full run of every member."""
     network, templates = _survey_case(data, modes, members, source, noise_seed)
@@ -120,7 +122,7 @@ def trial_full_runs(
 def trial_psd_estimates(
     event: EventFile, data: Data, modes: SourceModes, source: _Source,
     seconds: Annotated[Positive, "The length of the simulated data."],
-    numbers: Numbers, effort: Effort, output: Output,
+    numbers: Numbers, effort: SamplingOptions, output: Output,
 ) -> None:  # fmt: skip
     """Fit one source in realisations of an event's noise, with the true PSDs and with each estimate."""
     from gwpy.timeseries import TimeSeries

@@ -25,7 +25,7 @@ from psi4pe.inference.likelihood.distance import log_densities, mix
 from psi4pe.inference.run import Run, equal_weight_rows, reweighted
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
-from psi4pe.inference.sampler.tuning import QUICK, calibrated
+from psi4pe.inference.sampler.tuning import QUICK, tuned_likelihood
 from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.waveforms import black_holes, surrogates
@@ -98,7 +98,7 @@ def black_hole_generator(model: BlackHoleSettings, network: Network) -> bilby.gw
 
 def _balanced_prior(template: Template, network: Network, priors: Priors, seed: int) -> Any:
     """The mixture of the distance priors; a pilot run of the fast engine balances it."""
-    _, pilot = calibrated(template, network, priors, QUICK, np.random.default_rng(seed))
+    _, pilot = tuned_likelihood(template, network, priors, QUICK, np.random.default_rng(seed))
     grid, densities = log_densities(priors.luminosity_distance)
     density = np.exp(mix(densities["comoving"], densities["uniform"], round(pilot.balance)) - grid)
     distances = np.linspace(*priors.luminosity_distance, 20_000)

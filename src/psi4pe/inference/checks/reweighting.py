@@ -13,7 +13,7 @@ from psi4pe.inference.run import reweighted
 from psi4pe.inference.sampler.fast import QUICK_STEPS
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
-from psi4pe.inference.sampler.tuning import QUICK, calibrated, checked
+from psi4pe.inference.sampler.tuning import QUICK, finer_resolution, tuned_likelihood
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 from psi4pe.waveforms.template import Template
 
@@ -35,7 +35,7 @@ class Reweigher:
         rng = np.random.default_rng(seed)
         self._priors = priors
         self._seed = seed
-        self._base = calibrated(template, network, priors, QUICK, rng)[0]
+        self._base = tuned_likelihood(template, network, priors, QUICK, rng)[0]
         self._integral = found = integrate(self._base, quick_chain(self._base, _NLIVE, QUICK_STEPS, rng))
         self._values = self._comoving(self._base, found.chain.points)
         self._log_weights = found.chain.log_volumes() + self._values - self._base.guide.at(found.chain.points)
@@ -68,7 +68,7 @@ class Reweigher:
         check_fits_segment(template, network, self._priors)
         likelihood = FastLikelihood(template, network, self._priors, self._base.resolution, self._base.coordinates)
         likelihood.tune(self._integral.snr, self._integral.balance)
-        if checked(likelihood, self._integral, QUICK, leeway=2.0)[0] is None:
+        if finer_resolution(likelihood, self._integral, QUICK, leeway=2.0)[0] is None:
             ratios = self._comoving(likelihood, self._aligned(likelihood)) - self._values
             log_z, error, _ = reweighted(self._log_weights, ratios, 0.0)
             if error < _WORST_ERROR:

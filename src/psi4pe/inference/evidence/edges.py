@@ -14,7 +14,7 @@ from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
-from psi4pe.inference.sampler.tuning import Effort, calibrated
+from psi4pe.inference.sampler.tuning import Accuracy, tuned_likelihood
 from psi4pe.plumbing.arrays import Array
 from psi4pe.waveforms.template import Template
 
@@ -36,7 +36,7 @@ _TOUCHING = 0.015
 # between them. So a cut in time may pile nothing up, and any edge this near a share of the samples is looked beyond.
 _TIME_SPREAD = 0.05
 _NEAR_IN_TIME = 0.02
-_PROBE = Effort(0.5, 2, 32, 30, 14)
+_PROBE = Accuracy(0.5, 2, 32, 30, 14)
 _PROBE_NLIVE = 160
 _PROBE_STEPS = 40
 _UNITS = {"total_mass": "solar masses", "luminosity_distance": "Mpc", "geocent_time": "s from gps"}
@@ -134,7 +134,7 @@ def look_beyond(
     wide = _widened(template, network, priors, edges)
     rng = np.random.default_rng(seed)
     try:
-        likelihood = calibrated(template, network, wide, _PROBE, rng)[0]
+        likelihood = tuned_likelihood(template, network, wide, _PROBE, rng)[0]
     except InputError:  # the wider tables would be too large
         return piled_up(run, priors, network.gps), 0.0
     inner = _limits(priors)

@@ -17,7 +17,7 @@ from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.sampler.dynesty_chain import dynesty_chain
 from psi4pe.inference.sampler.integral import Integral, integrate
 from psi4pe.inference.sampler.nested import Chain, quick_chain
-from psi4pe.inference.sampler.tuning import FULL, QUICK, Effort, calibrated, checked
+from psi4pe.inference.sampler.tuning import FULL, QUICK, Accuracy, finer_resolution, tuned_likelihood
 from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.parallel import Progress
 from psi4pe.waveforms.template import Template
@@ -52,7 +52,7 @@ _Method = Callable[[FastLikelihood, Integral, _Attempt, np.random.Generator], tu
 def _checked_run(
     problem: tuple[Template, Network, Priors],
     method: _Method,
-    effort: Effort,
+    accuracy: Accuracy,
     polish: peaks.Rounds,
     seed: int,
     attempt: _Attempt,
@@ -61,10 +61,10 @@ def _checked_run(
     started = time.process_time()
     while True:
         rng = np.random.default_rng([seed, attempt.number])
-        likelihood, pilot = calibrated(*problem, effort, rng, attempt.resolution)
+        likelihood, pilot = tuned_likelihood(*problem, accuracy, rng, attempt.resolution)
         chain, info = method(likelihood, pilot, attempt, rng)
         integral = integrate(likelihood, chain)
-        finer, error = checked(likelihood, integral, effort, _LEEWAY)
+        finer, error = finer_resolution(likelihood, integral, accuracy, _LEEWAY)
         if finer:
             attempt = _Attempt(attempt.number + 1, attempt.boost, finer)
             continue

@@ -19,7 +19,7 @@ _MASS_STEP = 1.0
 _TIME_STEP = 1.3
 
 
-class Effort(NamedTuple):
+class Accuracy(NamedTuple):
     tolerance: float  # the largest table error in ln L at SNR 15 and below; it grows with the SNR
     checked_points: int
     pilot_nlive: int
@@ -27,11 +27,11 @@ class Effort(NamedTuple):
     least_masses_per_efold: float
 
 
-FULL = Effort(0.004, 8, 64, 100, 32)
-QUICK = Effort(0.04, 3, 32, 40, 20)
+FULL = Accuracy(0.004, 8, 64, 100, 32)
+QUICK = Accuracy(0.04, 3, 32, 40, 20)
 
 
-def _first_guess(template: Template, network: Network, priors: Priors, effort: Effort) -> Resolution:
+def _first_guess(template: Template, network: Network, priors: Priors, accuracy: Accuracy) -> Resolution:
     """From the lightest source, whose phase changes fastest. A good guess saves building the tables twice."""
     lightest = priors.total_mass[0]
     usual = Resolution()
@@ -46,12 +46,14 @@ def _first_guess(template: Template, network: Network, priors: Priors, effort: E
     here = here / np.linalg.norm(here)
     near = near / np.linalg.norm(near)
     turning = 8 * float(np.linalg.norm(near - here)) * usual.masses_per_efold
-    density = np.clip(2 * turning / _MASS_STEP, effort.least_masses_per_efold, usual.masses_per_efold)
+    density = np.clip(2 * turning / _MASS_STEP, accuracy.least_masses_per_efold, usual.masses_per_efold)
     rate = 2 * np.pi * float(np.linalg.norm(here * grid.frequencies)) / _TIME_STEP
     return Resolution(max(float(density), 1.1 * turning / _MASS_STEP), max(usual.times_per_second, 1.05 * rate))
 
 
-def resolving(template: Template, network: Network, priors: Priors, resolution: Resolution) -> FastLikelihood:
+def resolving_likelihood(
+    template: Template, network: Network, priors: Priors, resolution: Resolution
+) -> FastLikelihood:
     """A likelihood whose tables resolve the signal at every mass, whatever the data hold."""
     while True:
         likelihood = FastLikelihood(template, network, priors, resolution)
@@ -65,24 +67,24 @@ def resolving(template: Template, network: Network, priors: Priors, resolution: 
         )
 
 
-def calibrated(
+def tuned_likelihood(
     template: Template,
     network: Network,
     priors: Priors,
-    effort: Effort,
+    accuracy: Accuracy,
     rng: np.random.Generator,
     resolution: Resolution | None = None,
 ) -> tuple[FastLikelihood, Integral]:
     """A likelihood that is accurate where the posterior lies, and the pilot run that showed it."""
     check_fits_segment(template, network, priors)
-    resolution = resolution or _first_guess(template, network, priors, effort)
-    likelihood = resolving(template, network, priors, resolution)
+    resolution = resolution or _first_guess(template, network, priors, accuracy)
+    likelihood = resolving_likelihood(template, network, priors, resolution)
     rough = True
     while True:
         if rough:
-            pilot = integrate(likelihood, quick_chain(likelihood, effort.pilot_nlive, effort.pilot_steps, rng))
+            pilot = integrate(likelihood, quick_chain(likelihood, accuracy.pilot_nlive, accuracy.pilot_steps, rng))
         likelihood.tune(pilot.snr, pilot.balance)
-        finer, error = checked(likelihood, pilot, effort)
+        finer, error = finer_resolution(likelihood, pilot, accuracy)
         if finer is None:
             return likelihood, pilot
         # On a table this coarse the pilot may have found the wrong peak.
@@ -90,15 +92,15 @@ def calibrated(
         rough = error > 1
 
 
-def checked(
-    likelihood: FastLikelihood, integral: Integral, effort: Effort, leeway: float = 1.0
+def finer_resolution(
+    likelihood: FastLikelihood, integral: Integral, accuracy: Accuracy, leeway: float = 1.0
 ) -> tuple[Resolution | None, float]:
     """A finer resolution if the tables' error on this posterior is over ``leeway`` tolerances, and that error.
 
     Spline errors fall as the step's fourth power. That in time has a bound; the rest is in mass.
     """
-    points = integral.typical_points(effort.checked_points)
-    allowed = effort.tolerance * max(1.0, integral.snr / 15)
+    points = integral.typical_points(accuracy.checked_points)
+    allowed = accuracy.tolerance * max(1.0, integral.snr / 15)
     error = likelihood.error(points)
     if error <= leeway * allowed:
         return None, error
