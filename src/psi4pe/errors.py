@@ -1,4 +1,4 @@
-"""The one exception and the one warning that users are meant to see."""
+"""The one exception that users are meant to see, and warnings as values."""
 
 import difflib
 import logging
@@ -6,23 +6,82 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 
 
 class InputError(ValueError):
     """Something the user supplied cannot be used; the message says what, where and why."""
 
 
+@dataclass(frozen=True)
+class Finding:
+    """A warning as a value: something that was analysed, but looks wrong.
+
+    Attributes
+    ----------
+    name
+        That of the check, such as ``prior-edge``. It is the same wherever the check finds something.
+    text
+        What was found, and the remedy.
+    """
+
+    name: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.text}"
+
+    def about(self, subject: object) -> "Finding":
+        """Return a copy whose text ends by naming ``subject``, in brackets."""
+        ending = f" ({subject})"
+        return Finding(self.name, self.text.removesuffix(ending) + ending)
+
+
+def stored_findings(lines: Iterable[str]) -> tuple[Finding, ...]:
+    """Return the findings in a file, which holds each as the line that ``str`` gives."""
+    findings = []
+    for line in lines:
+        name, _, text = line.partition(": ")
+        findings.append(Finding(name, text))
+    return tuple(findings)
+
+
+def as_lines(findings: Iterable[Finding]) -> list[str]:
+    """Return the findings as a file holds them."""
+    return [str(finding) for finding in findings]
+
+
 class PlausibilityWarning(UserWarning):
-    """The input is readable but looks wrong. The message starts with the check's name."""
+    """How a finding is issued through Python's warnings. The message starts with the check's name."""
 
 
-def warn_all(findings: Iterable[str]) -> None:
+_collected: ContextVar[list[Finding] | None] = ContextVar("collected", default=None)
+
+
+def warn_all(findings: Iterable[Finding]) -> None:
+    """Issue each finding as a PlausibilityWarning, unless the caller is collecting them."""
+    collected = _collected.get()
     for finding in findings:
-        warnings.warn(finding, PlausibilityWarning, stacklevel=2)
+        if collected is None:
+            warnings.warn(str(finding), PlausibilityWarning, stacklevel=2)
+        else:
+            collected.append(finding)
+
+
+@contextmanager
+def collected_findings() -> Iterator[list[Finding]]:
+    """Yield a list that gathers the findings that the block would otherwise issue as warnings."""
+    collected: list[Finding] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The closest known word as a question, or else the list of known words."""
+    """Return the closest known word as a question, or else the list of known words."""
     names = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), names, n=1)
     if close:

@@ -1,13 +1,12 @@
 """From an entry of a catalogue to the modes that templates are made of."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from psi4pe.config.catalogue import Simulation
 from psi4pe.config.loading import validate
-from psi4pe.errors import InputError, PlausibilityWarning, concerning, warn_all
+from psi4pe.errors import Finding, InputError, as_lines, collected_findings, concerning, warn_all
 from psi4pe.plumbing import sources
 from psi4pe.plumbing.files import sha256
 from psi4pe.plumbing.store import Record
@@ -22,11 +21,11 @@ Known = dict[Path, discovery.Runs]
 
 class Converted(NamedTuple):
     modes: Modes
-    findings: list[str]
+    findings: list[Finding]
     inputs: dict[str, Any]  # the checksum of each file read, and the settings it was read with
 
     def to_record(self) -> Record:
-        return self.modes.to_record(findings=self.findings, inputs=self.inputs)
+        return self.modes.to_record(findings=as_lines(self.findings), inputs=self.inputs)
 
 
 def synthetic_series(simulation: Simulation) -> Mapping[Index, Series]:
@@ -42,8 +41,7 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
             modes = cropped(synthetic_series(simulation), crop)
         return Converted(tapered(modes, crop.taper), plausibility.crop_findings(modes, crop.taper, None), settings)
 
-    with concerning(f"simulation {simulation.name}"), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", PlausibilityWarning)
+    with concerning(f"simulation {simulation.name}"), collected_findings() as while_reading:
         if discovery.key_of(simulation.path, simulation) not in (known or {}):
             sources.fetch_if_listed(simulation.path)
         listings = discovery.select(simulation.path, simulation, simulation.name, known)
@@ -52,7 +50,7 @@ def convert(simulation: Simulation, known: Known | None = None) -> Converted:
             modes = output.cropped(crop)
     first_light = output.first_light - peak_time(with_mirror_modes(output.series))
     findings = [
-        *(str(each.message) for each in caught if each.category is PlausibilityWarning),
+        *while_reading,
         *output.findings,
         *plausibility.amplitude_findings({index: Series(modes.times, modes[index]) for index in modes.indices}),
         *plausibility.crop_findings(modes, crop.taper, first_light),

@@ -135,7 +135,7 @@ def test_the_estimated_psd_is_the_true_one_and_ignores_the_segment(tmp_path, kin
     strain = servers.gwosc_file(tmp_path / "long.hdf5", "H1", start, samples)
     network, findings, _ = conditioned(tmp_path, strain, psd={}, psd_estimate=kind, check_whitening=False)
     (finding,) = findings
-    assert finding.startswith("loud-transient") and "No short gate" in finding
+    assert finding.name == "loud-transient" and "No short gate" in finding.text
     assert np.mean(network.psd[0] / design_psd("H1", network.grid)) == pytest.approx(1, abs=0.02)
     with pytest.raises(InputError, match="estimating a PSD takes 6"):
         conditioned(tmp_path, gwosc_hdf5(tmp_path), psd={}, psd_estimate=kind)

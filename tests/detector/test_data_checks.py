@@ -94,15 +94,17 @@ def test_a_gap_beside_the_segment_is_left_out_and_glitches_everywhere_are_report
 @pytest.mark.parametrize("factor", [0.4, 0.5, 0.7, 1.5, 2.0])
 def test_a_psd_that_is_off_by_a_factor_is_reported_with_that_factor(psd_file, factor):
     (finding,) = conditioned(noise(1), psd={"L1": psd_file(factor)})[1]
-    found = re.match(r"poor-whitening: from 20 to 512 Hz the L1 data have (\S+) ", finding)
+    found = re.match(r"poor-whitening: from 20 to 512 Hz the L1 data have (\S+) ", str(finding))
     assert float(found[1]) == pytest.approx(1 / factor, rel=0.1)
-    assert ("two-sided" in finding) == (factor in (0.5, 2.0)) or factor == 0.4
+    assert ("two-sided" in finding.text) == (factor in (0.5, 2.0)) or factor == 0.4
 
 
 @pytest.mark.parametrize(("band", "factor"), [((20, 40), 0.25), ((40, 140), 0.5), ((140, 512), 1.7)])
 def test_so_is_one_that_is_off_in_part_of_the_band(psd_file, band, factor):
     (finding,) = conditioned(noise(2), psd={"L1": psd_file(factor, band)})[1]
-    low, high, found = map(float, re.match(r"poor-whitening: from (\S+) to (\S+) Hz .* have (\S+) ", finding).groups())
+    low, high, found = map(
+        float, re.match(r"poor-whitening: from (\S+) to (\S+) Hz .* have (\S+) ", str(finding)).groups()
+    )
     assert (low, high) == pytest.approx(band, rel=0.1) and found == pytest.approx(1 / factor, rel=0.3)
 
 
@@ -155,4 +157,4 @@ def test_an_injection_padded_with_zeros_is_not_a_gap(psd_file, modes, snr):
     samples = np.zeros(len(TIMES))
     samples[np.abs(TIMES + 1e-6) < 2] = signal * (np.abs(np.arange(len(signal)) / RATE - 2) < 1)
     (finding,) = conditioned(samples, psd={"L1": psd_file()})[1]
-    assert finding.startswith("noise-free: ")
+    assert finding.name == "noise-free"

@@ -76,7 +76,7 @@ def test_the_filters_own_band_is_refused_too_and_the_setting_makes_that_a_warnin
     with pytest.raises(InputError, match="was filtered.*check_filtering: false"):
         conditioned(mirror, change, frequency_band=(35, 350))
     (finding,) = conditioned(mirror, change, frequency_band=(35, 350), check_filtering=False)[1]
-    assert finding.startswith("filtered-strain") and "not to be trusted" in finding
+    assert finding.name == "filtered-strain" and "not to be trusted" in finding.text
 
 
 @pytest.mark.parametrize("name", ["GW150914", "GW190521"])
@@ -86,7 +86,7 @@ def test_a_filter_outside_the_band_draws_a_warning_that_can_be_turned_off(mirror
         return getattr(strain, method)(corner)
 
     (finding,) = conditioned(mirror, change, name, ["L1"])[1]
-    assert re.match("filtered-strain: the L1 strain .*ripple.* distance", finding)
+    assert re.match("filtered-strain: the L1 strain .*ripple.* distance", str(finding))
     assert conditioned(mirror, change, name, ["L1"], check_filtering=False)[1] == []
 
 
@@ -209,4 +209,4 @@ def test_a_rough_time_is_centred_on_the_signal_and_a_good_one_is_kept(mirror):
 def test_kagra_and_geo_have_bands_of_their_own(detector, band, limits):
     event = EventSettings(name="test", gps=simulated.GPS, detectors=[detector], frequency_band=band)
     findings = quality.band_findings(event, detector, 4096.0)
-    assert [re.search(r"(?:below|up to) (\d+) Hz", each)[1] for each in findings] == limits
+    assert [re.search(r"(?:below|up to) (\d+) Hz", str(each))[1] for each in findings] == limits

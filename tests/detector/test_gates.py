@@ -119,9 +119,11 @@ def offered(text):
 
 def test_a_transient_is_named_and_the_gate_that_is_offered_removes_it():
     (finding,) = conditioned([("L1", 0.7, 20)])[1]
-    assert finding.startswith("loud-transient: L1 has a loud transient 0.70 s after gps") and "H1" not in finding
-    gated, findings = conditioned([("L1", 0.7, 20)], **offered(finding))
-    assert not findings and np.abs(gated.whitened - conditioned([], **offered(finding))[0].whitened).max() < 0.1
+    assert (
+        str(finding).startswith("loud-transient: L1 has a loud transient 0.70 s after gps") and "H1" not in finding.text
+    )
+    gated, findings = conditioned([("L1", 0.7, 20)], **offered(finding.text))
+    assert not findings and np.abs(gated.whitened - conditioned([], **offered(finding.text))[0].whitened).max() < 0.1
 
 
 def test_one_that_swamps_the_segment_is_refused_without_blaming_the_psd():

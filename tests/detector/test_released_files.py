@@ -146,7 +146,7 @@ def test_fetched_strain_keeps_its_flags(tmp_path, monkeypatch):
         settings = event(tmp_path).model_copy(update={"strain": {}})
         conditioning.condition(settings, tmp_path)
     (finding,) = conditioning.condition(settings, tmp_path).findings
-    assert f"burst hardware injection in H1 from GPS {START + 6} to {START + 7}" in finding
+    assert f"burst hardware injection in H1 from GPS {START + 6} to {START + 7}" in finding.text
 
 
 @pytest.mark.parametrize(("band", "words"), [([8, 512], "calibrated below 10 Hz"), ([20, 1900], "above about 1700")])
@@ -155,7 +155,7 @@ def test_a_band_beyond_the_release_draws_a_warning(tmp_path, band, words):
     (finding,) = conditioned(
         tmp_path, psd={"H1": tmp_path / "flat.txt"}, frequency_band=band, check_whitening=False
     ).findings
-    assert finding.startswith("outside-release") and words in finding
+    assert finding.name == "outside-release" and words in finding.text
 
 
 FREQUENCIES = np.arange(0, 1024, 0.25)

@@ -32,7 +32,7 @@ def test_the_quoted_cost_of_a_late_start_is_what_the_whole_signal_would_add(befo
     template = cropped(before, 110, quantity)
     loss = true_loss(template, mass, 20)
     (finding,) = crop_findings(template, NETWORK, mass, 200 - loss)
-    assert float(re.match(r"starts-in-band: the crop costs roughly (\S+) in ln B", finding)[1]) == pytest.approx(
+    assert float(re.match(r"starts-in-band: the crop costs roughly (\S+) in ln B", str(finding))[1]) == pytest.approx(
         loss, rel=0.35
     )
 
@@ -44,7 +44,7 @@ def test_a_burst_cut_close_to_its_peak_gets_an_upper_limit(modes, before, taper)
     whole, part = (NETWORK.whitened_signal(each, source) for each in (Template(modes), short))
     lost = (np.linalg.norm(whole - part) / np.linalg.norm(part)) ** 2
     (finding,) = crop_findings(short, NETWORK, 250.0, 200.0)
-    assert 200 * lost < float(re.match(r"starts-in-band: the crop may cost up to (\S+) in ln B", finding)[1]) < 20
+    assert 200 * lost < float(re.match(r"starts-in-band: the crop may cost up to (\S+) in ln B", str(finding))[1]) < 20
 
 
 @pytest.mark.parametrize(("after", "taper"), [(24, 12), (30, 25), (20, 4)])
@@ -52,7 +52,7 @@ def test_so_is_that_of_an_early_end(after, taper):
     template = cropped(1500, after, taper=taper)
     loss = true_loss(template, 250.0, 30)
     (finding,) = crop_findings(template, NETWORK, 250.0, 450 - loss)
-    assert 0.5 < float(re.match(r"ends-in-band: the crop costs roughly (\S+) in ln B", finding)[1]) / loss < 2
+    assert 0.5 < float(re.match(r"ends-in-band: the crop costs roughly (\S+) in ln B", str(finding))[1]) / loss < 2
 
 
 def test_a_crop_that_holds_the_signal_costs_nothing(modes):

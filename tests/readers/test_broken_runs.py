@@ -52,7 +52,7 @@ def test_a_crash_after_the_ringdown_is_cut_off(tmp_path, ending):
     write(tmp_path, *(each[: 1108 if ending == "stops" else None] for each in (TIMES, values)))
     (finding,) = findings_of_the_intact_burst(tmp_path)
     assert (
-        finding.startswith("blew-up") and ("NaN from t = 560.5" if "alone" in ending else "near t = 550 M") in finding
+        finding.name == "blew-up" and ("NaN from t = 560.5" if "alone" in ending else "near t = 550 M") in finding.text
     )
 
 
@@ -66,8 +66,8 @@ def test_slow_growth_at_the_end_is_not_guessed_at(tmp_path):
 def test_loud_junk_is_not_the_peak_unless_it_is_asked_for(tmp_path):
     write(tmp_path, values=burst() + 0.2 * np.exp(-(((TIMES - 115) / 5) ** 2) + 1.5j * TIMES))
     (finding,) = findings_of_the_intact_burst(tmp_path)
-    assert finding.startswith("two-peaks") and "t = 115 M" in finding and "t = 380 M" in finding
-    offered = [float(time) for time in finding.rsplit("[", 1)[1].rstrip("].").split(",")]
+    assert finding.name == "two-peaks" and "t = 115 M" in finding.text and "t = 380 M" in finding.text
+    offered = [float(time) for time in finding.text.rsplit("[", 1)[1].rstrip("].").split(",")]
     assert peak_time(read(tmp_path, time_range=offered).series) == pytest.approx(115, abs=0.01)
 
 
@@ -88,7 +88,7 @@ def test_an_empty_restart_is_skipped_but_an_empty_mode_is_not(tmp_path, writer, 
     for file in first.iterdir():
         (second / file.name).write_text(left)
     output = read(tmp_path, **settings)
-    assert names(output.findings) == ["empty-restart"] and "output-0001" in output.findings[0]
+    assert names(output.findings) == ["empty-restart"] and "output-0001" in output.findings[0].text
     assert np.abs(output.series[2, 2].values - layouts.MODES[2, 2]).max() < 1e-12
     sorted(first.iterdir())[-1].write_text(left)
     with pytest.raises(InputError, match="holds no rows"):
@@ -119,7 +119,7 @@ def test_a_short_restart_that_agrees_keeps_the_tail_in_every_mode(tmp_path, kind
         if kind == "then a later one":
             write(tmp_path / "output-0002", TIMES[900:], first[900:], mode)
     (finding,) = findings_of_the_intact_burst(tmp_path)
-    assert finding.startswith("short-restart") and "is kept" in finding
+    assert finding.name == "short-restart" and "is kept" in finding.text
 
 
 def test_a_short_restart_that_differs_wins_and_is_named(tmp_path):

@@ -29,7 +29,7 @@ def test_one_waveform_gives_the_same_likelihood_in_every_format(tmp_path, networ
     data, truth = simulated.injected(network, original, 20, noise_seed=1)
     converted = convert(entry(tmp_path, **settings))
     assert read(tmp_path, **settings).format == writer.__name__.replace("_", "-")
-    assert [finding for finding in converted.findings if not finding.startswith("radius-not")] == []
+    assert [finding for finding in converted.findings if finding.name != "radius-not-applied"] == []
     expected = data.log_likelihood_ratio(original, truth)
     assert data.log_likelihood_ratio(Template(converted.modes), truth) == pytest.approx(expected, abs=1e-6)
 
@@ -50,7 +50,7 @@ def test_folders_that_are_not_restarts_are_different_runs(tmp_path):
         )
     with pytest.raises(InputError, match="2 runs"):
         read(tmp_path)
-    assert read(tmp_path, run="*").findings[0].startswith("restarts-disagree")
+    assert read(tmp_path, run="*").findings[0].name == "restarts-disagree"
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_input_over_the_size_limit_is_refused(tmp_path, monkeypatch, writer):
 )
 def test_implausible_input_is_named(tmp_path, settings, check):
     found = convert(entry(tmp_path, **layouts.einstein_toolkit_text(tmp_path), **settings)).findings
-    assert [finding.split(":")[0] for finding in found] == [check]
+    assert [finding.name for finding in found] == [check]
 
 
 def test_junk_is_named_only_inside_the_crop(tmp_path):
@@ -128,7 +128,7 @@ def test_junk_is_named_only_inside_the_crop(tmp_path):
         tmp_path / "mp_psi4_l2_m2_r100.00.asc", layouts.rows(layouts.TIMES + 100, (layouts.MODES[2, 2] + junk) / 100)
     )
     assert convert(entry(tmp_path)).findings == []
-    assert convert(entry(tmp_path, before_peak=300)).findings[0].startswith("junk-radiation")
+    assert convert(entry(tmp_path, before_peak=300)).findings[0].name == "junk-radiation"
 
 
 def peak_memory(folder, length, radii):

@@ -24,4 +24,4 @@ def burst(times=TIMES, peak=380.0):
 
 
 def names(findings):
-    return [finding.split(":")[0] for finding in findings]
+    return [finding.name for finding in findings]

@@ -153,5 +153,5 @@ def test_a_template_that_wraps_round_or_starts_in_the_band_is_detected(network, 
         check_fits_segment(long, network, Priors())
     check_fits_segment(long, network, Priors(total_mass=(50, 90)))
     short = Template(tapered(cropped(strain_and_psi4(0.89, 0.83)[1], Crop(40, 120, 5)), 5))
-    assert crop_findings(short, network, 150, 100)[0].startswith("starts-in-band")
+    assert crop_findings(short, network, 150, 100)[0].name == "starts-in-band"
     assert crop_findings(Template(modes), network, 150, 100) == []

@@ -15,7 +15,7 @@ from psi4pe.config.catalogue import CatalogueSettings, read_catalogue
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load, validate
 from psi4pe.config.study import ComparisonOptions
-from psi4pe.errors import InputError, concerning, warn_all
+from psi4pe.errors import InputError, concerning, stored_findings, warn_all
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.parallel import meanwhile
 from psi4pe.plumbing.scratch import temporary_folder
@@ -127,7 +127,7 @@ def compare(
         summarise_comparison([first, *models], members, data, subject, findings, outdir, cores, examined, psds, command)
     checkpoints.remove(outdir)
     content = json.loads((outdir / "comparison.json").read_text("utf-8"))
-    warn_all(each for each in content["warnings"] if each not in (*said, *findings))
+    warn_all(stored_findings(each for each in content["warnings"] if each not in (*said, *findings)))
     _announce(content, outdir)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from psi4pe.config.catalogue import Simulation
-from psi4pe.errors import InputError, concerning, warn_all
+from psi4pe.errors import Finding, InputError, as_lines, concerning, warn_all
 from psi4pe.plumbing import sources
 from psi4pe.readers import discovery, loading, radii
 from psi4pe.readers.listing import Listing
@@ -28,7 +28,13 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     if not simulation.columns:
         runs = discovery.main_runs(discovery.runs_under(path, simulation, known))
         if simulation.run is None and len(runs) > 1:
-            warn_all([f"several-runs: {path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."])
+            warn_all(
+                [
+                    Finding(
+                        "several-runs", f"{path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."
+                    )
+                ]
+            )
             simulation = simulation.model_copy(update={"run": runs[0]})
     listings = discovery.select(path, simulation, known=known)
     finite = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
@@ -53,7 +59,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
         "after_peak": min(float(series.times[-1]) - peak for series in output.series.values()),
         "run": simulation.run or next(iter(runs), ""),
         "runs": runs,
-        "warnings": findings,
+        "warnings": as_lines(findings),
         "format_version": 1,
     }
     warn_all(findings)
@@ -62,7 +68,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
     print(json.dumps(report) if as_json else _describe(report))
 
 
-def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[Modes | None, list[str]]:
+def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[Modes | None, list[Finding]]:
     """A crop that was asked for must be usable. With none, a fault anywhere is only reported."""
     try:
         modes = output.cropped(Crop(simulation.before_peak, simulation.after_peak, simulation.taper))
@@ -70,7 +76,8 @@ def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[
         if simulation.before_peak or simulation.after_peak:
             raise
         left = min(series.times[-1] for series in output.series.values()) - peak
-        return None, [f"{'ends-before-ringdown' if left <= simulation.taper else 'unusable-as-a-whole'}: {error}"]
+        name = "ends-before-ringdown" if left <= simulation.taper else "unusable-as-a-whole"
+        return None, [Finding(name, str(error))]
     findings = plausibility.crop_findings(modes, simulation.taper, output.first_light - peak)
     return modes, findings + symmetry_findings(tapered(modes, simulation.taper), output.series)
 

@@ -15,7 +15,7 @@ from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span, tukey
-from psi4pe.errors import InputError, concerning
+from psi4pe.errors import Finding, InputError, as_lines, concerning
 from psi4pe.plumbing import sources
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.files import sha256
@@ -29,11 +29,11 @@ _USUAL_RATE = 4096.0
 
 class Conditioned(NamedTuple):
     network: Network
-    findings: list[str]
+    findings: list[Finding]
     inputs: dict[str, Any]  # the checksum of each file read, and the event's settings
 
     def to_record(self) -> Record:
-        return self.network.to_record(findings=self.findings, inputs=self.inputs)
+        return self.network.to_record(findings=as_lines(self.findings), inputs=self.inputs)
 
 
 def find_strain(event: EventSettings, detector: str, downloads: Path) -> tuple[StrainFile, ...]:
@@ -52,7 +52,7 @@ def find_strain(event: EventSettings, detector: str, downloads: Path) -> tuple[S
 
 def screened_strain(
     event: EventSettings, detector: str, downloads: Path, span: tuple[float, float]
-) -> tuple[Any, list[str], list[Path]]:
+) -> tuple[Any, list[Finding], list[Path]]:
     """A gwpy series, what its quality flags say of the segment, and its files."""
     from psi4pe.detector.strain import read_with_flags
 
@@ -74,7 +74,7 @@ def condition(event: EventSettings, downloads: Path, source_modes: Modes | None 
         if event.simulated:
             assert source_modes is not None
             network = _simulate(event, source_modes)
-            findings = list[str]()
+            findings = list[Finding]()
             files = list[Path]()
         else:
             network, findings, files = _from_strain(event, downloads)
@@ -121,7 +121,7 @@ def _simulate(event: EventSettings, modes: Modes) -> Network:
     return replace(injection.inject(empty, template, parameters, event.simulated.noise_seed), gates=_gates(event))
 
 
-def _from_strain(event: EventSettings, downloads: Path) -> tuple[Network, list[str], list[Path]]:
+def _from_strain(event: EventSettings, downloads: Path) -> tuple[Network, list[Finding], list[Path]]:
     strains = {}
     flagged = []
     files = {}
@@ -136,7 +136,7 @@ def _from_strain(event: EventSettings, downloads: Path) -> tuple[Network, list[s
 
 def _estimated_psd(
     event: EventSettings, detector: str, strain: Any, piece: slice, grid: Grid
-) -> tuple[Real, list[str]]:
+) -> tuple[Real, list[Finding]]:
     """The PSD from the strain round the segment ``piece``, and the warnings on it."""
     from psi4pe.detector import estimation
 
@@ -144,12 +144,12 @@ def _estimated_psd(
         values, findings = estimation.smooth_psd(strain, piece, grid)
     else:
         values, findings = estimation.median_psd(strain, piece, tukey(piece.stop - piece.start, event), grid)
-    return values, [finding.replace("the PSD", f"the {detector} PSD") for finding in findings]
+    return values, [Finding(each.name, each.text.replace("the PSD", f"the {detector} PSD")) for each in findings]
 
 
 def from_series(
     event: EventSettings, strains: Mapping[str, Any], origins: Mapping[str, object]
-) -> tuple[Network, list[str]]:
+) -> tuple[Network, list[Finding]]:
     """The checked segments and PSDs, from a gwpy series for each detector. Messages name its origin."""
     rates = {detector: float(strain.sample_rate.value) for detector, strain in strains.items()}
     rate = min(rates.values())

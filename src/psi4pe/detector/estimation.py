@@ -14,7 +14,7 @@ from scipy.interpolate import BSpline
 from scipy.ndimage import binary_propagation, median_filter, uniform_filter1d
 
 from psi4pe.detector.dropouts import constant_runs
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.template import Grid
 
@@ -57,18 +57,21 @@ def _median(periodograms: Real) -> Real:
     return np.asarray(np.median(periodograms, axis=0) / np.median(ranks))
 
 
-def median_psd(strain: Any, on_source: slice, window: Real, grid: Grid) -> tuple[Real, list[str]]:
+def median_psd(strain: Any, on_source: slice, window: Real, grid: Grid) -> tuple[Real, list[Finding]]:
     """The median at each frequency of half-overlapping periodograms of a gwpy series."""
     pieces = [strain[start : start + len(window)] for start in _starts(strain, on_source, grid, 2)]
     spectra = [piece.psd(grid.duration, 0, window=window, method="welch").value[grid.bins] for piece in pieces]
     findings = [
-        f"few-psd-segments: the PSD rests on {len(pieces)} stretches of data. Its scatter inflates ln L by "
-        f"{200 / len(pieces):.0f} % or more. Use psd_estimate: smooth, longer strain, or a psd file."
+        Finding(
+            "few-psd-segments",
+            f"the PSD rests on {len(pieces)} stretches of data. Its scatter inflates ln L by "
+            f"{200 / len(pieces):.0f} % or more. Use psd_estimate: smooth, longer strain, or a psd file.",
+        )
     ]
     return _median(np.array(spectra)), findings if len(pieces) < _ENOUGH_FOR_A_MEDIAN else []
 
 
-def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = None) -> tuple[Real, list[str]]:
+def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = None) -> tuple[Real, list[Finding]]:
     """A smooth continuum and the lines on it, from the stretches, or ``half`` 0 or 1 of them, with no transient.
 
     The window is Hann's and not the segment's. The segment's leaks power from the lines, but only at
@@ -91,8 +94,11 @@ def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = Non
     findings = []
     if len(kept) < max(3, len(starts) / 3):
         findings.append(
-            f"unsteady-noise: {len(starts) - len(kept)} of the {len(starts)} stretches of data behind the PSD hold a "
-            "transient, so it rests on the calmest half and may be off. Supply other strain, or a psd file."
+            Finding(
+                "unsteady-noise",
+                f"{len(starts) - len(kept)} of the {len(starts)} stretches of data behind the PSD hold a "
+                "transient, so it rests on the calmest half and may be off. Supply other strain, or a psd file.",
+            )
         )
         kept = calm
     return _fit(powers[kept], starts[kept], window, grid), findings

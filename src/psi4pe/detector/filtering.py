@@ -11,7 +11,7 @@ import numpy as np
 from psi4pe.config.event import EventSettings
 from psi4pe.detector.continuum import HALF_BAND, Continuum
 from psi4pe.detector.dropouts import runs_of
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Array, Real
 
 # The lowest ASD that any detector, built or planned, can have; and that of each real one, in any of its runs.
@@ -92,15 +92,18 @@ def refuse_wrong_scale(event: EventSettings, detector: str, continuum: Continuum
         )
 
 
-def level_findings(event: EventSettings, detector: str, continuum: Continuum) -> list[str]:
+def level_findings(event: EventSettings, detector: str, continuum: Continuum) -> list[Finding]:
     """A warning if an estimated PSD would rest on noise at a level that this detector has never had."""
     asd = math.sqrt(_floor(continuum))
     lowest, highest = _FLOORS.get(detector, _ANY_FLOOR)
     if event.has_psd(detector) or lowest < asd < highest:
         return []
     return [
-        f"rescaled-strain: the {detector} noise has an ASD of {asd:.1g} per √Hz at its lowest, outside the "
-        f"{lowest:g} to {highest:g} of that detector. If the strain was rescaled, distances are off by that factor."
+        Finding(
+            "rescaled-strain",
+            f"the {detector} noise has an ASD of {asd:.1g} per √Hz at its lowest, outside the {lowest:g} to "
+            f"{highest:g} of that detector. If the strain was rescaled, distances are off by that factor.",
+        )
     ]
 
 
@@ -198,7 +201,7 @@ def _low_pass(event: EventSettings, detector: str, continuum: Continuum, rate: f
     return f"is cut off above about {onset:.0f} Hz", stop * HALF_BAND <= high
 
 
-def filter_findings(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> list[str]:
+def filter_findings(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> list[Finding]:
     """Refuse strain that was filtered inside the band, and warn of a filter outside it.
 
     With ``check_filtering: false`` the refusal is a warning, and the warning is left out.
@@ -215,7 +218,7 @@ def filter_findings(event: EventSettings, detector: str, continuum: Continuum, r
             "was filtered with it and the templates are not, so ln B and the parameters"
         )
         if not event.check_filtering:
-            return [f"filtered-strain: {text} are not to be trusted."]
+            return [Finding("filtered-strain", f"{text} are not to be trusted.")]
         raise InputError(
             f"{text} would be wrong. Give the strain as it was released, or keep frequency_band well clear of the "
             "filter. To go on regardless, set check_filtering: false."
@@ -223,8 +226,11 @@ def filter_findings(event: EventSettings, detector: str, continuum: Continuum, r
     if not event.check_filtering:
         return []
     return [
-        f"filtered-strain: the {detector} strain was filtered before it came here: its noise {shape}. The band is "
-        f"{band}, and any ripple or slope that the filter has there goes into the distance and ln B. gwpy's default "
-        "filters lose up to 37 % of the amplitude. Give the strain as it was released, or set check_filtering: false "
-        "if the filter is flat in the band."
+        Finding(
+            "filtered-strain",
+            f"the {detector} strain was filtered before it came here: its noise {shape}. The band is {band}, and any "
+            "ripple or slope that the filter has there goes into the distance and ln B. gwpy's default filters lose "
+            "up to 37 % of the amplitude. Give the strain as it was released, or set check_filtering: false if the "
+            "filter is flat in the band.",
+        )
     ]

@@ -12,7 +12,7 @@ from psi4pe.detector.dropouts import constant_runs
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import tukey
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Real
 
 # The noise's power is followed in frames of this many seconds, and has recovered at this share of the usual.
@@ -93,7 +93,7 @@ def _offer(event: EventSettings, wanted: Sequence[Gate], network: Network) -> st
     )
 
 
-def gap_findings(event: EventSettings, detector: str, segment: Real, rate: float, network: Network) -> list[str]:
+def gap_findings(event: EventSettings, detector: str, segment: Real, rate: float, network: Network) -> list[Finding]:
     """Refuse a segment with a gap that no gate covers, unless it is an injection with no noise at all.
 
     ``segment`` is the detector's strain before the window, at its own ``rate``.
@@ -127,7 +127,7 @@ def gap_findings(event: EventSettings, detector: str, segment: Real, rate: float
     more = f" and {len(gaps) - 3} more stretches" if len(gaps) > 3 else ""
     text = f"the {detector} data {state} {times}{more}, inside the segment. The likelihood would take that for data"
     if not event.check_whitening:
-        return [f"filled-gap: {text}, so ln B is not to be trusted."]
+        return [Finding("filled-gap", f"{text}, so ln B is not to be trusted.")]
     raise InputError(
         f"{text}. {_offer(event, wanted, network)}\nOtherwise use other data, move the segment's ends with duration "
         f"and post_trigger, or leave {detector} out. To go on regardless, set check_whitening: false."

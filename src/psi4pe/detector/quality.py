@@ -11,7 +11,7 @@ import numpy as np
 from psi4pe.config.event import EventSettings
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.detector.segment import segment_span
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.hdf5 import as_text
 
 # The bits of the two masks from the lowest, for files that do not name them. A bit that is set means all is well.
@@ -65,7 +65,7 @@ def _times(flags: Sequence[Flag]) -> str:
     return f"from GPS {min(flag.start for flag in flags):.0f} to {max(flag.end for flag in flags):.0f}"
 
 
-def flag_findings(event: EventSettings, detector: str, flags: Sequence[Flag]) -> list[str]:
+def flag_findings(event: EventSettings, detector: str, flags: Sequence[Flag]) -> list[Finding]:
     """Of the flags in the segment that no gate covers."""
     first, last = segment_span(event)
     findings = []
@@ -84,13 +84,16 @@ def flag_findings(event: EventSettings, detector: str, flags: Sequence[Flag]) ->
                 f"{text}, so they are not fit for analysis. Move the segment's ends with duration and post_trigger, "
                 f"gate that time, or leave {detector} out. To go on regardless, set check_quality: false."
             )
-        findings.append(f"flagged-data: {text}. A disturbance there could pass for a signal.")
+        findings.append(Finding("flagged-data", f"{text}. A disturbance there could pass for a signal."))
     injected = [flag for flag in inside if flag.name in _INJECTIONS]
     if injected:
         kinds = " and a ".join(dict.fromkeys(_INJECTIONS[flag.name] for flag in injected))
         findings.append(
-            f"hardware-injection: GWOSC's mask flags a {kinds} hardware injection in {detector} {_times(injected)}, "
-            "inside the segment. A signal there is simulated, not astrophysical."
+            Finding(
+                "hardware-injection",
+                f"GWOSC's mask flags a {kinds} hardware injection in {detector} {_times(injected)}, "
+                "inside the segment. A signal there is simulated, not astrophysical.",
+            )
         )
     return findings
 
@@ -106,7 +109,7 @@ def without_vetoed(strain: Any, event: EventSettings, flags: Sequence[Flag]) -> 
     return strain
 
 
-def band_findings(event: EventSettings, detector: str, rate: float) -> list[str]:
+def band_findings(event: EventSettings, detector: str, rate: float) -> list[Finding]:
     """A warning for each end of the band that lies outside what a real detector's releases are good for."""
     if detector not in VALID_BANDS:
         return []
@@ -116,17 +119,26 @@ def band_findings(event: EventSettings, detector: str, rate: float) -> list[str]
     findings = []
     if low < lowest:
         findings.append(
-            f"outside-release: the band starts at {low:g} Hz, but no release of {detector} data is calibrated below "
-            f"{lowest:g} Hz. Raise the start of frequency_band."
+            Finding(
+                "outside-release",
+                f"the band starts at {low:g} Hz, but no release of {detector} data is calibrated below "
+                f"{lowest:g} Hz. Raise the start of frequency_band.",
+            )
         )
     if high > highest:
         findings.append(
-            f"outside-release: the band reaches {high:g} Hz, but {detector} data are valid only up to {highest:g} Hz. "
-            "Lower the end of frequency_band."
+            Finding(
+                "outside-release",
+                f"the band reaches {high:g} Hz, but {detector} data are valid only up to {highest:g} Hz. "
+                "Lower the end of frequency_band.",
+            )
         )
     elif high > filtered_from:
         findings.append(
-            f"outside-release: the band reaches {high:g} Hz, but GWOSC's {detector} files at {rate:g} Hz are filtered "
-            f"above about {filtered_from:g} Hz. Lower the end of frequency_band, or use the files at 16384 Hz."
+            Finding(
+                "outside-release",
+                f"the band reaches {high:g} Hz, but GWOSC's {detector} files at {rate:g} Hz are filtered "
+                f"above about {filtered_from:g} Hz. Lower the end of frequency_band, or use the files at 16384 Hz.",
+            )
         )
     return findings

@@ -8,13 +8,15 @@ from psi4pe.detector import transients, whitening
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import tukey
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 
 # A transient this loud is named even if no gate cures the data.
 _SWAMPING_SNR = 30.0
 
 
-def whitening_findings(event: EventSettings, detector: str, network: Network, more: Sequence[Gate] = ()) -> list[str]:
+def whitening_findings(
+    event: EventSettings, detector: str, network: Network, more: Sequence[Gate] = ()
+) -> list[Finding]:
     """Of the data outside their gates, and outside ``more``."""
     network = replace(network, gates=(*network.gates, *more))
     window = tukey(network.grid.size, event) * ~network.in_gates(detector, network.times)
@@ -27,7 +29,7 @@ def is_noise_free(event: EventSettings, detector: str, network: Network) -> bool
     return whitening.is_noise_free(whitened, network, tukey(network.grid.size, event))
 
 
-def noise_findings(event: EventSettings, detector: str, network: Network) -> list[str]:
+def noise_findings(event: EventSettings, detector: str, network: Network) -> list[Finding]:
     """Name a transient where it is the cause, and the PSD only where it is not."""
     try:
         findings = whitening_findings(event, detector, network)
@@ -43,4 +45,4 @@ def noise_findings(event: EventSettings, detector: str, network: Network) -> lis
     if not found or is_noise_free(event, detector, network):
         return findings
     rest = whitening_findings(event, detector, network, [each.gate for each in found]) if findings else []
-    return [f"loud-transient: {transients.described(network, found)}", *rest]
+    return [Finding("loud-transient", f"{transients.described(network, found)}"), *rest]

@@ -11,6 +11,7 @@ from scipy.ndimage import maximum_filter1d
 
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.network import Network, Parameters
+from psi4pe.errors import Finding
 from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms.template import Grid, Template
 
@@ -127,22 +128,28 @@ def described(network: Network, found: Sequence[Transient]) -> str:
     return f"{text} If it is a glitch, remove it with this line in the event file: {setting}"
 
 
-def gates_at_event(network: Network) -> list[str]:
+def gates_at_event(network: Network) -> list[Finding]:
     return [
-        f"gated-signal: the gate in {gate.detector} from {gate.start:+.2f} to {gate.end:+.2f} s lies where the signal "
-        "is sought. The likelihood allows for that, but what the gate hides cannot tell the models apart."
+        Finding(
+            "gated-signal",
+            f"the gate in {gate.detector} from {gate.start:+.2f} to {gate.end:+.2f} s lies where the signal "
+            "is sought. The likelihood allows for that, but what the gate hides cannot tell the models apart.",
+        )
         for gate in network.gates
         if gate.start < NEAR_EVENT and gate.end > -NEAR_EVENT
     ]
 
 
-def gates_on_fit(network: Network, template: Template, parameters: Parameters) -> list[str]:
+def gates_on_fit(network: Network, template: Template, parameters: Parameters) -> list[Finding]:
     if not network.gates:
         return []
     whole, left = (each.optimal_snr(template, parameters) ** 2 for each in (replace(network, gates=()), network))
     if left > (1 - _HIDDEN_SHARE) * whole:
         return []
     return [
-        f"gated-signal: gates hide {1 - left / whole:.0%} of the best fit's squared SNR, which falls from "
-        f"{whole:.0f} to {left:.0f}. The likelihood allows for that. Shorten the gates if the glitch permits."
+        Finding(
+            "gated-signal",
+            f"gates hide {1 - left / whole:.0%} of the best fit's squared SNR, which falls from "
+            f"{whole:.0f} to {left:.0f}. The likelihood allows for that. Shorten the gates if the glitch permits.",
+        )
     ]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from psi4pe.detector.network import Network
+from psi4pe.errors import Finding
 from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Template
@@ -104,7 +105,7 @@ def missing_power(template: Template, network: Network, total_mass: float) -> tu
     return _before(template, network, total_mass) / whole, _after(template, network, total_mass) / whole
 
 
-def crop_findings(template: Template, network: Network, total_mass: float, log_likelihood: float) -> list[str]:
+def crop_findings(template: Template, network: Network, total_mass: float, log_likelihood: float) -> list[Finding]:
     """``log_likelihood`` is the best fit's, which is half its squared SNR."""
     findings = []
     texts = (
@@ -120,9 +121,9 @@ def crop_findings(template: Template, network: Network, total_mass: float, log_l
         if loss > (_NEGLIGIBLE_LOSS if share > _SHARE else _CLEAR_LOSS):
             unsure = name == "starts-in-band" and template.modes.times[0] + template.modes.taper > -_RUN_UP
             cost = f"{'may cost up to' if unsure else 'costs roughly'} {loss:.{0 if loss > 3 else 1}f}"
-            findings.append(
-                f"{name}: the crop {cost} in ln B, which is not in the error. "
-                f"At {total_mass:.0f} solar masses the signal {what}, and about {share / (1 + share):.1%} of its "
-                f"power is missing. {remedy}"
+            text = (
+                f"the crop {cost} in ln B, which is not in the error. At {total_mass:.0f} solar masses the signal "
+                f"{what}, and about {share / (1 + share):.1%} of its power is missing. {remedy}"
             )
+            findings.append(Finding(name, text))
     return findings

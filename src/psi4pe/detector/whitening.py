@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.detector.network import Network
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Array, Complex, Real
 
 _REFUSED_FACTOR = 3.0
@@ -128,7 +128,7 @@ def silent_runs(whitened: Complex, network: Network, window: Real) -> list[slice
     return runs_of((power < _SILENT * min(usual, float(np.quantile(power, 0.75))) * window**2) & (window > 0.9))
 
 
-def whitening_findings(detector: str, network: Network, window: Real) -> list[str]:
+def whitening_findings(detector: str, network: Network, window: Real) -> list[Finding]:
     """Refuse a PSD that is far off over the band, and warn of one that is measurably off in any part of it."""
     frequencies = network.grid.frequencies
     whitened = network.whitened[network.detectors.index(detector)]
@@ -136,7 +136,7 @@ def whitening_findings(detector: str, network: Network, window: Real) -> list[st
     power = np.abs(whitened) ** 2 / (2 * math.log(2) * np.mean(window**2))
     whole = float(np.median(power))
     if whole < 1 / _REFUSED_FACTOR and _stands_out(whitened, network):
-        return [f"noise-free: the {detector} data hold a signal but almost no noise, like an injection."]
+        return [Finding("noise-free", f"the {detector} data hold a signal but almost no noise, like an injection.")]
     if not 1 / _REFUSED_FACTOR < whole < _REFUSED_FACTOR:
         raise InputError(
             f"the {detector} PSD does not whiten the {detector} data, which have {whole:.3g} times the power "
@@ -160,12 +160,13 @@ def whitening_findings(detector: str, network: Network, window: Real) -> list[st
     return findings
 
 
-def _finding(detector: str, level: Level, whole_band: bool) -> str:
+def _finding(detector: str, level: Level, whole_band: bool) -> Finding:
     halved = whole_band and abs(abs(math.log(level.factor)) - math.log(2)) < max(0.2, 3 * level.scatter)
     advice = "A two-sided PSD taken for a one-sided one, or the reverse, is off by 2."
     question = "Is it the right PSD, and is the noise steady?"
-    return (
-        f"poor-whitening: from {level.low:.0f} to {level.high:.0f} Hz the {detector} data have {level.factor:.2f} "
+    return Finding(
+        "poor-whitening",
+        f"from {level.low:.0f} to {level.high:.0f} Hz the {detector} data have {level.factor:.2f} "
         f"(± {level.factor * level.scatter:.2f}) times the power that the PSD predicts, so what that band adds to "
-        f"ln B is too {'high' if level.factor > 1 else 'low'}. {advice if halved else question}"
+        f"ln B is too {'high' if level.factor > 1 else 'low'}. {advice if halved else question}",
     )

@@ -13,7 +13,7 @@ from psi4pe.config.settings import CHECKPOINT_SECONDS, DISTANCE_PRIORS, Priors, 
 from psi4pe.detector.network import Network
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
-from psi4pe.errors import concerning
+from psi4pe.errors import as_lines, concerning
 from psi4pe.inference.evidence import edges
 from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
@@ -114,8 +114,8 @@ class Analysis:
             findings += found
         if run.log_bayes_factor["comoving"] > 0:
             mass = float(np.median(run.samples["total_mass"]))
-            findings += crop_findings(template, self.network, mass, run.max_log_likelihood)
-            findings += gates_on_fit(self.network, template, run.best_fit)
+            findings += as_lines(crop_findings(template, self.network, mass, run.max_log_likelihood))
+            findings += as_lines(gates_on_fit(self.network, template, run.best_fit))
         run = run.noting(log_growth_beyond_prior=growth)
         return self.described(run, findings, model=template.model, cutoff=template.cutoff, **settings)
 

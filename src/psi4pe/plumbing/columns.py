@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.errors import InputError, warn_all
+from psi4pe.errors import Finding, InputError, warn_all
 from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
 
@@ -152,7 +152,7 @@ class _Parser:
         self.recent = (self.recent + chunk[-6:])[-6:]
         if not chunk[-1].endswith("\n") and self._is_cut_off(chunk[-1]):
             chunk = chunk[:-1]
-            warn_all([f"cut-off-line: the last line of {self.origin} is unfinished and was left out."])
+            warn_all([Finding("cut-off-line", f"the last line of {self.origin} is unfinished and was left out.")])
         try:
             if not any(line.split("#")[0].strip() for line in chunk):
                 raise ValueError("no rows")

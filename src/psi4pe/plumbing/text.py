@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from psi4pe.errors import InputError, warn_all
+from psi4pe.errors import Finding, InputError, warn_all
 
 MAX_DATA_BYTES = 4_000_000_000  # of one data file, after decompression
 MAX_SETTINGS_BYTES = 20_000_000
@@ -117,6 +117,8 @@ def read_settings_text(path: Path) -> str:
         if encoding != "utf-8":
             raise InputError(f"{path} is not valid {encoding}. Save it as UTF-8.") from None
         line = content.count(b"\n", 0, error.start) + 1
-        warn_all([f"code-page: {path}, line {line}, is not UTF-8 and was read as Windows-1252. Save it as UTF-8."])
+        warn_all(
+            [Finding("code-page", f"{path}, line {line}, is not UTF-8 and was read as Windows-1252. Save it as UTF-8.")]
+        )
         text = content.decode("cp1252", errors="replace")
     return text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n")

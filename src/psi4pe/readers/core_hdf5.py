@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 
 from psi4pe.config.reading import Quantity
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.hdf5 import open_hdf5, read_table
 from psi4pe.readers import core
@@ -67,7 +67,7 @@ def _power_of_mass(ratio: float | None, mass: float) -> int | None:
     return power if abs(math.log(ratio / mass**power)) < 0.25 else None
 
 
-def _unit_findings(file: Path, ratio: float | None, mass: float) -> list[str]:
+def _unit_findings(file: Path, ratio: float | None, mass: float) -> list[Finding]:
     """Nothing if the strain settles the units of ψ4, a warning if there is none, and an error if it contradicts."""
     if _power_of_mass(ratio, mass) is not None or (ratio is None and abs(mass - 1) < 0.01):
         return []
@@ -78,9 +78,12 @@ def _unit_findings(file: Path, ratio: float | None, mass: float) -> list[str]:
             f"amplitude_scale: {ratio / mass**_USUAL_POWER:.4g}; for r ψ4 / M, as watpy writes it, amplitude_scale: 1."
         )
     return [
-        f"assumed-units: {file.name} does not state the units of its ψ4, and has no strain to check them by. It is "
-        f"taken as r ψ4 / M. To confirm that, set amplitude_scale: 1; for r ψ4, {1 / mass:.6g}; for r M ψ4, "
-        f"{1 / mass**2:.6g}."
+        Finding(
+            "assumed-units",
+            f"{file.name} does not state the units of its ψ4, and has no strain to check them by. It is "
+            f"taken as r ψ4 / M. To confirm that, set amplitude_scale: 1; for r ψ4, {1 / mass:.6g}; for r M ψ4, "
+            f"{1 / mass**2:.6g}.",
+        )
     ]
 
 

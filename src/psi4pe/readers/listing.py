@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from psi4pe.config.reading import Quantity
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.columns import read_columns, read_head
@@ -40,7 +40,9 @@ class Listing:
     disputed: bool = False  # whether its name and header mention both quantities, and settle on neither
     differentiated: bool = False  # whether ``read`` turns the file's strain into ψ4 itself
     over_mass: bool | None = None  # whether ``read`` gives r h / M and not r h; None if the file does not say
-    unsure_units: Callable[[float], list[str]] | None = None  # warns or raises at a radius, unless the user sets them
+    unsure_units: Callable[[float], list[Finding]] | None = (
+        None  # warns or raises at a radius, unless the user sets them
+    )
     restart: int = 0  # the number in its name; of two that start together, the higher wins
     companions: tuple[Path, ...] = ()  # other files that ``read`` opens
     empty_restarts: tuple[Path, ...] = ()  # files of the same name with no rows, in this run's other folders

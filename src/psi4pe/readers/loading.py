@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.reading import MAX_ELL, Quantity, Reading
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.readers import pieces, quantities, rounded_times
 from psi4pe.readers.listing import INFINITY, Listing
 from psi4pe.waveforms import damage, differentiation, plausibility
@@ -27,7 +27,7 @@ class Output:
     series: dict[Index, Series]
     first_light: float  # the t/M at which radiation from the initial data reaches the radius
     files: list[Path]
-    findings: list[str]
+    findings: list[Finding]
     extrapolated: dict[str, Any] | None = None  # from which radii, and by a polynomial of which order
     from_strain: bool = False
     causes: Sequence[str] = ()  # why there is less output than the files seem to hold
@@ -94,7 +94,7 @@ def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
     return [file for listing in listings if modes & set(listing.contents.get(radius, ())) for file in listing.files]
 
 
-def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, list[str]]:
+def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, list[Finding]]:
     """What the files hold, by the setting or else by their own word, and a warning if that word is strain."""
     first = listings[0]
     stated = {listing.quantity for listing in listings} - {None}
@@ -114,8 +114,11 @@ def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, 
     if first.differentiated:
         return "strain", []
     return "strain", [
-        f"read-as-strain: {first.file.name} says that it holds strain, so ψ4 is its second derivative, and keeps any "
-        "cutoff that the strain was integrated with. To confirm that, set quantity: strain."
+        Finding(
+            "read-as-strain",
+            f"{first.file.name} says that it holds strain, so ψ4 is its second derivative, and keeps any "
+            "cutoff that the strain was integrated with. To confirm that, set quantity: strain.",
+        )
     ]
 
 
@@ -137,7 +140,7 @@ def _factor(listings: Sequence[Listing], reading: Reading, radius: float, quanti
     return (reading.sign or first.sign) * (reading.amplitude_scale or 1.0) * (1.0 if scaled else distance or 1.0)
 
 
-def _unit_findings(first: Listing, reading: Reading, radius: float, is_strain: bool) -> list[str]:
+def _unit_findings(first: Listing, reading: Reading, radius: float, is_strain: bool) -> list[Finding]:
     """Warnings on units that neither the files nor ``amplitude_scale`` settle."""
     if reading.amplitude_scale is not None:
         return []
@@ -148,8 +151,11 @@ def _unit_findings(first: Listing, reading: Reading, radius: float, is_strain: b
     if not (is_strain and is_scaled and first.over_mass is None and abs(mass - 1) > 0.01):
         return []
     return [
-        f"assumed-units: {first.file.name} is taken to hold r h in code units, as its times are. To confirm that, set "
-        f"amplitude_scale: 1; if it holds r h / M, set amplitude_scale: {mass:g}."
+        Finding(
+            "assumed-units",
+            f"{first.file.name} is taken to hold r h in code units, as its times are. To confirm that, set "
+            f"amplitude_scale: 1; if it holds r h / M, set amplitude_scale: {mass:g}.",
+        )
     ]
 
 
@@ -179,8 +185,11 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
     conjugate = first.conjugate if reading.conjugate is None else reading.conjugate
     if conjugate and reading.conjugate is None:
         findings.append(
-            "phase-reversed: the phase of (2, 2) runs against the orbit that the file's LNhatz states, so its modes "
-            "were conjugated. To confirm that, set conjugate: true; to read them as they are, false."
+            Finding(
+                "phase-reversed",
+                "the phase of (2, 2) runs against the orbit that the file's LNhatz states, so its modes "
+                "were conjugated. To confirm that, set conjugate: true; to read them as they are, false.",
+            )
         )
     series = {}
     start, end = reading.time_range or (-math.inf, math.inf)

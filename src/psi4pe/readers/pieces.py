@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.errors import InputError, concerning
+from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.columns import NoRows
 from psi4pe.readers import restarts
@@ -16,7 +16,7 @@ _RESTART_MISMATCH = 0.2
 Pieces = dict[Index, dict[Path, Real]]
 
 
-def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[Pieces, list[str]]:
+def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[Pieces, list[Finding]]:
     """A file with no rows is skipped if another has its modes."""
     pieces: Pieces = {index: {} for index in sorted(modes)}
     empty = list[Path]()
@@ -38,7 +38,7 @@ def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> t
         raise errors.get(index) or InputError(f"mode {index}: it has no samples.")
     names = list(dict.fromkeys(map(str, empty)))
     others = f", and {len(names) - 1} more like it," * (len(names) > 1)
-    return pieces, [f"empty-restart: {name}{others} holds no rows and was skipped." for name in names[:1]]
+    return pieces, [Finding("empty-restart", f"{name}{others} holds no rows and was skipped.") for name in names[:1]]
 
 
 def _loudness(pieces: Mapping[Path, Real]) -> float:
@@ -46,7 +46,7 @@ def _loudness(pieces: Mapping[Path, Real]) -> float:
     return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
 
 
-def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[str], list[str]]:
+def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[Finding], list[str]]:
     """Rows, findings and causes. The loudest mode decides for all, since faint ones never repeat closely."""
 
     loudness = {index: _loudness(own) for index, own in pieces.items()}
@@ -67,13 +67,16 @@ def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[str], 
             f"it reached {short.reach * scale:g} M. They {'agree' if short.agrees else 'differ'} where they overlap, "
             f"so the rest of that run is {'kept' if short.agrees else 'left out; to use it, remove the restart'}"
         )
-        findings.append(f"short-restart: {text}.")
+        findings.append(Finding("short-restart", f"{text}."))
         causes += [text] * (not short.agrees)
     overlap = sum(map(len, parts)) > len(whole[leader])
     if overlap and (change := restarts.disagreement(parts, whole[leader])) >= _RESTART_MISMATCH:
         findings.append(
-            f"restarts-disagree: where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the "
-            "later one was kept. Are they really one run?"
+            Finding(
+                "restarts-disagree",
+                f"where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the "
+                "later one was kept. Are they really one run?",
+            )
         )
     return whole, findings, causes
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from psi4pe.config.reading import Reading
-from psi4pe.errors import InputError, concerning
+from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.readers import loading
 from psi4pe.readers.listing import INFINITY, Listing
 from psi4pe.readers.loading import Output
@@ -155,8 +155,11 @@ def load(listings: Sequence[Listing], reading: Reading, after_peak: float | None
     findings = list(dict.fromkeys(finding for output in used for finding in output.findings))
     if order and (apart := extrapolation.difference(series, radii.at_infinity(0), *radii.merger)) > _DISAGREEMENT:
         findings.append(
-            f"poor-convergence: round the peak, the polynomial in 1/r and the perturbative formula differ by "
-            f"{apart:.0%}. Look at psi4pe inspect --plot, then set radii or extrapolation_order."
+            Finding(
+                "poor-convergence",
+                f"round the peak, the polynomial in 1/r and the perturbative formula differ by "
+                f"{apart:.0%}. Look at psi4pe inspect --plot, then set radii or extrapolation_order.",
+            )
         )
     origin = {"radii": [output.radius for output in used], "order": order}
     return replace(used[0], radius=INFINITY, series=series, files=files, findings=findings, extrapolated=origin)

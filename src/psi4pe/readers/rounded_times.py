@@ -11,6 +11,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.interpolate import make_interp_spline
 
+from psi4pe.errors import Finding
 from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.modes import Index
 
@@ -154,7 +155,7 @@ def _restored(rows: Real) -> tuple[Real, float]:
     return times, expected if is_rounded or roughness > expected / 2 else 0.0
 
 
-def with_true_times(modes: Mapping[Index, Real]) -> tuple[dict[Index, Real], list[str]]:
+def with_true_times(modes: Mapping[Index, Real]) -> tuple[dict[Index, Real], list[Finding]]:
     """Each mode's rows with its times restored, and a warning if that failed. The loudest mode decides for its like."""
     decided: dict[bytes, tuple[Real, float]] = {}
     for rows in sorted(modes.values(), key=lambda rows: -np.nan_to_num(np.abs(rows[:, 1:])).max()):
@@ -168,6 +169,9 @@ def with_true_times(modes: Mapping[Index, Real]) -> tuple[dict[Index, Real], lis
     if error < _NOTABLE:
         return restored, []
     return restored, [
-        f"rounded-times: the times are printed with few digits and their steps are uneven, so they cannot be "
-        f"restored exactly. That can put an error of {error:.1%} into the waveform. Print the times with more digits."
+        Finding(
+            "rounded-times",
+            "the times are printed with few digits and their steps are uneven, so they cannot be restored exactly. "
+            f"That can put an error of {error:.1%} into the waveform. Print the times with more digits.",
+        )
     ]

@@ -13,7 +13,7 @@ from psi4pe.config.arguments import Batches, Data, Folder, Members
 from psi4pe.config.black_holes import MassRatioPrior
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import read_data
-from psi4pe.errors import warn_all
+from psi4pe.errors import stored_findings, warn_all
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
 from psi4pe.inference.checks.records import Checked, read_checked
 from psi4pe.inference.evidence.combination import combine
@@ -178,7 +178,7 @@ def summarise(
     formalism = origins["formalism"]
     checked = next(iter(read_checked(examined).values())) if examined else Checked()
     run.info["findings"] += coherence_findings([Fitted("", Group("", formalism, ""), run, checked)])
-    warn_all(run.info["findings"])
+    warn_all(stored_findings(run.info["findings"]))
     simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())
     found = [f"{finding} ({name})" for name, each in simulations for finding in each.meta["findings"]]
     run.info["findings"][:0] = meta["findings"] + found

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from psi4pe.errors import InputError, warn_all
+from psi4pe.errors import Finding, InputError, warn_all
 from psi4pe.plumbing import scratch
 from psi4pe.plumbing.files import sha256, write_json
 
@@ -144,4 +144,10 @@ def replacing(folder: Path) -> Iterator[Path]:
         for name in sorted(stamps, key=lambda name: name in (SUMMARY, COMPARISON)):
             (fresh / name).replace(folder / name)
     if kept:
-        warn_all([f"earlier-results: {folder} keeps {', '.join(kept)} from an earlier analysis, as you edited that."])
+        warn_all(
+            [
+                Finding(
+                    "earlier-results", f"{folder} keeps {', '.join(kept)} from an earlier analysis, as you edited that."
+                )
+            ]
+        )

@@ -42,7 +42,7 @@ def convert(
         confirm(Contents().of_simulations(chosen), expect, catalogue)
     with concerning(catalogue):
         converted = convert_all(chosen)
-    warn_all(f"{finding} ({name})" for name, each in converted.items() for finding in each.findings)
+    warn_all(finding.about(name) for name, each in converted.items() for finding in each.findings)
     store.save(output, "modes", {name: each.to_record() for name, each in converted.items()})
 
 
@@ -67,7 +67,7 @@ def condition(
             settings, downloads / settings.name, converted.modes if converted else None
         )
     if source and converted:
-        conditioned.findings.extend(f"{finding} (the source, {source.name})" for finding in converted.findings)
+        conditioned.findings.extend(finding.about(f"the source, {source.name}") for finding in converted.findings)
     warn_all(conditioned.findings)
     store.save(output, "data", {settings.name: conditioned.to_record()})
 

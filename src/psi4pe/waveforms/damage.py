@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.modes import Index
 from psi4pe.waveforms.plausibility import JUNK_LENGTH, LOUDEST
@@ -33,7 +33,7 @@ _SILENT = 0.01
 
 class Mended(NamedTuple):
     series: dict[Index, Series]
-    findings: list[str]
+    findings: list[Finding]
     causes: list[str]  # why there is less output than the files seem to hold
 
 
@@ -113,7 +113,7 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
     later = _later_burst(times, amplitude, envelope, first_light)
     if causes and not later and times[amplitude.argmax()] < first_light + JUNK_LENGTH:
         causes[0] += ", with nothing louder than its junk before that"
-    findings = [f"blew-up: {cause}. What comes before a crash may be spoilt too." for cause in causes]
+    findings = [Finding("blew-up", f"{cause}. What comes before a crash may be spoilt too.") for cause in causes]
     if amplitude.any() and times[top := amplitude.argmax()] > times[-1] - _BRIDGE:
         causes.append(
             f"the run is loudest at its very end, t = {times[top]:.0f} M, so it stopped before its merger or blew up. "
@@ -123,15 +123,18 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
         quiet = times[later[0]]
         peak = times[later[1]]
         share = amplitude[later[1]] / amplitude.max()
-        text = (
-            f"two-peaks: the loudest moment, t = {times[amplitude.argmax()]:.0f} M, lies in the junk from the initial "
-            f"data, and a burst at t = {peak:.0f} M reaches {share:.0%} of it. The {{}} is taken for the merger. For "
-            "the other, set time_range: [{:.0f}, {:.0f}]."
-        )
         if share < _MERGER:
-            findings.append(text.format("first", quiet, times[-1]))
+            taken = "first"
+            other = f"[{quiet:.0f}, {times[-1]:.0f}]"
         else:
-            findings.append(text.format("later one", times[0], quiet))
+            taken = "later one"
+            other = f"[{times[0]:.0f}, {quiet:.0f}]"
             causes.append(f"the junk before t = {quiet:.0f} M is louder than the merger, and is left out")
             series = _between(series, quiet, np.inf)
+        text = (
+            f"the loudest moment, t = {times[amplitude.argmax()]:.0f} M, lies in the junk from the initial data, and a "
+            f"burst at t = {peak:.0f} M reaches {share:.0%} of it. The {taken} is taken for the merger. For the other, "
+            f"set time_range: {other}."
+        )
+        findings.append(Finding("two-peaks", text))
     return Mended(dict(series), findings, causes)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from psi4pe.errors import Finding
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Series, tapered, with_mirror_modes
 
@@ -47,38 +48,50 @@ def looks_like_strain(series: Mapping[Index, Series]) -> bool:
     return peak_amplitude(series) < _LOUDEST_STRAIN and radiated_energy(series) > 1
 
 
-def amplitude_findings(series: Mapping[Index, Series]) -> list[str]:
+def amplitude_findings(series: Mapping[Index, Series]) -> list[Finding]:
     """A warning if these modes are too large or too small to be a merger's r M ψ4."""
     peak = peak_amplitude(series)
     if peak > LOUDEST:
         strain = " If the files hold strain, set quantity: strain." * (peak < _LOUDEST_STRAIN)
         return [
-            f"radius-applied-twice: the peak |r M ψ4| of {peak:.3g} is more than any merger emits. If the "
-            f"extraction radius is in the amplitude twice, set scaled_by_radius: true or amplitude_scale: 1/r.{strain}"
+            Finding(
+                "radius-applied-twice",
+                f"the peak |r M ψ4| of {peak:.3g} is more than any merger emits. If the extraction radius is in the "
+                f"amplitude twice, set scaled_by_radius: true or amplitude_scale: 1/r.{strain}",
+            )
         ]
     energy = radiated_energy(series)
     if energy > _MOST_RADIATED:
         return [
-            f"too-large: as r M ψ4 these modes would radiate over {energy:.2g} times the source's mass, where mergers "
-            "radiate a tenth at most. If the files hold strain, set quantity: strain. Otherwise check the units."
+            Finding(
+                "too-large",
+                f"as r M ψ4 these modes would radiate over {energy:.2g} times the source's mass, where mergers "
+                "radiate a tenth at most. If the files hold strain, set quantity: strain. Otherwise check the units.",
+            )
         ]
     if peak < _FAINTEST:
         return [
-            f"radius-not-applied: the peak |r M ψ4| of {peak:.3g} is faint for a compact merger. If the files "
-            "hold ψ4 and not r ψ4, set scaled_by_radius: false. Check mass too."
+            Finding(
+                "radius-not-applied",
+                f"the peak |r M ψ4| of {peak:.3g} is faint for a compact merger. If the files "
+                "hold ψ4 and not r ψ4, set scaled_by_radius: false. Check mass too.",
+            )
         ]
     return []
 
 
-def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list[str]:
+def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list[Finding]:
     """``modes`` are cropped but not tapered. ``first_light`` is measured from the peak."""
     findings = []
     peak = modes.amplitude.max()
     left = modes.amplitude[modes.times >= modes.times[-1] - max(taper, 10.0)].max() / peak
     if left > RINGDOWN_LEVEL:
         findings.append(
-            f"ends-before-ringdown: the signal is still at {left:.0%} of its peak when the template closes, "
-            f"{modes.times[-1]:.0f} M after it. Raise after_peak, shorten taper, or run the simulation longer."
+            Finding(
+                "ends-before-ringdown",
+                f"the signal is still at {left:.0%} of its peak when the template closes, "
+                f"{modes.times[-1]:.0f} M after it. Raise after_peak, shorten taper, or run the simulation longer.",
+            )
         )
     if first_light is not None:
         end = first_light + JUNK_LENGTH
@@ -86,7 +99,10 @@ def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list
         if junk > _JUNK_LEVEL:
             remedy = f"Lower before_peak to {-end:.0f}." if end < -taper else "It overlaps the merger itself."
             findings.append(
-                f"junk-radiation: the crop includes the first {JUNK_LENGTH:.0f} M of radiation from the initial "
-                f"data, at up to {junk:.0%} of the peak. {remedy}"
+                Finding(
+                    "junk-radiation",
+                    f"the crop includes the first {JUNK_LENGTH:.0f} M of radiation from the initial "
+                    f"data, at up to {junk:.0%} of the peak. {remedy}",
+                )
             )
     return findings

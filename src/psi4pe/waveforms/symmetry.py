@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from psi4pe.errors import Finding
 from psi4pe.waveforms.modes import Index, Modes
 
 # The part of a mode that breaks the symmetry, relative to all the modes, from which it is reported.
@@ -46,7 +47,7 @@ def _tilt(modes: Modes) -> float:
     return float(2 * np.arctan(max(ratios) / 2))
 
 
-def symmetry_findings(modes: Modes, given: Collection[Index]) -> list[str]:
+def symmetry_findings(modes: Modes, given: Collection[Index]) -> list[Finding]:
     """``modes`` are cropped, and hold the mirror images of those ``given``."""
     mirrored = [index for index in modes.indices if index not in given]
     size, (ell, m) = _broken(modes, given)
@@ -60,6 +61,9 @@ def symmetry_findings(modes: Modes, given: Collection[Index]) -> list[str]:
     else:
         sign = f"({ell}, 0) has {'a real' if ell % 2 else 'an imaginary'} part of {size:.1%} of the signal"
     return [
-        f"not-symmetric: {len(mirrored)} absent modes, such as {mirrored[0]}, are filled in as mirror images, which "
-        f"needs a source that is symmetric about its equator. But {sign}. Supply the modes with both signs of m."
+        Finding(
+            "not-symmetric",
+            f"{len(mirrored)} absent modes, such as {mirrored[0]}, are filled in as mirror images, which "
+            f"needs a source that is symmetric about its equator. But {sign}. Supply the modes with both signs of m.",
+        )
     ]

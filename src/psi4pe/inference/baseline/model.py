@@ -8,6 +8,7 @@ import numpy as np
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
+from psi4pe.errors import as_lines
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import adaptive, posterior
 from psi4pe.inference.baseline.binaries import Space
@@ -71,8 +72,8 @@ def _checked(
             "Check gps. A neutron star is too light to be seen here."
         )
     else:
-        findings += crop_findings(template, network, run.best_fit["total_mass"], run.max_log_likelihood)
-        findings += gates_on_fit(network, template, run.best_fit | {"theta_jn": run.best_fit["iota"]})
+        findings += as_lines(crop_findings(template, network, run.best_fit["total_mass"], run.max_log_likelihood))
+        findings += as_lines(gates_on_fit(network, template, run.best_fit | {"theta_jn": run.best_fit["iota"]}))
     refusal = f"not quoted: only {math.floor(effective)} draws are effective. Raise most_draws, or use route: bilby."
     described = {"black_holes": settings.model_dump(mode="json")}
     described["mass_ratio_prior"] = settings.mass_ratio_priors[prior].model_dump()

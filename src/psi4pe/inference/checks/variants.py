@@ -1,7 +1,6 @@
 """A simulation as someone else might sensibly have read it: at other radii, with other crops, on another grid."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 
 from psi4pe import simulations
 from psi4pe.config.catalogue import Simulation
-from psi4pe.errors import InputError, PlausibilityWarning, concerning
+from psi4pe.errors import InputError, collected_findings, concerning
 from psi4pe.inference.checks.records import Term
 from psi4pe.readers import discovery, loading, radii
 from psi4pe.readers.listing import Listing
@@ -96,7 +95,7 @@ def _radius_variants(
                 other = radii.load(listings, simulation.model_copy(update=keys), crop.after_peak)
                 modes = tapered(cropped(other.series, crop), crop.taper)
                 late = abs(_run_up(other.series, other.first_light) - _run_up(output.series, output.first_light))
-                diverges = name == "infinity" and any(each.startswith("poor-convergence") for each in other.findings)
+                diverges = name == "infinity" and any(each.name == "poor-convergence" for each in other.findings)
                 if modes.indices == base.indices and late < JUNK_LENGTH and not diverges:
                     how = other.extrapolated and f"infinity, {radii.method(**other.extrapolated)}"
                     found[name] = Variant("radius", name, how or f"r = {other.radius:g}", keys, modes)
@@ -114,8 +113,7 @@ def _resolutions(simulation: Simulation) -> Iterator[Variant]:
 def variants_of(simulation: Simulation, base: Modes, known: simulations.Known) -> list[Variant]:
     """``base`` are its modes as they were fitted."""
     found = list(_resolutions(simulation))
-    with concerning(f"simulation {simulation.name}"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", PlausibilityWarning)
+    with concerning(f"simulation {simulation.name}"), collected_findings():
         if simulation.path is None:
             series = simulations.synthetic_series(simulation)
             first_light = -math.inf
