@@ -2,13 +2,43 @@
 
 import ast
 import functools
-import inspect
+import pkgutil
 from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 from typing import NamedTuple
 
 from psi4pe.errors import InputError, suggestion
+
+# The modules whose public functions are steps, if they return nothing.
+_MODULES = (
+    "steps.download",
+    "steps.prepare",
+    "steps.inject",
+    "steps.sample",
+    "steps.baseline",
+    "steps.combine",
+    "steps.examine",
+    "reporting.injection_tables",
+    "reporting.event_tables",
+    "reporting.notes_tables",
+    "reporting.formalism_figures",
+    "reporting.injection_figures",
+    "reporting.event_figures",
+    "reporting.verdicts",
+    "reporting.check_tables",
+    "reporting.report",
+    "reporting.comparison",
+    "reporting.boson_mass",
+    "reporting.bilby_result",
+    "reporting.verify",
+    "validation.engine_trials",
+    "validation.black_hole_trials",
+    "validation.check_trials",
+    "validation.engine_tables",
+    "validation.black_hole_tables",
+    "validation.check_tables",
+)
+_PACKAGE = Path(__file__).parents[1]
 
 
 class Step(NamedTuple):
@@ -17,80 +47,35 @@ class Step(NamedTuple):
     summary: str
 
     def load(self) -> Callable[..., None]:
-        return getattr(_imported(self.module.rpartition(".")[2]), self.function)
+        """Import the step's module, and return its function."""
+        return pkgutil.resolve_name(f"{self.module}:{self.function}")
+
+
+def _steps_in(module: str) -> list[Step]:
+    file = _PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
+    found = []
+    for node in ast.parse(file.read_bytes()).body:
+        if not isinstance(node, ast.FunctionDef) or node.name.startswith("_"):
+            continue
+        returns_nothing = isinstance(node.returns, ast.Constant)
+        if returns_nothing:
+            docstring = ast.get_docstring(node) or ""
+            found.append(Step(f"psi4pe.{module}", node.name, docstring.partition("\n")[0]))
+    return found
 
 
 @functools.cache
 def steps() -> dict[str, Step]:
-    """The public functions that return nothing, in the modules that ``_imported`` lists."""
-    imports = (node for node in ast.walk(ast.parse(inspect.getsource(_imported))) if isinstance(node, ast.ImportFrom))
-    return {
-        node.name.replace("_", "-"): Step(module, node.name, (ast.get_docstring(node) or "").partition("\n")[0])
-        for module in (f"{each.module}.{each.names[0].name}" for each in imports)
-        for node in ast.parse(Path(__file__).parents[2].joinpath(module.replace(".", "/") + ".py").read_bytes()).body
-        if isinstance(node, ast.FunctionDef) and node.name[0] != "_" and isinstance(node.returns, ast.Constant)
-    }
+    """Return every step, by the name that ``psi4pe step`` knows it by."""
+    by_name = {}
+    for module in _MODULES:
+        for step in _steps_in(module):
+            by_name[step.function.replace("_", "-")] = step
+    return by_name
 
 
 def find(name: str) -> Step:
+    """Return the step of this name, or raise an InputError that suggests another."""
     if name not in steps():
         raise InputError(f"there is no step '{name}'. {suggestion(name, steps())}")
     return steps()[name]
-
-
-def _imported(stage: str) -> ModuleType:
-    module: ModuleType
-    match stage:
-        case "download":
-            from psi4pe.steps import download as module
-        case "prepare":
-            from psi4pe.steps import prepare as module
-        case "inject":
-            from psi4pe.steps import inject as module
-        case "sample":
-            from psi4pe.steps import sample as module
-        case "baseline":
-            from psi4pe.steps import baseline as module
-        case "black_hole_trials":
-            from psi4pe.steps import black_hole_trials as module
-        case "combine":
-            from psi4pe.steps import combine as module
-        case "examine":
-            from psi4pe.steps import examine as module
-        case "trials":
-            from psi4pe.steps import trials as module
-        case "check_trials":
-            from psi4pe.steps import check_trials as module
-        case "check_validation":
-            from psi4pe.reporting import check_validation as module
-        case "injection_tables":
-            from psi4pe.reporting import injection_tables as module
-        case "event_tables":
-            from psi4pe.reporting import event_tables as module
-        case "notes_tables":
-            from psi4pe.reporting import notes_tables as module
-        case "formalism_figures":
-            from psi4pe.reporting import formalism_figures as module
-        case "injection_figures":
-            from psi4pe.reporting import injection_figures as module
-        case "event_figures":
-            from psi4pe.reporting import event_figures as module
-        case "verdicts":
-            from psi4pe.reporting import verdicts as module
-        case "check_tables":
-            from psi4pe.reporting import check_tables as module
-        case "report":
-            from psi4pe.reporting import report as module
-        case "comparison":
-            from psi4pe.reporting import comparison as module
-        case "boson_mass":
-            from psi4pe.reporting import boson_mass as module
-        case "black_hole_validation":
-            from psi4pe.reporting import black_hole_validation as module
-        case "bilby_result":
-            from psi4pe.reporting import bilby_result as module
-        case "validation":
-            from psi4pe.reporting import validation as module
-        case "verify":
-            from psi4pe.reporting import verify as module
-    return module

@@ -13,13 +13,12 @@ from psi4pe.config.base import Section
 from psi4pe.config.loading import load, validate
 from psi4pe.config.settings import Sampler
 from psi4pe.config.study import Injections, Study, Workflow
-from psi4pe.config.validation import Validation
 from psi4pe.errors import InputError, concerning, suggestion
 from psi4pe.plumbing.provenance import code_digest
 from psi4pe.steps.stages import find
 from psi4pe.workflow.inputs import Inputs
 from psi4pe.workflow.mistakes import stop_on_mistake
-from psi4pe.workflow.study import ExpandedStudy, ExpandedValidation
+from psi4pe.workflow.study import ExpandedStudy
 
 _FOLDER = Path("config/studies")
 _RESERVED = ("all", "fetch", "reference", "validation", "verify")
@@ -61,6 +60,10 @@ class Studies:
         if name not in self.names:
             raise InputError(f"there is no study '{name}' in {_FOLDER}. {suggestion(name, self.names)}")
         if name == "validation" and name not in self._expanded:
+            # Its rules ask for it here, as for any study. Nothing else imports that package.
+            from psi4pe.validation.settings import Validation
+            from psi4pe.validation.study import ExpandedValidation
+
             self._expanded[name] = ExpandedValidation(
                 self._overridden(load(Validation, Path("config/validation.yaml")))
             )

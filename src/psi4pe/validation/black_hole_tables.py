@@ -11,7 +11,7 @@ from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.detector.network import read_data
 from psi4pe.inference.run import read_run
 from psi4pe.reporting import marks, names
-from psi4pe.reporting.criteria import evidence_checks, write_checks
+from psi4pe.validation.criteria import evidence_checks, write_checks
 
 _Origin = Annotated[str, "What the waveforms and the data are."]
 

@@ -1,0 +1,1 @@
+"""psi4pe's own validation runs: P-P tests and other trials. No analysis needs anything here."""
