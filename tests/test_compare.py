@@ -21,8 +21,8 @@ from psi4pe.config.loading import load
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
-from psi4pe.reporting.bilby_result import write_result
-from psi4pe.reporting.folder import comparison_files
+from psi4pe.reporting.files.bilby_result import write_result
+from psi4pe.reporting.files.folder import comparison_files
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
 

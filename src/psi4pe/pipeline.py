@@ -10,7 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from psi4pe.workflow.scaffold import Written, addition, packaged
+from psi4pe.plumbing.scaffold import Written, addition, packaged
 
 # The files that such a folder was given.
 WRITTEN: Written = {

@@ -16,7 +16,7 @@ from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
-from psi4pe.inference.checks import binaries, blips, catalogue, coherence
+from psi4pe.inference.checks import binaries, blips, coherence, sums
 from psi4pe.inference.checks.records import Shift, Shifts
 from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.reweighting import Reweigher
@@ -87,11 +87,11 @@ def test_sums_over_the_chosen_members_are_unbiased(count, spread):
     rng = np.random.default_rng(count)
     weights = dict(zip(map(str, range(count)), rng.dirichlet(np.full(count, 5.0)), strict=True))
     evidences = {name: (spread * rng.normal(), 0.1) for name in weights}
-    picks = [catalogue.chosen(weights, evidences, seed) for seed in range(200)]
+    picks = [sums.chosen(weights, evidences, seed) for seed in range(200)]
     assert {len(each) for each in picks} == {min(max(count // 20, 8), 24)}
     for values in (evidences, dict.fromkeys(weights, (0.0, 0.1))):
-        sums = np.exp([catalogue.together(each, values) - catalogue.together(weights, values) for each in picks])
-        assert sums.mean() == pytest.approx(1, abs=4 * sums.std() / 200**0.5 + 1e-3)
+        ratios = np.exp([sums.together(each, values) - sums.together(weights, values) for each in picks])
+        assert ratios.mean() == pytest.approx(1, abs=4 * ratios.std() / 200**0.5 + 1e-3)
 
 
 def test_members_shifts_add_as_their_evidences_do_and_a_term_that_the_heavy_lack_is_missing():
@@ -101,10 +101,10 @@ def test_members_shifts_add_as_their_evidences_do_and_a_term_that_the_heavy_lack
         return Shifts(measured=measured, missing=missing)
 
     weights, evidences = {"a": 0.5, "b": 0.5}, {"a": (math.log(19), 0.1), "b": (0.0, 0.1)}
-    found = catalogue.shifts(weights, evidences, {"a": shifts(1.0), "b": shifts(3.0, radius="one")})
+    found = sums.shifts(weights, evidences, {"a": shifts(1.0), "b": shifts(3.0, radius="one")})
     expected = [math.log(0.95 * math.e + 0.05), math.log(0.95 * math.e + 0.05 * math.e**3)]
     assert [each.value for each in found.measured] == pytest.approx(expected) and not found.missing
-    found = catalogue.shifts(weights, evidences, {"a": shifts(1.0, radius="one"), "b": shifts(3.0)})
+    found = sums.shifts(weights, evidences, {"a": shifts(1.0, radius="one"), "b": shifts(3.0)})
     assert [each.term for each in found.measured] == ["crop"] and found.missing == {"radius": "one"}
 
 

@@ -9,7 +9,7 @@ from psi4pe.config.loading import validate
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import read_data
 from psi4pe.errors import InputError
-from psi4pe.inference.checks.variants import variants_of
+from psi4pe.inference.checks.variations import variants_of
 from psi4pe.simulations import convert
 from psi4pe.steps import prepare
 from support import layouts, servers, simulated

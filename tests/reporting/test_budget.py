@@ -4,9 +4,9 @@ import pytest
 
 from psi4pe.inference.checks.records import Checked, Coherence, Residual, Seen, Shift, Shifts
 from psi4pe.inference.run import Run
-from psi4pe.reporting import budget
 from psi4pe.reporting.check_tables import budget_cells
-from psi4pe.reporting.fitted import Fitted, coherence_findings, fit_findings
+from psi4pe.reporting.results import budget
+from psi4pe.reporting.results.fitted import Fitted, coherence_findings, fit_findings
 from psi4pe.reporting.subjects import Group
 
 

@@ -14,7 +14,7 @@ from psi4pe.errors import InputError, PlausibilityWarning
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing import scratch, store
 from psi4pe.plumbing.files import write_text
-from psi4pe.reporting import folder
+from psi4pe.reporting.files import folder
 
 STARS, OTHERS = (folder.comparison_files(["black-holes", name]) for name in ("stars", "others"))
 WAITING = """

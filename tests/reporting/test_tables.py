@@ -3,8 +3,8 @@ import html
 
 import pytest
 
-from psi4pe.reporting.table import Table, interval
-from psi4pe.reporting.verify import differences
+from psi4pe.reporting.tables.table import Table, interval
+from psi4pe.steps.reports.verify import differences
 
 AWKWARD = r"=a_b & 5% <i>|{x}; $y\z"
 

@@ -11,7 +11,8 @@ from psi4pe.inference.checks import binaries
 from psi4pe.inference.run import read_runs
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing import store
-from psi4pe.reporting import bilby_result, event_tables
+from psi4pe.reporting import event_tables
+from psi4pe.reporting.files import bilby_result
 from psi4pe.reporting.subjects import EventLabel
 from psi4pe.steps import combine, sample
 from psi4pe.steps.effort import SamplingOptions

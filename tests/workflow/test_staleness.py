@@ -144,7 +144,7 @@ def test_an_edit_to_a_figure(folder):
 
 
 def test_an_edit_to_the_table_format(folder):
-    jobs = after_editing(folder, "reporting/table.py", "EDITED = True\n")
+    jobs = after_editing(folder, "reporting/tables/table.py", "EDITED = True\n")
     tables = {f"tables/{file.stem}" for file in folder.glob("results/demo/tables/*.csv")}
     assert set(jobs) <= REPORTS and len(tables) > 4 and {name.rsplit(".", 1)[0] for name in jobs["table"]} == tables
 

@@ -7,7 +7,7 @@ import pytest
 
 from psi4pe.commands.upgrade import upgrade
 from psi4pe.errors import InputError
-from psi4pe.workflow import scaffold
+from psi4pe.plumbing import scaffold
 from support import ROOT, release, run
 from support.workflows import commands, new_workflow
 

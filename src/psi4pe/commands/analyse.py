@@ -13,7 +13,7 @@ from psi4pe.inference.checks.records import read_checked
 from psi4pe.inference.run import read_run
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.scratch import temporary_folder
-from psi4pe.reporting import folder
+from psi4pe.reporting.files import folder
 from psi4pe.steps import prepare
 
 log = logging.getLogger(__name__)
@@ -33,8 +33,8 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
         chain.fit(effort)
         examined = chain.examine(effort) if options.checks else None
 
-        from psi4pe.reporting.bilby_result import summarise  # late, since bilby takes seconds to import
-        from psi4pe.reporting.fitted import in_brief
+        from psi4pe.reporting.files.bilby_result import summarise  # late, since bilby takes seconds to import
+        from psi4pe.reporting.results.fitted import in_brief
 
         origins = {"waveforms": catalogue.description, "data": event.label, "formalism": options.formalism}
         model, members, modes = map(chain.file, ("models", "members", "modes"))

@@ -19,7 +19,7 @@ from psi4pe.errors import InputError, concerning, stored_findings, warn_all
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.parallel import meanwhile
 from psi4pe.plumbing.scratch import temporary_folder
-from psi4pe.reporting import folder
+from psi4pe.reporting.files import folder
 from psi4pe.steps import baseline, combine, examine, prepare, sample
 from psi4pe.steps.effort import SamplingOptions
 from psi4pe.waveforms import black_holes
@@ -101,7 +101,9 @@ def compare(
         psds = [scratch / "psds.npz"] if options.checks and catalogues else []
         with meanwhile(partial(_condition, event_file, data, psds), cores):
             from psi4pe.reporting import report, subjects
-            from psi4pe.reporting.comparison import summarise_comparison  # late, since bilby takes seconds to import
+            from psi4pe.reporting.files.comparison import (
+                summarise_comparison,  # late, since bilby takes seconds to import
+            )
         for chain in chains:
             chain.prepare()
         log.info("fitting black holes, by %s", settings.model)
@@ -133,7 +135,7 @@ def compare(
 
 def _announce(content: Mapping[str, Any], outdir: Path) -> None:
     from psi4pe.inference.checks.records import Checked
-    from psi4pe.reporting import budget, fitted, marks
+    from psi4pe.reporting.results import budget, fitted, marks
 
     models = content["models"]
     first = content["models"]["black-holes"]

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import yaml
 
-from psi4pe.commands import lookup
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import validate
 from psi4pe.errors import InputError
+from psi4pe.library import lookup
 from psi4pe.plumbing.files import write_new_text
 
 _ADVICE = "# Without strain: and psd:, strain comes from the mirror or GWOSC, and PSDs are estimated.\n"

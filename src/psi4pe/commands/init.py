@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from psi4pe.errors import InputError
+from psi4pe.plumbing import scaffold
 from psi4pe.plumbing.files import write_bytes, write_json
-from psi4pe.workflow import scaffold
 
 
 def init(folder: Path) -> None:

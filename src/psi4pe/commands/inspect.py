@@ -103,7 +103,7 @@ def _plot(
     file: Path, listings: Sequence[Listing], output: loading.Output, modes: Modes | None, simulation: Simulation,
     peak: float,
 ) -> None:  # fmt: skip
-    from psi4pe.reporting.output_figure import draw_output
+    from psi4pe.reporting.figures.output import draw_output
 
     if file.suffix not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot-file {file} must end in .png, .pdf or .svg.")

@@ -7,15 +7,14 @@ from typing import Any
 
 import yaml
 
-from psi4pe.commands import lookup
 from psi4pe.commands.add_catalogue import drafted, safe_name
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import validate
 from psi4pe.errors import InputError
 from psi4pe.inference.baseline.search import LIGHT_ROUTE, LIGHTEST
-from psi4pe.plumbing import sources
+from psi4pe.library import lookup
+from psi4pe.plumbing import scaffold, sources
 from psi4pe.plumbing.files import cache_folder, write_bytes, write_text
-from psi4pe.workflow import scaffold
 
 _SETTINGS = (".yaml", ".yml")
 

@@ -9,8 +9,8 @@ from typing import Any
 from psi4pe import pipeline
 from psi4pe.commands.init import record_rules
 from psi4pe.errors import InputError
+from psi4pe.plumbing import scaffold
 from psi4pe.plumbing.files import write_bytes
-from psi4pe.workflow import scaffold
 
 _INCLUDE = re.compile(rb"""^include:\s*["']([^"'\n]+)["']""", re.MULTILINE)
 

@@ -1,1 +1,1 @@
-"""Tables, figures and result files."""
+"""From results in memory to ``tables``, ``figures``, the ``page`` and ``files`` for other programs."""

@@ -11,10 +11,11 @@ from psi4pe.config.base import Section
 from psi4pe.config.settings import Priors
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.boson_mass import Shared, shared
-from psi4pe.reporting import names, style
+from psi4pe.reporting import names
 from psi4pe.reporting.event_tables import shown_interval
+from psi4pe.reporting.figures import style
 from psi4pe.reporting.subjects import Events, Models, origins
-from psi4pe.reporting.table import Table, plus_minus
+from psi4pe.reporting.tables.table import Table, plus_minus
 
 _UNIT = names.SHOWN_UNITS["boson_mass"]
 _ASSUMPTION = "Every chosen event is assumed to be one of these simulations; the verdicts say whether that is likely."

@@ -6,11 +6,11 @@ from typing import Any
 from psi4pe.config.arguments import TableFile
 from psi4pe.inference.checks.records import TERMS
 from psi4pe.inference.run import read_runs
-from psi4pe.reporting import budget, marks
-from psi4pe.reporting.budget import Verdict
-from psi4pe.reporting.fitted import Fitted, chance, leading, models_of
+from psi4pe.reporting.results import budget, marks
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.fitted import Fitted, chance, leading, models_of
 from psi4pe.reporting.subjects import EventLabel, Events, Examined, MemberRuns, Models, named, origins
-from psi4pe.reporting.table import Table, number, plus_minus
+from psi4pe.reporting.tables.table import Table, number, plus_minus
 
 DETECTORS_READING = (
     "SNRs are those of the best fit to all the detectors, and each ln B is that of a detector on its own. Coherence is "

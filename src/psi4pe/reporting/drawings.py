@@ -10,7 +10,9 @@ from psi4pe.detector.audit import Cost
 from psi4pe.detector.network import Network
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
-from psi4pe.reporting import marks, names, style
+from psi4pe.reporting import names
+from psi4pe.reporting.figures import style
+from psi4pe.reporting.results import marks
 
 
 class Trace:

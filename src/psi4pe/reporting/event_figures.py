@@ -8,8 +8,9 @@ import numpy as np
 from psi4pe.config.arguments import CatalogueFile, Data, FigureFile
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.network import read_data
-from psi4pe.reporting import names, style
+from psi4pe.reporting import names
 from psi4pe.reporting.drawings import draw_corner, draw_fits
+from psi4pe.reporting.figures import style
 from psi4pe.reporting.subjects import MemberRuns, Models, OneEvent
 
 _Subset = Annotated[str | None, "Whose best fit to draw, in a catalogue that has it; default: the best of all."]

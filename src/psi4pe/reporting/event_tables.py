@@ -8,9 +8,10 @@ import numpy as np
 
 from psi4pe.config.arguments import TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.reporting import marks, names
+from psi4pe.reporting import names
+from psi4pe.reporting.results import marks
 from psi4pe.reporting.subjects import EventLabel, Events, MemberRuns, Models, origins
-from psi4pe.reporting.table import Table, interval, plus_minus
+from psi4pe.reporting.tables.table import Table, interval, plus_minus
 
 _KEY = ("event", "model", "formalism")
 

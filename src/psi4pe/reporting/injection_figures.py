@@ -9,7 +9,8 @@ from psi4pe.config.arguments import FigureFile
 from psi4pe.config.models import TABLE_I_PAIRS
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array
-from psi4pe.reporting import names, style
+from psi4pe.reporting import names
+from psi4pe.reporting.figures import style
 from psi4pe.reporting.injection_tables import injection_rows
 from psi4pe.reporting.subjects import InjectionLabel, OneSource, Runs, Sources
 

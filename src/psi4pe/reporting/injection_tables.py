@@ -10,7 +10,7 @@ import numpy as np
 from psi4pe.config.arguments import TableFile
 from psi4pe.reporting import names
 from psi4pe.reporting.subjects import InjectionLabel, Runs, Sources
-from psi4pe.reporting.table import Table, interval, plus_minus
+from psi4pe.reporting.tables.table import Table, interval, plus_minus
 from psi4pe.waveforms.modes import read_source
 
 _Each = Annotated[Sequence[Path], "One file for each source, in their order."]

@@ -10,12 +10,12 @@ from typing import Annotated, Any
 from psi4pe.config.arguments import TableFile
 from psi4pe.errors import InputError
 from psi4pe.plumbing.csv_tables import read_table
-from psi4pe.reporting import marks
 from psi4pe.reporting.event_tables import parameter_rows, selection_rows, shown_interval
-from psi4pe.reporting.fitted import coherence_findings, fit_findings, leading, models_of
 from psi4pe.reporting.injection_tables import injection_rows
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.fitted import coherence_findings, fit_findings, leading, models_of
 from psi4pe.reporting.subjects import Events, Examined, Models, Runs, Sources
-from psi4pe.reporting.table import Table, headed, plus_minus
+from psi4pe.reporting.tables.table import Table, headed, plus_minus
 
 _Checked = Annotated[Path, "From the step merge-checks."]
 _Values = Annotated[Path, "A CSV table of published values."]

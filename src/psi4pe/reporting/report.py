@@ -10,12 +10,13 @@ import numpy as np
 from psi4pe.config.arguments import Data, FigureFile, Psds
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import read_data
-from psi4pe.reporting import budget, marks, style
 from psi4pe.reporting.drawings import Trace
-from psi4pe.reporting.fitted import coherence_findings, event_state, fit_findings, leading, models_of
+from psi4pe.reporting.figures import style
 from psi4pe.reporting.page.content import Page
+from psi4pe.reporting.results import budget, marks
+from psi4pe.reporting.results.fitted import coherence_findings, event_state, fit_findings, leading, models_of
 from psi4pe.reporting.subjects import EventLabel, Examined, MemberRuns, Models, OneEvent, origins
-from psi4pe.reporting.table import number
+from psi4pe.reporting.tables.table import number
 
 Command = Annotated[str, "The command that makes these results, to be shown."]
 

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.arguments import FigureFile, TableFile
-from psi4pe.reporting import budget, marks, names, style
-from psi4pe.reporting.fitted import coherence_findings, fit_findings, listed, models_of
+from psi4pe.reporting import names
+from psi4pe.reporting.figures import style
+from psi4pe.reporting.results import budget, marks
+from psi4pe.reporting.results.fitted import coherence_findings, fit_findings, listed, models_of
 from psi4pe.reporting.subjects import Conditioned, EventLabel, Events, Examined, Models, origins, with_findings
-from psi4pe.reporting.table import Table, plus_minus
+from psi4pe.reporting.tables.table import Table, plus_minus
 
 _READING = (
     "A verdict is the simulations' ln B less the black holes', under the comoving distance prior; above zero it "

@@ -10,11 +10,11 @@ from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.alternatives import Alternatives
 from psi4pe.detector.network import Network, read_data
 from psi4pe.errors import InputError, concerning
-from psi4pe.inference.checks import catalogue as catalogues
 from psi4pe.inference.checks import coherence
+from psi4pe.inference.checks import sums as catalogues
 from psi4pe.inference.checks.records import Checked, Residual, write_checked
 from psi4pe.inference.checks.residuals import residual_of
-from psi4pe.inference.checks.variants import Variant, variants_of
+from psi4pe.inference.checks.variations import Variant, variants_of
 from psi4pe.inference.run import Run, read_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.parallel import Progress, run_all

@@ -10,7 +10,8 @@ from psi4pe.config.arguments import TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.detector.network import read_data
 from psi4pe.inference.run import read_run
-from psi4pe.reporting import marks, names
+from psi4pe.reporting import names
+from psi4pe.reporting.results import marks
 from psi4pe.validation.criteria import evidence_checks, write_checks
 
 _Origin = Annotated[str, "What the waveforms and the data are."]

@@ -10,8 +10,8 @@ import numpy as np
 
 from psi4pe.config.arguments import TableFile
 from psi4pe.inference.checks.records import Checked, read_checked
-from psi4pe.reporting.budget import TERM_NAMES, with_budget
-from psi4pe.reporting.fitted import POOR_FIT
+from psi4pe.reporting.results.budget import TERM_NAMES, with_budget
+from psi4pe.reporting.results.fitted import POOR_FIT
 from psi4pe.validation.criteria import write_checks
 
 _Origin = Annotated[str, "What the waveforms and the data are."]

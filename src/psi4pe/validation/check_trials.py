@@ -24,10 +24,10 @@ from psi4pe.errors import InputError
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.checks import binaries, coherence
-from psi4pe.inference.checks import catalogue as catalogues
+from psi4pe.inference.checks import sums as catalogues
 from psi4pe.inference.checks.records import Checked, Shift, Shifts, write_checked
 from psi4pe.inference.checks.residuals import residual_of
-from psi4pe.inference.checks.variants import variants_of
+from psi4pe.inference.checks.variations import variants_of
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.steps.effort import SamplingOptions

@@ -7,7 +7,7 @@ from typing import Any
 
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.run import Run
-from psi4pe.reporting.table import Table, headed
+from psi4pe.reporting.tables.table import Table, headed
 
 
 def _row(quantity: str, value: float, criterion: str = "", met: object = True) -> dict[str, Any]:

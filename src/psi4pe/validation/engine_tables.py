@@ -15,7 +15,8 @@ from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing.arrays import Array
-from psi4pe.reporting import names, style
+from psi4pe.reporting import names
+from psi4pe.reporting.figures import style
 from psi4pe.validation.criteria import evidence_checks, write_checks
 
 _REGIONS = 32

@@ -15,15 +15,16 @@ from psi4pe.detector.network import Network
 from psi4pe.inference.run import read_runs
 from psi4pe.plumbing.files import write_text
 from psi4pe.plumbing.scratch import temporary_folder
-from psi4pe.reporting import budget, check_tables, marks, names
-from psi4pe.reporting.budget import Verdict
+from psi4pe.reporting import check_tables, names
 from psi4pe.reporting.drawings import Trace
 from psi4pe.reporting.event_tables import shown_interval
-from psi4pe.reporting.fitted import Fitted, event_state, leading, listed
 from psi4pe.reporting.page import figures, layout
 from psi4pe.reporting.page.layout import Image, Part, Rows, Section
+from psi4pe.reporting.results import budget, marks
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.fitted import Fitted, event_state, leading, listed
 from psi4pe.reporting.subjects import EventLabel, MemberRuns, named, origins
-from psi4pe.reporting.table import number, plus_minus
+from psi4pe.reporting.tables.table import number, plus_minus
 
 _MOST_DRAWN = 6
 

@@ -10,11 +10,13 @@ from scipy.ndimage import gaussian_filter1d
 from psi4pe.detector.network import Network
 from psi4pe.detector.transients import sine_gaussian_snrs
 from psi4pe.inference.checks.records import TERMS
-from psi4pe.reporting import budget, names, style
-from psi4pe.reporting.budget import Verdict
+from psi4pe.reporting import names
 from psi4pe.reporting.drawings import Trace
-from psi4pe.reporting.fitted import Fitted
-from psi4pe.reporting.table import number
+from psi4pe.reporting.figures import style
+from psi4pe.reporting.results import budget
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.fitted import Fitted
+from psi4pe.reporting.tables.table import number
 
 _WIDTH = 3.7
 _QUALITY = 6.0

@@ -7,7 +7,7 @@ from psi4pe.inference.checks.records import DECISIVE, SEEN, Checked, Coherence, 
 from psi4pe.inference.run import Run
 from psi4pe.reporting import names
 from psi4pe.reporting.subjects import EventLabel, Examined, Group, Models, named
-from psi4pe.reporting.table import number
+from psi4pe.reporting.tables.table import number
 
 POOR_FIT = 0.01
 

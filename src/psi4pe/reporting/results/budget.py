@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from psi4pe.inference.checks.records import TERMS, Shift, Shifts, Term
-from psi4pe.reporting import marks
-from psi4pe.reporting.fitted import Fitted, listed
-from psi4pe.reporting.table import number
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.fitted import Fitted, listed
+from psi4pe.reporting.tables.table import number
 
 TERM_NAMES: dict[Term, str] = {"psd": "PSD", "radius": "radius", "crop": "crop and taper", "resolution": "resolution"}
 READING = (

@@ -10,8 +10,9 @@ from psi4pe.config.arguments import Data, FigureFile, SourceModes
 from psi4pe.detector.audit import sweep
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.network import read_data
-from psi4pe.reporting import names, style
+from psi4pe.reporting import names
 from psi4pe.reporting.drawings import draw_costs
+from psi4pe.reporting.figures import style
 from psi4pe.reporting.subjects import OneSource
 from psi4pe.waveforms.modes import read_source
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template

@@ -17,7 +17,7 @@ from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks.coherence import Estimate
 from psi4pe.inference.checks.records import TERMS, Shift, Shifts, Term
 from psi4pe.inference.checks.reweighting import Reweigher
-from psi4pe.inference.checks.variants import Variant
+from psi4pe.inference.checks.variations import Variant
 from psi4pe.plumbing.arrays import Real, log_sum
 from psi4pe.waveforms.template import Template
 

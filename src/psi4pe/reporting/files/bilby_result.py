@@ -20,8 +20,10 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.files import all_or_nothing, atomic, write_json
-from psi4pe.reporting import drawings, folder, marks, names
-from psi4pe.reporting.fitted import Fitted, coherence_findings
+from psi4pe.reporting import drawings, names
+from psi4pe.reporting.files import folder
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.fitted import Fitted, coherence_findings
 from psi4pe.reporting.subjects import Group, Models, OneEvent, Runs, Sources
 
 # In version 1, the column inclination was folded.

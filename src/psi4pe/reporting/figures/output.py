@@ -8,7 +8,7 @@ import numpy as np
 
 from psi4pe.readers.loading import Output
 from psi4pe.readers.radii import Radii
-from psi4pe.reporting import style
+from psi4pe.reporting.figures import style
 from psi4pe.waveforms import extrapolation, plausibility
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import tapered

@@ -10,20 +10,10 @@ from psi4pe.detector.network import read_data
 from psi4pe.inference.run import Run, read_runs
 from psi4pe.plumbing.files import write_json
 from psi4pe.plumbing.parallel import workers
-from psi4pe.reporting import (
-    bilby_result,
-    budget,
-    check_tables,
-    drawings,
-    event_figures,
-    event_tables,
-    folder,
-    marks,
-    names,
-    report,
-    verdicts,
-)
-from psi4pe.reporting.fitted import Fitted, coherence_findings, event_state, fit_findings, models_of
+from psi4pe.reporting import check_tables, drawings, event_figures, event_tables, names, report, verdicts
+from psi4pe.reporting.files import bilby_result, folder
+from psi4pe.reporting.results import budget, marks
+from psi4pe.reporting.results.fitted import Fitted, coherence_findings, event_state, fit_findings, models_of
 from psi4pe.reporting.subjects import EventLabel, Examined, MemberRuns, Models, OneEvent, named
 
 

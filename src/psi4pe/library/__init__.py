@@ -1,0 +1,1 @@
+"""What ``import psi4pe`` offers: events, fits and comparisons."""

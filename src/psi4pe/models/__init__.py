@@ -1,0 +1,1 @@
+"""The ``Model`` protocol, and the kinds of model that meet it."""

@@ -1,0 +1,1 @@
+"""One module for each kind of figure. Each function returns a figure, and writes nothing."""

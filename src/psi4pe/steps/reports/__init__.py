@@ -1,0 +1,1 @@
+"""The steps that read stored results, and write tables, figures, pages and bilby results."""
