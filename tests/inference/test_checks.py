@@ -11,7 +11,7 @@ from scipy import stats
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.inference.analysis import Analysis
@@ -69,16 +69,16 @@ def test_so_it_is_for_black_holes():
     (run,), (again,) = (
         fit(each, model).values() for each in (analysis, replace(analysis, network=replace(data, psd=other)))
     )
-    (shift,) = binaries.shifts_of(run, model, analysis, Alternatives({"tilted": other}, "", {}), 1).measured
+    (shift,) = binaries.shifts_of(run, model, analysis, OtherPsds({"tilted": other}, "", {}), 1).measured
     allowed = 3 * math.hypot(shift.error, run.evidence[1], again.evidence[1])
     assert shift.value == pytest.approx(again.evidence[0] - run.evidence[0], abs=allowed) and allowed < 0.4
     assert abs(shift.value) > 1 and not shift.rerun
     deaf = data.psd * np.where(data.grid.frequencies > 45, 30, 0.3)
-    (shift,) = binaries.shifts_of(run, model, analysis, Alternatives({"deaf": deaf}, "", {}), 1).measured
+    (shift,) = binaries.shifts_of(run, model, analysis, OtherPsds({"deaf": deaf}, "", {}), 1).measured
     (again,) = fit(replace(analysis, network=replace(data, psd=deaf)), model).values()
     assert shift.rerun and shift.error < 0.2
     assert shift.value == pytest.approx(again.evidence[0] - run.evidence[0], abs=0.5)
-    assert binaries.shifts_of(run, model, analysis, Alternatives({}, "why", {}), 1) == Shifts(missing={"psd": "why"})
+    assert binaries.shifts_of(run, model, analysis, OtherPsds({}, "why", {}), 1) == Shifts(missing={"psd": "why"})
 
 
 @settings(max_examples=8)

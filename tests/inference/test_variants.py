@@ -6,7 +6,7 @@ import yaml
 
 from psi4pe.config.catalogue import Simulation
 from psi4pe.config.loading import validate
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import read_data
 from psi4pe.errors import InputError
 from psi4pe.inference.checks.variations import variants_of
@@ -67,7 +67,7 @@ def alternatives(folder, seconds=40, **keys):
     (file := folder / "event.yaml").write_text(yaml.safe_dump(event | {"strain": {"H1": "H1.hdf5"}} | keys))
     prepare.condition(file, folder, folder / "data.npz")
     prepare.vary_psds(file, folder, folder / "data.npz", folder / "psds.npz")
-    return read_data(folder / "data.npz")[0], Alternatives.read(folder / "psds.npz")
+    return read_data(folder / "data.npz")[0], OtherPsds.read(folder / "psds.npz")
 
 
 def test_other_psds_are_normalised_as_the_events_own_is(tmp_path):

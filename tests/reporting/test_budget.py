@@ -2,7 +2,7 @@
 
 import pytest
 
-from psi4pe.inference.checks.records import Checked, Coherence, Residual, Seen, Shift, Shifts
+from psi4pe.inference.checks.records import Checks, Coherence, DetectorAlone, Residual, Shift, Shifts
 from psi4pe.inference.run import Run
 from psi4pe.reporting.check_tables import budget_cells
 from psi4pe.reporting.results import budget
@@ -20,12 +20,14 @@ def shifts(missing, **terms):
 
 
 def model(name, value, state=None):
-    sees, blind = (Seen(snr=9, log_bayes_factor=v, log_bayes_factor_error=0.1, sine_gaussian_snr=4) for v in (30, 0))
+    sees, blind = (
+        DetectorAlone(snr=9, log_bayes_factor=v, log_bayes_factor_error=0.1, sine_gaussian_snr=4) for v in (30, 0)
+    )
     found = state and Coherence(
         state=state, log_bayes_factor=value, log_coherence=-3, detectors={"H1": blind, "L1": sees}
     )
     run = Run({"comoving": value}, {"comoving": 0.1}, 0.0, {}, {}, {"findings": []})
-    return Fitted(name, Group(name, "psi4", ""), run, Checked(coherence=found))
+    return Fitted(name, Group(name, "psi4", ""), run, Checks(coherence=found))
 
 
 OURS = shifts(["radius", "resolution"], psd=[14.0, -2.0], crop=[0.5, -4.0])
@@ -79,5 +81,5 @@ def test_the_best_model_speaks_for_the_event_unless_it_cannot_tell(best, other, 
 
 def test_no_squared_snr_is_said_to_be_negative():
     residual = Residual(p_value=1e-3, times=(-0.1, 0.1), band=(20, 80), excess={"H1": 40.2, "V1": -3.0})
-    (finding,) = fit_findings(Fitted("stars", None, None, Checked(residual=residual)))
+    (finding,) = fit_findings(Fitted("stars", None, None, Checks(residual=residual)))
     assert finding.endswith("is 40 in H1 and 0 in V1.")

@@ -6,7 +6,7 @@ import pytest
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.inference.checks import binaries
 from psi4pe.inference.run import read_runs
 from psi4pe.inference.sampler import fast
@@ -43,7 +43,7 @@ def test_a_frequency_domain_model_finds_a_signal_through_bilby_and_agrees_with_p
     error = np.hypot(0.08, float(row["log_bayes_factor_error"]))
     assert expected > 10 and error < 0.5 and float(row["log_bayes_factor"]) == pytest.approx(expected, abs=3 * error)
     assert float(row["max_log_likelihood"]) == pytest.approx(7**2 / 2, abs=0.4)
-    (run,), louder = read_runs(models).values(), Alternatives({"lower": network.psd / 1.2}, "", {})
+    (run,), louder = read_runs(models).values(), OtherPsds({"lower": network.psd / 1.2}, "", {})
     (shift,) = binaries.shifts_of(run, baseline, SamplingOptions("t", priors).on(network), louder, 1).measured
     assert shift.value == pytest.approx(0.2 * run.samples["log_likelihood"].mean(), abs=0.5)
     posterior = bilby.result.read_in_result(str(next((tmp_path / "posteriors").iterdir()))).posterior

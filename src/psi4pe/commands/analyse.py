@@ -9,7 +9,7 @@ from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.config.study import Options
-from psi4pe.inference.checks.records import read_checked
+from psi4pe.inference.checks.records import read_checks
 from psi4pe.inference.run import read_run
 from psi4pe.plumbing.files import cache_folder
 from psi4pe.plumbing.scratch import temporary_folder
@@ -40,7 +40,7 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
         model, members, modes = map(chain.file, ("models", "members", "modes"))
         summarise(model, members, chain.data, [modes], origins, outdir, examined)
         run = read_run(model)
-        checked = read_checked(examined) if examined else {}
+        checked = read_checks(examined) if examined else {}
     checkpoints.remove(outdir)
     for prior, value in run.log_bayes_factor.items():
         print(f"ln B ({prior} distance prior) = {value:.2f} ± {run.log_bayes_factor_error[prior]:.2f}")

@@ -134,7 +134,6 @@ def compare(
 
 
 def _announce(content: Mapping[str, Any], outdir: Path) -> None:
-    from psi4pe.inference.checks.records import Checked
     from psi4pe.reporting.results import budget, fitted, marks
 
     models = content["models"]

@@ -23,7 +23,7 @@ _ESTIMATES = {
 
 
 @dataclass(frozen=True)
-class Alternatives:
+class OtherPsds:
     psds: dict[str, Real]  # by name, each as a network holds its own
     lacking: str  # why none was estimated, if none was
     inputs: dict[str, Any]
@@ -33,7 +33,7 @@ class Alternatives:
         store.save(path, "psds", {"": store.Record(meta, {"psds": np.array(list(self.psds.values()))})})
 
     @classmethod
-    def read(cls, path: Path) -> "Alternatives":
+    def read(cls, path: Path) -> "OtherPsds":
         meta, arrays = store.load_first(path, "psds")
         return cls(dict(zip(meta["names"], arrays["psds"], strict=True)), meta["lacking"], meta["inputs"])
 
@@ -72,7 +72,7 @@ def _estimated(event: EventSettings, downloads: Path, network: Network) -> tuple
     return {_ESTIMATES[half]: np.array(own) for half, own in rows.items()}, "" if rows else lacking
 
 
-def alternatives(event: EventSettings, downloads: Path, network: Network) -> Alternatives:
+def other_psds_of(event: EventSettings, downloads: Path, network: Network) -> OtherPsds:
     """``network`` holds the event's conditioned data."""
     legacy = event.window_normalisation == "legacy" and not event.simulated
     scale = float(np.mean(tukey(network.grid.size, event) ** 2)) if legacy else 1.0
@@ -80,4 +80,4 @@ def alternatives(event: EventSettings, downloads: Path, network: Network) -> Alt
         supplied = {name: _supplied(event, name, network, scale) for name in event.other_psds}
         estimated, lacking = _estimated(event, downloads, network)
     inputs = {str(file): sha256(file) for file in event.other_files}
-    return Alternatives({name: scale * each for name, each in (estimated | supplied).items()}, lacking, inputs)
+    return OtherPsds({name: scale * each for name, each in (estimated | supplied).items()}, lacking, inputs)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from psi4pe.config.arguments import CatalogueFile, Data, FigureFile
+from psi4pe.config.arguments import CatalogueFile, DataFile, FigureFile
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.network import read_data
 from psi4pe.reporting import names
@@ -16,7 +16,9 @@ from psi4pe.reporting.subjects import MemberRuns, Models, OneEvent
 _Subset = Annotated[str | None, "Whose best fit to draw, in a catalogue that has it; default: the best of all."]
 
 
-def figure_best_fit(models: Models, data: Data, event: OneEvent, output: FigureFile, subset: _Subset = None) -> None:
+def figure_best_fit(
+    models: Models, data: DataFile, event: OneEvent, output: FigureFile, subset: _Subset = None
+) -> None:
     """Draw an event's whitened data with each catalogue's best fit."""
     catalogues = dict.fromkeys(group.catalogue for group in event.groups if group.formalism != "strain")
     dashes = dict(zip(catalogues, itertools.cycle(("-", "--", ":", "-.")), strict=False))
@@ -31,7 +33,7 @@ def figure_best_fit(models: Models, data: Data, event: OneEvent, output: FigureF
     draw_fits(output, read_data(data)[0], fits, origins)
 
 
-def figure_black_holes(models: Models, data: Data, event: OneEvent, output: FigureFile) -> None:
+def figure_black_holes(models: Models, data: DataFile, event: OneEvent, output: FigureFile) -> None:
     """Draw the masses, spins and distance of an event's first black-hole model, under its first prior."""
     group = next(group for group in event.groups if group.formalism == "strain")
     name, run = next(iter(event.read(group, models).items()))

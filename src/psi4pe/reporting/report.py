@@ -7,8 +7,8 @@ from typing import Annotated
 
 import numpy as np
 
-from psi4pe.config.arguments import Data, FigureFile, Psds
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.config.arguments import DataFile, FigureFile, Psds
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import read_data
 from psi4pe.reporting.drawings import Trace
 from psi4pe.reporting.figures import style
@@ -43,14 +43,14 @@ def page_of(
     models: Models, members: MemberRuns, examined: Examined, data: Path, psds: Psds, event: EventLabel,
     warnings: Sequence[str], command: str,
 ) -> Page:  # fmt: skip
-    others = Alternatives.read(psds[0]).inputs if psds else {}
+    others = OtherPsds.read(psds[0]).inputs if psds else {}
     return Page(event, read_data(data)[0], models_of(event, models, examined), members, warnings, command, others)
 
 
 def report_event(
     models: Models,
     members: MemberRuns,
-    data: Data,
+    data: DataFile,
     checked: Annotated[Path, "From the step check."],
     event: OneEvent,
     command: Command,
@@ -63,7 +63,9 @@ def report_event(
     page_of(models, members, examined, data, psds, event, warnings, command).write(output)
 
 
-def figure_verdict(models: Models, data: Data, event: OneEvent, output: FigureFile, examined: Examined = ()) -> None:
+def figure_verdict(
+    models: Models, data: DataFile, event: OneEvent, output: FigureFile, examined: Examined = ()
+) -> None:
     """Draw the best fits of black holes and of the first catalogue in the loudest detector, under their verdict."""
     fitted = models_of(event, models, examined)
     network = read_data(data)[0]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Annotated
 
-from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output
+from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, DataFile, Expected, Members, Output
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.settings import Seed
 from psi4pe.detector.network import read_data
@@ -20,7 +20,7 @@ _Seed = Annotated[Seed, "For drawing the posterior's samples from the members'."
 
 def combine(
     members: Members,
-    data: Data,
+    data: DataFile,
     modes: Batches,
     catalogue: CatalogueFile,
     models: Annotated[Sequence[str], "Each as CATALOGUE or CATALOGUE/SUBSET."],
@@ -50,7 +50,7 @@ def combine(
     write_runs(output, results)
 
 
-def combine_black_holes(members: Members, data: Data, black_holes: Baseline, seed: _Seed, output: Output) -> None:
+def combine_black_holes(members: Members, data: DataFile, black_holes: Baseline, seed: _Seed, output: Output) -> None:
     """Give a black-hole model's evidence and posterior under each of its mass-ratio priors."""
     runs = read_runs(members)
     network = read_data(data)[0]

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from psi4pe import simulations
-from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Data, Expected, Members, Output, Psds
+from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, DataFile, Expected, Members, Output, Psds
 from psi4pe.config.catalogue import read_catalogue
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import Network, read_data
 from psi4pe.errors import InputError, concerning
 from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks import sums as catalogues
-from psi4pe.inference.checks.records import Checked, Residual, write_checked
+from psi4pe.inference.checks.records import Checks, Residual, write_checks
 from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.variations import Variant, variants_of
 from psi4pe.inference.run import Run, read_runs
@@ -43,7 +43,7 @@ def _member(
 def examine_catalogue(
     models: _Models,
     members: Members,
-    data: Data,
+    data: DataFile,
     modes: Batches,
     catalogue: CatalogueFile,
     effort: SamplingOptions,
@@ -64,7 +64,7 @@ def examine_catalogue(
     wanted = {name for weights in chosen.values() for name in weights}
     known = simulations.Known()
     calls = {}
-    examiner = catalogues.Examiner(network, effort.priors, Alternatives.read(psds[0]) if psds else None)
+    examiner = catalogues.Examiner(network, effort.priors, OtherPsds.read(psds[0]) if psds else None)
     results = {}
     with concerning(catalogue):
         for name, record in (
@@ -80,17 +80,17 @@ def examine_catalogue(
         note = "" if is_whole else f"from {len(weights)} of the {run.info['members']} simulations"
         together = catalogues.together(weights, evidences)
         alone = catalogues.apart(weights, found)
-        results[model] = Checked(
+        results[model] = Checks(
             coherence=coherence.judged(together, alone, network, run.fit, note),
             residual=_residual(run, network, meta),
             shifts=catalogues.shifts(weights, evidences, own) if own else None,
             simulations=own,
         )
-    write_checked(output, results)
+    write_checks(output, results)
 
 
 def examine_black_holes(
-    models: _Models, data: Data, black_holes: Baseline, effort: SamplingOptions, output: Output, psds: Psds = ()
+    models: _Models, data: DataFile, black_holes: Baseline, effort: SamplingOptions, output: Output, psds: Psds = ()
 ) -> None:
     """Vary a black-hole model's PSDs, fit each detector alone, and test the residual, under its first prior."""
     from psi4pe.inference.checks import binaries
@@ -106,6 +106,6 @@ def examine_black_holes(
     except InputError as error:
         findings.append(f"not-checked: the black holes' coherence between detectors was not tested: {error}")
     if psds and not run.info.get("refusal"):
-        shifts = binaries.shifts_of(run, black_holes, effort.on(network), Alternatives.read(psds[0]), seed)
+        shifts = binaries.shifts_of(run, black_holes, effort.on(network), OtherPsds.read(psds[0]), seed)
     residual = _residual(run, network, meta)
-    write_checked(output, {name: Checked(coherence=judged, residual=residual, shifts=shifts, findings=tuple(findings))})
+    write_checks(output, {name: Checks(coherence=judged, residual=residual, shifts=shifts, findings=tuple(findings))})

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from psi4pe.config.arguments import Data, Output, SourceModes
+from psi4pe.config.arguments import DataFile, Output, SourceModes
 from psi4pe.config.base import Positive
 from psi4pe.config.models import TemplateModel
 from psi4pe.detector import injection
@@ -35,7 +35,7 @@ def integrate(
 
 def inject(
     name: Annotated[str, "The source's."],
-    data: Data,
+    data: DataFile,
     modes: SourceModes,
     waveform: Annotated[Path, "The same modes, or for a model made from strain, those from the step integrate."],
     model: Annotated[TemplateModel, "The waveform model to inject."],

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-from psi4pe.config.arguments import Batches, CatalogueFile, Cutoffs, Data, EventFile, Expected, Output
+from psi4pe.config.arguments import Batches, CatalogueFile, Cutoffs, DataFile, EventFile, Expected, Output
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.event import EventSettings, Normalisation
 from psi4pe.config.loading import load
@@ -75,24 +75,24 @@ def condition(
 def vary_psds(
     event: EventFile,
     downloads: _Downloads,
-    data: Data,
+    data: DataFile,
     output: Output,
     window_normalisation: _Normalisation = None,
     expect: Expected = None,
 ) -> None:
     """Read an event's other PSDs, and estimate more from other stretches of its strain."""
-    from psi4pe.detector.alternatives import alternatives
+    from psi4pe.detector.alternatives import other_psds_of
     from psi4pe.detector.network import read_data
 
     settings = _event(event, window_normalisation)
     if expect:
         confirm(Contents().of_other_psds(settings), expect, event)
     with concerning(event):
-        alternatives(settings, downloads / settings.name, read_data(data)[0]).write(output)
+        other_psds_of(settings, downloads / settings.name, read_data(data)[0]).write(output)
 
 
 def check(
-    data: Data,
+    data: DataFile,
     modes: Batches,
     priors: Annotated[Priors, "As in a study."],
     output: Output,

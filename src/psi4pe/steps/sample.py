@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Cutoffs, Data, Expected, Numbers, Output
+from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, Cutoffs, DataFile, Expected, Numbers, Output
 from psi4pe.config.black_holes import MassRatioPrior
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.models import FORMALISM_MODELS, Formalism, TemplateModel
@@ -51,7 +51,7 @@ def sample_injection(
 
 
 def sample_simulations(
-    data: Data,
+    data: DataFile,
     modes: Annotated[Path, "From the step convert."],
     formalism: Annotated[Formalism, "psi4, ffi or no-filter."],
     effort: SamplingOptions,
@@ -72,7 +72,7 @@ def sample_simulations(
 
 def refine(
     runs: _Runs,
-    data: Data,
+    data: DataFile,
     modes: Batches,
     catalogue: CatalogueFile,
     effort: SamplingOptions,
@@ -96,7 +96,7 @@ def refine(
 
 
 def sample_black_holes(
-    data: Data,
+    data: DataFile,
     black_holes: Baseline,
     draws: Numbers,
     survey: Annotated[Survey, "As in a study."],
@@ -118,7 +118,7 @@ def sample_black_holes(
 
 
 def sample_with_bilby(
-    data: Data,
+    data: DataFile,
     black_holes: Baseline,
     mass_ratio: Annotated[MassRatioPrior, "One of its mass_ratio_priors."],
     effort: SamplingOptions,
@@ -145,7 +145,7 @@ def sample_with_bilby(
 
 
 def refine_black_holes(
-    runs: _Runs, data: Data, black_holes: Baseline, effort: SamplingOptions, output: Output, survey: _Survey = None
+    runs: _Runs, data: DataFile, black_holes: Baseline, effort: SamplingOptions, output: Output, survey: _Survey = None
 ) -> None:
     """Gather a black-hole model's runs, and repeat the draws that carry the weight with more live points."""
     found = read_runs(*runs)

@@ -12,7 +12,7 @@ from psi4pe.detector.network import read_data
 from psi4pe.inference.run import read_run
 from psi4pe.reporting import names
 from psi4pe.reporting.results import marks
-from psi4pe.validation.criteria import evidence_checks, write_checks
+from psi4pe.validation.criteria import evidence_criteria, write_criteria
 
 _Origin = Annotated[str, "What the waveforms and the data are."]
 
@@ -34,7 +34,7 @@ def table_black_hole_seeds(
         checks.append((f"{case}: median number of draws", np.median([run.info["members"] for run in runs])))
         marked = sum(bool(marks.caveat(run)) for run in runs)
         checks.append((f"{case}: runs that are marked", marked, "none", not marked))
-    write_checks(output, "Black holes over seeds", checks, [f"{len(runs)} seeds.", origin])
+    write_criteria(output, "Black holes over seeds", checks, [f"{len(runs)} seeds.", origin])
 
 
 def table_black_hole_injection(
@@ -60,6 +60,6 @@ def table_black_hole_injection(
     checks.append(("draws", ours.info["members"]))
     checks.append(("effective draws", names.effective_draws(ours), "not marked", not marks.caveat(ours)))
     for file in plain:
-        checks += evidence_checks(ours, read_run(file), "adaptive draws")
+        checks += evidence_criteria(ours, read_run(file), "adaptive draws")
     noise = "with no noise" if known["noise_seed"] is None else "into Gaussian noise"
-    write_checks(output, "A simulated black-hole merger", checks, [f"Injected by bilby {noise}.", origin])
+    write_criteria(output, "A simulated black-hole merger", checks, [f"Injected by bilby {noise}.", origin])

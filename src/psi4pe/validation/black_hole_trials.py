@@ -6,7 +6,7 @@ from typing import Annotated
 import bilby
 import numpy as np
 
-from psi4pe.config.arguments import Baseline, Data, Numbers, Output
+from psi4pe.config.arguments import Baseline, DataFile, Numbers, Output
 from psi4pe.config.base import Count
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.injection import gaussian_noise
@@ -46,7 +46,7 @@ def _injected(
 
 
 def inject_black_holes(
-    data: Data,
+    data: DataFile,
     black_holes: Baseline,
     source: Annotated[dict[str, float], "bilby's parameters but for the time and distance, with snr."],
     noise_seed: Annotated[Count | None, "Of the Gaussian noise; null for none."],
@@ -63,7 +63,7 @@ def inject_black_holes(
 
 
 def trial_black_hole_calibration(
-    data: Data, black_holes: Baseline, numbers: Numbers, effort: SamplingOptions, output: Output
+    data: DataFile, black_holes: Baseline, numbers: Numbers, effort: SamplingOptions, output: Output
 ) -> None:
     """Fit black holes that bilby draws from its own priors, in Gaussian noise, and rank the true values."""
     network = read_data(data)[0]

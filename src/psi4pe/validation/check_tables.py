@@ -9,17 +9,17 @@ from typing import Annotated, Any
 import numpy as np
 
 from psi4pe.config.arguments import TableFile
-from psi4pe.inference.checks.records import Checked, read_checked
+from psi4pe.inference.checks.records import Checks, read_checks
 from psi4pe.reporting.results.budget import TERM_NAMES, with_budget
 from psi4pe.reporting.results.fitted import POOR_FIT
-from psi4pe.validation.criteria import write_checks
+from psi4pe.validation.criteria import write_criteria
 
 _Origin = Annotated[str, "What the waveforms and the data are."]
 _Trials = Annotated[Sequence[Path], "From the step trial-glitches."]
 
 
-def _trials(files: Sequence[Path]) -> list[Checked]:
-    return [each for file in files for each in read_checked(file).values()]
+def _trials(files: Sequence[Path]) -> list[Checks]:
+    return [each for file in files for each in read_checks(file).values()]
 
 
 def table_glitches(blips: _Trials, signals: _Trials, origin: _Origin, output: TableFile) -> None:
@@ -51,7 +51,7 @@ def table_glitches(blips: _Trials, signals: _Trials, origin: _Origin, output: Ta
         checks.append(
             (f"{kind} with poor-fit", sum(each.residual.p_value < POOR_FIT for each in trials if each.residual))
         )
-    write_checks(output, "Simulated blips and signals in real noise", checks, [origin])
+    write_criteria(output, "Simulated blips and signals in real noise", checks, [origin])
 
 
 def table_budget_reruns(
@@ -61,10 +61,10 @@ def table_budget_reruns(
     output: TableFile,
 ) -> None:
     """Tabulate each term of a budget against the same term from full reruns."""
-    theirs = read_checked(black_holes)
+    theirs = read_checks(black_holes)
     checks = list[Any]()
     for file in simulations:
-        ours = read_checked(file)
+        ours = read_checks(file)
         quick, full = (with_budget(0.0, 0.0, "", ours[key].shifts, theirs[key].shifts) for key in ("checks", "reruns"))
         for term, size in quick.terms.items():
             if size is not None and (reference := full.term(term)) is not None:
@@ -78,4 +78,4 @@ def table_budget_reruns(
         checks.append((f"{file.stem}: variations", len(pairs)))
         checks.append((f"{file.stem}: largest difference in any", max(abs(a.shift - b.shift) for a, b in pairs)))
         checks.append((f"{file.stem}: median error of a rerun's shift", np.median([b.error for _, b in pairs])))
-    write_checks(output, "The budget against full reruns", checks, [origin])
+    write_criteria(output, "The budget against full reruns", checks, [origin])

@@ -10,13 +10,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from psi4pe import simulations
-from psi4pe.config.arguments import Baseline, CatalogueFile, Data, EventFile, Numbers, Output
+from psi4pe.config.arguments import Baseline, CatalogueFile, DataFile, EventFile, Numbers, Output
 from psi4pe.config.base import Range
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
 from psi4pe.detector import conditioning, injection
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import Network, read_data
 from psi4pe.detector.segment import wide_span
 from psi4pe.detector.strain import read_strain
@@ -25,7 +25,7 @@ from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit
 from psi4pe.inference.checks import binaries, coherence
 from psi4pe.inference.checks import sums as catalogues
-from psi4pe.inference.checks.records import Checked, Shift, Shifts, write_checked
+from psi4pe.inference.checks.records import Checks, Shift, Shifts, write_checks
 from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.variations import variants_of
 from psi4pe.inference.run import Run
@@ -107,23 +107,23 @@ def trial_glitches(
         best_fit = network.whitened_signal(templates[best], runs[best].best_fit)
         together = catalogues.together(weights, {name: run.evidence for name, run in runs.items()})
         judged = coherence.judged(together, catalogues.apart(weights, members), network, best_fit, f"SNR {snr:.1f}")
-        results[f"{settings.name} {number}"] = Checked(
+        results[f"{settings.name} {number}"] = Checks(
             coherence=judged, residual=residual_of(network, best_fit, settings.roll_off)
         )
-    write_checked(output, results)
+    write_checks(output, results)
 
 
-def _again(shifts: Shifts, base: Run, rerun: Callable[[Shift], Run]) -> Checked:
+def _again(shifts: Shifts, base: Run, rerun: Callable[[Shift], Run]) -> Checks:
     def sampled(each: Shift) -> Shift:
         value, error = rerun(each).evidence
         before, old = base.evidence
         return each.model_copy(update={"value": value - before, "error": math.hypot(error, old), "rerun": True})
 
-    return Checked(shifts=Shifts(measured=tuple(map(sampled, shifts.measured)), missing=shifts.missing))
+    return Checks(shifts=Shifts(measured=tuple(map(sampled, shifts.measured)), missing=shifts.missing))
 
 
 def trial_budget(
-    data: Data,
+    data: DataFile,
     psds: Annotated[Path, "From the step vary-psds."],
     catalogue: CatalogueFile,
     black_holes: Baseline,
@@ -133,7 +133,7 @@ def trial_budget(
 ) -> None:
     """Measure one side of a budget as the checks do, and again with a full run for each variation."""
     network = read_data(data)[0]
-    others = Alternatives.read(psds)
+    others = OtherPsds.read(psds)
     seed = derived_seed(effort.seed, effort.label)
 
     def analysis(shift: Shift | None) -> Analysis:
@@ -160,4 +160,4 @@ def trial_budget(
             .member(Template(modes), variants, base.evidence, seed)
             .shifts
         )
-    write_checked(output, {"checks": Checked(shifts=shifts), "reruns": _again(shifts, base, rerun)})
+    write_checks(output, {"checks": Checks(shifts=shifts), "reruns": _again(shifts, base, rerun)})

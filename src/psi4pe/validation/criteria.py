@@ -15,12 +15,12 @@ def _row(quantity: str, value: float, criterion: str = "", met: object = True) -
     return {"quantity": quantity, "value": float(value), "criterion": criterion, "met": verdict}
 
 
-def write_checks(output: Path, title: str, checks: Sequence[Any], notes: Sequence[str]) -> None:
+def write_criteria(output: Path, title: str, checks: Sequence[Any], notes: Sequence[str]) -> None:
     rows = [_row(*check) for check in checks]
     Table(title, rows, [headed(row | {"value": f"{row['value']:.5g}"}) for row in rows], notes).write(output)
 
 
-def evidence_checks(ours: Run, plain: Run, label: str) -> list[Any]:
+def evidence_criteria(ours: Run, plain: Run, label: str) -> list[Any]:
     checks: list[Any] = []
     for prior in DISTANCE_PRIORS:
         for name, run in ((label, ours), ("bilby", plain)):

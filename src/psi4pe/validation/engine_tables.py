@@ -17,7 +17,7 @@ from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing.arrays import Array
 from psi4pe.reporting import names
 from psi4pe.reporting.figures import style
-from psi4pe.validation.criteria import evidence_checks, write_checks
+from psi4pe.validation.criteria import evidence_criteria, write_criteria
 
 _REGIONS = 32
 _BINS = 16
@@ -48,7 +48,7 @@ def table_calibration(trials: _Trials, origin: _Origin, output: TableFile) -> No
     checks.append(("combined p (Fisher)", combined, "above 0.01", combined > 0.01))
     low, middle, high = np.quantile(snrs, [0.05, 0.5, 0.95])
     note = f"{len(snrs)} simulated injections in Gaussian noise; SNR 5/50/95 %: {low:.1f}, {middle:.1f}, {high:.1f}."
-    write_checks(output, "P-P test", checks, [note, origin])
+    write_criteria(output, "P-P test", checks, [note, origin])
 
 
 def figure_calibration(trials: _Trials, origin: _Origin, output: FigureFile) -> None:
@@ -99,7 +99,7 @@ def table_seeds(trials: _Cases, origin: _Origin, output: TableFile) -> None:
         quantity = f"SNR {snr}: least share of a posterior region / pooled share"
         checks.append((quantity, coverage, "above 0.25", coverage > 0.25))
     note = f"{len(runs)} seeds at {runs[0].info['nlive']} live points, on simulated injections in zero noise."
-    write_checks(output, "Scatter over seeds", checks, [note, origin])
+    write_criteria(output, "Scatter over seeds", checks, [note, origin])
 
 
 def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableFile) -> None:
@@ -123,7 +123,7 @@ def table_surveys(surveys: _Cases, sums: _Cases, origin: _Origin, output: TableF
                 ("largest difference / quoted error", worst, "below 4", worst < 4),
             ]
             checks += [(f"{mass} solar masses, {prior}: {name}", *rest) for name, *rest in rows]
-    write_checks(
+    write_criteria(
         output, "Surveys against full runs", checks, [f"ln B of the catalogue under {len(runs)} seeds.", origin]
     )
 
@@ -147,7 +147,7 @@ def table_psd_estimates(trials: _Cases, origin: _Origin, output: TableFile) -> N
         alarms = sum(bool(run.info["findings"]) for kind in ("true", "smooth") for run in by_kind[kind])
         checks.append((f"{event}: analyses with a warning, true or smooth", alarms))
     note = f"{origin} of simulated Gaussian noise with each event's published PSDs; {len(true)} realisations."
-    write_checks(output, "Estimated PSDs against the true ones", checks, [note])
+    write_criteria(output, "Estimated PSDs against the true ones", checks, [note])
 
 
 def divergence(samples: Array, reference: Array) -> float:
@@ -162,7 +162,7 @@ def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, o
     theirs = read_run(plain)
     ours = read_run(precise)
     small = read_runs(*alike).values()
-    checks = evidence_checks(ours, theirs, "fast")
+    checks = evidence_criteria(ours, theirs, "fast")
     size = len(theirs.samples["total_mass"])
     for name in names.SAMPLED:
         noise = np.array([divergence(run.samples[name][:size], ours.samples[name]) for run in small])
@@ -176,12 +176,12 @@ def table_engines(plain: _Run, alike: _Trials, precise: _Run, origin: _Origin, o
         f"Real data. Noise is the mean divergence of {len(small)} fast runs with bilby's live points and its {size} "
         "samples; the limit is four of their standard deviations above it."
     )
-    write_checks(output, "The fast engine against plain bilby", checks, [note, origin])
+    write_criteria(output, "The fast engine against plain bilby", checks, [note, origin])
 
 
 def table_routes(plain: _Run, draws: _Trials, origin: _Origin, output: TableFile) -> None:
     """Tabulate a black-hole model by prior draws against plain bilby."""
     runs = read_runs(*draws)
     ours = combine(runs, dict.fromkeys(runs, 1.0), {}, 0, drawn=True)
-    checks = evidence_checks(ours, read_run(plain), f"{len(runs)} draws")
-    write_checks(output, "Prior draws against plain bilby", checks, [origin])
+    checks = evidence_criteria(ours, read_run(plain), f"{len(runs)} draws")
+    write_criteria(output, "Prior draws against plain bilby", checks, [origin])

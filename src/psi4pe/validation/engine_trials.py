@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from psi4pe.config.arguments import Data, EventFile, Numbers, Output, SourceModes
+from psi4pe.config.arguments import DataFile, EventFile, Numbers, Output, SourceModes
 from psi4pe.config.base import Count, Positive
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
@@ -38,7 +38,7 @@ def _placed(network: Network, template: Template, source: Mapping[str, float]) -
 
 
 def trial_calibration(
-    data: Data, modes: SourceModes, numbers: Numbers, effort: SamplingOptions, output: Output
+    data: DataFile, modes: SourceModes, numbers: Numbers, effort: SamplingOptions, output: Output
 ) -> None:
     """Fit sources that bilby draws from its own priors, in Gaussian noise, and rank the true values."""
     import bilby
@@ -61,7 +61,7 @@ def trial_calibration(
 
 
 def trial_repeats(
-    data: Data,
+    data: DataFile,
     modes: SourceModes,
     numbers: Numbers,
     effort: SamplingOptions,
@@ -89,7 +89,7 @@ def _summed(runs: Mapping[str, Run]) -> Run:
 
 
 def trial_surveys(
-    data: Data, modes: SourceModes, members: _Catalogue, source: _Source, noise_seed: _NoiseSeed,
+    data: DataFile, modes: SourceModes, members: _Catalogue, source: _Source, noise_seed: _NoiseSeed,
     numbers: Numbers, effort: SamplingOptions, output: Output,
 ) -> None:  # fmt: skip
     """Survey a catalogue on one injection, with the default settings and each number added to the seed."""
@@ -106,7 +106,7 @@ def trial_surveys(
 
 
 def trial_full_runs(
-    data: Data, modes: SourceModes, members: _Catalogue, source: _Source, noise_seed: _NoiseSeed,
+    data: DataFile, modes: SourceModes, members: _Catalogue, source: _Source, noise_seed: _NoiseSeed,
     heavy_nlive: Annotated[Count, "Live points for members with over 1 % of the evidence."],
     effort: SamplingOptions, output: Output,
 ) -> None:  # fmt: skip
@@ -120,7 +120,7 @@ def trial_full_runs(
 
 
 def trial_psd_estimates(
-    event: EventFile, data: Data, modes: SourceModes, source: _Source,
+    event: EventFile, data: DataFile, modes: SourceModes, source: _Source,
     seconds: Annotated[Positive, "The length of the simulated data."],
     numbers: Numbers, effort: SamplingOptions, output: Output,
 ) -> None:  # fmt: skip

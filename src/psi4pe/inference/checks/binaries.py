@@ -11,7 +11,7 @@ from scipy import fft
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import Network
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import model
@@ -113,9 +113,7 @@ def _mean(log_ratios: Real) -> tuple[Real, Real]:
     return total - math.log(len(log_ratios)), np.linalg.norm(np.exp(log_ratios - total) - 1 / len(log_ratios), axis=0)
 
 
-def shifts_of(
-    run: Run, settings: BlackHoleSettings, analysis: Analysis, alternatives: Alternatives, seed: int
-) -> Shifts:
+def shifts_of(run: Run, settings: BlackHoleSettings, analysis: Analysis, alternatives: OtherPsds, seed: int) -> Shifts:
     """By weighing the posterior again. Where that fails, adaptive draws are made afresh."""
     if not alternatives.psds:
         return Shifts(missing={"psd": alternatives.lacking})

@@ -11,7 +11,7 @@ import numpy as np
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.inference.checks.blips import blip_snr
-from psi4pe.inference.checks.records import DECISIVE, SEEN, Coherence, Seen, State
+from psi4pe.inference.checks.records import DECISIVE, SEEN, Coherence, DetectorAlone, State
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing.arrays import Complex
 from psi4pe.plumbing.provenance import derived_seed
@@ -36,7 +36,7 @@ def apart(template: Template, network: Network, priors: Priors, together: Estima
     return {name: quick_evidence(template, network.only([name]), priors, seed) for name in network.detectors}
 
 
-def _state(together: float, alone: Collection[Seen], log_coherence: float) -> State:
+def _state(together: float, alone: Collection[DetectorAlone], log_coherence: float) -> State:
     seeing = [each for each in alone if each.sees]
     limit = DECISIVE
     if together < SEEN and not seeing:
@@ -57,7 +57,7 @@ def judged(together: float, alone: Mapping[str, Estimate], network: Network, fit
     snrs = (fit.conj() * network.whitened).real.sum(axis=1) / (np.linalg.norm(fit, axis=1) + 1e-300)
     bursts = [blip_snr(network, row) for row in range(len(values))]
     detectors = {
-        name: Seen(
+        name: DetectorAlone(
             snr=snr, log_bayes_factor=alone[name][0], log_bayes_factor_error=alone[name][1], sine_gaussian_snr=burst
         )
         for name, snr, burst in zip(network.detectors, snrs.tolist(), bursts, strict=True)

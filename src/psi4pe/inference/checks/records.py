@@ -39,7 +39,7 @@ class Shifts(_Record):
     missing: dict[Term, str] = {}  # why a term cannot be measured
 
 
-class Seen(_Record):
+class DetectorAlone(_Record):
     """One detector on its own."""
 
     snr: float  # matched-filter, of the network's best fit
@@ -56,7 +56,7 @@ class Coherence(_Record):
     state: State
     log_bayes_factor: float  # of the detectors together
     log_coherence: float  # that, less ln B for unrelated signals or noise in each
-    detectors: dict[str, Seen]
+    detectors: dict[str, DetectorAlone]
     note: str = ""
 
 
@@ -69,7 +69,7 @@ class Residual(_Record):
     excess: dict[str, float]  # in each detector, the squared SNR above that of the noise
 
 
-class Checked(_Record):
+class Checks(_Record):
     coherence: Coherence | None = None
     residual: Residual | None = None
     shifts: Shifts | None = None
@@ -79,14 +79,14 @@ class Checked(_Record):
 
 class _File(_Record):
     format_version: Literal[1] = 1
-    models: dict[str, Checked]
+    models: dict[str, Checks]
 
 
-def write_checked(path: Path, models: Mapping[str, Checked]) -> None:
+def write_checks(path: Path, models: Mapping[str, Checks]) -> None:
     write_json(path, _File(models=dict(models)).model_dump(mode="json"))
 
 
-def read_checked(path: Path) -> dict[str, Checked]:
+def read_checks(path: Path) -> dict[str, Checks]:
     try:
         return _File.model_validate_json(path.read_bytes()).models
     except ValidationError:

@@ -10,7 +10,7 @@ import numpy as np
 
 from psi4pe.config.models import DEFAULT_CUTOFF
 from psi4pe.config.settings import Priors
-from psi4pe.detector.alternatives import Alternatives
+from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError, concerning
 from psi4pe.inference.checks import coherence
@@ -70,7 +70,7 @@ def _shares(log_terms: Real) -> Real:
 class Examiner:
     network: Network
     priors: Priors
-    alternatives: Alternatives | None  # None for no budget
+    alternatives: OtherPsds | None  # None for no budget
 
     def member(self, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int) -> Member:
         alone = coherence.apart(template, self.network, self.priors, evidence, seed)
@@ -78,7 +78,7 @@ class Examiner:
         return Member(alone, self._shifts(psds, template, variants, evidence, seed) if psds else None)
 
     def _shifts(
-        self, psds: Alternatives, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int
+        self, psds: OtherPsds, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int
     ) -> Shifts:
         """A crop that outlasts the segment is no sensible choice, and is passed over."""
         reweigher = Reweigher(template, self.network, self.priors, evidence, seed)

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from psi4pe import formalism
-from psi4pe.config.arguments import Data, FigureFile, SourceModes
+from psi4pe.config.arguments import DataFile, FigureFile, SourceModes
 from psi4pe.detector.audit import sweep
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.network import read_data
@@ -18,7 +18,7 @@ from psi4pe.waveforms.modes import read_source
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 
-def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
+def figure_sine_gaussian(data: DataFile, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
     """Draw the formalism at work on a synthetic sine-Gaussian."""
     network = read_data(data)[0]
     grid = network.grid
@@ -53,7 +53,7 @@ def figure_sine_gaussian(data: Data, label: Annotated[str, "What the data are."]
         style.legend(canvas)
 
 
-def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
+def figure_whitened_data(data: DataFile, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
     """Draw whitened strain, whitened Ψ4 data and their difference."""
     strain = read_data(data)[0]
     psi4 = strain.second_differenced()
@@ -75,7 +75,7 @@ def figure_whitened_data(data: Data, label: Annotated[str, "What the data are."]
         style.legend(canvas)
 
 
-def figure_templates(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
+def figure_templates(data: DataFile, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
     """Draw one source as Ψ4 and as filtered strain."""
     network = read_data(data)[0]
     psi4 = read_source(modes)[0]
@@ -105,7 +105,7 @@ def figure_templates(data: Data, modes: SourceModes, source: OneSource, output: 
         style.legend(canvas)
 
 
-def figure_audit(data: Data, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
+def figure_audit(data: DataFile, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
     """Draw one source's lost power and mismatch against the cutoff."""
     costs = sweep(read_source(modes)[0], read_data(data)[0], source.parameters, source.cutoff)
     draw_costs(output, costs, source.cutoff, source.note)

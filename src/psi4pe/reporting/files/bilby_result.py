@@ -9,13 +9,13 @@ import bilby
 import numpy as np
 import pandas as pd
 
-from psi4pe.config.arguments import Batches, Data, Folder, Members
+from psi4pe.config.arguments import Batches, DataFile, Folder, Members
 from psi4pe.config.black_holes import MassRatioPrior
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import read_data
 from psi4pe.errors import stored_findings, warn_all
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
-from psi4pe.inference.checks.records import Checked, read_checked
+from psi4pe.inference.checks.records import Checks, read_checks
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run, read_run, read_runs
 from psi4pe.plumbing import store
@@ -124,7 +124,7 @@ def write_result(path: Path, run: Run, gps: float, log_noise_evidence: float, de
     return path
 
 
-def export_event(models: Models, data: Data, event: OneEvent, output: Folder) -> None:
+def export_event(models: Models, data: DataFile, event: OneEvent, output: Folder) -> None:
     """Write a bilby result for each model of one event."""
     network = read_data(data)[0]
     with all_or_nothing(output) as scratch:
@@ -168,7 +168,7 @@ def summary_of(run: Run, members: Mapping[str, Run]) -> dict[str, Any]:
 def summarise(
     model: Annotated[Path, "One model, from the step combine."],
     members: Members,
-    data: Data,
+    data: DataFile,
     modes: Batches,
     origins: Annotated[dict[str, str], "What the waveforms, the data and the formalism are, under those keys."],
     output: Folder,
@@ -178,7 +178,7 @@ def summarise(
     run = read_run(model)
     network, meta = read_data(data)
     formalism = origins["formalism"]
-    checked = next(iter(read_checked(examined).values())) if examined else Checked()
+    checked = next(iter(read_checks(examined).values())) if examined else Checks()
     run.info["findings"] += coherence_findings([Fitted("", Group("", formalism, ""), run, checked)])
     warn_all(stored_findings(run.info["findings"]))
     simulations = (pair for batch in modes for pair in store.load(batch, "modes").items())

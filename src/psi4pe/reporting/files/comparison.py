@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from psi4pe.config.arguments import Data, Folder, Psds
+from psi4pe.config.arguments import DataFile, Folder, Psds
 from psi4pe.detector.network import read_data
 from psi4pe.inference.run import Run, read_runs
 from psi4pe.plumbing.files import write_json
@@ -49,7 +49,7 @@ def _entry(event: EventLabel, model: Fitted, models: Models, members: MemberRuns
 def summarise_comparison(
     models: Models,
     members: MemberRuns,
-    data: Data,
+    data: DataFile,
     event: OneEvent,
     findings: Annotated[list[str], "What the checks found in the simulations."],
     output: Folder,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from psi4pe.inference.checks.records import DECISIVE, SEEN, Checked, Coherence, Residual, State, read_checked
+from psi4pe.inference.checks.records import DECISIVE, SEEN, Checks, Coherence, Residual, State, read_checks
 from psi4pe.inference.run import Run
 from psi4pe.reporting import names
 from psi4pe.reporting.subjects import EventLabel, Examined, Group, Models, named
@@ -16,7 +16,7 @@ class Fitted(NamedTuple):
     name: str
     group: Group
     run: Run
-    checked: Checked
+    checked: Checks
 
     @property
     def is_black_holes(self) -> bool:
@@ -39,10 +39,10 @@ def models_of(event: EventLabel, models: Models, examined: Examined = ()) -> lis
     for group in event.groups:
         runs = list(event.read(group, models).items())
         checks = (
-            read_checked(named(examined, event.name, group.catalogue, f"{group.formalism}.json")) if examined else {}
+            read_checks(named(examined, event.name, group.catalogue, f"{group.formalism}.json")) if examined else {}
         )
         own = runs[:1] if group.formalism == "strain" else runs
-        found += [Fitted(name, group, run, checks.get(name, Checked())) for name, run in own]
+        found += [Fitted(name, group, run, checks.get(name, Checks())) for name, run in own]
     return found
 
 
@@ -59,7 +59,7 @@ def chance(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else "p > 0.99" if p_value > 0.99 else f"p = {p_value:.2g}"
 
 
-def in_brief(checked: Checked) -> str:
+def in_brief(checked: Checks) -> str:
     """One line for a terminal."""
     found = checked.coherence
     parts = []
