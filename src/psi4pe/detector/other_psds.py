@@ -1,0 +1,29 @@
+"""The PSDs that a budget tries in place of an event's own, and the file that holds them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from psi4pe.plumbing import store
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.provenance import Inputs
+
+
+@dataclass(frozen=True)
+class OtherPsds:
+    psds: dict[str, Real]  # by name, each as a network holds its own
+    lacking: str  # why none was estimated, if none was
+    inputs: Inputs
+
+    def write(self, path: Path) -> None:
+        meta = {"names": list(self.psds), "lacking": self.lacking, "inputs": self.inputs}
+        arrays = {"psds": np.array(list(self.psds.values()))}
+        store.save(path, "psds", {"": store.Record(meta, arrays)})
+
+    @classmethod
+    def read(cls, path: Path) -> "OtherPsds":
+        """Return what ``write`` stored."""
+        meta, arrays = store.load_first(path, "psds")
+        psds = dict(zip(meta["names"], arrays["psds"], strict=True))
+        return cls(psds, meta["lacking"], meta["inputs"])

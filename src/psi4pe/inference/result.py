@@ -1,0 +1,127 @@
+"""What fitting a whole model yields: one evidence and one posterior from all of its waveforms."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from psi4pe.errors import Finding, as_lines, stored_findings
+from psi4pe.inference.provenance import Provenance
+from psi4pe.inference.run import Posterior, Run
+from psi4pe.plumbing import store
+from psi4pe.plumbing.arrays import Complex
+from psi4pe.plumbing.provenance import Inputs
+from psi4pe.plumbing.store import Record
+
+# How the model's own parameters were covered: by nested sampling, by adaptive draws, or by draws from the prior.
+Method = Literal["dynesty", "importance", "prior-draws"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Posterior):
+    name: str  # of the model under this prior, as tables show it
+    method: Method = "dynesty"
+    waveform_count: int  # simulations, or draws
+    effective_waveforms: dict[str, float]  # (Σw)²/Σw² of their shares of the evidence, for each distance prior
+    best_waveform: str = ""
+    shares: Mapping[str, float] = field(default_factory=dict)  # each named waveform's, under the comoving prior
+    mass_ratios: tuple[tuple[float, float], ...] = ()  # each value and its prior weight, if every waveform has one
+    whitened_fit: Complex = field(default_factory=lambda: np.zeros((0, 0), complex))  # (detectors, frequencies)
+    matched_filter_snr: float = math.nan  # of the best fit
+    findings: tuple[Finding, ...] = ()
+    refusal: str = ""  # why the evidence must not be quoted, if it must not
+    provenance: Provenance = field(default_factory=Provenance)
+    # These two are stored in records of their own.
+    runs: Mapping[str, Run] = field(default_factory=dict)  # of each simulation, if the model lists any
+    under_other_priors: tuple["Result", ...] = ()  # reported beside this one, but given no verdict
+
+    @property
+    def formalism(self) -> str:
+        """That of the templates: psi4, ffi, no-filter, or strain for a model that has no ψ4."""
+        template_model = self.provenance.settings.template_model or "strain"
+        return template_model.removeprefix("h-")
+
+    @property
+    def effective_draws(self) -> float:
+        """How many independent draws of all its parameters the posterior is worth."""
+        if self.method == "dynesty":
+            return float(self.sample_count)
+        return self.effective_waveforms["comoving"]
+
+    @property
+    def effective_samples(self) -> int:
+        """How many of the posterior's samples count as independent."""
+        return min(self.sample_count, math.floor(self.effective_draws))
+
+    def with_best_fit(self, whitened_fit: Complex, whitened_data: Complex) -> "Result":
+        """Return a copy that holds the best fit's whitened spectrum in each detector, and its SNR."""
+        snr = np.vdot(whitened_fit, whitened_data).real / np.linalg.norm(whitened_fit)
+        return replace(self, whitened_fit=whitened_fit, matched_filter_snr=float(snr))
+
+    def with_inputs(self, inputs: Inputs) -> "Result":
+        """Return a copy whose provenance lists these inputs too."""
+        provenance = replace(self.provenance, inputs={**self.provenance.inputs, **inputs})
+        others = tuple(other.with_inputs(inputs) for other in self.under_other_priors)
+        return replace(self, provenance=provenance, under_other_priors=others)
+
+    def to_record(self) -> Record:
+        """Return the result as a file holds it."""
+        info = {
+            "method": self.method,
+            "members": self.waveform_count,
+            "effective_members": self.effective_waveforms,
+            "best_member": self.best_waveform,
+            "shares": self.shares,
+            "mass_ratios": self.mass_ratios,
+            "best_fit_whitened": [self.whitened_fit.real.tolist(), self.whitened_fit.imag.tolist()],
+            "best_fit_matched_filter_snr": self.matched_filter_snr,
+            "findings": as_lines(self.findings),
+            "refusal": self.refusal,
+            "provenance": self.provenance.to_json(),
+        }
+        return self._record(info)
+
+    @classmethod
+    def from_record(cls, name: str, record: Record) -> "Result":
+        """Return the result that ``to_record`` gave this record for."""
+        meta = dict(record.meta)
+        info = meta.pop("info")
+        provenance = Provenance.from_json(info["provenance"])
+        real, imaginary = np.array(info["best_fit_whitened"])
+        return cls(
+            **meta,
+            samples=record.arrays,
+            name=name,
+            method=info.get("method") or implied_method(provenance),
+            waveform_count=info["members"],
+            effective_waveforms=info["effective_members"],
+            best_waveform=info["best_member"],
+            shares=info.get("shares", {}),
+            mass_ratios=tuple((value, weight) for value, weight in info.get("mass_ratios", ())),
+            whitened_fit=real + 1j * imaginary,
+            matched_filter_snr=info["best_fit_matched_filter_snr"],
+            findings=stored_findings(info["findings"]),
+            refusal=info.get("refusal", ""),
+            provenance=provenance,
+        )
+
+
+def implied_method(provenance: Provenance) -> Method:
+    """Return the method of a stored result that does not state its own."""
+    if provenance.settings.template_model == "strain":
+        return "prior-draws"
+    if provenance.settings.black_holes and "adaptive" in provenance.seeds:
+        return "importance"
+    return "dynesty"
+
+
+def read_results(path: Path) -> list[Result]:
+    """Return the results in a file, in their order."""
+    return [Result.from_record(name, record) for name, record in store.load(path, "runs").items()]
+
+
+def write_results(path: Path, results: Iterable[Result]) -> None:
+    store.save(path, "runs", {result.name: result.to_record() for result in results})
