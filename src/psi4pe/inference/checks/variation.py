@@ -1,0 +1,40 @@
+"""One other sensible choice for a waveform, whose effect on ln B goes into the budget."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from psi4pe.errors import InputError, suggestion
+from psi4pe.inference.checks.records import TERMS, Term
+from psi4pe.waveforms.modes import Modes
+
+
+@dataclass(frozen=True)
+class Variation:
+    """A waveform as someone else might sensibly have made it.
+
+    Parameters
+    ----------
+    term
+        The budget's term that it counts for: ``"radius"``, ``"crop"`` or ``"resolution"``.
+    name
+        What was changed. Variations of different waveforms that share a name are made together.
+    modes
+        The changed r M ψ4, tapered as the waveform's own is.
+    description
+        What the page calls it. The default is ``name``.
+    keys
+        For a simulation in a catalogue, the keys of its entry that would give these modes.
+    """
+
+    term: Term
+    name: str
+    modes: Modes
+    description: str = ""
+    keys: Mapping[str, object] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        terms = [term for term in TERMS if term != "psd"]
+        if self.term not in terms:
+            raise InputError(f"variation {self.name}: '{self.term}' is not a term. {suggestion(str(self.term), terms)}")
+        if not isinstance(self.modes, Modes):
+            raise InputError(f"variation {self.name}: give its modes as psi4pe.Modes, as Modes.from_arrays makes them.")

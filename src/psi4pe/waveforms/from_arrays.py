@@ -1,0 +1,92 @@
+"""Modes from a caller's arrays, checked as a file's would be."""
+
+import operator
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psi4pe.config.reading import MAX_ELL
+from psi4pe.errors import InputError, concerning
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.waveforms.modes import Index, Modes
+from psi4pe.waveforms.simulation import Series, on_even_grid, peak_time, with_mirror_modes
+
+_FEWEST_SAMPLES = 8
+# Steps that differ by less than this share are even.
+_EVEN = 1e-6
+
+
+def _numbers(given: ArrayLike, what: str, kinds: str) -> Array:
+    """Return a finite array of one dimension, whose dtype is of one of numpy's ``kinds``."""
+    unit = getattr(given, "unit", "")
+    if unit != "":
+        raise InputError(f"{what} must be plain numbers in units of the total mass, but has the unit {unit}.")
+    try:
+        values: np.ma.MaskedArray = np.ma.asarray(given)
+    except ValueError:
+        raise InputError(f"{what} must be an array of one dimension.") from None
+    if values.dtype.kind not in kinds:
+        raise InputError(f"{what} must be {'' if 'c' in kinds else 'real '}numbers, not {values.dtype}.")
+    if values.ndim != 1:
+        raise InputError(f"{what} must be an array of one dimension, but has the shape {values.shape}.")
+    is_bad = np.ma.getmaskarray(values) | ~np.isfinite(values.data)
+    if is_bad.any():
+        raise InputError(f"{what} holds NaN or infinity, first at sample {is_bad.argmax()}. Cut that part off.")
+    return np.array(values.data)
+
+
+def _times(given: ArrayLike) -> Real:
+    times = _numbers(given, "times", "iuf").astype(float)
+    if len(times) < _FEWEST_SAMPLES:
+        raise InputError(f"times has {len(times)} samples, and at least {_FEWEST_SAMPLES} are needed.")
+    goes_back = np.diff(times) <= 0
+    if goes_back.any():
+        where = times[goes_back.argmax()]
+        raise InputError(f"times must increase, but does not after t = {where:g}. Remove what restarts repeat.")
+    return times
+
+
+def _index(given: Index) -> Index:
+    try:
+        ell, m = map(operator.index, given)
+    except (TypeError, ValueError):
+        raise InputError(f"{given!r} is not a mode: give its l and m, as in (2, 2).") from None
+    if not (2 <= ell <= MAX_ELL and abs(m) <= ell):
+        raise InputError(f"({ell}, {m}) is not a mode: l runs from 2 to {MAX_ELL}, and |m| ≤ l.")
+    return ell, m
+
+
+def _series(times: Real, modes: Mapping[Index, ArrayLike]) -> dict[Index, Series]:
+    if not isinstance(modes, Mapping) or not modes:
+        raise InputError("give the modes as a dictionary, such as {(2, 2): values}.")
+    series = {}
+    for key, given in modes.items():
+        index = _index(key)
+        values = _numbers(given, f"mode {index}", "iufc")
+        if len(values) != len(times):
+            raise InputError(f"mode {index} has {len(values)} samples, but times has {len(times)}.")
+        if index[1] and values.dtype.kind != "c":
+            raise InputError(f"mode {index} is real. Give both its parts, or if it really is, values.astype(complex).")
+        series[index] = Series(times, values.astype(complex))
+    if any(m < 0 for _, m in series):
+        for ell, m in series:
+            if (ell, -m) not in series:
+                raise InputError(
+                    f"mode {(ell, m)} is given without {(ell, -m)}. Give that too, or no mode with m < 0, so that "
+                    "those follow by symmetry."
+                )
+    return series
+
+
+def modes_from_arrays(times: ArrayLike, modes: Mapping[Index, ArrayLike]) -> Modes:
+    """Return what ``Modes.from_arrays`` does."""
+    with concerning("Modes.from_arrays"):
+        checked_times = _times(times)
+        series = with_mirror_modes(_series(checked_times, modes))
+        peak = peak_time(series)
+        steps = np.diff(checked_times)
+        if np.ptp(steps) > _EVEN * steps.mean():
+            return on_even_grid(series, peak, peak - checked_times[0], checked_times[-1] - peak)
+    values = np.array([mode.values for mode in series.values()])
+    return Modes(checked_times - peak, tuple(series), values)
