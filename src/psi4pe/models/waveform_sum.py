@@ -1,0 +1,169 @@
+"""A model that is a finite set of weighted waveforms."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from psi4pe.config.models import DEFAULT_CUTOFF, FORMALISM_MODELS, Formalism
+from psi4pe.config.settings import survey_for
+from psi4pe.config.subset import Mixture
+from psi4pe.detector.coverage import check_all
+from psi4pe.errors import Finding, InputError, concerning, suggestion
+from psi4pe.inference.analysis import Analysis, TemplateMaker
+from psi4pe.inference.checks.records import TERMS, Checks, Term
+from psi4pe.inference.checks.sums import Checkable, check_sums
+from psi4pe.inference.checks.variation import Variation
+from psi4pe.inference.evidence.combination import summed_result
+from psi4pe.inference.evidence.refinement import weightings_for
+from psi4pe.inference.result import Result
+from psi4pe.models.waveform import Waveform
+from psi4pe.plumbing.files import sha256_of_array
+from psi4pe.plumbing.provenance import Inputs
+from psi4pe.waveforms import plausibility
+from psi4pe.waveforms.template import Template
+
+
+class WaveformSum(ABC):
+    """The base of a model that lists its waveforms. Its evidence is the weighted sum of theirs.
+
+    Give it a `name`, a `description` and `waveforms`. It then meets `Model`, and has a PSD term in its budget. For
+    the other terms, give it `variations` too.
+
+    Attributes
+    ----------
+    name
+        What results and their files are called: letters, digits and ``_ . + -``.
+    description
+        Where the waveforms come from. Every table and figure shows it, so say if they are synthetic.
+    formalism
+        ``"psi4"``, or to integrate to strain, ``"ffi"`` or ``"no-filter"``.
+    """
+
+    name: str
+    description: str
+    formalism: Formalism = "psi4"
+
+    @abstractmethod
+    def waveforms(self) -> Sequence[Waveform]:
+        """Return the model's waveforms. This is called several times, and must give the same ones each time."""
+
+    def variations(self, waveform: Waveform) -> Sequence[Variation]:
+        """Return other sensible choices for one waveform, for the budget. The default is none.
+
+        Parameters
+        ----------
+        waveform
+            One of those that `waveforms` returned.
+        """
+        return []
+
+    def prepare(self, analysis: Analysis) -> Sequence[Finding]:
+        """Return the warnings on the waveforms, or raise an InputError that names all that cannot be fitted.
+
+        Parameters
+        ----------
+        analysis
+            As for `Model.prepare`.
+        """
+        waveforms = self._weighted()
+        templates = {name: self._template_maker(each) for name, each in waveforms.items()}
+        check_all(templates, analysis.network, analysis.priors)
+        findings = []
+        for name, waveform in waveforms.items():
+            findings += [finding.about(name) for finding in self._findings_on(waveform)]
+        return findings
+
+    def fit(self, analysis: Analysis) -> Result:
+        """Return the sum of the waveforms' evidences, and the mixture of their posteriors.
+
+        Parameters
+        ----------
+        analysis
+            As for `Model.prepare`.
+        """
+        waveforms = self._weighted()
+        mixture = self._mixture(waveforms)
+        templates = {name: self._template_maker(each) for name, each in waveforms.items()}
+        survey = survey_for(self._size(), analysis.survey, analysis.sampler)
+        runs = analysis.first_runs(templates, survey)
+        if survey:
+            runs = analysis.refined(runs, templates.__getitem__, weightings_for(mixture.weights), survey)
+        modes = {name: each.modes for name, each in waveforms.items()}
+        result = summed_result(runs, mixture, modes, analysis.network, analysis.sampler.seed)
+        return replace(result, runs=runs).with_inputs(self._inputs(waveforms))
+
+    def check(self, analysis: Analysis, result: Result) -> Checks:
+        """Return the coherence between detectors, and how ln B moves with the PSDs and the `variations`.
+
+        Parameters
+        ----------
+        analysis, result
+            As for `Model.check`.
+        """
+        waveforms = self._weighted()
+
+        def checkable(name: str) -> Checkable:
+            waveform = waveforms[name]
+            variations = list(self.variations(waveform)) if analysis.other_psds else []
+            _check_variations(variations, f"{self.name}: waveform {name}")
+            return Checkable(result.runs[name], waveform.modes, variations, self._why_not())
+
+        (checks,) = check_sums(analysis, [(result, self._mixture(waveforms).weights)], checkable)
+        return checks
+
+    def _weighted(self) -> dict[str, Waveform]:
+        """Return the waveforms that have any weight, by name."""
+        by_name: dict[str, Waveform] = {}
+        with concerning(self.name):
+            for waveform in self.waveforms():
+                if not isinstance(waveform, Waveform):
+                    raise InputError(f"its waveforms must each be a psi4pe.Waveform, not a {type(waveform).__name__}.")
+                if waveform.name in by_name:
+                    raise InputError(f"the name '{waveform.name}' is used twice.")
+                by_name[waveform.name] = waveform
+            weighted = {name: each for name, each in by_name.items() if each.weight > 0}
+            if not weighted:
+                raise InputError("it has no waveform with any weight.")
+        return weighted
+
+    def _template_maker(self, waveform: Waveform) -> TemplateMaker:
+        if self.formalism not in FORMALISM_MODELS:
+            remedy = suggestion(str(self.formalism), FORMALISM_MODELS)
+            raise InputError(f"{self.name}: there is no formalism '{self.formalism}'. {remedy}")
+        return partial(Template, waveform.modes, FORMALISM_MODELS[self.formalism], self._cutoff(waveform))
+
+    # A catalogue knows more of what follows.
+
+    def _mixture(self, waveforms: Mapping[str, Waveform]) -> Mixture:
+        total = sum(each.weight for each in waveforms.values())
+        weights = {name: each.weight / total for name, each in waveforms.items()}
+        parameters = {name: each.parameters for name, each in waveforms.items()}
+        return Mixture(self.name, weights, parameters)
+
+    def _size(self) -> int:
+        """Return the number of waveforms that decides whether they are surveyed."""
+        return len(self.waveforms())
+
+    def _cutoff(self, waveform: Waveform) -> float:
+        return DEFAULT_CUTOFF
+
+    def _findings_on(self, waveform: Waveform) -> Sequence[Finding]:
+        return plausibility.template_findings(waveform.modes)
+
+    def _inputs(self, waveforms: Mapping[str, Waveform]) -> Inputs:
+        return {f"the modes of {name}": sha256_of_array(each.modes.values) for name, each in waveforms.items()}
+
+    def _why_not(self) -> Mapping[Term, str]:
+        return dict.fromkeys(TERMS, "the model offers no such variation")
+
+
+def _check_variations(variations: Sequence[Variation], origin: str) -> None:
+    """Refuse variations of which one would hide another."""
+    seen = set()
+    for variation in variations:
+        if not isinstance(variation, Variation):
+            raise InputError(f"{origin}: each variation must be a psi4pe.Variation, not a {type(variation).__name__}.")
+        if (variation.term, variation.name) in seen:
+            raise InputError(f"{origin}: two variations are called '{variation.name}'. Rename one.")
+        seen.add((variation.term, variation.name))
