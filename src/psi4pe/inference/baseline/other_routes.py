@@ -1,0 +1,126 @@
+"""A black-hole model without adaptive draws: by draws from its prior, or by plain bilby."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
+from psi4pe.config.subset import Mixture
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.inference.analysis import Analysis, TemplateMaker
+from psi4pe.inference.evidence.combination import combine, few_draws_findings
+from psi4pe.inference.evidence.derived import with_derived
+from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
+from psi4pe.inference.evidence.refinement import equal_weights
+from psi4pe.inference.result import Result
+from psi4pe.inference.run import Run
+from psi4pe.plumbing.provenance import derived_seed
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.template import Template
+
+
+def _template(settings: BlackHoleSettings, binary: dict[str, float]) -> Template:
+    return Template(black_holes.strain_modes(settings, binary), "strain")
+
+
+def survey_draws(analysis: Analysis, settings: BlackHoleSettings, numbers: Iterable[int]) -> dict[str, Run]:
+    """Return a quick run for each of these draws of mass ratio and spins from the prior."""
+    binaries = {}
+    templates: dict[str, TemplateMaker] = {}
+    for number in numbers:
+        name = f"draw-{number}"
+        binaries[name] = black_holes.draw(settings, analysis.sampler.seed, number)
+        templates[name] = partial(_template, settings, binaries[name])
+    runs = analysis.first_runs(templates, analysis.survey)
+    return {name: replace(run, binary=binaries[name]) for name, run in runs.items()}
+
+
+def refine_draws(analysis: Analysis, settings: BlackHoleSettings, runs: Mapping[str, Run]) -> dict[str, Run]:
+    """Return the draws' runs, with fresh ones for those that carry the weight."""
+
+    def template_maker(name: str) -> TemplateMaker:
+        return partial(_template, settings, runs[name].binary)
+
+    on_fast_engine = replace(analysis, sampler=analysis.sampler.model_copy(update={"engine": "fast"}))
+    return on_fast_engine.refined(runs, template_maker, [equal_weights(runs)], analysis.survey)
+
+
+def sample_with_bilby(analysis: Analysis, settings: BlackHoleSettings, prior: MassRatioPrior) -> Run:
+    """Return one run of plain bilby over all the model's parameters, under one mass-ratio prior."""
+    from psi4pe.inference.bilby_engine import reference
+
+    network = analysis.network
+    name = f"{prior.uniform_in}-{prior.minimum:.4f}".replace("Q", "inverse")
+    sampler = analysis.seeded(name, analysis.sampler.nlive)
+    run = reference.sample_black_holes(settings, prior, network, analysis.priors, sampler, analysis.checkpoint(name))
+
+    typical = typical_template(with_derived(run.samples, {}))
+    findings = piled_up(run, analysis.priors, network.gps, MASS_AND_DISTANCE)
+    findings += time_findings(run, typical, network, analysis.priors, sampler.seed)
+    run_settings = replace(analysis.run_settings, black_holes=settings, mass_ratio_prior=prior)
+    return analysis.described(run, findings, run_settings)
+
+
+def typical_template(samples: Mapping[str, np.ndarray]) -> Template:
+    """Return one waveform that fits as a posterior's do: it has their median mass ratio and χeff."""
+    mass_ratio = float(np.median(samples["mass_ratio"]))
+    chi_eff = float(np.median(samples.get("chi_eff", 0.0)))
+    return Template(black_holes.stand_in(mass_ratio, chi_eff), "strain")
+
+
+def draw_weights(
+    settings: BlackHoleSettings, prior: MassRatioPrior, mass_ratios: Mapping[str, float]
+) -> dict[str, float]:
+    """Return importance weights from the mixture of priors that the draws came from to one of those priors."""
+    weights = {}
+    for name, mass_ratio in mass_ratios.items():
+        if prior.density(mass_ratio) > 0:
+            as_drawn = sum(each.density(mass_ratio) for each in settings.mass_ratio_priors)
+            weights[name] = prior.density(mass_ratio) / as_drawn
+    if not weights:
+        raise InputError(f"no draw of {settings.model} has {prior.label}. Raise draws.")
+    return weights
+
+
+def _of_draws(
+    runs: Mapping[str, Run], settings: BlackHoleSettings, prior: MassRatioPrior, network: Network, seed: int
+) -> Result:
+    name = settings.name_under(prior)
+    binaries = {draw: run.binary for draw, run in runs.items()}
+    weights = draw_weights(settings, prior, {draw: run.binary["mass_ratio"] for draw, run in runs.items()})
+    result = combine(runs, Mixture(name, weights, binaries), derived_seed(seed, name), drawn=True)
+
+    effective = min(result.effective_waveforms.values())
+    refusal = ""
+    if effective < settings.least_effective_draws:
+        refusal = (
+            f"not quoted: only {math.floor(effective)} of {len(weights)} draws are effective, and "
+            f"{settings.least_effective_draws:g} are needed. Raise draws, or use route: bilby."
+        )
+    findings = (*result.findings, *few_draws_findings(result.effective_draws, "draws"))
+    run_settings = replace(result.provenance.settings, black_holes=settings, mass_ratio_prior=prior)
+    provenance = replace(result.provenance, settings=run_settings)
+    result = replace(result, refusal=refusal, findings=findings, provenance=provenance)
+
+    best_template = _template(settings, binaries[result.best_waveform])
+    return result.with_best_fit(network.whitened_signal(best_template, result.best_fit), network.whitened)
+
+
+def _of_bilby(
+    runs: Mapping[str, Run], settings: BlackHoleSettings, prior: MassRatioPrior, network: Network, seed: int
+) -> Result:
+    from psi4pe.inference.bilby_engine.reference import black_hole_signal
+
+    result = combine(runs, Mixture(settings.name_under(prior), {prior.label: 1.0}, {}), seed)
+    whitened_fit = black_hole_signal(settings, network, result.best_fit) * network.whitener
+    return result.with_best_fit(whitened_fit, network.whitened)
+
+
+def results_from(runs: Mapping[str, Run], settings: BlackHoleSettings, network: Network, seed: int) -> list[Result]:
+    """Return the model's result under each mass-ratio prior, from its draws or from bilby's run for each prior."""
+    result_of = _of_bilby if settings.route == "bilby" else _of_draws
+    return [result_of(runs, settings, prior, network, seed) for prior in settings.mass_ratio_priors]

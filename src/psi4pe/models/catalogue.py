@@ -1,0 +1,219 @@
+"""A catalogue of numerical-relativity simulations, as a model."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from types import MappingProxyType
+
+from pydantic import JsonValue
+
+from psi4pe import simulations
+from psi4pe.config.base import Name, Section
+from psi4pe.config.catalogue import CatalogueSettings, Defaults
+from psi4pe.config.loading import validate
+from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
+from psi4pe.config.subset import Mixture
+from psi4pe.errors import Finding, InputError, concerning, suggestion
+from psi4pe.inference.checks.records import Term
+from psi4pe.inference.checks.variation import Variation
+from psi4pe.models.variations import WHY_NOT, crop_variations, variations_of
+from psi4pe.models.waveform import Waveform
+from psi4pe.models.waveform_sum import WaveformSum
+from psi4pe.plumbing.provenance import Inputs
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.simulation import Crop, series_of
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A simulation's waveform, with what a catalogue knows of it besides."""
+
+    waveform: Waveform
+    findings: Sequence[Finding]
+    inputs: Inputs
+    variations: Callable[[], list[Variation]]
+    cutoff: float = DEFAULT_CUTOFF
+
+
+class _Heading(Section):
+    name: Name
+    description: str
+
+
+class Catalogue(WaveformSum):
+    """Simulations with their prior weights. Make one with `load_catalogue` or `Catalogue.from_modes`.
+
+    Attributes
+    ----------
+    name
+        What its results and their files are called.
+    description
+        Where the waveforms come from.
+    notes
+        The radii and crops that were chosen for it, and what those leave out, if it had no catalogue file.
+    """
+
+    notes: tuple[str, ...] = ()
+
+    def __init__(self, name: str, description: str, entries: Sequence[_Entry]):
+        self.name = name
+        self.description = description
+        self._entries = {entry.waveform.name: entry for entry in entries}
+        self._settings: CatalogueSettings | None = None
+        self._subset: str | None = None
+
+    @classmethod
+    def from_modes(
+        cls,
+        name: str,
+        modes: Mapping[str, Modes],
+        *,
+        parameters: Mapping[str, Mapping[str, float | str]] | None = None,
+        weights: Mapping[str, float] | None = None,
+        before_peak: float | None = None,
+        after_peak: float | None = None,
+        taper: float = 30.0,
+        description: str = "",
+    ) -> "Catalogue":
+        """Return a catalogue of simulations that are in memory.
+
+        Parameters
+        ----------
+        name
+            What its results and their files are called: letters, digits and ``_ . + -``.
+        modes
+            Each simulation's r M ψ4, by its name, as `Modes.from_arrays` makes it.
+        parameters
+            For each simulation that has any, dimensionless numbers or words that become columns of the posterior.
+        weights
+            Prior weights, in any normalisation. A simulation that is not named has a weight of one.
+        before_peak, after_peak
+            The time that is kept on each side of the peak, in M. The default is all of it.
+        taper
+            The length of the ramp inside each end, in M.
+        description
+            Where the waveforms come from. Every table and figure shows it, so say if they are synthetic.
+        """
+        origin = "Catalogue.from_modes"
+        heading = validate(_Heading, {"name": name, "description": description}, origin, Path.cwd())
+        given = {"before_peak": before_peak, "after_peak": after_peak, "taper": taper}
+        lengths = validate(Defaults, given, origin, Path.cwd())
+        crop = Crop(lengths.before_peak, lengths.after_peak, lengths.taper)
+        parameters = parameters or {}
+        weights = weights or {}
+        entries = []
+        with concerning(origin):
+            _check_names(modes, parameters=parameters, weights=weights)
+            for run, whole in modes.items():
+                uncropped = Waveform(run, whole, weights.get(run, 1.0), parameters.get(run, {}))
+                entries.append(_entry_in_memory(uncropped, crop))
+        catalogue = cls(heading.name, heading.description or "simulations given as arrays", entries)
+        catalogue._weighted()
+        return catalogue
+
+    @property
+    def modes(self) -> Mapping[str, Modes]:
+        """Each simulation's r M ψ4 as it is fitted, cropped and tapered."""
+        return MappingProxyType({name: entry.waveform.modes for name, entry in self._entries.items()})
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """What looks wrong with the simulations."""
+        findings = []
+        for name, entry in self._entries.items():
+            findings += [finding.about(name) for finding in entry.findings]
+        return findings
+
+    def waveforms(self) -> Sequence[Waveform]:
+        """Return each simulation's modes, prior weight and parameters."""
+        return [entry.waveform for entry in self._entries.values()]
+
+    def variations(self, waveform: Waveform) -> Sequence[Variation]:
+        """Return a simulation with other crops, and at any other radii and resolutions that it has.
+
+        Parameters
+        ----------
+        waveform
+            One of those that `waveforms` returned.
+        """
+        return self._entries[waveform.name].variations()
+
+    def __repr__(self) -> str:
+        count = len(self._entries)
+        heading = f"Catalogue {self.name}, {count} simulation{'' if count == 1 else 's'}: {self.description}"
+        return "\n".join([heading, *self.notes, *(f"warning: {finding}" for finding in self.warnings)])
+
+    def _mixture(self, waveforms: Mapping[str, Waveform]) -> Mixture:
+        if self._settings is None:
+            return super()._mixture(waveforms)
+        return replace(self._settings, name=self.name).mixture(self._subset)
+
+    def _size(self) -> int:
+        # A study surveys a catalogue as a whole, whichever subsets it reports.
+        return len(self._settings.simulations) if self._settings else super()._size()
+
+    def _cutoff(self, waveform: Waveform) -> float:
+        return self._entries[waveform.name].cutoff
+
+    def _findings_on(self, waveform: Waveform) -> Sequence[Finding]:
+        return self._entries[waveform.name].findings
+
+    def _inputs(self, waveforms: Mapping[str, Waveform]) -> Inputs:
+        inputs: dict[str, JsonValue] = {}
+        for name in waveforms:
+            inputs.update(self._entries[name].inputs)
+        return inputs
+
+    def _why_not(self) -> Mapping[Term, str]:
+        if self._settings:
+            return WHY_NOT
+        return WHY_NOT | {"radius": "modes that are given as arrays have only one radius"}
+
+
+def catalogue_of(
+    settings: CatalogueSettings,
+    subset: str | None = None,
+    formalism: Formalism = "psi4",
+    cutoff: float = DEFAULT_CUTOFF,
+) -> Catalogue:
+    """Read the simulations that have any weight in a catalogue or its subset, and return them as a model."""
+    mixture = settings.mixture(subset)
+    chosen = [simulation for simulation in settings.simulations if simulation.name in mixture.weights]
+    with concerning(settings.file):
+        converted = simulations.convert_all(chosen)
+    known = simulations.Known()
+    entries = []
+    for simulation in chosen:
+        name = simulation.name
+        modes, findings, inputs = converted[name]
+        waveform = Waveform(name, modes, mixture.weights[name], mixture.parameters[name])
+        variations = partial(variations_of, simulation, modes, known)
+        entries.append(_Entry(waveform, findings, inputs, variations, simulation.cutoff or cutoff))
+    catalogue = Catalogue(settings.name, settings.description, entries)
+    catalogue.formalism = formalism
+    catalogue._settings = settings
+    catalogue._subset = subset
+    return catalogue
+
+
+def _check_names(modes: Mapping[str, Modes], **by_simulation: Mapping[str, object]) -> None:
+    if not isinstance(modes, Mapping) or not modes:
+        raise InputError("give modes as a dictionary, {name: psi4pe.Modes, ...}, with at least one simulation.")
+    for argument, given in by_simulation.items():
+        if not isinstance(given, Mapping):
+            raise InputError(f"give {argument} as a dictionary, by the simulations' names.")
+        for name in given:
+            if name not in modes:
+                remedy = suggestion(str(name), map(str, modes))
+                raise InputError(f"{argument} names '{name}', which is not a simulation. {remedy}")
+
+
+def _entry_in_memory(uncropped: Waveform, crop: Crop) -> _Entry:
+    name = uncropped.name
+    series = series_of(uncropped.modes)
+    with concerning(f"simulation {name}"):
+        modes, findings, inputs = simulations.convert_series(name, series, crop)
+    waveform = Waveform(name, modes, uncropped.weight, uncropped.parameters)
+    return _Entry(waveform, findings, inputs, partial(crop_variations, series, -math.inf, modes))
