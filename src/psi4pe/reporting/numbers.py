@@ -1,0 +1,44 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+
+from psi4pe.reporting import names
+
+
+def number(value: float, form: str = "z.1f") -> str:
+    """Return a number in one of Python's formats, with a true minus sign."""
+    return format(value, form).replace("-", "−")
+
+
+def plus_minus(value: float, error: float, digits: int = 2) -> str:
+    return f"{number(value, f'z.{digits}f')} ± {error:.{digits}f}"
+
+
+def interval(median: float, lower: float, upper: float) -> str:
+    """Return a median and its 90 % interval, to two significant figures of the interval's half-width."""
+    if upper == lower:
+        return f"{median:.4g}"
+    digits = max(0, 1 - math.floor(math.log10((upper - lower) / 2)))
+    return f"{number(median, f'z.{digits}f')} (+{upper - median:.{digits}f} −{median - lower:.{digits}f})"
+
+
+def shown_interval(parameter: str, median: float, lower: float, upper: float) -> str:
+    """Return the same for a parameter, in the unit that its heading names."""
+    unit = names.SHOWN_UNITS.get(parameter, 1)
+    return interval(median / unit, lower / unit, upper / unit)
+
+
+def chance(p_value: float) -> str:
+    if p_value < 1e-4:
+        return "p < 0.0001"
+    if p_value > 0.99:
+        return "p > 0.99"
+    return f"p = {p_value:.2g}"
+
+
+def listed(words: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"

@@ -1,0 +1,74 @@
+"""Every verdict of several events, as the table and the chart of verdicts share them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from psi4pe.reporting import names
+from psi4pe.reporting.numbers import listed
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.budget import Verdict, verdict_of
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import origins
+
+READING = (
+    "A verdict is the simulations' ln B less the black holes', under the comoving distance prior; above zero it "
+    "favours the simulations. Its first error is the samplers', one sigma. A second is the systematic one."
+)
+
+
+class Judged(NamedTuple):
+    event: EventResults
+    model: FittedModel
+    baseline: FittedModel
+    verdict: Verdict
+
+
+def all_verdicts(events: Sequence[EventResults]) -> list[Judged]:
+    """Return each candidate's verdict against each black-hole model, under the first of its mass-ratio priors."""
+    verdicts = []
+    for event in events:
+        for model, baseline in event.pairs():
+            verdicts.append(Judged(event, model, baseline, verdict_of(model, baseline)))
+    return verdicts
+
+
+def baseline_names(verdicts: Sequence[Judged]) -> list[str]:
+    return list(dict.fromkeys(each.baseline.name for each in verdicts))
+
+
+def by_series(verdicts: Sequence[Judged]) -> dict[str, list[Judged]]:
+    """Return the verdicts by their model's name, to which its templates are added if those vary."""
+    formalisms = {each.model.group.formalism for each in verdicts}
+    series = defaultdict(list)
+    for each in verdicts:
+        name = each.model.name
+        if len(formalisms) > 1:
+            name += f", {names.FORMALISMS[each.model.group.formalism]}"
+        series[name].append(each)
+    return series
+
+
+def _missing_terms(verdicts: Sequence[Judged], event_count: int) -> list[str]:
+    lacking: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for event, model, _, verdict in verdicts:
+        if verdict.systematic_error is None:
+            continue
+        for term, size in verdict.budget.items():
+            if size is None and event.name not in lacking[term, model.name]:
+                lacking[term, model.name].append(event.name)
+    lines = []
+    for (missing_term, name), events in lacking.items():
+        where = f" for {listed(events)}" if len(events) < event_count else ""
+        lines.append(f"The {missing_term} term of {name} is missing{where}.")
+    return lines
+
+
+def notes_on(verdicts: Sequence[Judged], events: Sequence[EventResults]) -> list[str]:
+    """Return the terms that are missing, the marks, and the origins."""
+    return [
+        *_missing_terms(verdicts, len(events)),
+        *marks.legend(each.verdict.caveat for each in verdicts),
+        f"Black holes: {'; '.join(baseline_names(verdicts))}.",
+        *origins(events),
+    ]

@@ -1,0 +1,76 @@
+"""The boson mass that events share, from their results."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from psi4pe.config.base import Section
+from psi4pe.errors import InputError
+from psi4pe.inference.evidence.boson_mass import Shared, shared
+from psi4pe.inference.result import Result
+from psi4pe.reporting.numbers import number, plus_minus
+from psi4pe.reporting.results.fitted import EventResults
+from psi4pe.reporting.results.labels import EventLabel, origins
+
+_ASSUMPTION = "Every chosen event is assumed to be one of these simulations; the verdicts say whether that is likely."
+
+
+class Sharing(Section):
+    """Events that are taken to share a boson mass."""
+
+    model: str  # CATALOGUE or CATALOGUE/SUBSET
+    events: tuple[str, ...]
+    mass_mu: dict[float, float]  # the model's prior weight for each value
+
+
+class SharedMass(NamedTuple):
+    sharing: Sharing
+    formalism: str
+    found: Shared
+
+    @property
+    def shown_evidence(self) -> str:
+        if self.found.is_upper_limit:
+            return f"below {number(self.found.log_bayes_factor, '.1f')}"
+        return plus_minus(self.found.log_bayes_factor, self.found.error)
+
+
+def _shared(sharing: Sharing, by_event: dict[str, Result]) -> Shared:
+    samples = []
+    priors = set()
+    for event in sharing.events:
+        if event not in by_event or "boson_mass" not in by_event[event].samples:
+            raise InputError(f"{sharing.model} has no boson mass for one of {', '.join(sharing.events)}.")
+        samples.append(by_event[event].samples["boson_mass"])
+        priors.add(by_event[event].provenance.settings.priors)
+    if len(priors) > 1:
+        raise InputError(f"{', '.join(sharing.events)} were not all analysed under the same priors.")
+    return shared(samples, sharing.mass_mu, priors.pop())
+
+
+def shared_masses(events: Sequence[EventResults], sharings: Sequence[Sharing]) -> list[SharedMass]:
+    """Return the joint posterior of each sharing, under each formalism."""
+    masses = []
+    for sharing in sharings:
+        by_formalism: dict[str, dict[str, Result]] = {}
+        for event in events:
+            for model in event.models:
+                if model.name == sharing.model:
+                    by_formalism.setdefault(model.group.formalism, {})[event.name] = model.result
+        for formalism, by_event in by_formalism.items():
+            masses.append(SharedMass(sharing, formalism, _shared(sharing, by_event)))
+    return masses
+
+
+def notes_on(events: Sequence[EventResults], sharings: Sequence[Sharing]) -> list[str]:
+    """Return what is assumed, and the origins of those events and catalogues that are used."""
+    chosen: set[str] = set()
+    catalogues = set()
+    for sharing in sharings:
+        chosen.update(sharing.events)
+        catalogues.add(sharing.model.partition("/")[0])
+    used = []
+    for event in events:
+        if event.name in chosen:
+            groups = tuple(group for group in event.groups if group.catalogue in catalogues)
+            used.append(EventLabel(name=event.name, label=event.label, groups=groups))
+    return [_ASSUMPTION, *origins(used)]

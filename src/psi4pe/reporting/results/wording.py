@@ -1,0 +1,108 @@
+"""Evidences, verdicts and checks in words."""
+
+import math
+
+from psi4pe.inference.checks.records import Checks, State, Term
+from psi4pe.inference.result import Result
+from psi4pe.reporting.numbers import chance, listed, number, plus_minus
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.findings import POOR_FIT
+
+TERM_NAMES: dict[Term, str] = {"psd": "PSD", "radius": "radius", "crop": "crop and taper", "resolution": "resolution"}
+BUDGET_READING = (
+    "A term is the largest change of the verdict under its variations, which are made on both sides together. The "
+    "systematic error is the terms' sum in quadrature. A verdict survives if it keeps its sign with every term "
+    "against it at once, and two statistical errors besides."
+)
+_STANDINGS = {
+    "yes": "The verdict survives: it keeps its sign with every measured term against it at once.",
+    "marginal": "The verdict is marginal: it exceeds its total error, but the terms together could reverse it.",
+    "no": "The verdict does not survive: it is smaller than its error.",
+}
+_WHY_UNQUOTABLE: dict[State | None, str] = {
+    "incoherent": "the detectors do not see one signal",
+    "no-signal": "there is no signal",
+}
+
+
+def evidence(result: Result, prior: str = "comoving") -> str:
+    """Return ln B against noise with its error and its marks, or that it is not quoted."""
+    figure = plus_minus(result.log_bayes_factor[prior], result.log_bayes_factor_error[prior])
+    return ("not quoted" if result.refusal else figure) + marks.signs_of(result)
+
+
+def size_of(term: float | None) -> str:
+    """Return a term's size. Neither one that is missing nor a small one reads as zero."""
+    if term is None:
+        return "missing"
+    return f"{term:.2f}" if term >= 0.005 else "<0.01"
+
+
+def short(verdict: Verdict, *, systematic: bool = True) -> str:
+    """Return a verdict for a table's cell. The statistical error comes first."""
+    if math.isnan(verdict.log_bayes_factor):
+        return str(verdict)
+    text = f"{number(verdict.log_bayes_factor, '+z.2f')} ± {verdict.statistical_error:.2f}"
+    if systematic and verdict.systematic_error is not None:
+        text += f" ± {verdict.systematic_error:.2f}"
+    return text + marks.signs(verdict.caveat)
+
+
+def is_quotable(verdict: Verdict, coherence: State | None) -> bool:
+    return coherence not in _WHY_UNQUOTABLE and not math.isnan(verdict.log_bayes_factor)
+
+
+def standing(verdict: Verdict, coherence: State | None) -> str:
+    """Return whether a verdict survives its budget, given the event's coherence."""
+    if not is_quotable(verdict, coherence):
+        return f"Do not quote a verdict: {_WHY_UNQUOTABLE.get(coherence, 'it is not known')}."
+    if verdict.survives is None:
+        return "No systematic error was measured, so it is not known whether the verdict survives."
+    text = _STANDINGS[verdict.survives]
+    absent = [TERM_NAMES[term] for term, size in verdict.budget.items() if size is None]
+    if absent:
+        text += f" Not measured, and so not in the error: {listed(absent)}."
+    return text
+
+
+def sentence(event: str, model: str, verdict: Verdict, coherence: State | None) -> str:
+    """Return the whole finding on one model."""
+    value = verdict.log_bayes_factor
+    if math.isnan(value):
+        return f"There is no verdict on {model} for {event}: too few of the black holes' draws are effective."
+    figure = f"ln B = {verdict}"
+    if coherence == "incoherent":
+        return f"The detectors do not see one signal in {event}, so the verdict on {model}, {figure}, means nothing."
+    if coherence == "no-signal":
+        return f"No model finds a signal in {event}, so the verdict on {model}, {figure}, means nothing."
+    if coherence == "one-detector":
+        figure += ", but only one detector sees the signal"
+    if verdict.survives == "no" or abs(value) < 2 * verdict.statistical_error:
+        return f"{event} does not tell {model} from black holes: {figure}."
+    favours = "marginally favours" if verdict.survives == "marginal" else "favours"
+    order = f"{model} over black holes" if value > 0 else f"black holes over {model}"
+    return f"{event} {favours} {order}: the verdict is {figure}."
+
+
+def checks_in_brief(checks: Checks) -> str:
+    """Return one line on each detector, their coherence and the residual."""
+    coherence = checks.coherence
+    parts = []
+    if coherence:
+        for name, alone in coherence.detectors.items():
+            parts.append(f"{name} SNR {number(alone.snr)}, ln B {number(alone.log_bayes_factor)}")
+        if len(coherence.detectors) > 1:
+            parts.append(f"{coherence.state} ({number(coherence.log_coherence, '+z.1f')})")
+        else:
+            parts.append(coherence.state)
+    if checks.residual is None:
+        parts.append("residual not tested")
+    elif checks.residual.p_value < POOR_FIT:
+        parts.append(f"residual {chance(checks.residual.p_value)}, a poor fit")
+    else:
+        parts.append(f"residual {chance(checks.residual.p_value)}")
+    line = "; ".join(parts)
+    if coherence and coherence.note:
+        line += f". Each ln B here is {coherence.note}."
+    return line
