@@ -1,0 +1,74 @@
+"""What each detector sees, whether they agree, and what the best fit leaves."""
+
+from collections.abc import Sequence
+
+from psi4pe.reporting.numbers import chance, number, plus_minus
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.tables.table import Row, Table, columns_of
+
+_READING = (
+    "SNRs are those of the best fit to all the detectors, and each ln B is that of a detector on its own. Coherence is "
+    "ln B of one signal over unrelated signals or noise in each detector. The residual's p is the chance that the "
+    "noise around the event would leave as much power as the best fit does."
+)
+_LAST_COLUMNS = ("Coherence", "Residual")
+
+
+def detector_cells(model: FittedModel) -> dict[str, str]:
+    """Return one model's line for people."""
+    coherence = model.checks.coherence
+    residual = model.checks.residual
+    cells = {"Model": model.label}
+    if coherence is None:
+        cells["Coherence"] = "not tested"
+    else:
+        cells["ln B together"] = number(coherence.log_bayes_factor) + (" *" if coherence.note else "")
+        for name, alone in coherence.detectors.items():
+            cells[f"{name} SNR"] = number(alone.snr)
+            cells[f"{name} ln B"] = plus_minus(alone.log_bayes_factor, alone.log_bayes_factor_error, 1)
+        figure = f"{number(coherence.log_coherence, '+z.1f')}, " if len(coherence.detectors) > 1 else ""
+        cells["Coherence"] = figure + coherence.state
+    cells["Residual"] = chance(residual.p_value) if residual else "not tested"
+    return cells
+
+
+def detector_notes(models: Sequence[FittedModel]) -> list[str]:
+    """Return how to read those lines."""
+    notes = [_READING]
+    for model in models:
+        if model.checks.coherence and model.checks.coherence.note:
+            notes.append(f"* {model.label}: ln B is {model.checks.coherence.note}.")
+    return notes
+
+
+def _rows(event: EventResults, model: FittedModel) -> list[Row]:
+    coherence = model.checks.coherence
+    residual = model.checks.residual
+    if coherence is None:
+        return []
+    shared: Row = {
+        "network_log_bayes_factor": coherence.log_bayes_factor,
+        "log_coherence": coherence.log_coherence,
+        "coherence": coherence.state,
+        "residual_p_value": residual.p_value if residual else None,
+        "note": coherence.note,
+    }
+    key = event.key_of(model)
+    return [{**key, "detector": name, **alone.model_dump(), **shared} for name, alone in coherence.detectors.items()]
+
+
+def detectors(events: Sequence[EventResults]) -> Table:
+    """Return each detector's SNR and ln B, the coherence between them, and the test of the residual."""
+    rows = []
+    lines = []
+    models = []
+    for event in events:
+        for model in event.leading:
+            rows += _rows(event, model)
+            lines.append({"Event": event.name} | detector_cells(model))
+            models.append(model)
+    headings = sorted(columns_of(lines), key=lambda heading: heading in _LAST_COLUMNS)
+    shown = [dict.fromkeys(headings, "") | line for line in lines]
+    notes = [*detector_notes(models), *origins(events)]
+    return Table("Detectors and residuals", rows, shown, notes, ("event", "model", "detector"))

@@ -1,0 +1,146 @@
+"""The paper's Tables II to V, and each simulation's own evidence."""
+
+import math
+from collections.abc import Sequence
+
+from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.reporting import names
+from psi4pe.reporting.numbers import number, plus_minus, shown_interval
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.fitted import EventResults, FittedModel, SimulationRuns
+from psi4pe.reporting.results.labels import Labelled, origins
+from psi4pe.reporting.tables.table import Line, Row, Table
+
+_KEY = ("event", "model", "formalism")
+_MOST_SHOWN = 12
+
+
+def _heading(event: str, model: str, formalism: str) -> dict[str, str]:
+    return {"Event": event, "Model": model, "Templates": names.FORMALISMS[formalism]}
+
+
+def _over_black_holes(event: EventResults, model: FittedModel, prior: str) -> tuple[float, str]:
+    """Return a model's ln B less that of the best black-hole prior, or NaN, and the caveat on that."""
+    baselines = [each.result for each in event.under_every_prior if each.is_baseline and not each.result.refusal]
+    if not baselines:
+        return math.nan, marks.caveat(model.result)
+    best = max(baselines, key=lambda result: result.log_bayes_factor[prior])
+    difference = model.result.log_bayes_factor[prior] - best.log_bayes_factor[prior]
+    return math.nan if model.result.refusal else difference, marks.caveat(model.result, best)
+
+
+def _selection_row(event: EventResults, model: FittedModel, prior: str) -> Row:
+    result = model.result
+    difference, caveat = _over_black_holes(event, model, prior)
+    return {
+        **event.key_of(model),
+        "distance_prior": prior,
+        "log_bayes_factor": math.nan if result.refusal else result.log_bayes_factor[prior],
+        "log_bayes_factor_error": math.nan if result.refusal else result.log_bayes_factor_error[prior],
+        "max_log_likelihood": result.max_log_likelihood,
+        "log_bayes_factor_over_black_holes": difference,
+        "members": result.waveform_count,
+        "effective_members": result.effective_waveforms[prior],
+        "best_member": result.best_waveform,
+        "best_fit_snr": result.matched_filter_snr,
+        "note": result.refusal,
+        **event.origin_of(model),
+        "caveat": marks.caveat(result),
+        "caveat_over_black_holes": caveat,
+    }
+
+
+def _selection_line(event: EventResults, model: FittedModel) -> Line:
+    result = model.result
+    line = _heading(event.name, model.name, model.group.formalism)
+    for prior in DISTANCE_PRIORS:
+        figure = plus_minus(result.log_bayes_factor[prior], result.log_bayes_factor_error[prior])
+        line[f"ln B, {prior}"] = "not quoted" if result.refusal else figure + marks.signs_of(result)
+    difference, caveat = _over_black_holes(event, model, "comoving")
+    line["Over black holes"] = "" if math.isnan(difference) else number(difference, "+z.1f") + marks.signs(caveat)
+    line["ln L max"] = f"{result.max_log_likelihood:.1f}"
+    line["Effective members"] = f"{result.effective_waveforms['comoving']:.1f} of {result.waveform_count}"
+    return line
+
+
+def model_selection(events: Sequence[EventResults]) -> Table:
+    """Return each model's ln B under both distance priors."""
+    rows = []
+    shown = []
+    refusals = []
+    for event in events:
+        for model in event.under_every_prior:
+            rows += [_selection_row(event, model, prior) for prior in DISTANCE_PRIORS]
+            shown.append(_selection_line(event, model))
+            if model.result.refusal:
+                refusals.append(f"{event.name}, {model.name}: {model.result.refusal}")
+    notes = [
+        "ln B is against noise, under each distance prior, with its one-sigma error. Over black holes is the "
+        "comoving ln B less that of the best black-hole prior.",
+        *marks.legend(str(row["caveat_over_black_holes"]) for row in rows),
+        *refusals,
+        *origins(events),
+    ]
+    return Table("Model selection", rows, shown, notes)
+
+
+def parameters(events: Sequence[EventResults]) -> Table:
+    """Return each model's medians and 90 % intervals. A parameter that any of its samples lacks has no row."""
+    rows: list[Row] = []
+    lines = []
+    for event in events:
+        for model in event.under_every_prior:
+            if model.result.refusal:
+                continue
+            caveat = marks.caveat(model.result)
+            line = _heading(event.name, model.name, model.group.formalism)
+            for name in model.quoted(names.TABULATED):
+                median, lower, upper = model.interval(name)
+                values: Row = {"parameter": name, "median": median, "lower": lower, "upper": upper}
+                rows.append({**event.key_of(model), **values, **event.origin_of(model), "caveat": caveat})
+                line[names.TABULATED[name]] = shown_interval(name, median, lower, upper) + marks.signs(caveat)
+            lines.append(line)
+
+    present = {row["parameter"] for row in rows}
+    headings = ["Event", "Model", "Templates", *(label for name, label in names.TABULATED.items() if name in present)]
+    shown = [dict.fromkeys(headings, "") | line for line in lines]
+    notes = [
+        "Medians with symmetric 90 % intervals, under the comoving distance prior.",
+        "Inclination is folded into [0, 1.57].",
+        *marks.legend(str(row["caveat"]) for row in rows),
+        *origins(events),
+    ]
+    columns = (*_KEY, "parameter", "median", "lower", "upper")
+    return Table("Parameter estimates", rows, shown or [{"Event": "none quoted"}], notes, columns)
+
+
+def simulations(catalogues: Sequence[SimulationRuns], events: Sequence[Labelled]) -> Table:
+    """Return each simulation's own evidence."""
+    rows: list[Row] = []
+    shown = []
+    for event, group, runs in catalogues:
+        leading = sorted(runs, key=lambda name: -runs[name].evidence.value)[:_MOST_SHOWN]
+        for name, run in runs.items():
+            rows.append(
+                {
+                    "event": event,
+                    "model": group.catalogue,
+                    "formalism": group.formalism,
+                    "simulation": name,
+                    "log_bayes_factor_comoving": run.log_bayes_factor["comoving"],
+                    "log_bayes_factor_uniform": run.log_bayes_factor["uniform"],
+                    "log_bayes_factor_error": max(run.log_bayes_factor_error.values()),
+                    "max_log_likelihood": run.max_log_likelihood,
+                    "nlive": run.diagnostics.nlive,
+                    "waveforms": group.waveforms,
+                }
+            )
+            if name in leading:
+                line = _heading(event, group.catalogue, group.formalism)
+                line["Simulation"] = name
+                line["ln B, comoving"] = plus_minus(*run.evidence)
+                line["ln L max"] = f"{run.max_log_likelihood:.1f}"
+                shown.append(line)
+    notes = ["Up to twelve leading simulations of each catalogue; the CSV has all.", *origins(events)]
+    columns = (*_KEY, "simulation")
+    return Table("Evidence of each simulation", rows, shown or [{"Event": "no catalogue"}], notes, columns)

@@ -1,0 +1,128 @@
+"""Verdicts, which are each catalogue's ln B less that of black holes, and their systematic budgets."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from psi4pe.inference.checks.records import TERMS
+from psi4pe.reporting.results import findings, judged, marks, wording
+from psi4pe.reporting.results.budget import Verdict, simulation_verdicts
+from psi4pe.reporting.results.fitted import EventResults
+from psi4pe.reporting.results.judged import Judged
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.tables.table import Cell, Line, Row, Table
+
+_NO_VERDICT = [{"Event": "none has both a catalogue and black holes"}]
+
+
+def budget_columns(verdict: Verdict) -> Row:
+    """Return a budget for a CSV table, where what is missing is empty."""
+    row: dict[str, Cell] = {"systematic_error": verdict.systematic_error}
+    for term in TERMS:
+        row[f"{term}_error"] = verdict.budget.get(term)
+    row["survives"] = verdict.survives
+    return row
+
+
+def budget_cells(verdict: Verdict) -> dict[str, str]:
+    """Return a verdict and its budget for people."""
+    cells = {"Verdict": wording.short(verdict, systematic=False)}
+    for term, name in wording.TERM_NAMES.items():
+        heading = name[0].upper() + name[1:]
+        cells[heading] = wording.size_of(verdict.budget.get(term))
+    cells["Total"] = wording.size_of(verdict.systematic_error)
+    cells["Survives"] = verdict.survives or "unknown"
+    return cells
+
+
+def _warning_names(each: Judged) -> list[str]:
+    found = [*each.event.data_findings, *findings.coherence_findings(each.event)]
+    for model in (each.baseline, each.model):
+        found += model.result.findings
+        found += findings.check_findings(model)
+    return list(dict.fromkeys(finding.name for finding in found))
+
+
+def _verdict_row(each: Judged) -> Row:
+    event, model, baseline, verdict = each
+    theirs = baseline.result
+    return {
+        **event.key_of(model),
+        "black_holes": baseline.name,
+        "log_bayes_factor": verdict.log_bayes_factor,
+        "statistical_error": verdict.statistical_error,
+        "model_log_bayes_factor": math.nan if model.result.refusal else model.log_bayes_factor,
+        "black_hole_log_bayes_factor": math.nan if theirs.refusal else theirs.evidence.value,
+        "black_hole_error": math.nan if theirs.refusal else theirs.evidence.error,
+        "effective_draws": theirs.effective_draws,
+        "caveat": verdict.caveat,
+        "warnings": " ".join(_warning_names(each)),
+        **event.origin_of(model),
+        **budget_columns(verdict),
+    }
+
+
+def _verdict_lines(found: Sequence[Judged]) -> list[Line]:
+    """Return one line for each event and black-hole model, with a column for each series."""
+    series = judged.by_series(found)
+    has_several_baselines = len(judged.baseline_names(found)) > 1
+    lines: dict[tuple[str, str], dict[str, str]] = {}
+    warning_names: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for each in found:
+        line = {"Event": each.event.name}
+        if has_several_baselines:
+            line["Against"] = each.baseline.name
+        line["Black holes, ln B"] = wording.evidence(each.baseline.result)
+        lines[each.event.name, each.baseline.name] = line | dict.fromkeys(series, "")
+        warning_names[each.event.name, each.baseline.name] += _warning_names(each)
+    for heading, own in series.items():
+        for each in own:
+            lines[each.event.name, each.baseline.name][heading] = wording.short(each.verdict)
+    for key, line in lines.items():
+        line["Warnings"] = ", ".join(dict.fromkeys(warning_names[key]))
+    return list(lines.values())
+
+
+def verdicts(events: Sequence[EventResults]) -> Table:
+    """Return each catalogue's ln B over that of black holes."""
+    found = judged.all_verdicts(events)
+    rows = list(map(_verdict_row, found))
+    notes = [judged.READING, *judged.notes_on(found, events)]
+    columns = ("event", "model", "log_bayes_factor")
+    return Table("Verdicts against black holes", rows, _verdict_lines(found) or _NO_VERDICT, notes, columns)
+
+
+def _whole_and_simulations(each: Judged) -> dict[str, Verdict]:
+    """Return the whole model's verdict under an empty name, and then those of its simulations that were varied."""
+    event, model, baseline, whole = each
+    found = {"": whole}
+    if model.result.waveform_count > 1 and model in event.leading:
+        for name, verdict in simulation_verdicts(model, baseline).items():
+            if name in model.checks.simulations:
+                found[name] = verdict
+    return found
+
+
+def budgets(events: Sequence[EventResults]) -> Table:
+    """Return the systematic budget of each verdict, for whole catalogues and for their simulations."""
+    rows: list[Row] = []
+    shown = []
+    for each in judged.all_verdicts(events):
+        event, model, baseline, _ = each
+        for simulation, verdict in _whole_and_simulations(each).items():
+            rows.append(
+                {
+                    **event.key_of(model),
+                    "simulation": simulation,
+                    "black_holes": baseline.name,
+                    "log_bayes_factor": verdict.log_bayes_factor,
+                    "statistical_error": verdict.statistical_error,
+                    **budget_columns(verdict),
+                    "caveat": verdict.caveat,
+                }
+            )
+            line = {"Event": event.name, "Model": model.label, "Simulation": simulation or "all"}
+            line["Against"] = baseline.group.catalogue
+            shown.append(line | budget_cells(verdict))
+    notes = [wording.BUDGET_READING, *marks.legend(str(row["caveat"]) for row in rows), *origins(events)]
+    return Table("Systematic budgets", rows, shown or _NO_VERDICT, notes, ("event", "model", "systematic_error"))
