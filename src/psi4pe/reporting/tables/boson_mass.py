@@ -1,0 +1,52 @@
+"""The boson mass that events share."""
+
+import math
+from collections.abc import Sequence
+
+from psi4pe.reporting import names
+from psi4pe.reporting.numbers import shown_interval
+from psi4pe.reporting.results.fitted import EventResults
+from psi4pe.reporting.results.sharing import Sharing, notes_on, shared_masses
+from psi4pe.reporting.tables.table import Row, Table
+
+_READING = (
+    "The median and 90 % interval of one boson mass for all the events, and its evidence against a mass for each. "
+    "Where the posteriors hardly overlap, ln B is an upper limit."
+)
+
+
+def boson_mass(events: Sequence[EventResults], sharings: Sequence[Sharing]) -> Table:
+    """Return the boson mass that events share, and the evidence that they do."""
+    rows: list[Row] = []
+    shown = []
+    for mass in shared_masses(events, sharings):
+        sharing, formalism, found = mass
+        if found.is_upper_limit:
+            median = lower = upper = math.nan
+            text = "none fits all"
+        else:
+            median, lower, upper = found.quantiles([0.5, 0.05, 0.95])
+            text = shown_interval("boson_mass", median, lower, upper)
+        rows.append(
+            {
+                "model": sharing.model,
+                "formalism": formalism,
+                "events": " ".join(sharing.events),
+                "median": median,
+                "lower": lower,
+                "upper": upper,
+                "log_bayes_factor": found.log_bayes_factor,
+                "log_bayes_factor_error": found.error,
+                "upper_limit": found.is_upper_limit,
+            }
+        )
+        shown.append(
+            {
+                "Model": sharing.model,
+                "Templates": names.FORMALISMS[formalism],
+                "Events": ", ".join(sharing.events),
+                names.TABULATED["boson_mass"]: text,
+                "ln B, shared over separate": mass.shown_evidence,
+            }
+        )
+    return Table("A shared boson mass", rows, shown, [_READING, *notes_on(events, sharings)])
