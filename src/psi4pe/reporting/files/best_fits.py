@@ -1,0 +1,21 @@
+"""best_fit.npz: the conditioned data and each model's best fit, from which a loaded result is plotted."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from psi4pe.detector.network import Network
+from psi4pe.plumbing import store
+from psi4pe.plumbing.arrays import Complex
+
+_KIND = "best fits"
+
+
+def write_best_fits(path: Path, network: Network, whitened_fits: Mapping[str, Complex]) -> None:
+    records = {"data": network.downsampled().to_record(), "fits": store.Record({}, dict(whitened_fits))}
+    store.save(path, _KIND, records)
+
+
+def read_best_fits(path: Path) -> tuple[Network, dict[str, Complex]]:
+    """Return the data, and each model's whitened spectrum in each detector."""
+    records = store.load(path, _KIND)
+    return Network.from_record(records["data"]), records["fits"].arrays

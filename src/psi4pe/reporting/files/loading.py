@@ -1,0 +1,185 @@
+"""Reading the folder of a fit or of a comparison, whichever release wrote it."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError, stored_findings
+from psi4pe.inference.checks.records import Checks
+from psi4pe.inference.provenance import Provenance
+from psi4pe.inference.result import Result, implied_method
+from psi4pe.inference.run import Run
+from psi4pe.plumbing.arrays import Complex
+from psi4pe.reporting.files import folder
+from psi4pe.reporting.files.best_fits import read_best_fits
+from psi4pe.reporting.files.contents import ComparisonContents, FitContents
+from psi4pe.reporting.files.posterior import stored_samples
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import Group
+
+_Entry = Mapping[str, Any]  # part of a JSON file
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[None]:
+    """Turn whatever a damaged file makes its reader raise into an InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{file} cannot be read: {error.strerror}. Keep the folder's files together.") from None
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError, StopIteration) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).partition("\n")[0]
+        raise InputError(f"{file} is damaged ({cause}). Restore it, or repeat the analysis.") from None
+
+
+def _refuse_later_format(file: Path, version: int, latest: int) -> None:
+    if version > latest:
+        raise InputError(f"{file} has format version {version}; this psi4pe reads up to {latest}. Upgrade psi4pe.")
+
+
+def _main_file(place: Path, name: str) -> _Entry:
+    """Return the content of summary.json or comparison.json."""
+    if not place.is_dir():
+        raise InputError(f"{place} is not a folder. Name the one that holds {name}.")
+    if not (place / name).is_file():
+        remedy = "Name the folder that the results were saved to."
+        if (place / folder.SUMMARY).is_file():
+            remedy = "It holds one fit, which psi4pe.load_fit opens."
+        if (place / folder.COMPARISON).is_file():
+            remedy = "It holds a comparison, which psi4pe.load_comparison opens."
+        raise InputError(f"{place} has no {name}. {remedy}")
+    content = json.loads((place / name).read_bytes())
+    _refuse_later_format(place / name, content["format_version"], 1)
+    return content
+
+
+def _by_prior(stored: _Entry) -> dict[str, float]:
+    """Return a value for each distance prior. One that is not quoted is NaN."""
+    return {prior: math.nan if stored[prior] is None else float(stored[prior]) for prior in DISTANCE_PRIORS}
+
+
+def _result(name: str, entry: _Entry) -> Result:
+    """Return all of a result that its summary holds: no samples, and of each simulation only its evidence."""
+    provenance = Provenance.from_json(entry["provenance"])
+    best_fit = dict(entry["best_fit"])
+    best_waveform = best_fit.pop("simulation", "")
+    runs = {}
+    shares = {}
+    for simulation, own in entry.get("simulations", {}).items():
+        unknown_errors = dict.fromkeys(DISTANCE_PRIORS, math.nan)
+        runs[simulation] = Run(_by_prior(own["log_bayes_factor"]), unknown_errors, math.nan, {}, {})
+        shares[simulation] = float(own["share"])
+    refusal = ""
+    if entry["log_bayes_factor"]["comoving"] is None:
+        refusal = entry.get("refusal", "not quoted: too few draws are effective.")
+    others = entry.get("other_mass_ratio_priors", {})
+    return Result(
+        log_bayes_factor=_by_prior(entry["log_bayes_factor"]),
+        log_bayes_factor_error=_by_prior(entry["log_bayes_factor_error"]),
+        max_log_likelihood=float(entry["max_log_likelihood"]),
+        best_fit=best_fit,
+        samples={},
+        name=entry.get("model", name),
+        method=implied_method(provenance),
+        waveform_count=entry.get("draws", len(runs)),
+        effective_waveforms={"comoving": entry.get("effective_draws", math.nan)},
+        best_waveform=best_waveform,
+        shares=shares,
+        findings=stored_findings(entry["warnings"]),
+        refusal=refusal,
+        provenance=provenance,
+        runs=runs,
+        under_other_priors=tuple(_result(other, own) for other, own in others.items()),
+    )
+
+
+def _with_samples(result: Result, file: Path) -> tuple[Result, bytes]:
+    """Return the result with the posterior of its bilby result, and that file's content."""
+    with _reading(file):
+        stored = file.read_bytes()
+        content = json.loads(stored)
+        own = content["meta_data"]["psi4pe"]
+        _refuse_later_format(file, own["format_version"], 2)
+        if own["log_bayes_factor"] != result.log_bayes_factor:
+            raise InputError(f"{file} has another ln B than the summary beside it, so it is from another analysis.")
+        return replace(result, samples=stored_samples(content["posterior"]["content"])), stored
+
+
+def _gps(provenance: Provenance) -> float:
+    """Return the centre of the prior on time."""
+    inputs: _Entry = provenance.inputs
+    key = next(key for key in inputs if key.startswith("event "))
+    moved = inputs.get(f"prior on the time of {key.removeprefix('event ')}")
+    return float(moved["centre"] if moved else inputs[key]["gps"])
+
+
+def _best_fits(place: Path) -> tuple[Network | None, dict[str, Complex]]:
+    """Return the data and the best fits, which earlier releases did not store."""
+    file = place / folder.BEST_FITS
+    if not file.is_file():
+        return None, {}
+    with _reading(file):
+        return read_best_fits(file)
+
+
+def _fit(place: Path, name: str, entry: _Entry, data_label: str) -> FitContents:
+    result = _result(name, entry)
+    stored = None
+    if not result.refusal:
+        result, stored = _with_samples(result, place / f"{name}_result.json")
+    network, whitened_fits = _best_fits(place)
+    if network:
+        result = replace(result, whitened_fit=whitened_fits[name])
+    black_holes = result.provenance.settings.black_holes
+    model_name = black_holes.label if black_holes else result.name.partition("/")[0]
+    group = Group(model_name, result.formalism, entry["waveforms"])
+    checks = Checks.model_validate({"coherence": entry.get("coherence"), "residual": entry.get("residual")})
+    model = FittedModel(group, result, checks, is_baseline=name == folder.BLACK_HOLES)
+    return FitContents(data_label, _gps(result.provenance), model, result.findings, network, stored)
+
+
+def read_fit(place: Path) -> FitContents:
+    """Return the contents of a folder that ``psi4pe analyse`` or ``Fit.save`` wrote."""
+    with _reading(place / folder.SUMMARY):
+        entry = _main_file(place, folder.SUMMARY)
+        return _fit(place, folder.LONE, entry, entry["data"])
+
+
+def _verdict(entry: _Entry) -> Verdict:
+    given = {key: entry[key] for key in ("caveat", "variations", "missing")}
+    for key in ("log_bayes_factor", "statistical_error"):
+        given[key] = math.nan if entry[key] is None else entry[key]
+    return TypeAdapter(Verdict).validate_python(given)
+
+
+def read_comparison(place: Path) -> ComparisonContents:
+    """Return the contents of a folder that ``psi4pe compare`` or ``Comparison.save`` wrote."""
+    with _reading(place / folder.COMPARISON):
+        content = _main_file(place, folder.COMPARISON)
+        fits = {}
+        for name, entry in content["models"].items():
+            if Path(name).name != name:
+                raise ValueError(f"'{name}' cannot be a model's name")
+            fits[name] = _fit(place, name, entry, content["data"])
+        verdicts = {name: _verdict(entry) for name, entry in content["verdicts"].items()}
+        if {folder.BLACK_HOLES, *verdicts} != set(fits):
+            raise ValueError("its verdicts are not those of its models")
+        event = EventResults(content["event"], content["data"], [fit.model for fit in fits.values()])
+        warnings = stored_findings(content["warnings"])
+        files = {}
+        for name in folder.comparison_files(fits):
+            if (place / name).is_file():
+                files[name] = (place / name).read_bytes()
+        network = fits[folder.BLACK_HOLES].network
+        return ComparisonContents(event, fits, verdicts, content["coherence"], warnings, network, stored_files=files)

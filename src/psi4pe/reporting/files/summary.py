@@ -1,0 +1,107 @@
+"""The folder of one fit, as ``psi4pe analyse`` writes it: summary.json, a bilby result, and two figures."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from psi4pe.errors import as_lines
+from psi4pe.plumbing.files import write_json, write_text
+from psi4pe.reporting import names
+from psi4pe.reporting.figures import fits, posteriors
+from psi4pe.reporting.files import folder
+from psi4pe.reporting.files.best_fits import write_best_fits
+from psi4pe.reporting.files.contents import FitContents
+from psi4pe.reporting.results import marks
+from psi4pe.reporting.results.fitted import FittedModel
+
+if TYPE_CHECKING:
+    from psi4pe.reporting.files.bilby_result import Context
+
+_SUMMARISED = (*names.SAMPLED, *names.TABULATED, "mass_1", "mass_2")
+
+
+def _quantiles(model: FittedModel) -> dict[str, list[float]]:
+    samples = model.result.samples
+    return {name: np.quantile(samples[name], [0.05, 0.5, 0.95]).tolist() for name in model.quoted(_SUMMARISED)}
+
+
+def _simulations(model: FittedModel) -> dict[str, object]:
+    entries: dict[str, object] = {}
+    for name, run in model.result.runs.items():
+        entries[name] = {"log_bayes_factor": run.log_bayes_factor, "share": model.result.shares.get(name, 0.0)}
+    return entries
+
+
+def summary_of(fit: FitContents) -> dict[str, Any]:
+    """Return the content of summary.json, which is also a model's entry in comparison.json."""
+    result = fit.model.result
+    content: dict[str, Any] = {
+        "format_version": 1,
+        "model": result.name,
+        "log_bayes_factor": result.log_bayes_factor,
+        "log_bayes_factor_error": result.log_bayes_factor_error,
+        "max_log_likelihood": result.max_log_likelihood,
+        "effective_samples": result.effective_samples,
+        "quantiles": _quantiles(fit.model),
+        "best_fit": result.best_fit,
+        "warnings": as_lines(fit.warnings),
+        "provenance": result.provenance.to_json(),
+        **fit.model.checks.model_dump(mode="json", include={"coherence", "residual"}),
+        **fit.origins,
+    }
+    if result.runs:
+        content["best_fit"] = {"simulation": result.best_waveform, **result.best_fit}
+        content["simulations"] = _simulations(fit.model)
+    else:
+        content["caveat"] = marks.caveat(result)
+        content["effective_draws"] = result.effective_draws
+        content["draws"] = result.waveform_count
+    if result.refusal:
+        content["refusal"] = result.refusal
+        for key in ("log_bayes_factor", "log_bayes_factor_error", "quantiles"):
+            content[key] = dict.fromkeys(content[key])
+    return content
+
+
+def footer_of(fit: FitContents) -> list[str]:
+    """Return the line that a figure of one fit carries."""
+    group = fit.model.group
+    return [f"Data: {fit.data_label}. Waveforms: {group.waveforms}, as {names.FORMALISMS[group.formalism]}."]
+
+
+def bilby_context(fit: FitContents) -> "Context":
+    """Return what the bilby result of a fit that has its data holds besides."""
+    from psi4pe.reporting.files.bilby_result import Context  # late, since bilby takes seconds to import
+
+    assert fit.network is not None
+    return Context(fit.gps, fit.network.log_noise_evidence, fit.origins, fit.warnings)
+
+
+def write_bilby_result(path: Path, fit: FitContents) -> None:
+    """Write a fit's bilby result. One that was read from a folder stays as it was, but for its label."""
+    if fit.stored_bilby_result:
+        content = json.loads(fit.stored_bilby_result)
+        content["label"] = path.name.removesuffix("_result.json")
+        write_text(path, json.dumps(content, indent=2))
+        return
+    from psi4pe.reporting.files.bilby_result import write_result
+
+    write_result(path, fit.model.result, bilby_context(fit))
+
+
+def write_corner_plot(path: Path, fit: FitContents) -> None:
+    posteriors.corner_plot(fit.model.result, fit.gps, footer_of(fit)).write(path)
+
+
+def write_fit(output: Path, fit: FitContents) -> None:
+    """Make ``output`` the folder of this fit. A result that is not to be quoted gets no posterior there."""
+    with folder.replacing(output) as scratch:
+        if not fit.model.result.refusal:
+            write_bilby_result(scratch / folder.LONE_RESULT, fit)
+            write_corner_plot(scratch / "corner.png", fit)
+        if fit.network:
+            fits.lone_fit(fit.network, fit.model, footer_of(fit)).write(scratch / "best_fit.png")
+            write_best_fits(scratch / folder.BEST_FITS, fit.network, {folder.LONE: fit.model.result.whitened_fit})
+        write_json(scratch / folder.SUMMARY, summary_of(fit))

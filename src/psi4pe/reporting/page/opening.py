@@ -1,0 +1,65 @@
+"""What the page says first, and which models it draws."""
+
+from typing import Literal, NamedTuple
+
+from psi4pe.inference.checks.records import State
+from psi4pe.reporting.numbers import plus_minus
+from psi4pe.reporting.results import marks, wording
+from psi4pe.reporting.results.budget import Verdict, verdict_of
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+
+_MOST_DRAWN = 6
+_DOUBTS: dict[State | None, str] = {
+    "incoherent": ", but the detectors do not see one signal",
+    "one-detector": ", in one detector only",
+}
+Tone = Literal["yes", "marginal", "no", ""]
+
+
+class Opening(NamedTuple):
+    headline: str
+    standing: str
+    tone: Tone  # the colour of the standing's box
+
+
+def drawn_models(event: EventResults) -> list[FittedModel]:
+    """Return each model once, under its first formalism. Of too many, return the baselines and the best."""
+    firsts: dict[str, FittedModel] = {}
+    for model in event.models:
+        firsts.setdefault(model.group.catalogue, model)
+    ranked = sorted(firsts.values(), key=lambda model: (not model.is_baseline, -model.log_bayes_factor))
+    return [model for model in firsts.values() if model in ranked[:_MOST_DRAWN]]
+
+
+def _tone(verdict: Verdict, coherence: State | None) -> Tone:
+    if not wording.is_quotable(verdict, coherence):
+        return "no"
+    if verdict.survives == "yes" and (coherence == "one-detector" or verdict.caveat):
+        return "marginal"
+    return verdict.survives or ""
+
+
+def _without_verdict(event: EventResults) -> Opening:
+    best = max(drawn_models(event), key=lambda model: model.log_bayes_factor)
+    figure = "not quoted" if best.result.refusal else f"{plus_minus(*best.result.evidence)} (statistical error alone)"
+    figure += marks.signs_of(best.result) + _DOUBTS.get(event.coherence, "")
+    lacking = "a catalogue" if event.baselines else "black holes"
+    return Opening(
+        f"For {event.name}, ln B of {best.label} against noise is {figure}.",
+        f"There is no verdict, since that needs {lacking} to compare with.",
+        "",
+    )
+
+
+def opening(event: EventResults) -> Opening:
+    """Return the verdict on the candidate that does best, or else the best model's evidence."""
+    candidates = [model for model in drawn_models(event) if not model.is_baseline]
+    if not (candidates and event.baselines):
+        return _without_verdict(event)
+    best = max(candidates, key=lambda model: model.log_bayes_factor)
+    verdict = verdict_of(best, event.baselines[0])
+    standing = wording.standing(verdict, event.coherence)
+    if len(candidates) > 1:
+        standing = f"Of the catalogues, {best.label} does best. {standing}"
+    headline = wording.sentence(event.name, best.label, verdict, event.coherence)
+    return Opening(headline, standing, _tone(verdict, event.coherence))
