@@ -1,0 +1,63 @@
+"""From an event's settings to its data, and to the PSDs of its budget."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from psi4pe import simulations
+from psi4pe.config.catalogue import injected_simulation
+from psi4pe.config.event import EventSettings
+from psi4pe.detector import conditioning
+from psi4pe.detector.alternatives import WideStrain, other_psds_of, wide_strain
+from psi4pe.detector.data import Data
+from psi4pe.detector.other_psds import OtherPsds
+from psi4pe.detector.segment import wide_span
+from psi4pe.errors import collected_findings, concerning
+
+
+@dataclass(frozen=True)
+class LoadedEvent:
+    settings: EventSettings
+    data: Data
+    strain_of: WideStrain
+
+    @cached_property
+    def other_psds(self) -> OtherPsds:
+        """Found when a budget first needs them."""
+        with collected_findings():  # they were given when the strain was first read
+            return other_psds_of(self.settings, self.strain_of, self.data.network)
+
+
+def _conditioned(settings: EventSettings, downloads: Path) -> Data:
+    source = injected_simulation(settings)
+    if source is None:
+        return conditioning.condition(settings, downloads)
+    converted = simulations.convert(source)
+    data = conditioning.condition(settings, downloads, converted.modes)
+    on_source = [finding.about(f"the source, {source.name}") for finding in converted.findings]
+    return replace(data, findings=(*data.findings, *on_source))
+
+
+def from_files(settings: EventSettings, downloads: Path) -> LoadedEvent:
+    """Read or simulate an event's data. ``downloads`` holds a folder for each event with strain from GWOSC."""
+    own_downloads = downloads / settings.name
+    with collected_findings() as while_reading:
+        data = _conditioned(settings, own_downloads)
+    data = replace(data, findings=tuple(dict.fromkeys([*while_reading, *data.findings])))
+    return LoadedEvent(settings, data, partial(wide_strain, settings, own_downloads))
+
+
+def from_series(settings: EventSettings, strains: Mapping[str, Any]) -> LoadedEvent:
+    """Condition a gwpy series for each detector. The part round the event is copied."""
+    from psi4pe.detector.strain import part_of_series
+
+    kept = {}
+    for detector in settings.detectors:
+        with concerning(f"event {settings.name}: the {detector} strain"):
+            kept[detector] = part_of_series(strains[detector], detector, *wide_span(settings))
+    with collected_findings() as while_reading:
+        data = conditioning.condition_series(settings, kept)
+    data = replace(data, findings=(*while_reading, *data.findings))
+    return LoadedEvent(settings, data, kept.__getitem__)

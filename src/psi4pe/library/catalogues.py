@@ -1,0 +1,100 @@
+"""The catalogue that a file describes, or that a path to ψ4 output stands for."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from psi4pe.config.base import AnyCase, Name, Positive, Section
+from psi4pe.config.catalogue import CatalogueSettings, Defaults, catalogue_settings, read_catalogue
+from psi4pe.config.loading import validate
+from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
+from psi4pe.errors import InputError, collected_findings
+from psi4pe.library.calls import as_path, library_call
+from psi4pe.library.drafts import drafted, safe_name
+from psi4pe.library.named_events import is_settings_file
+from psi4pe.models.catalogue import Catalogue, catalogue_of
+from psi4pe.plumbing import sources
+
+_MOST_NOTES = 8
+
+
+class Described(NamedTuple):
+    settings: CatalogueSettings
+    notes: tuple[str, ...] = ()  # on the radii and crops that were chosen for it
+
+
+class _Choices(Section):
+    name: Name | None
+    description: str | None
+    subset: Name | None
+    formalism: Annotated[Formalism, AnyCase]
+    cutoff: Positive
+
+
+def _of_output(path: Path, keys: Mapping[str, object]) -> Described:
+    """Return every run under ``path``, with the radius and crop that add-catalogue drafts where ``keys`` are silent."""
+    path = Path(os.path.abspath(path))
+    sources.fetch_if_listed(path)
+    with collected_findings():  # they are found again when the runs are read
+        draft = drafted(path, keys)
+    content = {
+        "name": safe_name(path.name) or "catalogue",
+        "description": f"simulations in {path.name}{draft.origin}",
+        "defaults": {"path": str(path), **keys},
+        "simulations": draft.entries,
+    }
+    choices = []
+    for entry in draft.entries[:_MOST_NOTES]:
+        chosen = [f"{key} {value:g}" for key, value in entry.items() if not isinstance(value, str)]
+        if chosen:
+            choices.append(f"{entry['name']}: using {', '.join(chosen)}")
+    return Described(catalogue_settings(content, path, Path.cwd()), (*choices, *draft.notes[:_MOST_NOTES]))
+
+
+def describe(path: Path, keys: Mapping[str, object]) -> Described:
+    """Return a catalogue's settings. ``keys`` say how to read ψ4 output, and do not apply to a catalogue file."""
+    return Described(read_catalogue(path)) if is_settings_file(path) else _of_output(path, keys)
+
+
+def load_catalogue(
+    path: str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    description: str | None = None,
+    subset: str | None = None,
+    formalism: Formalism = "psi4",
+    cutoff: float = DEFAULT_CUTOFF,
+    **keys: object,
+) -> Catalogue:
+    """Return a catalogue, with its simulations read, cropped and checked.
+
+    Parameters
+    ----------
+    path
+        A catalogue file, or a file, folder or glob of ψ4 output. Output gives one simulation for each run in it, all
+        of equal weight.
+    name, description
+        What results call it, and where they say that its waveforms come from, in place of its own.
+    subset
+        One that the catalogue file defines.
+    formalism
+        ``"psi4"``, or to integrate to strain, ``"ffi"`` or ``"no-filter"``.
+    cutoff
+        M ω0 for ``"ffi"``, for simulations that have none of their own.
+    **keys
+        For ψ4 output, those of an entry of a catalogue, such as ``radius`` and ``mass`` in code units or
+        ``before_peak`` in M. A radius and a crop are chosen where none is given; the catalogue's ``notes`` say which.
+    """
+    place = as_path(path, "path")
+    given = {"name": name, "description": description, "subset": subset, "formalism": formalism, "cutoff": cutoff}
+    choices = validate(_Choices, given, "load_catalogue", Path.cwd())
+    entry = validate(Defaults, keys, "load_catalogue", Path.cwd()).model_dump(exclude_unset=True)
+    if keys and is_settings_file(place):
+        raise InputError(f"{place} says how its simulations are read, so leave out {', '.join(keys)}, or edit it.")
+    with library_call():
+        settings, notes = describe(place, entry)
+        settings = settings.renamed(choices.name, choices.description)
+        catalogue = catalogue_of(settings, choices.subset, choices.formalism, choices.cutoff)
+    catalogue.notes = notes
+    return catalogue

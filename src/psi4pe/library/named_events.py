@@ -1,0 +1,51 @@
+"""The event that a name or a file stands for."""
+
+from pathlib import Path
+
+from psi4pe.config.event import EventSettings
+from psi4pe.config.loading import load, validate
+from psi4pe.library import lookup
+from psi4pe.library.lookup import Found
+from psi4pe.plumbing import scaffold
+from psi4pe.plumbing.files import cache_folder, write_bytes
+
+
+def is_settings_file(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml")
+
+
+def _file_named(name: str, folder: Path) -> Path | None:
+    for file in sorted(folder.glob("config/events/*.yaml")):
+        if file.stem.lower() == name.lower():
+            return file
+    return None
+
+
+def _copy_to_cache(file: Path) -> Path:
+    """Return a copy of a packaged event. Its downloads go beside its config folder, which may be read-only."""
+    folder = cache_folder() / "workflow"
+    for name, content in scaffold.contents("config").items():
+        if not (folder / name).is_file() or (folder / name).read_bytes() != content:
+            write_bytes(folder / name, content)
+    return folder / "config/events" / file.name
+
+
+def event_in_file(file: Path) -> Found:
+    return Found(load(EventSettings, file), file=file)
+
+
+def find_event(given: Path) -> Found:
+    """Return the event in a file, or the one of this name.
+
+    A name is looked for in ./config/events, among psi4pe's own events, in the mirror's events.csv, and at GWOSC.
+    """
+    if given.is_file() or is_settings_file(given) or len(given.parts) != 1:
+        return event_in_file(given)
+    name = validate(EventSettings, {"name": given.name, "gps": 1, "detectors": "H1"}, "the event", Path.cwd()).name
+    own = _file_named(name, Path())
+    if own:
+        return event_in_file(own)
+    packaged = _file_named(name, scaffold.packaged())
+    if packaged:
+        return event_in_file(_copy_to_cache(packaged))
+    return lookup.look_up(name)
