@@ -1,0 +1,38 @@
+"""Every name that ``psi4pe`` offers. They are imported when the first of them is used."""
+
+from psi4pe.config.settings import Priors, Sampler, Survey
+from psi4pe.inference.checks.variation import Variation
+from psi4pe.library.catalogues import load_catalogue
+from psi4pe.library.event import Event, load_event
+from psi4pe.library.fitting import compare, fit
+from psi4pe.library.results import Comparison, Fit, load_comparison, load_fit
+from psi4pe.models.black_holes import BlackHoles
+from psi4pe.models.catalogue import Catalogue
+from psi4pe.models.protocol import Model
+from psi4pe.models.waveform import Waveform
+from psi4pe.models.waveform_sum import WaveformSum
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.waveforms.modes import Modes
+
+__all__ = [
+    "BlackHoles",
+    "Catalogue",
+    "Comparison",
+    "Event",
+    "Fit",
+    "Model",
+    "Modes",
+    "Priors",
+    "Sampler",
+    "Survey",
+    "Variation",
+    "Verdict",
+    "Waveform",
+    "WaveformSum",
+    "compare",
+    "fit",
+    "load_catalogue",
+    "load_comparison",
+    "load_event",
+    "load_fit",
+]

@@ -1,0 +1,133 @@
+"""Fitting and checking the models of one event, in order. The commands and the library's functions both do this."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from psi4pe.config.base import Name
+from psi4pe.config.study import Sampling
+from psi4pe.detector.other_psds import OtherPsds
+from psi4pe.errors import Finding, InputError, concerning, suggestion, warn_all
+from psi4pe.events import LoadedEvent
+from psi4pe.inference.analysis import Analysis, label_of
+from psi4pe.inference.checks.residuals import with_residual
+from psi4pe.models.black_holes import BlackHoles
+from psi4pe.models.protocol import Model
+from psi4pe.reporting import names
+from psi4pe.reporting.files.contents import ComparisonContents, FitContents, comparison_contents, fit_contents
+from psi4pe.reporting.files.folder import BLACK_HOLES
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import Group
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One event, and how to fit models to it."""
+
+    event: LoadedEvent
+    sampling: Sampling
+    cores: int = 1
+    checkpoints: Path | None = None  # each model gets a folder in it
+
+    def analysis(self, model: Model) -> Analysis:
+        return Analysis(
+            network=self.event.data.network,
+            priors=self.sampling.priors,
+            sampler=self.sampling.sampler,
+            label=label_of(self.event.data.name, model.name, model.formalism),
+            checkpoints=self.checkpoints / model.name if self.checkpoints else None,
+            interval=self.sampling.checkpoint_seconds,
+            cores=self.cores,
+            survey=self.sampling.survey,
+        )
+
+    @contextmanager
+    def working_on(self, model: Model) -> Iterator[Analysis]:
+        """Yield a model's analysis. An InputError in the block names the model and the event."""
+        with concerning(f"{model.name} on {self.event.data.name}"):
+            yield self.analysis(model)
+
+
+def _check_labels(model: Model) -> None:
+    """A model's name becomes that of files, and its description is what says that waveforms are synthetic."""
+    try:
+        TypeAdapter(Name).validate_python(model.name)
+    except ValidationError:
+        rule = "Use up to 80 letters, digits and _ . + -, starting with a letter or digit."
+        raise InputError(f"{model.name!r} cannot be a model's name, because that names files. {rule}") from None
+    if not isinstance(model.description, str) or not model.description.strip():
+        raise InputError(f"{model.name} needs a description, which says where its waveforms come from.")
+    if model.formalism not in names.FORMALISMS:
+        remedy = suggestion(str(model.formalism), names.FORMALISMS)
+        raise InputError(f"{model.name}: there is no formalism '{model.formalism}'. {remedy}")
+
+
+def check_names(baseline: str, candidates: Sequence[str]) -> None:
+    """Refuse names whose files or rows could not be told apart."""
+    taken = {BLACK_HOLES, baseline.lower()}
+    for name in candidates:
+        if name.lower() in taken:
+            raise InputError(f"another model is called '{name}' already. Rename this one.")
+        taken.add(name.lower())
+
+
+def _prepared(job: Job, models: Sequence[Model]) -> list[Finding]:
+    """Return the warnings on the models, once it is known that they can all be fitted."""
+    findings: list[Finding] = []
+    for model in models:
+        with job.working_on(model) as analysis:
+            findings += model.prepare(analysis)
+    warn_all(findings)
+    return findings
+
+
+def _fitted(job: Job, model: Model) -> FittedModel:
+    log.info("fitting %s", model.name)
+    with job.working_on(model) as analysis:
+        result = model.fit(analysis)
+    group = Group(model.name, model.formalism, model.description)
+    return FittedModel(group, result.with_inputs(job.event.data.inputs))
+
+
+def _checked(job: Job, model: Model, fitted: FittedModel, other_psds: OtherPsds | None) -> FittedModel:
+    with job.working_on(model) as analysis:
+        checks = model.check(replace(analysis, other_psds=other_psds), fitted.result)
+    return replace(fitted, checks=with_residual(checks, job.event.data, fitted.result))
+
+
+def _results(job: Job, models: Sequence[Model], other_psds: OtherPsds | None) -> EventResults:
+    on_models = _prepared(job, models)
+    fitted = [_fitted(job, model) for model in models]
+    if job.sampling.checks:
+        log.info("checking the fits")
+        fitted = [_checked(job, model, own, other_psds) for model, own in zip(models, fitted, strict=True)]
+    data = job.event.data
+    return EventResults(data.name, job.event.settings.label, fitted, data.findings, on_models)
+
+
+def run_fit(job: Job, model: Model) -> FitContents:
+    """Return one model's fit. It has no budget, since only a verdict does."""
+    _check_labels(model)
+    return fit_contents(_results(job, [model], None), job.event.data.network)
+
+
+def needs_budget(sampling: Sampling, candidate_count: int) -> bool:
+    return sampling.checks and candidate_count > 0
+
+
+def run_comparison(job: Job, black_holes: BlackHoles, candidates: Sequence[Model]) -> ComparisonContents:
+    """Return the fits of black holes and of each candidate, and the verdicts."""
+    for model in candidates:
+        _check_labels(model)
+    check_names(black_holes.name, [model.name for model in candidates])
+    other_psds = job.event.other_psds if needs_budget(job.sampling, len(candidates)) else None
+    event = _results(job, [black_holes, *candidates], other_psds)
+    baseline, *others = event.models
+    event = replace(event, models=[replace(baseline, is_baseline=True), *others])
+    return comparison_contents(event, job.event.data.network, other_psds.inputs if other_psds else {})
