@@ -1,0 +1,109 @@
+"""Results as text for a terminal, and as HTML for a notebook."""
+
+import html
+import math
+from collections.abc import Sequence
+
+from psi4pe.errors import Finding
+from psi4pe.reporting import names
+from psi4pe.reporting.files.contents import ComparisonContents, FitContents
+from psi4pe.reporting.numbers import shown_interval
+from psi4pe.reporting.results import marks, wording
+from psi4pe.reporting.results.fitted import FittedModel
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.tables.table import Table
+from psi4pe.reporting.tables.verdicts import budget_cells
+
+
+def _was_checked(model: FittedModel) -> bool:
+    return bool(model.checks.coherence or model.checks.residual)
+
+
+def warning_lines(warnings: Sequence[Finding]) -> list[str]:
+    return [f"warning: {finding}" for finding in warnings]
+
+
+def fit_lines(fit: FitContents) -> list[str]:
+    """Return a fit's evidences, its highest ln L and its checks."""
+    result = fit.model.result
+    lines = []
+    for prior, value in result.log_bayes_factor.items():
+        figure = "not quoted" if result.refusal else f"{value:.2f} ± {result.log_bayes_factor_error[prior]:.2f}"
+        lines.append(f"ln B ({prior} distance prior) = {figure}{marks.signs_of(result)}")
+    best = f", for {result.best_waveform}" if result.runs else ""
+    lines.append(f"ln L max = {result.max_log_likelihood:.2f}{best}")
+    if _was_checked(fit.model):
+        lines.append(wording.checks_in_brief(fit.model.checks))
+    return lines + marks.legend([marks.caveat(result)])
+
+
+def _evidence_lines(name: str, model: FittedModel) -> list[str]:
+    result = model.result
+    figure = "not quoted" if result.refusal else f"{result.evidence.value:.2f} ± {result.evidence.error:.2f}"
+    detail = model.group.waveforms
+    if not result.runs:
+        detail = f"{result.name}, {math.floor(result.effective_draws)} effective draws"
+    lines = [f"  {name}: {figure}{marks.signs_of(result)}  [{detail}]"]
+    if _was_checked(model):
+        lines.append(f"    {wording.checks_in_brief(model.checks)}")
+    return lines
+
+
+def _legend(comparison: ComparisonContents) -> list[str]:
+    return marks.legend(marks.caveat(model.result) for model in comparison.event.models)
+
+
+def comparison_lines(comparison: ComparisonContents) -> list[str]:
+    """Return each model's evidence and checks, and each verdict with its budget."""
+    lines = [comparison.event.label, "ln B against noise, under the comoving distance prior:"]
+    for name, fit in comparison.fits.items():
+        lines += _evidence_lines(name, fit.model)
+    for name, verdict in comparison.verdicts.items():
+        lines.append(f"Verdict, {name} over black holes: ln B = {verdict}")
+        if verdict.systematic_error is not None:
+            sizes = [f"{wording.TERM_NAMES[term]} {wording.size_of(size)}" for term, size in verdict.budget.items()]
+            lines.append(f"  Budget: {', '.join(sizes)}")
+        lines.append(f"  {wording.standing(verdict, comparison.coherence)}")
+    return lines + _legend(comparison)
+
+
+def _paragraph(text: str, strong: str = "") -> str:
+    return f"<p><strong>{html.escape(strong)}</strong> {html.escape(text)}</p>"
+
+
+def _warning_paragraphs(warnings: Sequence[Finding]) -> list[str]:
+    return [_paragraph(finding.text, f"Warning, {finding.name}:") for finding in warnings]
+
+
+def fit_html(fit: FitContents) -> str:
+    """Return a fit's evidence, its warnings, and its medians and intervals."""
+    model = fit.model
+    headline = f"{model.label}: ln B against noise is {wording.evidence(model.result)}."
+    parts = [_paragraph(model.result.refusal, headline), *_warning_paragraphs(fit.warnings)]
+    if _was_checked(model):
+        parts.append(_paragraph(wording.checks_in_brief(model.checks)))
+    lines = []
+    if not model.result.refusal:
+        for name in model.quoted(names.TABULATED):
+            interval = shown_interval(name, *model.interval(name))
+            lines.append({"Parameter": names.TABULATED[name], "Median and 90 % interval": interval})
+    notes = [f"Data: {fit.data_label}.", f"Waveforms: {model.group.waveforms}."]
+    notes += marks.legend([marks.caveat(model.result)])
+    return "\n".join([*parts, Table("", [], lines, notes).html()])
+
+
+def comparison_html(comparison: ComparisonContents) -> str:
+    """Return each verdict in a sentence, the warnings, and a table of evidences and budgets."""
+    event = comparison.event
+    parts = []
+    lines = []
+    for name, fit in comparison.fits.items():
+        line = {"Model": fit.model.label, "ln B against noise": wording.evidence(fit.model.result)}
+        verdict = comparison.verdicts.get(name)
+        if verdict:
+            sentence = wording.sentence(event.name, fit.model.label, verdict, comparison.coherence)
+            parts.append(_paragraph(wording.standing(verdict, comparison.coherence), sentence))
+            line |= budget_cells(verdict)
+        lines.append(line)
+    table = Table("", [], lines, [*origins([event]), *_legend(comparison)])
+    return "\n".join([*parts, *_warning_paragraphs(comparison.warnings), table.html()])
