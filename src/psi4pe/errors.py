@@ -33,7 +33,13 @@ class Finding:
         return f"{self.name}: {self.text}"
 
     def about(self, subject: object) -> "Finding":
-        """Return a copy whose text ends by naming ``subject``, in brackets."""
+        """Return a copy whose text ends by naming a simulation or a model, in brackets.
+
+        Parameters
+        ----------
+        subject
+            That name.
+        """
         ending = f" ({subject})"
         return Finding(self.name, self.text.removesuffix(ending) + ending)
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from psi4pe.config.base import Count, Positive
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.settings import Survey
 
 Output = Annotated[Path, "The file to write."]
 TableFile = Annotated[Path, "The CSV file to write. Markdown, LaTeX and HTML go beside it."]
@@ -18,9 +19,12 @@ Expected = Annotated[str | None, "Refuse unless the user's files and settings st
 DataFile = Annotated[Path, "An event's data, from the step condition."]
 SourceModes = Annotated[Path, "One simulation's modes, from the step convert."]
 Batches = Annotated[Sequence[Path], "The modes of simulations, from the step convert."]
-Members = Annotated[Path, "The runs of all members, from the step refine or refine-black-holes."]
+Members = Annotated[Path, "The runs of all simulations or draws, from the step refine or refine-black-holes."]
+RunFiles = Annotated[Sequence[Path], "Every batch of runs."]
 Psds = Annotated[Sequence[Path], "The file from the step vary-psds. Without it there is no budget."]
 
 Baseline = Annotated[BlackHoleSettings, "An entry of a study's black_holes."]
+SurveyOrNone = Annotated[Survey | None, "As in a study; default: full runs, which need no refinement."]
+Command = Annotated[str, "The command that makes these results, to be shown."]
 Cutoffs = Annotated[Mapping[str, Positive] | None, "Each simulation's M ω0, for filtered strain."]
 Numbers = Annotated[Sequence[Count], "The numbers of the draws or trials to make."]

@@ -1,11 +1,18 @@
 """What every configuration model shares."""
 
 import re
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from psi4pe.errors import suggestion
+from psi4pe.config.loading import validate
+from psi4pe.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 
 def _safe_name(name: str) -> str:
@@ -57,7 +64,19 @@ def _is_blank(model: type[BaseModel], name: str) -> bool:
     return field.default_factory is not None or (isinstance(field.default, str | tuple) and not field.default)
 
 
-class Section(BaseModel):
+class _RaisesInputError(ModelMetaclass):
+    """Gives settings that a caller constructs the errors that a file of them would get.
+
+    Overriding ``__init__`` would do that too, but pydantic would then call it for every nested block.
+    """
+
+    def __call__(cls: Any, /, *unnamed: object, **keys: object) -> Any:
+        if unnamed:
+            raise InputError(f"{cls.__name__} takes only keywords: {', '.join(cls.model_fields)}.")
+        return validate(cls, keys, cls.__name__, Path.cwd())
+
+
+class Section(BaseModel, metaclass=_RaisesInputError):
     """A block of settings. Keys may be in any letter case; unknown keys are errors."""
 
     model_config = ConfigDict(

@@ -2,7 +2,9 @@
 
 import difflib
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -10,12 +12,14 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from psi4pe.config import conditions
 from psi4pe.config.base import FreeName, Name, Number, Positive, Section
+from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
 from psi4pe.config.parameter_names import SOLAR_MASSES, check_name
 from psi4pe.config.reading import ParameterValue, Reading
-from psi4pe.config.subset import Parameters, Subset, cells, swapped
+from psi4pe.config.subset import Mixture, Parameters, Subset, cells, swapped
 from psi4pe.errors import InputError, concerning, suggestion
 from psi4pe.plumbing.csv_tables import read_table
+from psi4pe.plumbing.provenance import Inputs
 
 MAX_SIMULATIONS = 100_000
 # Parameters from which table rows are derived.
@@ -71,6 +75,10 @@ class Simulation(Defaults):
         changes = (each.model_dump(exclude_none=True) for each in self.other_resolutions)
         return [self.model_copy(update=keys | {"other_resolutions": ()}) for keys in changes]
 
+    def as_input(self) -> Inputs:
+        """Return the entry's keys, as provenance lists them."""
+        return {f"simulation {self.name}": self.model_dump(mode="json", exclude_none=True)}
+
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if self.synthetic == (self.path is not None):
@@ -115,12 +123,13 @@ class CatalogueSettings:
             if len(found) != 1:
                 raise InputError(f"{self.file} has {len(found)} simulations with {name}; exactly one is needed.")
             return found[0]
-        for simulation in self.simulations:
-            if simulation.name == name:
-                return simulation
-        raise InputError(
-            f"{self.file} has no simulation '{name}'. {suggestion(name, (s.name for s in self.simulations))}"
-        )
+        if name not in self._by_name:
+            raise InputError(f"{self.file} has no simulation '{name}'. {suggestion(name, self._by_name)}")
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Simulation]:
+        return {simulation.name: simulation for simulation in self.simulations}
 
     def members(self, subset: str | None = None) -> dict[str, Parameters]:
         """The parameters of each member, with the two bodies in the subset's order."""
@@ -158,10 +167,27 @@ class CatalogueSettings:
             raise InputError(f"{self.file}: {f'subset {subset}' if subset else 'it'} has no member with any weight.")
         return {name: weight / total for name, weight in weights.items() if weight > 0}
 
+    def renamed(self, name: str | None = None, description: str | None = None) -> "CatalogueSettings":
+        """Return a copy with another name or description. That always says if any simulation is synthetic."""
+        description = description or self.description
+        if any(each.synthetic for each in self.simulations) and "synthetic" not in description.lower():
+            description += " (synthetic)"
+        return replace(self, name=name or self.name, description=description)
+
+    def mixture(self, subset: str | None = None) -> Mixture:
+        """Return the prior over the whole catalogue, or over a subset, which is called CATALOGUE/SUBSET."""
+        name = f"{self.name}/{subset}" if subset else self.name
+        return Mixture(name, self.weights(subset), self.members(subset))
+
 
 def read_catalogue(path: Path) -> CatalogueSettings:
-    folder = path.resolve().parent
-    top = validate(_CatalogueFile, read_yaml(path), path, folder)
+    """Return what a catalogue file says. No simulation is read."""
+    return catalogue_settings(read_yaml(path), path, path.resolve().parent)
+
+
+def catalogue_settings(content: Mapping[str, object], path: Path, folder: Path) -> CatalogueSettings:
+    """Return the catalogue that a file's content describes. Its mistakes name ``path``; its paths are in ``folder``."""
+    top = validate(_CatalogueFile, content, path, folder)
     if isinstance(top.simulations, str):
         table = validate(Defaults, {"path": top.simulations}, path, folder).path
         assert table is not None
@@ -193,13 +219,18 @@ def read_catalogue(path: Path) -> CatalogueSettings:
         parameters = top.defaults.parameters | simulation.parameters
         simulations[simulation.name.lower()] = simulation.model_copy(update={"parameters": parameters})
 
-    description = top.description or top.name
-    if any(s.synthetic for s in simulations.values()) and "synthetic" not in description.lower():
-        description += " (synthetic)"
-    catalogue = CatalogueSettings(path, top.name, description, top.needs, tuple(simulations.values()), top.subsets)
+    catalogue = CatalogueSettings(path, top.name, top.name, top.needs, tuple(simulations.values()), top.subsets)
+    catalogue = catalogue.renamed(description=top.description)
     for subset in (None, *top.subsets):
         catalogue.weights(subset)
     return catalogue
+
+
+def injected_simulation(event: EventSettings) -> Simulation | None:
+    """Return the source of a simulated event."""
+    if event.simulated is None:
+        return None
+    return read_catalogue(event.simulated.catalogue)[event.simulated.simulation]
 
 
 def _from_row(row: dict[str, str], origin: str) -> dict[str, Any]:

@@ -2,14 +2,26 @@
 
 import math
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    Tag,
+    model_validator,
+)
 
 from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section, key_name
-from psi4pe.config.loading import ONE, OTHER, Location
+from psi4pe.config.loading import IN_MEMORY, ONE, OTHER, Location
+from psi4pe.plumbing.arrays import Real
 
 MAX_DURATION = 256
 MAX_GATED = 2.0
@@ -83,14 +95,38 @@ class SpectrumFile(Section):
     column: Annotated[Count, Field(ge=2)] | None = None  # of a table; the first is the frequency
 
 
+@dataclass(frozen=True, eq=False)
+class SpectrumValues:
+    """A spectrum that a caller of the library gives in place of a file."""
+
+    origin: str  # what messages call it
+    rows: Real  # (n, 2): frequency and value
+
+
+def _form_of_spectrum(given: Any) -> str:
+    if isinstance(given, SpectrumValues):
+        return IN_MEMORY
+    return OTHER if isinstance(given, dict | SpectrumFile) else ONE
+
+
 Spectrum = Annotated[
-    Annotated[Location, Tag(ONE)] | Annotated[SpectrumFile, Tag(OTHER)],
-    Discriminator(lambda given: OTHER if isinstance(given, dict | SpectrumFile) else ONE),
+    Annotated[Location, Tag(ONE)]
+    | Annotated[SpectrumFile, Tag(OTHER)]
+    | Annotated[InstanceOf[SpectrumValues], PlainSerializer(lambda given: given.origin), Tag(IN_MEMORY)],
+    Discriminator(_form_of_spectrum),
 ]
 
 
-def file_of(spectrum: Path | SpectrumFile) -> Path:
+def origin_of(spectrum: Spectrum) -> Path | str:
+    """Return a spectrum's file, or else what to call it."""
+    if isinstance(spectrum, SpectrumValues):
+        return spectrum.origin
     return spectrum if isinstance(spectrum, Path) else spectrum.path
+
+
+def files_of(spectra: Iterable[Spectrum]) -> list[Path]:
+    """Return the files of those spectra that have one."""
+    return [origin for origin in map(origin_of, spectra) if isinstance(origin, Path)]
 
 
 def _spans(given: Any) -> Any:
@@ -215,13 +251,20 @@ class EventSettings(Section):
         return given if isinstance(given, tuple) else (given,)
 
     @property
+    def spectrum_files(self) -> list[Path]:
+        return files_of([*self.psd.values(), *self.asd.values()])
+
+    @property
     def files(self) -> list[Path]:
         strain = [entry.path for detector in self.strain for entry in self.strain_of(detector)]
-        return list(dict.fromkeys([*strain, *map(file_of, [*self.psd.values(), *self.asd.values()])]))
+        return list(dict.fromkeys([*strain, *self.spectrum_files]))
 
     @property
     def other_files(self) -> list[Path]:
-        return [file_of(file) for files in self.other_psds.values() for file in files.values()]
+        files = []
+        for spectra in self.other_psds.values():
+            files += files_of(spectra.values())
+        return files
 
     @property
     def label(self) -> str:

@@ -13,8 +13,10 @@ from psi4pe.plumbing.text import read_settings_text
 
 M = TypeVar("M", bound=BaseModel)
 _MAX_VALUES = 2_000_000
+# The tags of a setting with several forms, which messages leave out.
 ONE = "<one>"
-OTHER = "<other>"  # the tags of a setting with two forms, which messages leave out
+OTHER = "<other>"
+IN_MEMORY = "<in memory>"
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
@@ -94,7 +96,7 @@ def load(model: type[M], path: Path) -> M:
 
 
 def _describe(problem: Any) -> str:
-    parts = [part for part in problem["loc"] if part not in (ONE, OTHER)]
+    parts = [part for part in problem["loc"] if part not in (ONE, OTHER, IN_MEMORY)]
     place = "".join(f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in parts)
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] == "missing":

@@ -1,4 +1,4 @@
-"""Priors and sampler settings."""
+"""The priors, and the samplers' settings."""
 
 from typing import Annotated, Literal
 
@@ -14,29 +14,81 @@ Seed = Annotated[Count, Field(ge=0)]
 
 
 class Priors(Section):
-    """Ranges of the priors. Orientation and sky position are isotropic; ψ is uniform."""
+    """The priors on what every model shares. Orientation and sky position are isotropic, and ψ is uniform.
 
-    total_mass: Range = (50.0, 500.0)  # redshifted, solar masses, uniform
-    luminosity_distance: Range = (10.0, 10000.0)  # Mpc; both distance priors are always evaluated
-    time_window: Annotated[Positive, Field(ge=0.001)] = 0.1  # seconds on either side of gps
+    Parameters
+    ----------
+    total_mass
+        The lowest and highest redshifted total mass, in solar masses. It is uniform between them.
+    luminosity_distance
+        The nearest and farthest, in Mpc. Evidences are found both for a prior that is uniform in comoving volume,
+        which is the one that is quoted, and for one that is uniform in distance.
+    time_window
+        The seconds on either side of the event's gps within which the peak passes the Earth's centre.
+    """
+
+    total_mass: Range = (50.0, 500.0)
+    luminosity_distance: Range = (10.0, 10000.0)
+    time_window: Annotated[Positive, Field(ge=0.001)] = 0.1
+
+    @property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """The range of each parameter that has one, under bilby's name. The time is counted from gps."""
+        return {
+            "total_mass": self.total_mass,
+            "luminosity_distance": self.luminosity_distance,
+            "geocent_time": (-self.time_window, self.time_window),
+        }
 
 
 class Sampler(Section):
+    """How each simulation is sampled.
+
+    Parameters
+    ----------
+    engine
+        ``"fast"``, or ``"bilby"`` for plain bilby, which takes hours.
+    nlive
+        Live points. The error of ln B falls as their square root.
+    seed
+        Every run's own seed follows from it, and from the names of the event, the model and the simulation.
+    dlogz
+        A run ends when the live points could add less than this to ln B.
+    walk_steps
+        For the fast engine, the proposals for each new point.
+    naccept
+        For bilby, the accepted steps for each new point.
+    marginalise_distance
+        For bilby, whether to. Its table takes a minute or two to build.
+    """
+
     engine: Annotated[Literal["fast", "bilby"], AnyCase] = "fast"
     nlive: LivePoints = 1000
     seed: Seed = 1
     dlogz: Annotated[Positive, Field(le=1)] = 0.1
-    walk_steps: Annotated[Count, Field(ge=20)] = 400  # fast engine: proposals per new point
-    naccept: Annotated[Count, Field(ge=1)] = 60  # bilby engine: accepted steps per new point
-    marginalise_distance: bool = True  # bilby engine; its table takes a minute or two to build
+    walk_steps: Annotated[Count, Field(ge=20)] = 400
+    naccept: Annotated[Count, Field(ge=1)] = 60
+    marginalise_distance: bool = True
 
 
 class Survey(Section):
-    """How a large catalogue is first estimated cheaply."""
+    """How a large catalogue is first estimated cheaply, so that only the simulations that matter get full runs.
 
-    above: Annotated[Count, Field(ge=0)] = 24  # catalogues with more members are surveyed
+    Parameters
+    ----------
+    above
+        A catalogue with more simulations than this is surveyed, and so is any subset of it.
+    nlive
+        Live points of each quick run.
+    refinement
+        The live points that the heavy simulations then share, in units of the sampler's ``nlive``.
+    """
+
+    above: Annotated[Count, Field(ge=0)] = 24
     nlive: Annotated[Count, Field(ge=32, le=4096)] = 96
-    refinement: Positive = 4.0  # live points shared among the heavy members, in units of nlive
+    refinement: Positive = 4.0
 
-    def applies(self, members: int, sampler: Sampler) -> bool:
-        return members > self.above and sampler.engine == "fast"
+
+def survey_for(size: int, survey: Survey, sampler: Sampler) -> Survey | None:
+    """Return the survey of a catalogue with this many simulations, or None if each gets a full run."""
+    return survey if size > survey.above and sampler.engine == "fast" else None

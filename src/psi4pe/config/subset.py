@@ -1,6 +1,7 @@
 """A subset of a catalogue: which runs it takes, in which order of their bodies, and with what prior."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -8,6 +9,14 @@ from psi4pe.config.base import AnyCase, Number, Section
 from psi4pe.errors import InputError
 
 Parameters = dict[str, float | str]
+
+
+class Mixture(NamedTuple):
+    """A prior over a finite set of waveforms."""
+
+    name: str  # as tables show it
+    weights: Mapping[str, float]  # all above zero
+    parameters: Mapping[str, Mapping[str, float | str]]  # of each waveform that has any
 
 
 class Subset(Section):

@@ -1,83 +1,94 @@
 """Other PSDs that an event's data could sensibly have been analysed with."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from psi4pe.config.event import EventSettings, file_of
+from psi4pe.config.event import EventSettings, origin_of
 from psi4pe.detector import conditioning, psd, screening
 from psi4pe.detector.network import Network
+from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.detector.segment import tukey, wide_span
 from psi4pe.errors import InputError, concerning
-from psi4pe.plumbing import sources, store
+from psi4pe.plumbing import sources
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.files import sha256
 
+# By the half of the strain that each uses.
 _ESTIMATES = {
     None: "estimated from all the strain nearby",
     0: "estimated from the earlier half of the strain",
     1: "estimated from the later half of the strain",
 }
+# Gives a detector's strain round the event, as a gwpy series.
+WideStrain = Callable[[str], Any]
 
 
-@dataclass(frozen=True)
-class OtherPsds:
-    psds: dict[str, Real]  # by name, each as a network holds its own
-    lacking: str  # why none was estimated, if none was
-    inputs: dict[str, Any]
-
-    def write(self, path: Path) -> None:
-        meta = {"names": list(self.psds), "lacking": self.lacking, "inputs": self.inputs}
-        store.save(path, "psds", {"": store.Record(meta, {"psds": np.array(list(self.psds.values()))})})
-
-    @classmethod
-    def read(cls, path: Path) -> "OtherPsds":
-        meta, arrays = store.load_first(path, "psds")
-        return cls(dict(zip(meta["names"], arrays["psds"], strict=True)), meta["lacking"], meta["inputs"])
+def wide_strain(event: EventSettings, downloads: Path, detector: str) -> Any:
+    """Return a detector's strain round the event, from its files."""
+    strain, _, _ = conditioning.screened_strain(event, detector, downloads, wide_span(event))
+    return strain
 
 
 def _supplied(event: EventSettings, name: str, network: Network, scale: float) -> Real:
-    """A detector that the set leaves out keeps its PSD."""
+    """Return one of the event's other_psds. A detector that it leaves out keeps its PSD."""
     varied = network.psd / scale
-    for detector, file in event.other_psds[name].items():
-        sources.fetch_if_listed(file_of(file))
-        varied[network.detectors.index(detector)] = psd.read_psd(file, network.grid, amplitude=None, detector=detector)
-        with concerning(file_of(file)):
+    for detector, spectrum in event.other_psds[name].items():
+        row = network.detectors.index(detector)
+        varied[row] = psd.read_psd(spectrum, network.grid, amplitude=None, detector=detector)
+        with concerning(origin_of(spectrum)):
             screening.whitening_findings(event, detector, replace(network, psd=varied))
     return varied
 
 
-def _estimated(event: EventSettings, downloads: Path, network: Network) -> tuple[dict[str, Real], str]:
+def _estimate(event: EventSettings, strain: Any, alone: Network, half: int | None) -> Real | None:
+    """Return one detector's PSD from part of its strain, or None if that gives none that whitens the segment."""
     from psi4pe.detector import estimation
 
-    if event.simulated:
-        return {}, "the data are simulated, so their PSD is known"
-    is_own = event.psd_estimate == "smooth" and not (event.psd or event.asd)
-    rows: dict[int | None, list[Real]] = {half: [] for half in _ESTIMATES if half is not None or not is_own}
+    (detector,) = alone.detectors
+    on_source = conditioning.on_source(strain, detector, event)
+    try:
+        with np.errstate(divide="raise", invalid="raise"):
+            values, _ = estimation.smooth_psd(strain, on_source, alone.grid, half)
+        screening.whitening_findings(event, detector, replace(alone, psd=values[None]))
+    except (InputError, FloatingPointError):
+        return None
+    return values
+
+
+def _estimated(event: EventSettings, strain_of: WideStrain, network: Network) -> dict[str, Real]:
+    """Return the estimates that work in every detector."""
+    rows: dict[int | None, list[Real]] = {half: [] for half in _ESTIMATES}
+    if event.psd_estimate == "smooth" and not (event.psd or event.asd):
+        del rows[None]  # that is the event's own
     for detector in event.detectors:
-        strain = conditioning.screened_strain(event, detector, downloads, wide_span(event))[0]
-        on_source = conditioning.on_source(strain, detector, event)
+        strain = strain_of(detector)
         for half in list(rows):
-            try:
-                with np.errstate(divide="raise", invalid="raise"):
-                    rows[half].append(estimation.smooth_psd(strain, on_source, network.grid, half)[0])
-                screening.whitening_findings(
-                    event, detector, replace(network.only([detector]), psd=rows[half][-1][None])
-                )
-            except (InputError, FloatingPointError):
+            values = _estimate(event, strain, network.only([detector]), half)
+            if values is None:
                 del rows[half]
-    lacking = "the strain round the segment gives no other estimate, and the event lists no other_psds"
-    return {_ESTIMATES[half]: np.array(own) for half, own in rows.items()}, "" if rows else lacking
+            else:
+                rows[half].append(values)
+    return {_ESTIMATES[half]: np.array(values) for half, values in rows.items()}
 
 
-def other_psds_of(event: EventSettings, downloads: Path, network: Network) -> OtherPsds:
-    """``network`` holds the event's conditioned data."""
-    legacy = event.window_normalisation == "legacy" and not event.simulated
-    scale = float(np.mean(tukey(network.grid.size, event) ** 2)) if legacy else 1.0
+def other_psds_of(event: EventSettings, strain_of: WideStrain, network: Network) -> OtherPsds:
+    """Return the PSDs for the budget of an event whose conditioned data are ``network``."""
+    scale = 1.0
+    if event.window_normalisation == "legacy" and not event.simulated:
+        scale = float(np.mean(tukey(network.grid.size, event) ** 2))
     with concerning(f"event {event.name}"):
+        for file in event.other_files:
+            sources.fetch_if_listed(file)
         supplied = {name: _supplied(event, name, network, scale) for name in event.other_psds}
-        estimated, lacking = _estimated(event, downloads, network)
-    inputs = {str(file): sha256(file) for file in event.other_files}
-    return OtherPsds({name: scale * each for name, each in (estimated | supplied).items()}, lacking, inputs)
+        estimated = {} if event.simulated else _estimated(event, strain_of, network)
+    lacking = ""
+    if event.simulated:
+        lacking = "the data are simulated, so their PSD is known"
+    elif not estimated:
+        lacking = "the strain round the segment gives no other estimate, and the event lists no other_psds"
+    psds = {name: scale * values for name, values in (estimated | supplied).items()}
+    return OtherPsds(psds, lacking, {str(file): sha256(file) for file in event.other_files})

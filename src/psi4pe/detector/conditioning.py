@@ -4,36 +4,28 @@ import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from pydantic import JsonValue
 
-from psi4pe.config.event import EventSettings, StrainFile, file_of
+from psi4pe.config.event import EventSettings, SpectrumValues, StrainFile
 from psi4pe.detector import filtering, gaps, injection, psd, quality, screening, timing, transients
 from psi4pe.detector.continuum import continuum_of
+from psi4pe.detector.data import Data
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.detector.segment import data_span, download_name, mirror_path, segment_span, tukey
-from psi4pe.errors import Finding, InputError, as_lines, concerning
+from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.plumbing import sources
 from psi4pe.plumbing.arrays import Real
-from psi4pe.plumbing.files import sha256
-from psi4pe.plumbing.store import Record
+from psi4pe.plumbing.files import sha256, sha256_of_array
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
 
 log = logging.getLogger(__name__)
 _USUAL_RATE = 4096.0
-
-
-class Conditioned(NamedTuple):
-    network: Network
-    findings: list[Finding]
-    inputs: dict[str, Any]  # the checksum of each file read, and the event's settings
-
-    def to_record(self) -> Record:
-        return self.network.to_record(findings=as_lines(self.findings), inputs=self.inputs)
 
 
 def find_strain(event: EventSettings, detector: str, downloads: Path) -> tuple[StrainFile, ...]:
@@ -63,27 +55,54 @@ def screened_strain(
     return quality.without_vetoed(strain, event, flags), findings, [file.path for file in files]
 
 
-def condition(event: EventSettings, downloads: Path, source_modes: Modes | None = None) -> Conditioned:
-    """``source_modes`` are those of the source of a simulated event."""
+def condition(event: EventSettings, downloads: Path, source_modes: Modes | None = None) -> Data:
+    """Return an event's data, from its files. ``source_modes`` are those of the source of a simulated event."""
     with concerning(f"event {event.name}"):
-        for detector in event.detectors:
-            site(detector)
-        spectra = [file_of(each) for each in (event.psd | event.asd).values()]
-        for file in spectra:
-            sources.fetch_if_listed(file)
+        _check_detectors_and_fetch_spectra(event)
         if event.simulated:
             assert source_modes is not None
-            network = _simulate(event, source_modes)
-            findings = list[Finding]()
-            files = list[Path]()
-        else:
-            network, findings, files = _from_strain(event, downloads)
-    inputs: dict[str, Any] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
-    inputs |= {str(file): sha256(file) for file in dict.fromkeys([*files, *spectra])}
+            return _as_data(event, _simulate(event, source_modes), [], {})
+        network, findings, files = _from_strain(event, downloads)
+    return _as_data(event, network, findings, {str(file): sha256(file) for file in files})
+
+
+def condition_series(event: EventSettings, strains: Mapping[str, Any]) -> Data:
+    """Return an event's data, from a gwpy series for each detector."""
+    from psi4pe.detector.strain import part_of_series
+
+    origins = {detector: f"the {detector} strain" for detector in event.detectors}
+    used = {}
+    checksums = {}
+    with concerning(f"event {event.name}"):
+        _check_detectors_and_fetch_spectra(event)
+        for detector, origin in origins.items():
+            with concerning(origin):
+                used[detector] = part_of_series(strains[detector], detector, *data_span(event, detector))
+            checksums[f"{origin}, given as a series"] = sha256_of_array(used[detector].value)
+        network, findings = from_series(event, used, origins)
+    for spectrum in (event.psd | event.asd).values():
+        if isinstance(spectrum, SpectrumValues):
+            checksums[f"{spectrum.origin}, given as a series"] = sha256_of_array(spectrum.rows)
+    return _as_data(event, network, findings, checksums)
+
+
+def _check_detectors_and_fetch_spectra(event: EventSettings) -> None:
+    for detector in event.detectors:
+        site(detector)
+    for file in event.spectrum_files:
+        sources.fetch_if_listed(file)
+
+
+def _as_data(event: EventSettings, network: Network, findings: list[Finding], checksums: Mapping[str, str]) -> Data:
+    inputs: dict[str, JsonValue] = {f"event {event.name}": event.model_dump(mode="json", exclude_none=True)}
+    inputs.update(checksums)
+    for file in event.spectrum_files:
+        inputs[str(file)] = sha256(file)
     if network.gps != event.gps:
         log.info("%s: its time is listed as GPS %s, and its signal arrives at %s", event.name, event.gps, network.gps)
         inputs[f"prior on the time of {event.name}"] = {"centre": network.gps}
-    return Conditioned(network, findings + transients.gates_at_event(network), inputs)
+    findings = findings + transients.gates_at_event(network)
+    return Data(event.name, network, event.gps, event.roll_off, tuple(findings), inputs)
 
 
 def _gates(event: EventSettings) -> tuple[Gate, ...]:

@@ -1,6 +1,6 @@
 """Whether a template fits in the data segment, and has any power in the band."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -54,17 +54,23 @@ def check_fits_segment(template: Template, network: Network, priors: Priors) -> 
             )
 
 
-def check_all(templates: Iterable[tuple[str, Template]], network: Network, priors: Priors) -> None:
+def _check_has_power(template: Template, network: Network, priors: Priors) -> None:
+    for total_mass in np.geomspace(*priors.total_mass, 3):
+        if np.linalg.norm(template.spectra(total_mass, network.grid) * network.whitener[0]) >= FAINTEST_REACH_MPC:
+            return
+    raise InputError("it has no power in the band at any allowed mass. Check mass, the units and the band.")
+
+
+def check_all(templates: Mapping[str, Callable[[], Template]], network: Network, priors: Priors) -> None:
     """Name every template that wraps round the segment, or has no power in the band at any mass."""
     problems = []
     differenced = network.second_differenced()
-    for name, template in templates:
-        data = differenced if template.differenced else network
+    for name, make in templates.items():
         try:
+            template = make()
+            data = differenced if template.differenced else network
             check_fits_segment(template, data, priors)
-            spectra = (template.spectra(mass, data.grid) for mass in np.geomspace(*priors.total_mass, 3))
-            if max(np.linalg.norm(spectrum * data.whitener[0]) for spectrum in spectra) < FAINTEST_REACH_MPC:
-                raise InputError("it has no power in the band at any allowed mass. Check mass, the units and the band.")
+            _check_has_power(template, data, priors)
         except InputError as error:
             problems.append(f"simulation {name}: {error}")
     if problems:

@@ -1,6 +1,8 @@
 """Simulated data: a signal alone, or in Gaussian noise."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,22 @@ from psi4pe.waveforms.template import Template
 
 # A source that must be nearer than this (1 kpc) to reach an SNR of one has no power in the band.
 FAINTEST_REACH_MPC = 1e-3
+
+
+class Injection(NamedTuple):
+    """What is known of a simulated signal."""
+
+    truth: dict[str, float]  # under bilby's names
+    psi4_snr: float  # of the same source as Ψ4, which fixed its distance
+    optimal_snr: float
+    log_noise_evidence: float
+
+    @classmethod
+    def stored_in(cls, content: Mapping[str, Any]) -> "Injection | None":
+        """Return the injection that a stored header describes, if it describes one."""
+        if "psi4_snr" not in content:
+            return None
+        return cls(content["truth"], content["psi4_snr"], content["optimal_snr"], content["log_noise_evidence"])
 
 
 def distance_for_snr(network: Network, template: Template, parameters: Parameters, snr: float) -> float:

@@ -4,7 +4,6 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from psi4pe.detector import gates
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import response, sidereal_angle
 from psi4pe.plumbing.arrays import Array, Complex, Real
-from psi4pe.plumbing.store import Record, load_first
+from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.template import Grid, Template
 
 Parameters = Mapping[str, float]
@@ -183,9 +182,3 @@ class Network:
         place = tuple(meta["detectors"]), meta["gps"], meta["start_time"], grid
         gated = tuple(Gate(*each) for each in meta.get("gates", ()))
         return cls(*place, arrays["series"], arrays["psd"], meta["differenced"], gated)
-
-
-def read_data(path: Path) -> tuple[Network, dict[str, Any]]:
-    """Stored data, and the notes that came with them."""
-    record = load_first(path, "data")
-    return Network.from_record(record), record.meta

@@ -1,10 +1,8 @@
 """Noise spectra: from files or from design curves."""
 
-from pathlib import Path
-
 import numpy as np
 
-from psi4pe.config.event import SpectrumFile, file_of
+from psi4pe.config.event import Spectrum, origin_of
 from psi4pe.detector.dropouts import runs_of
 from psi4pe.detector.psd_files import read_spectrum
 from psi4pe.errors import InputError
@@ -32,9 +30,9 @@ def _notches(psd: Real) -> Array:
     return inside
 
 
-def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None, detector: str) -> Real:
+def read_psd(source: Spectrum, grid: Grid, *, amplitude: bool | None, detector: str) -> Real:
     """The PSD at the band's frequencies. ``amplitude``, or else the size of the values, tells an ASD."""
-    path = file_of(source)
+    path = origin_of(source)
     rows = read_spectrum(source, detector)
     frequencies, values = rows[np.argsort(rows[:, 0], kind="stable")].T
     if not (np.diff(frequencies) > 0).all():
@@ -55,9 +53,9 @@ def read_psd(source: Path | SpectrumFile, grid: Grid, *, amplitude: bool | None,
     frequencies = frequencies[used]
     typical = np.median(np.nan_to_num(psd))
     if not amplitude and _PLAUSIBLE_PSD[1] < typical < _PLAUSIBLE_PSD[1] ** 0.5:
-        raise InputError(f"{path}: values near {typical:.0e} are an ASD, not a PSD. List the file under asd.")
+        raise InputError(f"{path}: values near {typical:.0e} are an ASD, not a PSD. List it under asd.")
     if amplitude and 0 < typical < _PLAUSIBLE_PSD[0]:
-        raise InputError(f"{path}: values near {typical**0.5:.0e} are a PSD, not an ASD. List the file under psd.")
+        raise InputError(f"{path}: values near {typical**0.5:.0e} are a PSD, not an ASD. List it under psd.")
     bad = ~((psd > _PLAUSIBLE_PSD[0]) & (psd < _FILLER))
     if np.mean(np.interp(grid.frequencies, frequencies, notched) > 0) <= _MOST_NOTCHED:
         bad = bad & ~notched

@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from psi4pe.config.event import SpectrumFile
+from psi4pe.config.event import Spectrum, SpectrumFile, SpectrumValues
 from psi4pe.errors import InputError, suggestion
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.columns import Head, read_columns, read_head
@@ -17,8 +17,10 @@ from psi4pe.plumbing.labels import column_labels
 _ALIASES = {"H1": "hanford|lho", "L1": "livingston|llo", "V1": "virgo", "K1": "kagra", "G1": "geo"}
 
 
-def read_spectrum(source: Path | SpectrumFile, detector: str) -> Real:
-    """Rows of frequency and value."""
+def read_spectrum(source: Spectrum, detector: str) -> Real:
+    """Return rows of frequency and value."""
+    if isinstance(source, SpectrumValues):
+        return source.rows
     source = SpectrumFile(path=source) if isinstance(source, Path) else source
     is_release = is_hdf5(source.path)
     if source.column if is_release else source.analysis:

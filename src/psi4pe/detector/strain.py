@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,24 @@ def read_with_flags(
         raise InputError(f"{names}: it covers GPS {covered}, far from the event. Check gps.")
     series = TimeSeries(_joined(near), t0=near[0].first, sample_rate=near[0].rate, name=detector)
     return series, [flag for _, own in read for flag in own]
+
+
+def part_of_series(series: Any, detector: str, start: float, end: float) -> TimeSeries:
+    """Return as much of [start, end] as a caller's gwpy series has, after the checks that a file gets."""
+    if not isinstance(series, TimeSeries):
+        raise InputError(f"give a gwpy TimeSeries, not a {type(series).__name__}.")
+    try:
+        rate = float(series.sample_rate.to_value("Hz"))
+    except ValueError:
+        raise InputError("its samples are not evenly spaced. Resample it.") from None
+    first = float(series.t0.to_value("s"))
+    stated = series.name or str(series.channel or "")
+    piece = _piece(StrainFile.model_construct(path=Path()), detector, start, end, series.value, first, rate, stated)
+    if not len(piece.values):
+        raise InputError(
+            f"it covers GPS {piece.covers[0]:.3f} to {piece.covers[1]:.3f}, far from the event. Check gps."
+        )
+    return TimeSeries(piece.values, t0=piece.first, sample_rate=piece.rate, name=detector)
 
 
 def _read(source: StrainFile, detector: str, start: float, end: float) -> tuple[list[_Piece], list[quality.Flag]]:

@@ -6,10 +6,13 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing.scratch import partial_folder, partial_name
+
+if TYPE_CHECKING:  # the commands that need no numpy start sooner without it
+    from psi4pe.plumbing.arrays import Array
 
 
 @contextmanager
@@ -62,3 +65,7 @@ def write_json(path: Path, content: Any) -> None:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def sha256_of_array(values: "Array") -> str:
+    return hashlib.sha256(values.tobytes()).hexdigest()

@@ -6,13 +6,15 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 Progress = Callable[[float], None]
 Workers = Callable[[Sequence[Callable[[], Any]]], list[Any]]
+_shows_progress = ContextVar("shows_progress", default=True)
 
 
 def run_all(calls: Sequence[Callable[[Progress | None], T]], cores: int, label: str) -> list[T]:
@@ -43,15 +45,16 @@ def workers(cores: int) -> Iterator[Workers]:
 
 
 @contextmanager
-def meanwhile(call: Callable[[], object], cores: int) -> Iterator[None]:
-    """``call`` is done by the end of the block: in another process if a core is free and this one can fork."""
+def meanwhile(call: Callable[[], T], cores: int) -> Iterator[Future[T]]:
+    """Yield the future result of ``call``, which is made in another process if a core is free and this one can fork."""
     if cores <= 1 or sys.platform != "linux":
-        call()
-        yield
+        done: Future[T] = Future()
+        done.set_result(call())
+        yield done
         return
     with _pool(1) as pool:
         future = pool.submit(call)
-        yield
+        yield future
         future.result()
 
 
@@ -80,10 +83,27 @@ def _start_worker() -> None:
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
+def shows_progress() -> bool:
+    return _shows_progress.get()
+
+
+@contextmanager
+def showing_progress(wanted: bool) -> Iterator[None]:
+    """Turn progress bars on or off within the block."""
+    token = _shows_progress.set(wanted)
+    try:
+        yield
+    finally:
+        _shows_progress.reset(token)
+
+
 @contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Progress]:
-    """A bar on a terminal. In a log, at most one line for each quarter."""
-    if sys.stderr.isatty():
+    """Yield a function that shows how much is done: as a bar for a person, and in a log by a line for each quarter."""
+    if not shows_progress():
+        yield lambda done: None
+        return
+    if sys.stderr.isatty() or "ipykernel" in sys.modules:
         from tqdm import tqdm
 
         with tqdm(desc=label, total=total, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:

@@ -5,11 +5,17 @@ import functools
 import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from psi4pe import __version__
+from pydantic import JsonValue
+
+from psi4pe.version import __version__
+
+# What an analysis read: the checksum of each file, and the settings of each event and simulation.
+Inputs = Mapping[str, JsonValue]
 
 _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = ("numpy", "scipy", "numba", "dynesty", "bilby", "gwpy", "lalsuite")

@@ -2,7 +2,8 @@
 
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,7 +36,9 @@ def save(path: Path, kind: str, records: Mapping[str, Record]) -> None:
         np.savez(file, **content)
 
 
-def load(path: Path, kind: str) -> dict[str, Record]:
+@contextmanager
+def _opened(path: Path, kind: str) -> Iterator[tuple[list[dict[str, Any]], Mapping[str, Array]]]:
+    """Yield the header's entry for each record, and the file's arrays."""
     try:
         with path.open("rb") as file, np.load(file) as content:
             header = json.loads(content["header"].tobytes())
@@ -46,14 +49,28 @@ def load(path: Path, kind: str) -> dict[str, Record]:
                 )
             if header["kind"] != kind:
                 raise InputError(f"{path} holds {header['kind']}, not {kind}.")
-            return {
-                entry["name"]: Record(entry["meta"], {key: content[f"{number}.{key}"] for key in entry["arrays"]})
-                for number, entry in enumerate(header["records"])
-            }
+            yield header["records"], content
     except InputError:
         raise
     except (zipfile.BadZipFile, EOFError, KeyError, ValueError, NotImplementedError) as error:
         raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from None
+
+
+def names(path: Path, kind: str) -> list[str]:
+    """Return the names of a file's records, without reading their arrays."""
+    with _opened(path, kind) as (entries, _):
+        return [entry["name"] for entry in entries]
+
+
+def load(path: Path, kind: str, only: str | None = None) -> dict[str, Record]:
+    """Return a file's records by name, or ``only`` one of them."""
+    records = {}
+    with _opened(path, kind) as (entries, content):
+        for number, entry in enumerate(entries):
+            if only in (None, entry["name"]):
+                arrays = {key: content[f"{number}.{key}"] for key in entry["arrays"]}
+                records[entry["name"]] = Record(entry["meta"], arrays)
+    return records
 
 
 def load_first(path: Path, kind: str) -> Record:

@@ -97,12 +97,16 @@ def lines(stream: IO[bytes], origin: object) -> Iterator[str]:
     stream.seek(0)
     decoded = io.TextIOWrapper(stream, encoding, errors="replace")
     size = 0
-    while line := decoded.readline(_MAX_LINE):
-        size += len(line)
-        if size > MAX_DATA_BYTES or len(line) == _MAX_LINE:
-            check_size(origin, size)
-            raise InputError(f"{origin} has a line of over {_MAX_LINE} characters. Is it a text file?")
-        yield line if line.isascii() and line[-1] == "\n" else line.translate(_PLAIN)
+    try:
+        while line := decoded.readline(_MAX_LINE):
+            size += len(line)
+            if size > MAX_DATA_BYTES or len(line) == _MAX_LINE:
+                check_size(origin, size)
+                raise InputError(f"{origin} has a line of over {_MAX_LINE} characters. Is it a text file?")
+            yield line if line.isascii() and line[-1] == "\n" else line.translate(_PLAIN)
+    finally:
+        if not stream.closed:
+            decoded.detach()  # the stream is the caller's to close
 
 
 def read_settings_text(path: Path) -> str:

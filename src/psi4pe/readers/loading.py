@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,19 @@ from psi4pe.readers.listing import INFINITY, Listing
 from psi4pe.waveforms import damage, differentiation, plausibility
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, with_mirror_modes
+
+
+class Extrapolation(NamedTuple):
+    """How output was taken to infinity."""
+
+    radii: list[float]
+    order: int  # of a polynomial in 1/r; 0 for the perturbative formula
+
+    @property
+    def method(self) -> str:
+        """The same in words."""
+        how = f"a polynomial of order {self.order} in 1/r" if self.order else "the perturbative formula"
+        return f"by {how}, from r = {', '.join(f'{radius:g}' for radius in self.radii)}"
 
 
 @dataclass(frozen=True)
@@ -28,7 +41,7 @@ class Output:
     first_light: float  # the t/M at which radiation from the initial data reaches the radius
     files: list[Path]
     findings: list[Finding]
-    extrapolated: dict[str, Any] | None = None  # from which radii, and by a polynomial of which order
+    extrapolated: Extrapolation | None = None
     from_strain: bool = False
     causes: Sequence[str] = ()  # why there is less output than the files seem to hold
     spans: Mapping[Index, tuple[Path, Path]] = field(default_factory=dict)  # the files where each mode starts and ends

@@ -161,11 +161,5 @@ def load(listings: Sequence[Listing], reading: Reading, after_peak: float | None
                 f"{apart:.0%}. Look at psi4pe inspect --plot, then set radii or extrapolation_order.",
             )
         )
-    origin = {"radii": [output.radius for output in used], "order": order}
+    origin = loading.Extrapolation([output.radius for output in used], order)
     return replace(used[0], radius=INFINITY, series=series, files=files, findings=findings, extrapolated=origin)
-
-
-def method(radii: Sequence[float], order: int) -> str:
-    """An output's ``extrapolated``, in words."""
-    how = f"a polynomial of order {order} in 1/r" if order else "the perturbative formula"
-    return f"by {how}, from r = {', '.join(f'{radius:g}' for radius in radii)}"

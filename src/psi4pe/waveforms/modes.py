@@ -1,13 +1,16 @@
 """The mode type that templates are made from."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Literal
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from psi4pe.plumbing.arrays import Complex, Real
-from psi4pe.plumbing.store import Record, load_first
+from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Complex, Real, ramp
+from psi4pe.plumbing.store import Record
 
 Index = tuple[int, int]
 
@@ -17,7 +20,16 @@ class Modes:
     """Spin-weighted multipoles on an even time grid, in units of the total mass M.
 
     ``values`` holds r M ψ4, or r h / M where ``quantity`` is "strain", with
-    h = h₊ − i h× = Σ h_lm ₋₂Y_lm and ψ4 = +ḧ. Every mode of the sum is listed.
+    h = h₊ − i h× = Σ h_lm ₋₂Y_lm and ψ4 = +ḧ. Every mode of the sum is listed. Make one with `from_arrays`.
+
+    Attributes
+    ----------
+    times
+        t/M, shape (n,), with zero at the peak.
+    indices
+        Each mode's (l, m). ``modes[2, 2]`` gives the values of one.
+    values
+        Complex, shape (modes, n).
     """
 
     times: Real  # (n,) t/M, zero at the peak
@@ -26,8 +38,42 @@ class Modes:
     quantity: Literal["psi4", "strain"] = "psi4"
     taper: float = 0.0  # the length of the ramp that has been applied inside each end, if it is known
 
+    @classmethod
+    def from_arrays(cls, times: ArrayLike, modes: Mapping[Index, ArrayLike]) -> "Modes":
+        """Return ψ4 modes from arrays, with the origin of time moved to their peak.
+
+        Parameters
+        ----------
+        times
+            t/M, increasing, shape (n,). Uneven steps are resampled.
+        modes
+            The complex r M ψ4 of each (l, m), shape (n,), with ψ4 = ḧ₊ − i ḧ×. If none has m < 0, those follow by
+            symmetry about the orbital plane, as (−1)^l times the conjugate. Otherwise give both signs of every m.
+        """
+        from psi4pe.waveforms.from_arrays import modes_from_arrays
+
+        return modes_from_arrays(times, modes)
+
+    def tapered(self, length: float) -> "Modes":
+        """Return a copy that rises from zero and falls to zero, by a half-Hann ramp inside each end.
+
+        Parameters
+        ----------
+        length
+            Of each ramp, in M.
+        """
+        first = self.times[0]
+        last = self.times[-1]
+        if not isinstance(length, numbers.Real) or not 0 <= length <= last - first:
+            raise InputError(f"a taper's length must be from 0 to the modes' {last - first:g} M, not {length!r}.")
+        if length == 0:
+            return self
+        window = ramp(self.times, first, first + length) * ramp(self.times, last, last - length)
+        return replace(self, values=self.values * window, taper=length)
+
     @property
     def step(self) -> float:
+        """Between samples, in M."""
         return float(self.times[-1] - self.times[0]) / (len(self.times) - 1)
 
     @property
@@ -38,7 +84,7 @@ class Modes:
     def __getitem__(self, index: Index) -> Complex:
         return self.values[self.indices.index(index)]
 
-    def to_record(self, **extra: Any) -> Record:
+    def to_record(self, **extra: object) -> Record:
         meta = {"indices": self.indices, "quantity": self.quantity, "taper": self.taper, **extra}
         return Record(meta, {"times": self.times, "values": self.values})
 
@@ -47,9 +93,3 @@ class Modes:
         indices = tuple((ell, m) for ell, m in record.meta["indices"])
         meta, arrays = record
         return cls(arrays["times"], indices, arrays["values"], meta["quantity"], meta.get("taper", 0.0))
-
-
-def read_source(path: Path) -> tuple[Modes, dict[str, Any]]:
-    """The ψ4 modes of an injected source, alone or stored with their integral, and their notes."""
-    record = load_first(path, "modes")
-    return Modes.from_record(record), record.meta

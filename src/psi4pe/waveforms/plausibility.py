@@ -1,4 +1,4 @@
-"""Signs that a simulation was read or cropped wrongly. Each finding starts with its check's name."""
+"""Signs that a simulation was read or cropped wrongly."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from psi4pe.errors import Finding
 from psi4pe.waveforms.modes import Index, Modes
-from psi4pe.waveforms.simulation import Series, tapered, with_mirror_modes
+from psi4pe.waveforms.simulation import Series, series_of, with_mirror_modes
 
 # Mergers of compact objects peak at |r M ψ4| of 0.005 to 0.15, and radii are 30 M or more.
 LOUDEST = 0.5
@@ -95,7 +95,7 @@ def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list
         )
     if first_light is not None:
         end = first_light + JUNK_LENGTH
-        junk = tapered(modes, taper).amplitude[modes.times < end].max(initial=0) / peak
+        junk = modes.tapered(taper).amplitude[modes.times < end].max(initial=0) / peak
         if junk > _JUNK_LEVEL:
             remedy = f"Lower before_peak to {-end:.0f}." if end < -taper else "It overlaps the merger itself."
             findings.append(
@@ -105,4 +105,17 @@ def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list
                     f"data, at up to {junk:.0%} of the peak. {remedy}",
                 )
             )
+    return findings
+
+
+def template_findings(modes: Modes) -> list[Finding]:
+    """Return the warnings on modes that are fitted just as they are."""
+    findings = amplitude_findings(series_of(modes))
+    at_ends = modes.amplitude[[0, -1]].max() / modes.amplitude.max()
+    if at_ends > _JUNK_LEVEL:
+        text = (
+            f"the modes start or end at {at_ends:.0%} of their peak. Such a jump in ψ4 is a loud signal at low "
+            "frequencies. Taper them, with modes.tapered(30)."
+        )
+        findings.append(Finding("abrupt-end", text))
     return findings

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from psi4pe.errors import InputError
-from psi4pe.plumbing.arrays import Array, Complex, Real, ramp
+from psi4pe.plumbing.arrays import Array, Complex, Real
 from psi4pe.waveforms.modes import Index, Modes
 
 # Finer output than this (in M) holds nothing that a detector sees.
@@ -71,6 +71,11 @@ def cropped(series: Mapping[Index, Series], crop: Crop) -> Modes:
             f"a taper of {crop.taper:g} M would reach the peak at t = {peak:g} M: the crop keeps "
             f"{before:.1f} M before it and {after:.1f} M after. Shorten taper or widen the crop."
         )
+    return on_even_grid(series, peak, before, after)
+
+
+def on_even_grid(series: Mapping[Index, Series], peak: float, before: float, after: float) -> Modes:
+    """Return all modes, mirror images included, from ``before`` the time ``peak`` to ``after`` it."""
     pieces = {i: _piece_in_use(i, s, peak - before, peak + after) for i, s in series.items()}
     step = max(_FINEST_STEP, min(float(np.median(np.diff(p.times))) for p in pieces.values()))
     count = round((before + after) / step) + 1
@@ -86,13 +91,9 @@ def cropped(series: Mapping[Index, Series], crop: Crop) -> Modes:
     return Modes(times, tuple(even), np.array([mode.values for mode in even.values()]))
 
 
-def tapered(modes: Modes, taper: float) -> Modes:
-    """Apply a half-Hann ramp of ``taper`` M inside each end."""
-    if taper == 0:
-        return modes
-    times = modes.times
-    window = ramp(times, times[0], times[0] + taper) * ramp(times, times[-1], times[-1] - taper)
-    return Modes(times, modes.indices, modes.values * window, modes.quantity, taper)
+def series_of(modes: Modes) -> dict[Index, Series]:
+    """Return each mode as a series of its own."""
+    return {index: Series(modes.times, modes[index]) for index in modes.indices}
 
 
 def _extent(side: str, wanted: float | None, available: Mapping[Index, float]) -> float:
