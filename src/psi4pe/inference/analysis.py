@@ -1,58 +1,77 @@
-"""Runs for the members of a catalogue: a survey of all, then more effort where the weight is."""
+"""What the runs of one model on one event share, and each kind of run with its checks."""
 
-import functools
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from psi4pe.config.settings import CHECKPOINT_SECONDS, DISTANCE_PRIORS, Priors, Sampler, Survey
+from psi4pe.config.settings import CHECKPOINT_SECONDS, Priors, Sampler, Survey
 from psi4pe.detector.network import Network
+from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
-from psi4pe.errors import as_lines, concerning
+from psi4pe.errors import Finding, concerning
 from psi4pe.inference.evidence import edges
+from psi4pe.inference.evidence.refinement import Weights, refinement
+from psi4pe.inference.provenance import RunSettings
 from psi4pe.inference.run import Run
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
-from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.parallel import Progress, run_all
 from psi4pe.plumbing.provenance import derived_seed, digest, versions
 from psi4pe.waveforms.template import Template
 
-Makers = Mapping[str, Callable[[], Template]]  # templates are made one at a time, by the process that needs them
-_MISSED = (
-    "missed-peak: the likelihood has a peak that the sampler did not reach, even with 16 times the live points, so "
-    "ln B is too low. Raise nlive, or narrow the priors round the best fit."
+# A template is large, so each is made when it is needed, by the process that needs it.
+TemplateMaker = Callable[[], Template]
+_MISSED_PEAK = Finding(
+    "missed-peak",
+    "the likelihood has a peak that the sampler did not reach, even with 16 times the live points, so ln B is too "
+    "low. Raise nlive, or narrow the priors round the best fit.",
 )
+
+
+def label_of(event: str, model: str, formalism: str) -> str:
+    """Return the label of an analysis. The rules spell it alike, so a study has the library's seeds."""
+    return f"{event}/{model}/{formalism}"
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """What the runs of one job share. ``label`` and a member's name decide each run's seed."""
-
     network: Network
     priors: Priors
     sampler: Sampler
-    label: str
+    label: str  # with the sampler's seed and a waveform's name, it decides each run's own seed
     checkpoints: Path | None = None
     interval: float = CHECKPOINT_SECONDS
     cores: int = 1
+    survey: Survey = field(default_factory=Survey)
+    other_psds: OtherPsds | None = None  # without them the checks make no budget
+
+    @property
+    def run_settings(self) -> RunSettings:
+        return RunSettings(self.priors, self.sampler)
+
+    def seed_for(self, *purpose: object) -> int:
+        """Return a repeatable seed that differs for every analysis and purpose."""
+        return derived_seed(self.sampler.seed, self.label, *purpose)
 
     def checkpoint(self, name: str) -> Checkpoint:
-        """A simulation's name is free text, and may not suit a file."""
+        """Return the checkpoint of a run. Its name is free text, and may not suit a file."""
+        if self.checkpoints is None:
+            return Checkpoint(None, self.interval)
         stem = name if re.fullmatch(r"\w[\w.+~-]*", name, re.ASCII) else f"~{digest(name)}"
-        return Checkpoint(self.checkpoints and self.checkpoints / f"{stem}.npz", self.interval)
+        return Checkpoint(self.checkpoints / f"{stem}.npz", self.interval)
 
     def seeded(self, name: str, nlive: int) -> Sampler:
-        seed = derived_seed(self.sampler.seed, self.label, name, nlive) % 2**32
+        """Return the sampler's settings for one run."""
+        seed = self.seed_for(name, nlive) % 2**32
         return self.sampler.model_copy(update={"seed": seed, "nlive": nlive})
 
     def sampled(self, name: str, template: Template, nlive: int | None = None, progress: Progress | None = None) -> Run:
-        """A full run with no check on its priors or its template."""
+        """Return a full run, with no check on its priors or its template."""
         settings = self.seeded(name, nlive or self.sampler.nlive)
         checkpoint = self.checkpoint(f"{name}~{settings.nlive}")
         with concerning(f"simulation {name}"):
@@ -63,86 +82,69 @@ class Analysis:
             return fast.sample(template, self.network, self.priors, settings, checkpoint, progress)
 
     def full(self, name: str, template: Template) -> Run:
-        return self._checked(self.sampled(name, template), template, thorough=True)
+        """Return a full run, checked beyond every edge of the priors."""
+        return self._checked(self.sampled(name, template), template, every_edge=True)
 
     def quick(self, name: str, template: Template, survey: Survey) -> Run:
-        seed = derived_seed(self.sampler.seed, self.label, name, "survey")
+        """Return a survey's run, checked beyond the edges that its posterior touches."""
+        seed = self.seed_for(name, "survey")
+        checkpoint = self.checkpoint(f"{name}~survey")
         with concerning(f"simulation {name}"):
-            run = fast.estimate(
-                template, self.network, self.priors, survey.nlive, seed, self.checkpoint(f"{name}~survey")
-            )
-        return self._checked(run, template, thorough=False, survey=survey.model_dump())
+            run = fast.estimate(template, self.network, self.priors, survey.nlive, seed, checkpoint)
+        return self._checked(run, template, every_edge=False, survey=survey)
 
-    def surveyed(self, templates: Makers, survey: Survey) -> dict[str, Run]:
-        calls = [functools.partial(self._survey_one, name, make, survey) for name, make in templates.items()]
-        return dict(zip(templates, run_all(calls, self.cores, "surveying"), strict=True))
+    def first_runs(self, templates: Mapping[str, TemplateMaker], survey: Survey | None) -> dict[str, Run]:
+        """Return a run for each template: a quick one if there is a survey, and otherwise a full one."""
+        calls = []
+        for name, make in templates.items():
+            if survey:
+                calls.append(partial(self._quick_job, name, make, survey))
+            else:
+                calls.append(partial(self._full_job, name, make, self.sampler.nlive, True))
+        runs = run_all(calls, self.cores, "surveying" if survey else "sampling")
+        return dict(zip(templates, runs, strict=True))
 
-    def _survey_one(self, name: str, make: Callable[[], Template], survey: Survey, _: Progress | None) -> Run:
+    def refined(
+        self,
+        runs: Mapping[str, Run],
+        template_maker: Callable[[str], TemplateMaker],
+        weightings: Iterable[Weights],
+        survey: Survey,
+    ) -> dict[str, Run]:
+        """Return a survey's runs, with fresh ones for the waveforms that matter under any of these prior weights."""
+        live_points = refinement(runs, weightings, self.sampler, survey)
+        heaviest = next(iter(live_points), None)
+        calls = []
+        for name, nlive in live_points.items():
+            calls.append(partial(self._full_job, name, template_maker(name), nlive, name == heaviest))
+        refined = dict(runs)
+        for name, run in zip(live_points, run_all(calls, self.cores, "sampling"), strict=True):
+            refined[name] = replace(run, inputs=runs[name].inputs, binary=runs[name].binary)
+        return refined
+
+    def described(self, run: Run, findings: Iterable[Finding], settings: RunSettings) -> Run:
+        """Return the run with its findings and provenance, and without its timings, so that files repeat exactly."""
+        untimed = replace(run.diagnostics, cpu_seconds=None, sampling_cpu_seconds=None)
+        return replace(run, diagnostics=untimed, findings=tuple(findings), settings=settings, versions=versions())
+
+    def _quick_job(self, name: str, make: TemplateMaker, survey: Survey, _: Progress | None) -> Run:
         return self.quick(name, make(), survey)
 
-    def refined(self, runs: Mapping[str, Run], levels: Mapping[str, int], templates: Makers) -> dict[str, Run]:
-        """``runs`` with a fresh one for each of ``levels``."""
-        calls = [
-            functools.partial(self._refine_one, name, templates[name], nlive, number == 0 or name not in runs)
-            for number, (name, nlive) in enumerate(levels.items())
-        ]
-        fresh = dict(runs)
-        for name, run in zip(levels, run_all(calls, self.cores, "sampling"), strict=True):
-            first = runs[name].info if name in runs else {}
-            fresh[name] = run.noting(**{key: first[key] for key in ("inputs", "parameters") if key in first})
-        return fresh
-
-    def _refine_one(
-        self, name: str, make: Callable[[], Template], nlive: int, thorough: bool, progress: Progress | None
-    ) -> Run:
+    def _full_job(self, name: str, make: TemplateMaker, nlive: int, every_edge: bool, progress: Progress | None) -> Run:
         template = make()
-        return self._checked(self.sampled(name, template, nlive, progress), template, thorough=thorough)
+        return self._checked(self.sampled(name, template, nlive, progress), template, every_edge=every_edge)
 
-    def described(self, run: Run, findings: list[str], **settings: object) -> Run:
-        settings |= {"priors": self.priors.model_dump(), "sampler": self.sampler.model_dump()}
-        untimed = {key: value for key, value in run.info.items() if "cpu_seconds" not in key}  # so files repeat exactly
-        return replace(run, info=untimed).noting(findings=findings, settings=settings, versions=versions())
-
-    def _checked(self, run: Run, template: Template, *, thorough: bool, **settings: object) -> Run:
-        """If ``thorough``, look beyond every edge of the priors, not only those that the posterior touches."""
-        findings = [_MISSED] * run.info.get("missed_peak", False)
-        growth = 0.0
-        sides = edges.EDGES if thorough else edges.touched(run, self.priors, self.network.gps)
-        if sides:
-            seed = derived_seed(run.info["seed"], "edges")
-            found, growth = edges.look_beyond(template, self.network, self.priors, run, sides, seed)
-            findings += found
-        if run.log_bayes_factor["comoving"] > 0:
+    def _checked(self, run: Run, template: Template, *, every_edge: bool, survey: Survey | None = None) -> Run:
+        findings = [_MISSED_PEAK] if run.diagnostics.missed_peak else []
+        suspects = edges.EDGES if every_edge else edges.touched(run, self.priors, self.network.gps)
+        if suspects:
+            seed = derived_seed(run.diagnostics.seed, "edges")
+            beyond = edges.look_beyond(template, self.network, self.priors, run, suspects, seed)
+            findings += beyond.findings.values()
+            run = replace(run, log_growth_beyond_prior=beyond.log_growth)
+        if run.evidence.value > 0:
             mass = float(np.median(run.samples["total_mass"]))
-            findings += as_lines(crop_findings(template, self.network, mass, run.max_log_likelihood))
-            findings += as_lines(gates_on_fit(self.network, template, run.best_fit))
-        run = run.noting(log_growth_beyond_prior=growth)
-        return self.described(run, findings, model=template.model, cutoff=template.cutoff, **settings)
-
-
-def refinement(
-    runs: Mapping[str, Run], groups: Iterable[Mapping[str, float]], sampler: Sampler, survey: Survey
-) -> dict[str, int]:
-    """Live points for the members that deserve a fresh run, given prior weights for each group.
-
-    The variance of a sum of evidences is least when live points follow the shares. Only the pilot
-    runs are consulted: a choice made on the estimates that stay in the sum would bias it low.
-    Counts are rounded to a few levels, so that a small change of shares reuses most runs. The
-    member with the highest ln L, which the tables quote, is always among them. The heaviest comes first.
-    """
-    shares = dict.fromkeys(runs, 0.0)
-    heaviest = set()
-    for weights in groups:
-        heaviest.add(max(weights, key=lambda name: runs[name].max_log_likelihood))
-        for prior in DISTANCE_PRIORS:
-            terms = np.array([runs[name].info["pilot"][prior] + math.log(weight) for name, weight in weights.items()])
-            heaviest.add(list(weights)[int(terms.argmax())])
-            for name, share in zip(weights, np.exp(terms - log_sum(terms)), strict=True):
-                shares[name] = max(shares[name], float(share))
-    levels = {}
-    for name, share in sorted(shares.items(), key=lambda item: -item[1]):
-        wanted = share * survey.refinement * sampler.nlive / survey.nlive
-        if wanted > 1 or name in heaviest:
-            doublings = max(1, math.ceil(math.log2(max(wanted, 1))))
-            levels[name] = min(survey.nlive * 2**doublings, max(sampler.nlive, 2 * survey.nlive))
-    return levels
+            findings += crop_findings(template, self.network, mass, run.max_log_likelihood)
+            findings += gates_on_fit(self.network, template, run.best_fit)
+        settings = replace(self.run_settings, template_model=template.model, cutoff=template.cutoff, survey=survey)
+        return self.described(run, findings, settings)

@@ -1,57 +1,140 @@
 """What one sampling run yields, whichever engine made it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from psi4pe.config.models import DEFAULT_CUTOFF
+from psi4pe.detector.injection import Injection
+from psi4pe.errors import Finding, as_lines, stored_findings
+from psi4pe.inference.provenance import RunSettings
 from psi4pe.plumbing import store
-from psi4pe.plumbing.arrays import Array, Complex, Real, log_sum
+from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.plumbing.provenance import Inputs
 from psi4pe.plumbing.store import Record
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.template import Template
+
+
+class Estimate(NamedTuple):
+    """A logarithm, such as ln B, and its error of one standard deviation."""
+
+    value: float
+    error: float
 
 
 @dataclass(frozen=True)
-class Run:
+class Posterior:
+    """An evidence, with the samples that go with it."""
+
     log_bayes_factor: dict[str, float]  # against noise, for each distance prior
     log_bayes_factor_error: dict[str, float]  # one standard deviation
     max_log_likelihood: float  # the ratio to noise, with nothing marginalised
     best_fit: dict[str, float]
     samples: dict[str, Array]  # equal weights, under the comoving prior
-    info: dict[str, Any]
-
-    def noting(self, **info: Any) -> "Run":
-        return replace(self, info=self.info | info)
-
-    def with_fit(self, fit: Complex, data: Complex) -> "Run":
-        """Given the whitened spectra of the best fit and of the data, in each detector."""
-        snr = float(np.vdot(fit, data).real / np.linalg.norm(fit))
-        return self.noting(best_fit_whitened=[fit.real.tolist(), fit.imag.tolist()], best_fit_matched_filter_snr=snr)
 
     @property
-    def evidence(self) -> tuple[float, float]:
+    def evidence(self) -> Estimate:
         """ln B and its error, under the comoving prior."""
-        return self.log_bayes_factor["comoving"], self.log_bayes_factor_error["comoving"]
+        return Estimate(self.log_bayes_factor["comoving"], self.log_bayes_factor_error["comoving"])
 
     @property
-    def fit(self) -> Complex:
-        real, imaginary = np.array(self.info["best_fit_whitened"])
-        return np.asarray(real + 1j * imaginary)
+    def sample_count(self) -> int:
+        return len(self.samples["total_mass"])
+
+    def _record(self, info: Mapping[str, object]) -> Record:
+        meta = {
+            "log_bayes_factor": self.log_bayes_factor,
+            "log_bayes_factor_error": self.log_bayes_factor_error,
+            "max_log_likelihood": self.max_log_likelihood,
+            "best_fit": self.best_fit,
+            "info": info,
+        }
+        return Record(meta, self.samples)
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How a run went. What its engine does not measure is None."""
+
+    engine: str = "fast"
+    seed: int = 0
+    nlive: int = 0
+    resumed: bool | None = None  # whether it carried on from a checkpoint
+    attempts: int | None = None
+    missed_peak: bool | None = None
+    table_error: float | None = None  # of the tabulated ln L, on the posterior
+    log_likelihood_bound: float | None = None
+    dynesty_minus_own_log_evidence: float | None = None
+    pilot: dict[str, float] | None = None  # an independent, rougher ln B for each distance prior
+    likelihood_calls: int | None = None
+    cpu_seconds: float | None = None
+    sampling_cpu_seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Run(Posterior):
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
+    findings: tuple[Finding, ...] = ()
+    log_growth_beyond_prior: float = 0.0  # what ln B would gain if the priors' density went on past their edges
+    settings: RunSettings = field(default_factory=RunSettings)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    inputs: Inputs = field(default_factory=dict)
+    binary: dict[str, float] = field(default_factory=dict)  # the mass ratio and spins, if they were drawn from a prior
+    injection: Injection | None = None  # if the data were one
+
+    def template(self, modes: Modes) -> Template:
+        """Return the template of ``modes`` under the waveform model and the cutoff of this run."""
+        return Template(modes, self.settings.template_model or "psi4", self.settings.cutoff or DEFAULT_CUTOFF)
 
     def to_record(self) -> Record:
-        return Record({k: v for k, v in vars(self).items() if k != "samples"}, self.samples)
+        """Return the run as a file holds it."""
+        info = {key: value for key, value in asdict(self.diagnostics).items() if value is not None}
+        info["findings"] = as_lines(self.findings)
+        info["log_growth_beyond_prior"] = self.log_growth_beyond_prior
+        info["settings"] = self.settings.to_json()
+        info["versions"] = self.versions
+        info["inputs"] = self.inputs
+        if self.binary:
+            info["parameters"] = self.binary
+        if self.injection:
+            info |= self.injection._asdict()
+        return self._record(info)
 
     @classmethod
     def from_record(cls, record: Record) -> "Run":
-        return cls(**record.meta, samples=record.arrays)
+        """Return the run that ``to_record`` gave this record for."""
+        meta = dict(record.meta)
+        info = meta.pop("info")
+        measured = {each.name: info[each.name] for each in fields(Diagnostics) if each.name in info}
+        return cls(
+            **meta,
+            samples=record.arrays,
+            diagnostics=Diagnostics(**measured),
+            findings=stored_findings(info.get("findings", ())),
+            log_growth_beyond_prior=info.get("log_growth_beyond_prior", 0.0),
+            settings=RunSettings.from_json(info.get("settings", {})),
+            versions=info.get("versions", {}),
+            inputs=info.get("inputs", {}),
+            binary=info.get("parameters", {}),
+            injection=Injection.stored_in(info),
+        )
 
 
 def read_runs(*paths: Path) -> dict[str, Run]:
-    return {name: Run.from_record(record) for path in paths for name, record in store.load(path, "runs").items()}
+    """Return the runs in these files, by name."""
+    runs = {}
+    for path in paths:
+        for name, record in store.load(path, "runs").items():
+            runs[name] = Run.from_record(record)
+    return runs
 
 
 def read_run(path: Path) -> Run:
+    """Return the first run in a file."""
     return Run.from_record(store.load_first(path, "runs"))
 
 
@@ -60,7 +143,7 @@ def write_runs(path: Path, runs: Mapping[str, Run]) -> None:
 
 
 def reweighted(log_weights: Real, log_ratios: Real, variance: float) -> tuple[float, float, Real]:
-    """ln Z, its error and the posterior weights, after multiplying nested samples by ratios.
+    """Return ln Z, its error and the posterior weights, after multiplying nested samples by ratios.
 
     ``variance`` is that of ln Z as sampled; the scatter of the ratios adds to it.
     """
@@ -72,5 +155,6 @@ def reweighted(log_weights: Real, log_ratios: Real, variance: float) -> tuple[fl
 
 
 def equal_weight_rows(weights: Real, rng: np.random.Generator) -> Array:
-    """Rows kept by rejection sampling, shuffled."""
-    return rng.permutation(np.flatnonzero(weights > rng.random(len(weights)) * weights.max()))
+    """Return the rows that rejection sampling keeps, shuffled."""
+    kept = np.flatnonzero(weights > rng.random(len(weights)) * weights.max())
+    return rng.permutation(kept)

@@ -1,5 +1,7 @@
 """From weighted draws to an evidence and a posterior, in bilby's parameters, under one mass-ratio prior."""
 
+from collections.abc import Iterable
+
 import lalsimulation
 import numpy as np
 from scipy.optimize import minimize
@@ -12,12 +14,12 @@ from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.baseline.draws import KEPT
 from psi4pe.inference.baseline.extrinsic import Observer
 from psi4pe.inference.evidence.derived import with_derived
-from psi4pe.inference.run import Run
+from psi4pe.inference.result import Result
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 _SAMPLES = (2000, 20_000)
-_COMPONENTS = [f"spin_{body}{axis}" for body in "12" for axis in "xyz"]
+SPIN_COMPONENTS = ("spin_1x", "spin_1y", "spin_1z", "spin_2x", "spin_2y", "spin_2z")
 _ANGLES = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
 # About one standard deviation at SNR 10.
 _SCALES = {"iota": 0.1, "phase": 0.05, "ra": 0.03, "dec": 0.03, "psi": 0.05, "geocent_time": 3e-4}
@@ -30,7 +32,7 @@ def _columns(state: State, space: Space, observer: Observer, rows: Array, slots:
     return {
         "total_mass": binaries.total_mass,
         "mass_ratio": binaries.mass_ratio,
-        **dict(zip(_COMPONENTS, binaries.spins.reshape(-1, 6).T, strict=True)),
+        **dict(zip(SPIN_COMPONENTS, binaries.spins.reshape(-1, 6).T, strict=True)),
         "reference_frequency": frames[:, 2] / (binaries.total_mass * SOLAR_MASS_SECONDS),
         **observer.parameters(state.draws.seen[rows, slots], frames[:, :2]),
     }
@@ -38,7 +40,7 @@ def _columns(state: State, space: Space, observer: Observer, rows: Array, slots:
 
 def _with_bilbys_angles(columns: dict[str, Real]) -> dict[str, Real]:
     primary = columns["total_mass"] / (1 + columns["mass_ratio"])
-    given = [columns["iota"], *(columns[name] for name in _COMPONENTS), primary, columns["total_mass"] - primary]
+    given = [columns["iota"], *(columns[name] for name in SPIN_COMPONENTS), primary, columns["total_mass"] - primary]
     table = np.column_stack([*given, columns["reference_frequency"], columns["phase"]]).tolist()
     angles = np.array([lalsimulation.SimInspiralTransformPrecessingWvf2PE(*row) for row in table])
     return columns | dict(zip(_ANGLES, np.nan_to_num(angles).T, strict=True))
@@ -70,7 +72,7 @@ def _best_fit(
     heights = np.where(allowed[:, None], observer.distances.best(rho, log_sigma)[1], -np.inf)
     row, slot = np.unravel_index([heights.argmax()], heights.shape)
     start = {name: float(values[0]) for name, values in _columns(state, space, observer, row, slot).items()}
-    spins = np.array([start[name] for name in _COMPONENTS])
+    spins = np.array([start[name] for name in SPIN_COMPONENTS])
     template = Template(observer.correlator.modes(start["total_mass"], start["mass_ratio"], spins, 2)[0], "strain")
     near, far = observer.priors.luminosity_distance
     window = observer.priors.time_window
@@ -102,22 +104,29 @@ def _tidy(point: dict[str, float]) -> dict[str, float]:
     return {name: float(values[0]) for name, values in columns.items()}
 
 
-def run_for(
-    state: State, space: Space, observer: Observer, network: Network, prior: int, seed: int
-) -> tuple[Run, Template]:
-    """Under the mass-ratio prior with this number, with the template of the best fit."""
-    log_weights = state.log_weights[:, prior]
-    shares = state.shares()[:, prior, 0]
-    effective, error = (dict(zip(DISTANCE_PRIORS, each[prior].tolist(), strict=True)) for each in state.precision())
+def result_for(
+    state: State, space: Space, observer: Observer, network: Network, prior_number: int, seed: int
+) -> tuple[Result, Template]:
+    """Return the result under one of the mass-ratio priors, and the template of its best fit."""
+    log_weights = state.log_weights[:, prior_number]
+    effective, errors = state.precision()
     allowed = np.isfinite(log_weights[:, 0])
     best, template = _best_fit(state, space, observer, network, allowed)
-    fit = network.whitened_signal(template, best | {"theta_jn": best["iota"]})
-    run = Run(
-        {name: log_sum(column) for name, column in zip(DISTANCE_PRIORS, log_weights.T, strict=True)},
-        error,
-        float(np.vdot(fit, network.whitened - fit / 2).real),
-        _tidy(best),
-        _samples(state, space, observer, shares, np.random.default_rng([seed, prior, 3])),
-        {"engine": "adaptive", "members": len(allowed), "effective_members": effective, "best_member": ""},
+    whitened_fit = network.whitened_signal(template, best | {"theta_jn": best["iota"]})
+    shares = state.shares()[:, prior_number, 0]
+    result = Result(
+        log_bayes_factor=_by_distance_prior(map(log_sum, log_weights.T)),
+        log_bayes_factor_error=_by_distance_prior(errors[prior_number]),
+        max_log_likelihood=float(np.vdot(whitened_fit, network.whitened - whitened_fit / 2).real),
+        best_fit=_tidy(best),
+        samples=_samples(state, space, observer, shares, np.random.default_rng([seed, prior_number, 3])),
+        name=space.settings.name_under(space.settings.mass_ratio_priors[prior_number]),
+        method="importance",
+        waveform_count=len(allowed),
+        effective_waveforms=_by_distance_prior(effective[prior_number]),
     )
-    return run.with_fit(fit, network.whitened), template
+    return result.with_best_fit(whitened_fit, network.whitened), template
+
+
+def _by_distance_prior(values: Iterable[float]) -> dict[str, float]:
+    return dict(zip(DISTANCE_PRIORS, map(float, values), strict=True))

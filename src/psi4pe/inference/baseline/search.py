@@ -16,7 +16,7 @@ from scipy import fft
 from psi4pe.config.settings import Priors
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError
 from psi4pe.inference.baseline import mixture
 from psi4pe.inference.baseline.binaries import DIMENSIONS, Space
 from psi4pe.plumbing.arrays import Array, Real
@@ -107,7 +107,7 @@ class Found(NamedTuple):
     proposal: mixture.Proposal
     powers: Real  # each detector's ρ² at the best fit
     arrivals: Real  # and its time from gps
-    findings: list[str]
+    findings: list[Finding]
 
 
 def _filtered(matched: _Filter, binaries: Real, workers: Workers) -> Real:
@@ -181,11 +181,12 @@ def _refuse_long(matched: _Filter, binary: Real) -> None:
         )
 
 
-def _late_or_early(found: Real, gps: float) -> list[str]:
+def _late_or_early(found: Real, gps: float) -> list[Finding]:
     _, score, time, *_ = found[found[:, _WIDE_SCORE].argmax()]
     if score < max(_CLEAR, found[:, _SCORE].max() + _BETTER):
         return []
-    return [
-        f"prior-edge: the prior cuts off the posterior of geocent_time: a signal of SNR {math.sqrt(2 * score):.1f} "
-        f"arrives at {gps + time:.2f}, {time:+.2f} s from gps. Correct gps, or widen the prior time_window."
-    ]
+    text = (
+        f"the prior cuts off the posterior of geocent_time: a signal of SNR {math.sqrt(2 * score):.1f} arrives at "
+        f"{gps + time:.2f}, {time:+.2f} s from gps. Correct gps, or widen the prior time_window."
+    )
+    return [Finding("prior-edge", text)]

@@ -1,10 +1,11 @@
 """The reference engine: bilby's GravitationalWaveTransient and run_sampler, as in the paper."""
 
+import io
 import logging
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stderr
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,11 +23,12 @@ from psi4pe.detector.network import Network
 from psi4pe.inference.bilby_engine import lal_source
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
 from psi4pe.inference.likelihood.distance import log_densities, mix
-from psi4pe.inference.run import Run, equal_weight_rows, reweighted
+from psi4pe.inference.run import Diagnostics, Run, equal_weight_rows, reweighted
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.sampler.tuning import QUICK, tuned_likelihood
 from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.plumbing.parallel import shows_progress
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.template import Template
@@ -147,7 +149,8 @@ def _run(
     label = checkpoint.key or "run"
     bilby.core.utils.random.seed(settings.seed)
     sampled = all_priors.copy()  # the likelihood fixes what it marginalises
-    with _own_folder(checkpoint) as folder:
+    bars = nullcontext() if shows_progress() else redirect_stderr(io.StringIO())  # bilby has no switch for its own
+    with _own_folder(checkpoint) as folder, bars:
         resumed = (folder / f"{label}_resume.pickle").exists()
         likelihood = bilby.gw.GravitationalWaveTransient(
             interferometers,
@@ -162,7 +165,7 @@ def _run(
             likelihood, sampled, label=label, outdir=str(folder), save=False, use_ratio=True,
             sampler="dynesty", sample="acceptance-walk", naccept=settings.naccept, nlive=settings.nlive,
             dlogz=settings.dlogz, seed=settings.seed, check_point_delta_t=checkpoint.interval,
-            check_point_plot=False, print_method="interval-60",
+            check_point_plot=False, print_method="interval-60", print_progress=shows_progress(),
         )  # fmt: skip
         sampling_seconds = time.process_time() - sampling_started
 
@@ -188,16 +191,16 @@ def _run(
     points = [{name: float(values[i]) for name, values in samples.items()} for i in range(len(rows))]
     samples["log_likelihood"] = np.array([plain.log_likelihood_ratio(parameters=dict(p)) for p in points])
     best, peak = _maximise(plain, all_priors, points[int(samples["log_likelihood"].argmax())])
-    info = {
-        "engine": "bilby",
-        "nlive": settings.nlive,
-        "seed": settings.seed,
-        "resumed": resumed,
-        "likelihood_calls": int(result.num_likelihood_evaluations or 0),
-        "sampling_cpu_seconds": sampling_seconds,
-        "cpu_seconds": time.process_time() - started,
-    }
-    return Run(log_z, error, peak, best, samples, info)
+    diagnostics = Diagnostics(
+        engine="bilby",
+        nlive=settings.nlive,
+        seed=settings.seed,
+        resumed=resumed,
+        likelihood_calls=int(result.num_likelihood_evaluations or 0),
+        sampling_cpu_seconds=sampling_seconds,
+        cpu_seconds=time.process_time() - started,
+    )
+    return Run(log_z, error, peak, best, samples, diagnostics)
 
 
 def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[dict[str, float], float]:

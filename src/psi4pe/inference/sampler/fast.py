@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.network import Network
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.likelihood.tabulation import Resolution
-from psi4pe.inference.run import Run, equal_weight_rows
+from psi4pe.inference.run import Diagnostics, Run, equal_weight_rows
 from psi4pe.inference.sampler import peaks
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.sampler.dynesty_chain import dynesty_chain
@@ -45,8 +45,8 @@ class _Attempt(NamedTuple):
         return cls(number, boost, resolution and Resolution(*resolution))
 
 
-# Samples a likelihood, given its pilot run, and returns the chain and what to note about it.
-_Method = Callable[[FastLikelihood, Integral, _Attempt, np.random.Generator], tuple[Chain, dict[str, Any]]]
+# Samples a likelihood, given its pilot run, and returns the chain and how that went.
+_Method = Callable[[FastLikelihood, Integral, _Attempt, np.random.Generator], tuple[Chain, Diagnostics]]
 
 
 def _checked_run(
@@ -62,7 +62,7 @@ def _checked_run(
     while True:
         rng = np.random.default_rng([seed, attempt.number])
         likelihood, pilot = tuned_likelihood(*problem, accuracy, rng, attempt.resolution)
-        chain, info = method(likelihood, pilot, attempt, rng)
+        chain, diagnostics = method(likelihood, pilot, attempt, rng)
         integral = integrate(likelihood, chain)
         finer, error = finer_resolution(likelihood, integral, accuracy, _LEEWAY)
         if finer:
@@ -74,19 +74,21 @@ def _checked_run(
         if not missed or attempt.boost >= _BOOST**2:
             break
         attempt = _Attempt(attempt.number + 1, attempt.boost * _BOOST, likelihood.resolution)
-    info |= {
-        "engine": "fast",
-        "seed": seed,
-        "attempts": attempt.number + 1,
-        "missed_peak": missed,
-        "table_error": error,
-        "log_likelihood_bound": float(likelihood.scan.bound.max()),
-    }
-    best_fit = likelihood.best_fits(peaks.summit(likelihood, integral, others, polish, rng)[None])[0][0]
+    top = peaks.summit(likelihood, integral, others, polish, rng)
+    best_fit = likelihood.best_fits(top[None])[0][0]
     peak = likelihood.network.log_likelihood_ratio(likelihood.template, best_fit)
     samples = integral.samples(likelihood, equal_weight_rows(integral.weights, rng), rng)
-    info |= {"likelihood_calls": likelihood.calls, "cpu_seconds": time.process_time() - started}
-    return Run(integral.log_z, integral.error, peak, best_fit, samples, info)
+    diagnostics = replace(
+        diagnostics,
+        seed=seed,
+        attempts=attempt.number + 1,
+        missed_peak=missed,
+        table_error=error,
+        log_likelihood_bound=float(likelihood.scan.bound.max()),
+        likelihood_calls=likelihood.calls,
+        cpu_seconds=time.process_time() - started,
+    )
+    return Run(integral.log_z, integral.error, peak, best_fit, samples, diagnostics)
 
 
 def identity(template: Template, network: Network) -> list[Any]:
@@ -110,18 +112,16 @@ def sample(
 
     def method(
         likelihood: FastLikelihood, pilot: Integral, attempt: _Attempt, rng: np.random.Generator
-    ) -> tuple[Chain, dict[str, Any]]:
+    ) -> tuple[Chain, Diagnostics]:
         expected_depth = 4 - float(pilot.weights @ (pilot.chain.log_volumes() + np.log(pilot.chain.alive)))
         report = None if progress is None else lambda depth: progress(min(depth / expected_depth, 0.99))
         boosted = settings.model_copy(update={"nlive": settings.nlive * attempt.boost})
         state = saved.get("state") if attempt is first else None
         chain, dynesty_log_z = dynesty_chain(likelihood, boosted, rng, keeper, state, attempt.notes(), report)
         difference = dynesty_log_z - log_sum(chain.log_volumes() + chain.log_likelihood)
-        return chain, {
-            "nlive": boosted.nlive,
-            "resumed": "state" in saved,
-            "dynesty_minus_own_log_evidence": difference,
-        }
+        return chain, Diagnostics(
+            nlive=boosted.nlive, resumed="state" in saved, dynesty_minus_own_log_evidence=difference
+        )
 
     return keeper.finish(_checked_run((template, network, priors), method, FULL, peaks.FINE, settings.seed, first))
 
@@ -136,7 +136,7 @@ def estimate(
 ) -> Run:
     """A quick run whose evidence is unbiased.
 
-    ``info["pilot"]`` holds a second, independent and rougher pair of ln B. Choosing what to refine
+    Its diagnostics' ``pilot`` holds a second, independent and rougher pair of ln B. Choosing what to refine
     by that pair, and not by the estimate itself, keeps a sum of estimates unbiased.
     """
     checkpoint = checkpoint or Checkpoint()
@@ -146,8 +146,8 @@ def estimate(
 
     def method(
         likelihood: FastLikelihood, pilot: Integral, attempt: _Attempt, rng: np.random.Generator
-    ) -> tuple[Chain, dict[str, Any]]:
+    ) -> tuple[Chain, Diagnostics]:
         chain = quick_chain(likelihood, nlive * attempt.boost, QUICK_STEPS, rng)
-        return chain, {"nlive": nlive * attempt.boost, "pilot": pilot.log_z}
+        return chain, Diagnostics(nlive=nlive * attempt.boost, pilot=pilot.log_z)
 
     return checkpoint.finish(_checked_run((template, network, priors), method, QUICK, peaks.ROUGH, seed, _Attempt()))
