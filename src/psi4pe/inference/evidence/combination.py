@@ -1,157 +1,177 @@
-"""One evidence and one posterior from the runs of a catalogue's members."""
+"""One evidence and one posterior from the runs of a model's waveforms."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from pydantic import JsonValue
 
-from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.config.parameter_names import in_posterior
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.errors import InputError
+from psi4pe.config.subset import Mixture
+from psi4pe.detector.network import Network
+from psi4pe.errors import Finding
 from psi4pe.inference.evidence.derived import with_derived
+from psi4pe.inference.provenance import Provenance
+from psi4pe.inference.result import Result
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.plumbing.provenance import derived_seed
+from psi4pe.waveforms.modes import Modes
 
 _MOST_SAMPLES = 20_000
+# A waveform with less than this share of the evidence is minor.
 _MINOR = 0.01
 _ENOUGH_DRAWS = 100
 
 
-def combine(
-    runs: Mapping[str, Run],
-    weights: Mapping[str, float],
-    parameters: Mapping[str, Mapping[str, float | str]],
-    seed: int,
-    *,
-    drawn: bool = False,
-) -> Run:
-    """Z = Σ weight × Z_member. Every member with a weight must have a run.
+def combine(runs: Mapping[str, Run], mixture: Mixture, seed: int, *, drawn: bool = False) -> Result:
+    """Return Z = Σ weight × Z of each waveform, and the mixture of their posteriors.
 
-    With ``drawn``, the members are random draws from a continuous prior. The error then comes from
-    their scatter, which includes each run's own.
+    Every waveform with a weight must have a run. With ``drawn``, the waveforms are random draws from a continuous
+    prior. The error then comes from their scatter, which includes each run's own.
     """
-    names = list(weights)
-    members = [runs[name] for name in names]
-    prior_share = np.array(list(weights.values())) / sum(weights.values())
+    used = {name: runs[name] for name in mixture.weights}
+    prior_shares = np.array(list(mixture.weights.values())) / sum(mixture.weights.values())
     log_z = {}
-    error = {}
+    errors = {}
     shares = {}
+    effective = {}
     for prior in DISTANCE_PRIORS:
-        terms = np.log(prior_share) + [run.log_bayes_factor[prior] for run in members]
+        terms = np.log(prior_shares) + [run.log_bayes_factor[prior] for run in used.values()]
         log_z[prior] = log_sum(terms)
         shares[prior] = np.exp(terms - log_z[prior])
-        variance = float(((shares[prior] * [run.log_bayes_factor_error[prior] for run in members]) ** 2).sum())
-        error[prior] = math.sqrt(max(variance, float(((shares[prior] - prior_share) ** 2).sum()) if drawn else 0))
+        effective[prior] = float(1 / (shares[prior] ** 2).sum())
+        own_errors = [run.log_bayes_factor_error[prior] for run in used.values()]
+        variance = ((shares[prior] * own_errors) ** 2).sum()
+        if drawn:
+            variance = max(variance, ((shares[prior] - prior_shares) ** 2).sum())
+        errors[prior] = math.sqrt(variance)
 
-    best = max(names, key=lambda name: runs[name].max_log_likelihood)
-    info = {
-        "members": len(names),
-        "effective_members": {prior: float(1 / (share**2).sum()) for prior, share in shares.items()},
-        "best_member": best,
-        "shares": dict(zip(names, shares["comoving"].tolist(), strict=True)),
-        "mass_ratios": [] if drawn else _mass_ratios(names, prior_share, parameters),
-        "findings": _findings(names, members, np.log(prior_share)) + _renamed(parameters),
-        "provenance": {
-            "versions": runs[best].info.get("versions"),
-            "settings": runs[best].info.get("settings"),
-            "seeds": {name: runs[name].info["seed"] for name in names},
-            "inputs": {key: value for run in members for key, value in run.info.get("inputs", {}).items()},
-        },
-    }
-    samples = _mixture(runs, names, shares["comoving"], parameters, np.random.default_rng(seed))
-    return Run(log_z, error, runs[best].max_log_likelihood, runs[best].best_fit, samples, info)
-
-
-def _renamed(parameters: Mapping[str, Mapping[str, float | str]]) -> list[str]:
-    names = dict.fromkeys(name for own in parameters.values() for name in own)
-    return [
-        f"renamed-parameter: bilby or pesummary would take '{name}' for a quantity of their own, in their units, so "
-        f"the posterior calls it {in_posterior(name)}. Give it another name in the catalogue."
-        for name in names
-        if in_posterior(name) != name
-    ]
+    best = max(used, key=lambda name: used[name].max_log_likelihood)
+    return Result(
+        log_z,
+        errors,
+        used[best].max_log_likelihood,
+        used[best].best_fit,
+        _mixed_samples(used, shares["comoving"], mixture, np.random.default_rng(seed)),
+        name=mixture.name,
+        method="prior-draws" if drawn else "dynesty",
+        waveform_count=len(used),
+        effective_waveforms=effective,
+        best_waveform=best,
+        shares=dict(zip(used, shares["comoving"].tolist(), strict=True)),
+        mass_ratios=() if drawn else _mass_ratios(mixture, prior_shares),
+        findings=(*_findings_that_matter(used, np.log(prior_shares)), *_renamed_parameters(mixture)),
+        provenance=_provenance(used, used[best]),
+    )
 
 
-def _mass_ratios(
-    names: list[str], prior_share: Real, parameters: Mapping[str, Mapping[str, float | str]]
-) -> list[tuple[float, float]]:
-    """Each value and its prior weight, if every member states one."""
-    ratios = np.array([parameters.get(name, {}).get("mass_ratio", np.nan) for name in names], float)
-    values, places = np.unique(ratios, return_inverse=True)
-    pairs = zip(values.tolist(), np.bincount(places, prior_share).tolist(), strict=True)
-    return [] if np.isnan(values).any() else list(pairs)
+def summed_result(
+    runs: Mapping[str, Run], mixture: Mixture, modes: Mapping[str, Modes], network: Network, seed: int
+) -> Result:
+    """Return ``combine``'s result for waveforms with these modes, with its best fit to the data."""
+    result = combine(runs, mixture, derived_seed(seed, mixture.name))
+    template = runs[result.best_waveform].template(modes[result.best_waveform])
+    return result.with_best_fit(network.whitened_signal(template, result.best_fit), network.whitened)
 
 
-def draw_weights(
-    baseline: BlackHoleSettings, prior: MassRatioPrior, mass_ratios: Mapping[str, float]
-) -> dict[str, float]:
-    """Importance weights from the mixture that the draws came from to one of its priors."""
-    weights = {
-        name: prior.density(q) / sum(each.density(q) for each in baseline.mass_ratio_priors)
-        for name, q in mass_ratios.items()
-    }
-    if not any(weights.values()):
-        raise InputError(f"no draw of {baseline.model} has {prior.label}. Raise draws.")
-    return {name: weight for name, weight in weights.items() if weight > 0}
-
-
-def thinness(effective: float, key: str) -> list[str]:
-    """The finding that marks a black-hole result wherever it is shown. ``key`` is the setting that cures it."""
-    if effective >= _ENOUGH_DRAWS:
+def few_draws_findings(effective_draws: float, key: str) -> list[Finding]:
+    """Return the finding that marks a result wherever it is shown, if it has too few draws. ``key`` cures that."""
+    if effective_draws >= _ENOUGH_DRAWS:
         return []
-    return [
-        f"few-draws: the result rests on {math.floor(effective)} effective draws of masses and spins, under "
+    text = (
+        f"the result rests on {math.floor(effective_draws)} effective draws of masses and spins, under "
         f"{_ENOUGH_DRAWS}, so its intervals and its error are rough. Raise {key}."
-    ]
+    )
+    return [Finding("few-draws", text)]
 
 
-def _findings(names: list[str], members: list[Run], log_weights: Real) -> list[str]:
-    """Those of members with over 1 % of the evidence, or that would have it but for the prior's edge.
+def _provenance(runs: Mapping[str, Run], best: Run) -> Provenance:
+    seeds = {}
+    inputs: dict[str, JsonValue] = {}
+    for name, run in runs.items():
+        seeds[name] = run.diagnostics.seed
+        inputs.update(run.inputs)
+    return Provenance(best.versions, best.settings, seeds, inputs)
 
-    Where lesser members with a finding have 10 % between them, the heaviest of them speaks for all.
+
+def _renamed_parameters(mixture: Mixture) -> list[Finding]:
+    findings = {}
+    for parameters in mixture.parameters.values():
+        for name in parameters:
+            if in_posterior(name) != name:
+                text = (
+                    f"bilby or pesummary would take '{name}' for a quantity of their own, in their units, so the "
+                    f"posterior calls it {in_posterior(name)}. Give it another name in the catalogue."
+                )
+                findings[name] = Finding("renamed-parameter", text)
+    return list(findings.values())
+
+
+def _mass_ratios(mixture: Mixture, prior_shares: Real) -> tuple[tuple[float, float], ...]:
+    """Return each value and its prior weight, if every waveform states one."""
+    stated = [mixture.parameters.get(name, {}).get("mass_ratio", np.nan) for name in mixture.weights]
+    values, places = np.unique(np.array(stated, float), return_inverse=True)
+    if np.isnan(values).any():
+        return ()
+    weights = np.bincount(places, prior_shares)
+    return tuple(zip(values.tolist(), weights.tolist(), strict=True))
+
+
+def _findings_that_matter(runs: Mapping[str, Run], log_weights: Real) -> list[Finding]:
+    """Return those of waveforms with over 1 % of the evidence, or that would have it but for a prior's edge.
+
+    Where minor waveforms with one finding have 10 % between them, the heaviest of them stands for all.
     """
-    terms = log_weights + [run.log_bayes_factor["comoving"] for run in members]
-    uncut = terms + [run.info.get("log_growth_beyond_prior", 0.0) for run in members]
+    terms = log_weights + [run.evidence.value for run in runs.values()]
+    uncut = terms + [run.log_growth_beyond_prior for run in runs.values()]
     shares = np.maximum(np.exp(terms - log_sum(terms)), np.exp(uncut - log_sum(uncut)))
     findings = []
-    lesser = dict[str, list[tuple[float, str]]]()
-    for name, run, share in zip(names, members, shares, strict=True):
-        for finding in run.info.get("findings", ()):
-            check = finding.split(":")[0]
-            if share > _MINOR or check == "missed-peak":
-                findings.append(f"{finding} ({name})")
+    minor: dict[str, dict[Finding, float]] = defaultdict(dict)
+    for (name, run), share in zip(runs.items(), shares, strict=True):
+        for finding in run.findings:
+            if share > _MINOR or finding.name == "missed-peak":
+                findings.append(finding.about(name))
             else:
-                lesser.setdefault(check, []).append((share, f"{finding} ({name})"))
-    for check, found in lesser.items():
-        if sum(share for share, _ in found) > 10 * _MINOR and not any(each.startswith(check) for each in findings):
-            findings.append(max(found)[1])
+                minor[finding.name][finding.about(name)] = share
+    reported = {finding.name for finding in findings}
+    for check, share_of in minor.items():
+        if check not in reported and sum(share_of.values()) > 10 * _MINOR:
+            findings.append(max(share_of, key=share_of.__getitem__))
     return findings
 
 
-def _mixture(
-    runs: Mapping[str, Run],
-    names: list[str],
-    shares: Real,
-    parameters: Mapping[str, Mapping[str, float | str]],
-    rng: np.random.Generator,
+def _mixed_samples(
+    runs: Mapping[str, Run], shares: Real, mixture: Mixture, rng: np.random.Generator
 ) -> dict[str, Array]:
-    """As many of the members' samples as can be taken in proportion to their shares, with none twice."""
-    available = np.array([len(runs[name].samples["total_mass"]) for name in names])
-    wanted = int(available[0] if len(names) == 1 else min(1 / (shares / available).max(), _MOST_SAMPLES))
-    counts = np.minimum(rng.multinomial(wanted, shares / shares.sum()), available)
-    size = int(counts.sum())
+    """Return as many of the runs' samples as can be taken in proportion to their shares, with none twice."""
+    available = np.array([run.sample_count for run in runs.values()])
+    wanted = available[0] if len(runs) == 1 else min(1 / (shares / available).max(), _MOST_SAMPLES)
+    counts = np.minimum(rng.multinomial(int(wanted), shares / shares.sum()), available)
     parts = []
-    for name, count, have in zip(names, counts, available, strict=True):
-        if count:
-            rows = rng.permutation(have)[:count]
-            chosen = {key: values[rows] for key, values in runs[name].samples.items()}
-            own = {in_posterior(key): value for key, value in parameters.get(name, {}).items()}
-            parts.append(with_derived(chosen, own | {"simulation": name}))
-    order = rng.permutation(size)
+    for (name, run), count in zip(runs.items(), counts, strict=True):
+        if not count:
+            continue
+        rows = rng.permutation(run.sample_count)[:count]
+        chosen = {key: values[rows] for key, values in run.samples.items()}
+        parameters = {in_posterior(key): value for key, value in mixture.parameters.get(name, {}).items()}
+        parts.append(with_derived(chosen, parameters | {"simulation": name}))
+    order = rng.permutation(int(counts.sum()))
     columns = {}
-    for key in dict.fromkeys(key for part in parts for key in part):
-        is_text = any(part[key].dtype.kind == "U" for part in parts if key in part)
-        pieces = [part.get(key, np.full(len(part["total_mass"]), "" if is_text else np.nan)) for part in parts]
-        columns[key] = np.concatenate([piece.astype(str if is_text else float) for piece in pieces])[order]
+    for part in parts:
+        for key in part:
+            if key not in columns:
+                columns[key] = _joined_column(parts, key)[order]
     return columns
+
+
+def _joined_column(parts: Sequence[Mapping[str, Array]], key: str) -> Array:
+    """Return one column of all the parts. Where a part lacks it, it is NaN or empty text."""
+    is_text = any(part[key].dtype.kind == "U" for part in parts if key in part)
+    pieces = []
+    for part in parts:
+        blank = np.full(len(part["total_mass"]), "" if is_text else np.nan)
+        pieces.append(part.get(key, blank).astype(str if is_text else float))
+    return np.concatenate(pieces)
