@@ -12,12 +12,12 @@ from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.inference.checks.blips import blip_snr
 from psi4pe.inference.checks.records import DECISIVE, SEEN, Coherence, DetectorAlone, State
+from psi4pe.inference.run import Estimate
 from psi4pe.inference.sampler import fast
 from psi4pe.plumbing.arrays import Complex
 from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.waveforms.template import Template
 
-Estimate = tuple[float, float]  # a logarithm, and its error
 _NLIVE = 320
 # A glitch and a signal from the other detectors' blind spot have the same coherence, near −4, and differ only in shape.
 # So where one detector alone sees something, the limit is the first if a sine-Gaussian fits it better than the model.
@@ -30,7 +30,7 @@ def quick_evidence(template: Template, network: Network, priors: Priors, seed: i
 
 
 def apart(template: Template, network: Network, priors: Priors, together: Estimate, seed: int) -> dict[str, Estimate]:
-    """ln B in each detector on its own."""
+    """Return ln B in each detector on its own."""
     if len(network.detectors) == 1:
         return {network.detectors[0]: together}
     return {name: quick_evidence(template, network.only([name]), priors, seed) for name in network.detectors}
@@ -51,17 +51,20 @@ def _state(together: float, alone: Collection[DetectorAlone], log_coherence: flo
 
 
 def judged(together: float, alone: Mapping[str, Estimate], network: Network, fit: Complex, note: str = "") -> Coherence:
-    """``fit`` is the whitened best fit to the network."""
-    values = [alone[name][0] for name in network.detectors]
-    log_coherence = together - float(np.sum(np.logaddexp(values, 0) - math.log(2)))
+    """Return whether the detectors agree. ``fit`` is the whitened best fit to all of them."""
     snrs = (fit.conj() * network.whitened).real.sum(axis=1) / (np.linalg.norm(fit, axis=1) + 1e-300)
-    bursts = [blip_snr(network, row) for row in range(len(values))]
-    detectors = {
-        name: DetectorAlone(
-            snr=snr, log_bayes_factor=alone[name][0], log_bayes_factor_error=alone[name][1], sine_gaussian_snr=burst
+    detectors = {}
+    log_rival = 0.0
+    for row, name in enumerate(network.detectors):
+        value, error = alone[name]
+        log_rival += float(np.logaddexp(value, 0)) - math.log(2)
+        detectors[name] = DetectorAlone(
+            snr=snrs[row],
+            log_bayes_factor=value,
+            log_bayes_factor_error=error,
+            sine_gaussian_snr=blip_snr(network, row),
         )
-        for name, snr, burst in zip(network.detectors, snrs.tolist(), bursts, strict=True)
-    }
+    log_coherence = together - log_rival
     state = _state(together, detectors.values(), log_coherence)
     return Coherence(
         state=state, log_bayes_factor=together, log_coherence=log_coherence, detectors=detectors, note=note

@@ -2,21 +2,29 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
 
-from psi4pe.errors import InputError
+from psi4pe.errors import Finding, InputError, stored_findings
 from psi4pe.plumbing.files import write_json
 
 Term = Literal["psd", "radius", "crop", "resolution"]
 TERMS: tuple[Term, ...] = get_args(Term)
 State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
-# A detector sees something on its own above this ln B, or above this SNR of a sine-Gaussian, which needs no model.
+# A detector sees something on its own above this ln B.
 SEEN = 3.0
+# Or above this SNR of a sine-Gaussian, which needs no model.
 _BURST = 7.0
 # Of signals drawn from the prior, Markov's inequality lets at most e^(−this) fall this far below zero coherence.
 DECISIVE = 2.0
+
+
+def _from_line(stored: Finding | str) -> Finding:
+    return stored if isinstance(stored, Finding) else stored_findings([stored])[0]
+
+
+_StoredFinding = Annotated[Finding, PlainValidator(_from_line), PlainSerializer(str)]
 
 
 class _Record(BaseModel):
@@ -53,6 +61,8 @@ class DetectorAlone(_Record):
 
 
 class Coherence(_Record):
+    """Whether the detectors see one signal."""
+
     state: State
     log_bayes_factor: float  # of the detectors together
     log_coherence: float  # that, less ln B for unrelated signals or noise in each
@@ -70,11 +80,13 @@ class Residual(_Record):
 
 
 class Checks(_Record):
+    """All that the checks found for one model. What was not checked is None."""
+
     coherence: Coherence | None = None
     residual: Residual | None = None
     shifts: Shifts | None = None
     simulations: dict[str, Shifts] = {}  # of those that were varied
-    findings: tuple[str, ...] = ()  # on checks that could not be made
+    findings: tuple[_StoredFinding, ...] = ()  # on checks that could not be made
 
 
 class _File(_Record):
@@ -87,6 +99,7 @@ def write_checks(path: Path, models: Mapping[str, Checks]) -> None:
 
 
 def read_checks(path: Path) -> dict[str, Checks]:
+    """Return the checks in a file, by model."""
     try:
         return _File.model_validate_json(path.read_bytes()).models
     except ValidationError:

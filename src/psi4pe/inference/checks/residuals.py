@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
+from psi4pe.detector.data import Data
 from psi4pe.detector.network import Network
 from psi4pe.detector.whitening import capped_mean
-from psi4pe.inference.checks.records import Residual
+from psi4pe.inference.checks.records import Checks, Residual
+from psi4pe.inference.result import Result
 from psi4pe.plumbing.arrays import Array, Complex, Real
 
 # The first box holds the fit, but for this share of its power at each edge.
@@ -80,10 +82,20 @@ def _tested(network: Network, residual: Complex, box: _Box, largest: _Box, roll_
 
 
 def residual_of(network: Network, fit: Complex, roll_off: float) -> Residual | None:
-    """None if the segment holds too little noise around the signal. The p-value allows for trying several boxes."""
+    """Return the worst box, with a p-value that allows for trying several, or None if there is too little noise."""
     boxes = _boxes(network, fit)
-    tests = [found for box in boxes if (found := _tested(network, network.whitened - fit, box, boxes[-1], roll_off))]
+    tests = []
+    for box in boxes:
+        test = _tested(network, network.whitened - fit, box, boxes[-1], roll_off)
+        if test:
+            tests.append(test)
     if not tests:
         return None
-    worst = min(tests, key=lambda each: each.p_value)
-    return worst.model_copy(update={"p_value": -float(np.expm1(len(tests) * np.log1p(-min(worst.p_value, 1 - 1e-12))))})
+    worst = min(tests, key=lambda test: test.p_value)
+    log_none_as_bad = len(tests) * np.log1p(-min(worst.p_value, 1 - 1e-12))
+    return worst.model_copy(update={"p_value": -float(np.expm1(log_none_as_bad))})
+
+
+def with_residual(checks: Checks, data: Data, result: Result) -> Checks:
+    """Return a model's own checks with the test of its residual, which is the same for every model."""
+    return checks.model_copy(update={"residual": residual_of(data.network, result.whitened_fit, data.roll_off)})

@@ -6,10 +6,10 @@ from scipy.optimize import minimize
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.network import Network
-from psi4pe.inference.checks.coherence import Estimate, quick_evidence
+from psi4pe.inference.checks.coherence import quick_evidence
 from psi4pe.inference.likelihood import kernel
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
-from psi4pe.inference.run import reweighted
+from psi4pe.inference.run import Estimate, reweighted
 from psi4pe.inference.sampler.fast import QUICK_STEPS
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
@@ -39,13 +39,14 @@ class Reweigher:
         self._integral = found = integrate(self._base, quick_chain(self._base, _NLIVE, QUICK_STEPS, rng))
         self._values = self._comoving(self._base, found.chain.points)
         self._log_weights = found.chain.log_volumes() + self._values - self._base.guide.at(found.chain.points)
-        self._evidence = min(evidence, (found.log_z["comoving"], found.error["comoving"]), key=lambda each: each[1])
+        own = Estimate(found.log_z["comoving"], found.error["comoving"])
+        self._evidence = own if own.error < evidence.error else evidence
 
     def _comoving(self, likelihood: FastLikelihood, points: Array) -> Real:
         return self._base.distance.log_likelihood("comoving", *likelihood(points)[1:])
 
     def _aligned(self, likelihood: FastLikelihood) -> Array:
-        """The chain's points, moved together. Another radius or crop has its own origin of time and of azimuth."""
+        """Return the chain's points, moved together: another radius or crop has its own zero of time and azimuth."""
         typical = self._integral.typical_points(128)
         scales = np.array([1e-4 / self._priors.time_window, 0.004, 0.004])
 
@@ -64,7 +65,7 @@ class Reweigher:
         return moved(self._integral.chain.points, best.x)
 
     def shift(self, template: Template, network: Network) -> tuple[float, float, bool]:
-        """The change of ln B, its error, and whether it took a fresh run."""
+        """Return the change of ln B, its error, and whether it took a fresh run."""
         check_fits_segment(template, network, self._priors)
         likelihood = FastLikelihood(template, network, self._priors, self._base.resolution, self._base.coordinates)
         likelihood.tune(self._integral.snr, self._integral.balance)
@@ -74,4 +75,4 @@ class Reweigher:
             if error < _WORST_ERROR:
                 return log_z - log_sum(self._log_weights), error, False
         value, error = quick_evidence(template, network, self._priors, self._seed, _RERUN_NLIVE)
-        return value - self._evidence[0], float(np.hypot(error, self._evidence[1])), True
+        return value - self._evidence.value, float(np.hypot(error, self._evidence.error)), True

@@ -1,140 +1,222 @@
-"""The checks on a catalogue: made on the members that matter, and summed as their evidences are."""
+"""The checks on a sum of waveforms: made on those that matter, and summed as their evidences are."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.config.models import DEFAULT_CUTOFF
-from psi4pe.config.settings import Priors
-from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.network import Network
+from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import InputError, concerning
+from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks import coherence
-from psi4pe.inference.checks.coherence import Estimate
-from psi4pe.inference.checks.records import TERMS, Shift, Shifts, Term
+from psi4pe.inference.checks.records import TERMS, Checks, Shift, Shifts, Term
 from psi4pe.inference.checks.reweighting import Reweigher
-from psi4pe.inference.checks.variations import Variant
+from psi4pe.inference.checks.variation import Variation
+from psi4pe.inference.evidence.refinement import Weights
+from psi4pe.inference.result import Result
+from psi4pe.inference.run import Estimate, Run
 from psi4pe.plumbing.arrays import Real, log_sum
-from psi4pe.waveforms.template import Template
+from psi4pe.plumbing.parallel import Progress, run_all
+from psi4pe.plumbing.provenance import derived_seed
+from psi4pe.waveforms.modes import Modes
 
-# A catalogue of more members than the first is represented by one in twenty, and by no more than the second.
+# One waveform in twenty is checked, within these limits.
 _FEWEST = 8
 _MOST = 24
-# A term is measured if the members that can be varied hold this share of the evidence.
+# A term is measured if the waveforms that can be varied hold this share of the evidence.
 _ENOUGH = 0.9
-_WHY: dict[Term, str] = {
-    "radius": "the output has no second radius that covers the crop",
-    "crop": "the output is too short for another crop",
-    "resolution": "no other resolution is given",
-}
 
 
-class Member(NamedTuple):
+class Checkable(NamedTuple):
+    """What the checks need of one waveform."""
+
+    run: Run
+    modes: Modes
+    variations: Sequence[Variation]
+    why_not: Mapping[Term, str]  # for each term but the PSD, what to say if no variation counts for it
+
+
+class WaveformChecks(NamedTuple):
     alone: dict[str, Estimate]  # ln B in each detector
     shifts: Shifts | None
-
-
-def chosen(weights: Mapping[str, float], evidences: Mapping[str, Estimate], seed: int) -> dict[str, float]:
-    """Members, each with its prior weight over its chance of being chosen, so that sums over them are unbiased.
-
-    That chance follows the share of the evidence, and in part the prior weight, which is what counts in a detector
-    that sees nothing.
-    """
-    names = sorted(weights, key=lambda name: -evidences[name][0] - math.log(weights[name]))
-    prior = np.array([weights[name] for name in names])
-    count = int(np.clip(len(names) // 20, _FEWEST, _MOST))
-    if len(names) <= count:
-        return {name: weights[name] for name in names}
-    wanted = 0.75 * _shares(np.log(prior) + [evidences[name][0] for name in names]) + 0.25 * prior
-    chances = np.ones(len(names))
-    free = np.ones(len(names), bool)
-    while True:
-        chances[free] = wanted[free] * (count - (~free).sum()) / wanted[free].sum()
-        if chances.max() <= 1:
-            break
-        free &= chances < 1
-        chances = np.minimum(chances, 1)
-    rows = np.searchsorted(np.cumsum(chances), np.arange(count) + np.random.default_rng(seed).uniform(1e-6, 1 - 1e-6))
-    return {names[row]: float(prior[row] / chances[row]) for row in rows}
 
 
 def _shares(log_terms: Real) -> Real:
     return np.exp(log_terms - log_sum(log_terms))
 
 
-@dataclass(frozen=True)
-class Examiner:
-    network: Network
-    priors: Priors
-    alternatives: OtherPsds | None  # None for no budget
-
-    def member(self, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int) -> Member:
-        alone = coherence.apart(template, self.network, self.priors, evidence, seed)
-        psds = self.alternatives
-        return Member(alone, self._shifts(psds, template, variants, evidence, seed) if psds else None)
-
-    def _shifts(
-        self, psds: OtherPsds, template: Template, variants: Sequence[Variant], evidence: Estimate, seed: int
-    ) -> Shifts:
-        """A crop that outlasts the segment is no sensible choice, and is passed over."""
-        reweigher = Reweigher(template, self.network, self.priors, evidence, seed)
-        measured = []
-
-        def add(term: Term, name: str, description: str, varied: Template, network: Network) -> None:
-            value, error, rerun = reweigher.shift(varied, network)
-            measured.append(Shift(term=term, name=name, description=description, value=value, error=error, rerun=rerun))
-
-        for name, psd in psds.psds.items():
-            add("psd", name, name, template, replace(self.network, psd=psd))
-        for term, name, description, _, modes in variants:
-            varied = Template(modes, template.model, template.cutoff or DEFAULT_CUTOFF)
-            with suppress(InputError) if term == "crop" else concerning(description):
-                add(term, name, description, varied, self.network)
-        found = {each.term for each in measured}
-        missing = {term: _WHY.get(term, psds.lacking) for term in TERMS if term not in found}
-        return Shifts(measured=tuple(measured), missing=missing)
+def _log_terms(weights: Weights, values: Mapping[str, Estimate]) -> Real:
+    return np.array([math.log(weight) + values[name].value for name, weight in weights.items()])
 
 
-def _summed(weights: Mapping[str, float], values: Mapping[str, Estimate]) -> Estimate:
-    terms = np.array([math.log(weight) + values[name][0] for name, weight in weights.items()])
-    errors = [values[name][1] for name in weights]
-    return log_sum(terms), float(np.linalg.norm(_shares(terms) * errors))
+def summed(weights: Weights, values: Mapping[str, Estimate]) -> Estimate:
+    """Return ln Σ weight × e^value, with its error."""
+    terms = _log_terms(weights, values)
+    errors = [values[name].error for name in weights]
+    return Estimate(log_sum(terms), float(np.linalg.norm(_shares(terms) * errors)))
 
 
-def apart(weights: Mapping[str, float], members: Mapping[str, Member]) -> dict[str, Estimate]:
-    detectors = members[next(iter(weights))].alone
-    return {d: _summed(weights, {name: members[name].alone[d] for name in weights}) for d in detectors}
+def _chances(wanted: Real, count: int) -> Real:
+    """Return chances that add up to ``count``, in proportion to ``wanted`` where that leaves them below one."""
+    chances = np.ones(len(wanted))
+    is_free = np.ones(len(wanted), bool)
+    while True:
+        left = count - (~is_free).sum()
+        chances[is_free] = wanted[is_free] * left / wanted[is_free].sum()
+        if chances.max() <= 1:
+            return chances
+        is_free &= chances < 1
+        chances = np.minimum(chances, 1)
 
 
-def together(weights: Mapping[str, float], evidences: Mapping[str, Estimate]) -> float:
-    return _summed(weights, evidences)[0]
+def chosen(weights: Weights, evidences: Mapping[str, Estimate], seed: int) -> dict[str, float]:
+    """Return some waveforms, each with its prior weight over its chance of being chosen, so that sums are unbiased.
+
+    That chance follows the share of the evidence, and in part the prior weight, which is what counts in a detector
+    that sees nothing.
+    """
+    names = sorted(weights, key=lambda name: -evidences[name].value - math.log(weights[name]))
+    ranked = {name: weights[name] for name in names}
+    count = int(np.clip(len(names) // 20, _FEWEST, _MOST))
+    if len(names) <= count:
+        return ranked
+    prior = np.array(list(ranked.values()))
+    chances = _chances(0.75 * _shares(_log_terms(ranked, evidences)) + 0.25 * prior, count)
+    offset = np.random.default_rng(seed).uniform(1e-6, 1 - 1e-6)
+    rows = np.searchsorted(np.cumsum(chances), np.arange(count) + offset)
+    return {names[row]: float(prior[row] / chances[row]) for row in rows}
 
 
-def shifts(weights: Mapping[str, float], evidences: Mapping[str, Estimate], members: Mapping[str, Shifts]) -> Shifts:
-    """Each variation is made in all the members at once. One that cannot be varied in that way stays as it is."""
-    terms = np.array([math.log(weight) + evidences[name][0] for name, weight in weights.items()])
-    shares = {name: max(float(share), 1e-300) for name, share in zip(weights, _shares(terms), strict=True)}
-    missing = dict[Term, str]()
-    by_variation = dict[tuple[Term, str], dict[str, Shift]]()
-    for name in weights:
-        for term, why in members[name].missing.items():
-            if sum(share for other, share in shares.items() if term in members[other].missing) > 1 - _ENOUGH:
-                missing.setdefault(term, why)
-        for each in members[name].measured:
-            by_variation.setdefault((each.term, each.name), {})[name] = each
+def shifts_of(analysis: Analysis, other_psds: OtherPsds, waveform: Checkable, seed: int) -> Shifts:
+    """Return how one waveform's ln B moves under each other PSD and each of its variations."""
+    run = waveform.run
+    reweigher = Reweigher(run.template(waveform.modes), analysis.network, analysis.priors, run.evidence, seed)
+
+    def shift(term: Term, name: str, description: str, modes: Modes, network: Network) -> Shift:
+        value, error, rerun = reweigher.shift(run.template(modes), network)
+        return Shift(term=term, name=name, description=description, value=value, error=error, rerun=rerun)
+
     measured = []
-    for (term, variation), own in by_variation.items():
-        moved = {name: (own[name].value, own[name].error) if name in own else (0.0, 0.0) for name in shares}
-        value, error = _summed(shares, moved)
-        texts = {each.description for each in own.values()}
-        description = texts.pop() if len(texts) == 1 else variation
-        rerun = any(each.rerun for each in own.values())
-        if term not in missing:
-            measured.append(
-                Shift(term=term, name=variation, description=description, value=value, error=error, rerun=rerun)
-            )
+    for name, psd in other_psds.psds.items():
+        measured.append(shift("psd", name, name, waveform.modes, replace(analysis.network, psd=psd)))
+    for variation in waveform.variations:
+        description = variation.description or variation.name
+        try:
+            with concerning(description):
+                measured.append(shift(variation.term, variation.name, description, variation.modes, analysis.network))
+        except InputError:
+            if variation.term != "crop":  # a crop that outlasts the segment is no sensible choice
+                raise
+    measured_terms = {each.term for each in measured}
+    missing = {}
+    for term in TERMS:
+        if term not in measured_terms:
+            missing[term] = other_psds.lacking if term == "psd" else waveform.why_not[term]
     return Shifts(measured=tuple(measured), missing=missing)
+
+
+def _check_waveform(
+    analysis: Analysis, name: str, waveform: Checkable, seed: int, _: Progress | None
+) -> WaveformChecks:
+    with concerning(f"simulation {name}"):
+        template = waveform.run.template(waveform.modes)
+        alone = coherence.apart(template, analysis.network, analysis.priors, waveform.run.evidence, seed)
+        if analysis.other_psds is None:
+            return WaveformChecks(alone, None)
+        return WaveformChecks(alone, shifts_of(analysis, analysis.other_psds, waveform, seed))
+
+
+def summed_apart(weights: Weights, alone: Mapping[str, Mapping[str, Estimate]]) -> dict[str, Estimate]:
+    """Return the sum's ln B in each detector, from that of each waveform."""
+    by_detector: dict[str, dict[str, Estimate]] = defaultdict(dict)
+    for name in weights:
+        for detector, estimate in alone[name].items():
+            by_detector[detector][name] = estimate
+    return {detector: summed(weights, estimates) for detector, estimates in by_detector.items()}
+
+
+def _missing_terms(shares: Weights, shifts: Mapping[str, Shifts]) -> dict[Term, str]:
+    """Return the terms that too many of the waveforms lack, each with the first one's reason."""
+    lacking_share: dict[Term, float] = defaultdict(float)
+    reasons: dict[Term, str] = {}
+    for name, share in shares.items():
+        for term, reason in shifts[name].missing.items():
+            lacking_share[term] += share
+            reasons.setdefault(term, reason)
+    return {term: reason for term, reason in reasons.items() if lacking_share[term] > 1 - _ENOUGH}
+
+
+def _summed_shift(shares: Weights, shifts: Mapping[str, Shift]) -> Shift:
+    """Return one variation's shift of the sum. A waveform that cannot be varied in that way stays as it is."""
+    moved = dict.fromkeys(shares, Estimate(0.0, 0.0))
+    for name, shift in shifts.items():
+        moved[name] = Estimate(shift.value, shift.error)
+    value, error = summed(shares, moved)
+    first = next(iter(shifts.values()))
+    are_alike = all(shift.description == first.description for shift in shifts.values())
+    return Shift(
+        term=first.term,
+        name=first.name,
+        description=first.description if are_alike else first.name,
+        value=value,
+        error=error,
+        rerun=any(shift.rerun for shift in shifts.values()),
+    )
+
+
+def summed_shifts(weights: Weights, evidences: Mapping[str, Estimate], shifts: Mapping[str, Shifts]) -> Shifts:
+    """Return how the sum's ln B moves when each variation is made in all its waveforms at once."""
+    positive_shares = np.maximum(_shares(_log_terms(weights, evidences)), 1e-300)
+    shares = dict(zip(weights, positive_shares.tolist(), strict=True))
+    missing = _missing_terms(shares, shifts)
+    by_variation: dict[tuple[Term, str], dict[str, Shift]] = defaultdict(dict)
+    for name in weights:
+        for shift in shifts[name].measured:
+            if shift.term not in missing:
+                by_variation[shift.term, shift.name][name] = shift
+    measured = tuple(_summed_shift(shares, own) for own in by_variation.values())
+    return Shifts(measured=measured, missing=missing)
+
+
+def _checks_of_sum(network: Network, result: Result, weights: Weights, found: Mapping[str, WaveformChecks]) -> Checks:
+    evidences = {name: result.runs[name].evidence for name in weights}
+    alone = {}
+    shifts = {}
+    for name in weights:
+        alone[name], own_shifts = found[name]
+        if own_shifts is not None:
+            shifts[name] = own_shifts
+    note = ""
+    if len(weights) < result.waveform_count:
+        note = f"from {len(weights)} of the {result.waveform_count} simulations"
+    together = summed(weights, evidences).value
+    return Checks(
+        coherence=coherence.judged(together, summed_apart(weights, alone), network, result.whitened_fit, note),
+        shifts=summed_shifts(weights, evidences, shifts) if shifts else None,
+        simulations=shifts,
+    )
+
+
+def check_sums(
+    analysis: Analysis, sums: Sequence[tuple[Result, Weights]], checkable: Callable[[str], Checkable]
+) -> list[Checks]:
+    """Return the coherence and the shifts of each sum. A waveform that several of them share is checked once."""
+    seed = analysis.seed_for("checks")
+    chosen_weights = []
+    calls = {}
+    for result, weights in sums:
+        evidences = {name: result.runs[name].evidence for name in weights}
+        chosen_weights.append(chosen(weights, evidences, seed))
+        for name in chosen_weights[-1]:
+            if name not in calls:
+                calls[name] = partial(_check_waveform, analysis, name, checkable(name), derived_seed(seed, name))
+    found = dict(zip(calls, run_all(list(calls.values()), analysis.cores, "checking"), strict=True))
+    checks = []
+    for (result, _), weights in zip(sums, chosen_weights, strict=True):
+        checks.append(_checks_of_sum(analysis.network, result, weights, found))
+    return checks

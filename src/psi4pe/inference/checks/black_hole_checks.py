@@ -1,0 +1,196 @@
+"""The checks on a black-hole model: its evidence under other PSDs, and in each detector on its own."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy import fft
+
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.settings import Priors
+from psi4pe.detector.network import Network
+from psi4pe.detector.other_psds import OtherPsds
+from psi4pe.errors import Finding, InputError
+from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.baseline.model import fit_adaptively
+from psi4pe.inference.baseline.other_routes import typical_template
+from psi4pe.inference.baseline.overlaps import Correlator
+from psi4pe.inference.baseline.posterior import SPIN_COMPONENTS
+from psi4pe.inference.checks import coherence
+from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts
+from psi4pe.inference.likelihood.distance import DistanceTables
+from psi4pe.inference.result import Method, Result
+from psi4pe.inference.run import Estimate
+from psi4pe.plumbing.arrays import Complex, Real, log_sum
+from psi4pe.plumbing.parallel import workers
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.harmonics import harmonics
+from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Template
+
+# Binaries are reweighted in rounds of tasks, until the error is the wanted one.
+_BINARIES_PER_TASK = 16
+_TASKS_PER_ROUND = 4
+_ROUNDS = 8
+_SAMPLES_PER_BINARY = 4
+_WANTED_ERROR = 0.08
+# Above this error the weights have degenerated.
+_WORST_ERROR = 0.2
+# If a smaller share of them carries the weight, the posterior has moved to where few lie, and the error is too small.
+_LEAST_SHARE = 1 / 6
+_NOTE = "from an IMRPhenomTHM waveform (l = 2) that keeps the posterior's median mass ratio and χeff"
+
+# Posterior samples with the same masses and spins.
+_Binary = list[Mapping[str, float]]
+
+
+def check_black_holes(analysis: Analysis, settings: BlackHoleSettings, result: Result) -> Checks:
+    """Return the coherence of a black-hole model, and its shifts if the analysis has other PSDs."""
+    seed = analysis.seed_for("checks")
+    shifts = None
+    if analysis.other_psds and not result.refusal:
+        shifts = shifts_of(result, settings, analysis, analysis.other_psds, seed)
+    try:
+        return Checks(coherence=_coherence(result, analysis.network, analysis.priors, seed), shifts=shifts)
+    except InputError as error:
+        finding = Finding("not-checked", f"the black holes' coherence between detectors was not tested: {error}")
+        return Checks(shifts=shifts, findings=(finding,))
+
+
+def _coherence(result: Result, network: Network, priors: Priors, seed: int) -> Coherence:
+    """Return that of one typical waveform: each detector's evidence over all of them would cost too much."""
+    template = typical_template(result.samples)
+    together = coherence.quick_evidence(template, network, priors, seed)
+    alone = coherence.apart(template, network, priors, together, seed)
+    return coherence.judged(together.value, alone, network, result.whitened_fit, _NOTE)
+
+
+@dataclass(frozen=True)
+class _LikelihoodRatios:
+    """The likelihood of posterior samples under other PSDs, over that under the PSDs that they were drawn with."""
+
+    settings: BlackHoleSettings
+    method: Method
+    network: Network
+    other_networks: tuple[Network, ...]
+    priors: Priors
+    snr: float
+
+    def _signals(self, binary: _Binary) -> list[Complex]:
+        """Return each sample's spectrum in the detectors at 1 Mpc, from the waveform that it was sampled with."""
+        samples = [{**sample, "luminosity_distance": 1.0} for sample in binary]
+        if self.method == "importance":
+            return self._adaptive_signals(samples)
+        if self.method == "prior-draws":
+            template = Template(black_holes.strain_modes(self.settings, samples[0]), "strain")
+            return [self.network.signal(template, sample) for sample in samples]
+        from psi4pe.inference.bilby_engine.reference import black_hole_signal
+
+        return [black_hole_signal(self.settings, self.network, sample) for sample in samples]
+
+    def _adaptive_signals(self, samples: list[dict[str, float]]) -> list[Complex]:
+        first = samples[0]
+        spins = np.array([first[name] for name in SPIN_COMPONENTS])
+        correlator = Correlator(self.network, self.settings, self.priors.time_window, np.zeros(0), self.snr)
+        modes, _ = correlator.modes(first["total_mass"], first["mass_ratio"], spins)
+        grid = self.network.grid
+        seconds = first["total_mass"] * SOLAR_MASS_SECONDS
+        size = round(grid.duration / (seconds * modes.step))
+        gain = np.exp(-2j * np.pi * grid.frequencies * modes.times[0] * seconds) * seconds**2 * modes.step
+        signals = []
+        for sample in samples:
+            strain = harmonics(modes.indices, sample["iota"], math.pi / 2 - sample["phase"]) @ modes.values
+            spectra = fft.rfft([strain.real, -strain.imag], size)[:, grid.bins]
+            spectra = np.pad(spectra, [(0, 0), (0, len(gain) - spectra.shape[1])])
+            signals.append(self.network.projected(spectra * gain / MEGAPARSEC_SECONDS, sample))
+        return signals
+
+    def _log_likelihoods(self, network: Network, signals: list[Complex]) -> Real:
+        """Return each signal's ln L, marginalised over distance."""
+        tables = DistanceTables(self.priors.luminosity_distance, 20 * math.ceil((self.snr + 3) / 20))
+        whitened = np.array([network.whiten(signal).ravel() for signal in signals])
+        sigma = np.linalg.norm(whitened, axis=1)
+        rho = (whitened @ network.whitened.ravel().conj()).real / sigma
+        return tables.log_likelihood("comoving", rho, np.log(sigma))
+
+    def __call__(self, binaries: list[_Binary]) -> Real:
+        """Return ln of the mean ratio for each binary, shape (binaries, other PSDs)."""
+        ratios = np.empty((len(binaries), len(self.other_networks)))
+        for row, binary in enumerate(binaries):
+            signals = self._signals(binary)
+            as_sampled = self._log_likelihoods(self.network, signals)
+            for column, other in enumerate(self.other_networks):
+                changes = self._log_likelihoods(other, signals) - as_sampled
+                ratios[row, column] = log_sum(changes) - math.log(len(binary))
+        return ratios
+
+
+def _binaries(result: Result, rng: np.random.Generator) -> list[_Binary]:
+    """Return draws from the posterior, each as a few of the samples that share its masses and spins."""
+    samples = result.samples
+    identities = samples["total_mass"] if result.method == "importance" else samples["mass_ratio"]
+    per_round = _BINARIES_PER_TASK * _TASKS_PER_ROUND
+    count = int(np.clip(result.sample_count, per_round, _ROUNDS * per_round))
+    binaries = []
+    for drawn in np.resize(rng.permutation(result.sample_count), count):
+        alike = rng.permutation(np.flatnonzero(identities == identities[drawn]))
+        binary: _Binary = []
+        for row in alike[:_SAMPLES_PER_BINARY].tolist():
+            binary.append({name: values[row] for name, values in samples.items()})
+        binaries.append(binary)
+    return binaries
+
+
+def _mean(log_ratios: Real) -> tuple[Real, Real]:
+    """Return ln of the mean over the first axis, and its error."""
+    total = np.logaddexp.reduce(log_ratios)
+    errors = np.linalg.norm(np.exp(log_ratios - total) - 1 / len(log_ratios), axis=0)
+    return total - math.log(len(log_ratios)), errors
+
+
+def _log_ratios(ratios_of: _LikelihoodRatios, binaries: list[_Binary], cores: int) -> Real:
+    """Return the ratios of as many of the binaries as their mean needs."""
+    tasks = []
+    for start in range(0, len(binaries), _BINARIES_PER_TASK):
+        tasks.append(partial(ratios_of, binaries[start : start + _BINARIES_PER_TASK]))
+    found = []
+    with workers(cores) as pool:
+        for start in range(0, len(tasks), _TASKS_PER_ROUND):
+            found += pool(tasks[start : start + _TASKS_PER_ROUND])
+            _, errors = _mean(np.concatenate(found))
+            if errors.max() < _WANTED_ERROR:
+                break
+    return np.concatenate(found)
+
+
+def _shift_by_rerun(result: Result, settings: BlackHoleSettings, analysis: Analysis, network: Network) -> Estimate:
+    brief = settings.model_copy(update={"mass_ratio_priors": settings.mass_ratio_priors[:1], "effective_draws": 100.0})
+    (fresh,) = fit_adaptively(replace(analysis, network=network, checkpoints=None), brief)
+    error = math.hypot(result.evidence.error, fresh.evidence.error)
+    return Estimate(fresh.evidence.value - result.evidence.value, error)
+
+
+def shifts_of(
+    result: Result, settings: BlackHoleSettings, analysis: Analysis, other_psds: OtherPsds, seed: int
+) -> Shifts:
+    """Return how ln B moves with the PSD, by reweighting the posterior. Where that fails, draws are made afresh."""
+    if not other_psds.psds:
+        return Shifts(missing={"psd": other_psds.lacking})
+    networks = tuple(replace(analysis.network, psd=psd) for psd in other_psds.psds.values())
+    snr = max(5.0, math.sqrt(2 * max(result.max_log_likelihood, 0)))
+    ratios_of = _LikelihoodRatios(settings, result.method, analysis.network, networks, analysis.priors, snr)
+    log_ratios = _log_ratios(ratios_of, _binaries(result, np.random.default_rng(seed)), analysis.cores)
+    values, errors = _mean(log_ratios)
+
+    measured = []
+    for name, network, value, error in zip(other_psds.psds, networks, values, errors, strict=True):
+        effective_share = 1 / (1 + len(log_ratios) * error**2)
+        rerun = bool(error > _WORST_ERROR or effective_share < _LEAST_SHARE)
+        if rerun and result.method != "importance":
+            reason = f"under '{name}' the black holes' posterior moves too far to be weighed again"
+            return Shifts(missing={"psd": reason})
+        if rerun:
+            value, error = _shift_by_rerun(result, settings, analysis, network)
+        measured.append(Shift(term="psd", name=name, description=name, value=value, error=error, rerun=rerun))
+    return Shifts(measured=tuple(measured))

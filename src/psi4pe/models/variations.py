@@ -1,0 +1,159 @@
+"""A simulation as someone else might sensibly have read it: at other radii, with other crops, on another grid."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from psi4pe import simulations
+from psi4pe.config.catalogue import Simulation
+from psi4pe.errors import InputError, collected_findings, concerning
+from psi4pe.inference.checks.records import Term
+from psi4pe.inference.checks.variation import Variation
+from psi4pe.readers import discovery, loading, radii
+from psi4pe.readers.listing import Listing
+from psi4pe.waveforms.extrapolation import Multipoles
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.plausibility import JUNK_LENGTH
+from psi4pe.waveforms.simulation import Crop, cropped, peak_time, with_mirror_modes
+
+# Why a simulation may have no variation for a term.
+WHY_NOT: dict[Term, str] = {
+    "radius": "the output has no second radius that covers the crop",
+    "crop": "the output is too short for another crop",
+    "resolution": "no other resolution is given",
+}
+# Lengths grow and shrink by this factor.
+_FACTOR = 1.5
+# Radii under this share of the chosen one are not sensible choices, unless there is no other.
+_INNERMOST = 0.5
+# In M.
+_LEAST_CHANGE = 3.0
+_SHORT_TAPER = 10.0
+_EXTRAPOLATIONS = {0: "perturbative", 1: "polynomial of order 1", 2: "polynomial of order 2"}
+
+# A variation's name, and the keys of an entry that give it.
+_Choice = tuple[str, Mapping[str, object]]
+
+
+def crop_variations(series: Multipoles, first_light: float, base: Modes) -> list[Variation]:
+    """Return longer and shorter crops than ``base``. They stop short of the junk, and of the end of the output."""
+    before = -float(base.times[0])
+    after = float(base.times[-1])
+    taper = base.taper
+    peak = peak_time(with_mirror_modes(series))
+    output_starts = max(each.times[0] for each in series.values())
+    output_ends = min(each.times[-1] for each in series.values())
+    most_before = min(peak - first_light - JUNK_LENGTH, peak - output_starts)
+    most_after = output_ends - peak
+    longest_taper = (taper + min(before, after)) / 2
+    changes = {
+        "later start": ("before_peak", taper + (before - taper) / _FACTOR),
+        "earlier start": ("before_peak", max(before, min(_FACTOR * before, most_before))),
+        "earlier end": ("after_peak", taper + (after - taper) / _FACTOR),
+        "later end": ("after_peak", max(after, min(_FACTOR * after, most_after))),
+        "shorter taper": ("taper", taper / _FACTOR),
+        "longer taper": ("taper", min(_FACTOR * taper or _SHORT_TAPER, longest_taper)),
+    }
+    own = Crop(before, after, taper)
+    variations = []
+    for name, (key, length) in changes.items():
+        keys = {key: math.floor(length)}
+        if abs(keys[key] - getattr(own, key)) < _LEAST_CHANGE:
+            continue
+        crop = replace(own, **keys)
+        try:
+            modes = cropped(series, crop).tapered(crop.taper)
+        except InputError:
+            continue
+        variations.append(Variation("crop", name, modes, f"{key} {keys[key]}", keys))
+    return variations
+
+
+def _other_extrapolations(simulation: Simulation, output: loading.Output, finite: list[float]) -> Iterator[_Choice]:
+    own_order = output.extrapolated.order if output.extrapolated else None
+    keeps_radii = own_order is not None and len(simulation.radii or finite) >= 2
+    for order, name in _EXTRAPOLATIONS.items():
+        if order != own_order:
+            keys: dict[str, object] = {} if keeps_radii else {"radii": finite}
+            yield name, keys | {"extrapolation_order": order}
+
+
+def _other_finite_radii(own: float, finite: list[float]) -> Iterator[_Choice]:
+    """Yield the choices for each name in order of preference."""
+    outer = [radius for radius in finite if radius > own]
+    inner = [radius for radius in finite if _INNERMOST * own <= radius < own]
+    if not inner and not outer:
+        inner = [max(radius for radius in finite if radius < own)]
+    roles = {"innermost": inner, "outermost": outer[::-1], "next in": inner[:0:-1], "next out": outer}
+    for name, choices in roles.items():
+        for radius in choices:
+            yield name, {"radius": radius}
+    yield "infinity", {"radius": "infinity"}
+
+
+def _run_up(output: loading.Output) -> float:
+    """Return the time from the first light to the peak."""
+    return peak_time(with_mirror_modes(output.series)) - output.first_light
+
+
+def _radius_variation(
+    simulation: Simulation, listings: Sequence[Listing], own: loading.Output, base: Modes, choice: _Choice
+) -> Variation | None:
+    """Return None if that radius lacks a mode, does not cover the crop, or ends before the merger reaches it."""
+    name, keys = choice
+    crop = Crop(simulation.before_peak, simulation.after_peak, simulation.taper)
+    try:
+        other = radii.load(listings, simulation.model_copy(update=keys), crop.after_peak)
+        modes = cropped(other.series, crop).tapered(crop.taper)
+        misses_merger = not abs(_run_up(other) - _run_up(own)) < JUNK_LENGTH
+    except InputError:
+        return None
+    diverges = name == "infinity" and any(finding.name == "poor-convergence" for finding in other.findings)
+    if modes.indices != base.indices or misses_merger or diverges:
+        return None
+    description = f"infinity, {other.extrapolated.method}" if other.extrapolated else f"r = {other.radius:g}"
+    return Variation("radius", name, modes, description, keys)
+
+
+def _radius_variations(
+    simulation: Simulation, listings: Sequence[Listing], output: loading.Output, base: Modes
+) -> list[Variation]:
+    finite = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
+    if len(finite) < 2:
+        return []
+    if math.isfinite(output.radius):
+        choices = _other_finite_radii(output.radius, finite)
+    else:
+        choices = _other_extrapolations(simulation, output, finite)
+    found: dict[str, Variation] = {}
+    for name, keys in choices:
+        is_repeat = name in found or any(keys == each.keys for each in found.values())
+        if is_repeat:
+            continue
+        variation = _radius_variation(simulation, listings, output, base, (name, keys))
+        if variation:
+            found[name] = variation
+    return list(found.values())
+
+
+def _resolution_variations(simulation: Simulation) -> list[Variation]:
+    variations = []
+    for number, other in enumerate(simulation.resolutions, start=1):
+        with concerning(f"other_resolutions, entry {number}"):
+            modes = simulations.convert(other).modes
+        description = ", ".join(filter(None, [other.path.name if other.path else None, other.run]))
+        keys = {"path": other.path, "run": other.run}
+        variations.append(Variation("resolution", f"resolution {number}", modes, description, keys))
+    return variations
+
+
+def variations_of(simulation: Simulation, base: Modes, known: simulations.Known) -> list[Variation]:
+    """Return every variation of an entry of a catalogue. ``base`` are its modes as they were fitted."""
+    variations = _resolution_variations(simulation)
+    with concerning(f"simulation {simulation.name}"), collected_findings():  # they were given when it was first read
+        if simulation.path is None:
+            return variations + crop_variations(simulations.synthetic_series(simulation), -math.inf, base)
+        listings = discovery.select(simulation.path, simulation, simulation.name, known)
+        output = radii.load(listings, simulation, simulation.after_peak)
+        variations += _radius_variations(simulation, listings, output, base)
+    return variations + crop_variations(output.series, output.first_light, base)
