@@ -1,12 +1,5 @@
 """How models and parameters are called in tables and on axes."""
 
-import math
-from collections.abc import Iterable
-
-import numpy as np
-
-from psi4pe.inference.run import Run
-
 MODELS = {
     "psi4": "Ψ4",
     "h-ffi": "h (filtered)",
@@ -54,23 +47,3 @@ BLACK_HOLE_CORNER = {
     "chi_p": "χp",
     "luminosity_distance": "Distance [Mpc]",
 }
-
-
-def quoted(run: Run, wanted: Iterable[str]) -> list[str]:
-    """Those parameters that every sample has a number for."""
-    numeric = (name for name in wanted if name in run.samples and run.samples[name].dtype.kind == "f")
-    return [name for name in numeric if np.isfinite(run.samples[name]).all()]
-
-
-def effective_samples(run: Run) -> int:
-    """How many independent samples a posterior is worth. Those of a catalogue all are; black holes' share draws."""
-    count = len(run.samples["total_mass"])
-    is_binary = "black_holes" in run.info["provenance"]["settings"]
-    return min(count, math.floor(effective_draws(run))) if is_binary else count
-
-
-def effective_draws(run: Run) -> float:
-    """Of a black-hole model. Plain bilby is one member, and each of its samples is a draw."""
-    return float(
-        run.info["effective_members"]["comoving"] if run.info["members"] > 1 else len(run.samples["total_mass"])
-    )

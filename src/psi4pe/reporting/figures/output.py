@@ -1,6 +1,5 @@
 """The figure of ``psi4pe inspect``: a run's modes with their crop, and how its radii converge."""
 
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -9,19 +8,19 @@ import numpy as np
 from psi4pe.readers.loading import Output
 from psi4pe.readers.radii import Radii
 from psi4pe.reporting.figures import style
+from psi4pe.reporting.figures.style import Canvas
 from psi4pe.waveforms import extrapolation, plausibility
 from psi4pe.waveforms.modes import Index, Modes
-from psi4pe.waveforms.simulation import tapered
 
 
-def draw_output(
-    file: Path, output: Output, modes: Modes | None, taper: float, peak: float, radii: Radii | None, origin: str
-) -> None:
-    """``modes`` are cropped but not tapered."""
+def modes_as_read(
+    output: Output, modes: Modes | None, taper: float, peak: float, radii: Radii | None, origin: str
+) -> Canvas:
+    """Return the loudest modes with their crop, and how any radii converge. ``modes`` are cropped but not tapered."""
     candidates = [index for index in output.series if index[1] >= 0] or list(output.series)
     loudest = sorted(candidates, key=lambda index: -plausibility.peak_amplitude({index: output.series[index]}))[:4]
     heights = [1.6 * len(loudest) + 0.8, *([3.0] if radii else [])]
-    with style.figure(file, (8, sum(heights)), [origin], pdf=False) as canvas:
+    with style.figure((8, sum(heights)), [origin]) as canvas:
         parts = canvas.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
         panels = parts[0].subplots(len(loudest), sharex=True, squeeze=False)[:, 0]
         for axes, index in zip(panels, loudest, strict=True):
@@ -29,7 +28,7 @@ def draw_output(
             axes.plot(times - peak, np.where(np.isfinite(values), values.real, np.nan), color="0.7", label="as read")
             if modes:
                 start, end = modes.times[[0, -1]]
-                kept = tapered(modes, taper)[index].real
+                kept = modes.tapered(taper)[index].real
                 axes.plot(modes.times, kept, color=style.BLUE, lw=0.8, label="cropped and tapered")
                 axes.axvspan(start, start + taper, color=style.ORANGE, alpha=0.25, lw=0, label="taper")
                 axes.axvspan(end - taper, end, color=style.ORANGE, alpha=0.25, lw=0)
@@ -38,6 +37,7 @@ def draw_output(
         style.legend(parts[0])
         if radii:
             _convergence(parts[1], radii, loudest[0])
+    return canvas
 
 
 def _convergence(part: Any, radii: Radii, index: Index) -> None:

@@ -1,12 +1,14 @@
 """What all figures share: colours, type, the line that says where they came from, and saving."""
 
+import io
 import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure, SubFigure
 
 from psi4pe.plumbing.files import atomic
@@ -27,31 +29,63 @@ _SETTINGS: Any = {
 }
 
 
+_DPI = 130
+
+
+def _own_style() -> AbstractContextManager[None]:
+    return matplotlib.style.context(["default", _SETTINGS])  # importing gwpy changes the defaults
+
+
+class Canvas(Figure):
+    """A figure that keeps its style and its footer wherever it is saved, and that a notebook shows without pyplot."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        with _own_style():
+            super().savefig(fname, **{"dpi": _DPI, "bbox_inches": "tight", **options})
+
+    def png(self) -> bytes:
+        """Return the figure as a PNG file's content."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.png()
+
+    def write(self, output: Path) -> None:
+        """Write the figure atomically, in the format that the suffix names."""
+        undated = {"CreationDate": None} if output.suffix == ".pdf" else None
+        with atomic(output) as scratch:
+            self.savefig(scratch, metadata=undated)
+
+    def write_with_pdf(self, output: Path) -> None:
+        """Write the figure, and a PDF of it beside that."""
+        for path in dict.fromkeys([output.with_suffix(".pdf"), output]):
+            self.write(path)
+
+
 @contextmanager
-def figure(
-    output: Path, size: tuple[float, float], origins: Iterable[str], *, pdf: bool = True, layout: Any = "constrained"
-) -> Iterator[Figure]:
-    """Yield a figure, then write it to ``output`` and as a PDF beside it."""
-    with matplotlib.style.context(["default", _SETTINGS]):  # importing gwpy changes the defaults
-        canvas = Figure(figsize=size, layout=layout)
+def figure(size: tuple[float, float], origins: Iterable[str] = (), *, layout: Any = "constrained") -> Iterator[Canvas]:
+    """Yield a figure of this size in inches to draw on, and then put the origins in its footer."""
+    with _own_style():
+        canvas = Canvas(figsize=size, layout=layout)
         yield canvas
         footer = "\n".join(textwrap.fill(origin, int(size[0] * 19)) for origin in dict.fromkeys(origins))
         canvas.text(0.005, -0.005, footer, fontsize=7, color="0.3", va="top")
-        for path in dict.fromkeys([output.with_suffix(".pdf"), output] if pdf else [output]):
-            with atomic(path) as scratch:
-                undated = {"CreationDate": None} if path.suffix == ".pdf" else None
-                canvas.savefig(scratch, dpi=130, bbox_inches="tight", metadata=undated)
 
 
 def legend(canvas: Figure | SubFigure) -> None:
-    """Above the panels, with each of their labels once."""
-    pairs = (pair for axes in canvas.axes for pair in zip(*axes.get_legend_handles_labels(), strict=True))
-    entries = {label: handle for handle, label in pairs}
-    canvas.legend(entries.values(), entries, loc="outside upper center", ncols=3)
+    """Put a legend above the panels, with each of their labels once."""
+    entries: dict[str, Artist] = {}
+    for axes in canvas.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    above: Any = "outside upper center"  # which matplotlib's own annotations lack
+    canvas.legend(entries.values(), entries, loc=above, ncols=3)
 
 
 def logarithmic(axes: Any) -> None:
-    """A logarithmic y axis whose labels need no mathematical text."""
+    """Make a logarithmic y axis whose labels need no mathematical text."""
     axes.set_yscale("log")
     axes.yaxis.set_major_formatter("{x:.0e}")
     axes.yaxis.set_minor_formatter("")

@@ -1,142 +1,142 @@
-"""An event's models with their checks, and the warnings that follow from those."""
+"""An event's models with their results and checks. Every table, figure and page is made from these."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from psi4pe.inference.checks.records import DECISIVE, SEEN, Checks, Coherence, Residual, State, read_checks
+import numpy as np
+
+from psi4pe.errors import Finding
+from psi4pe.inference.checks.records import Checks, State
+from psi4pe.inference.result import Result
 from psi4pe.inference.run import Run
 from psi4pe.reporting import names
-from psi4pe.reporting.subjects import EventLabel, Examined, Group, Models, named
-from psi4pe.reporting.tables.table import number
-
-POOR_FIT = 0.01
+from psi4pe.reporting.results.labels import Group
 
 
-class Fitted(NamedTuple):
-    name: str
+@dataclass(frozen=True, eq=False)
+class FittedModel:
     group: Group
-    run: Run
-    checked: Checks
+    result: Result
+    checks: Checks = field(default_factory=Checks)
+    is_baseline: bool = False  # whether verdicts are taken against it
 
     @property
-    def is_black_holes(self) -> bool:
-        return self.group.formalism == "strain"
+    def name(self) -> str:
+        """As the column ``model`` of a table has it."""
+        return self.result.name
 
     @property
     def label(self) -> str:
-        if self.is_black_holes:
+        """As a sentence or a legend has it."""
+        if self.is_baseline:
             return f"black holes, {self.group.catalogue}"
-        return self.name + f", {names.FORMALISMS[self.group.formalism]}" * (self.group.formalism != "psi4")
+        if self.group.formalism in ("ffi", "no-filter"):
+            return f"{self.name}, {names.FORMALISMS[self.group.formalism]}"
+        return self.name
 
     @property
     def log_bayes_factor(self) -> float:
-        return self.run.log_bayes_factor["comoving"]
+        return self.result.evidence.value
+
+    def quoted(self, wanted: Iterable[str]) -> list[str]:
+        """Return those of the wanted parameters that every sample has a number for."""
+        parameters = []
+        for name in wanted:
+            values = self.result.samples.get(name)
+            if values is not None and values.dtype.kind == "f" and np.isfinite(values).all():
+                parameters.append(name)
+        return parameters
+
+    def interval(self, parameter: str) -> tuple[float, float, float]:
+        """Return a parameter's median, and the lower and upper ends of its 90 % interval."""
+        values = self.result.samples[parameter]
+        median, lower, upper = np.quantile(values, [0.5, 0.05, 0.95], method="inverted_cdf").tolist()
+        return median, lower, upper
+
+    def ranked_simulations(self) -> dict[str, Run]:
+        """Return the run of each simulation that has a share in it, the best first."""
+        runs = {name: run for name, run in self.result.runs.items() if name in self.result.shares}
+        return dict(sorted(runs.items(), key=lambda item: -item[1].evidence.value))
 
 
-def models_of(event: EventLabel, models: Models, examined: Examined = ()) -> list[Fitted]:
-    """A black-hole model counts under the first of its mass-ratio priors."""
-    found = []
-    for group in event.groups:
-        runs = list(event.read(group, models).items())
-        checks = (
-            read_checks(named(examined, event.name, group.catalogue, f"{group.formalism}.json")) if examined else {}
-        )
-        own = runs[:1] if group.formalism == "strain" else runs
-        found += [Fitted(name, group, run, checks.get(name, Checks())) for name, run in own]
-    return found
+@dataclass(frozen=True)
+class EventResults:
+    name: str
+    label: str  # the name, and what the data are
+    models: Sequence[FittedModel]
+    data_findings: Sequence[Finding] = ()
+    simulation_findings: Sequence[Finding] = ()  # on the models' inputs
+
+    @property
+    def groups(self) -> list[Group]:
+        return list(dict.fromkeys(model.group for model in self.models))
+
+    @property
+    def baselines(self) -> list[FittedModel]:
+        return [model for model in self.models if model.is_baseline]
+
+    @property
+    def candidates(self) -> list[FittedModel]:
+        """The models that get a verdict."""
+        return [model for model in self.models if not model.is_baseline]
+
+    @property
+    def leading(self) -> list[FittedModel]:
+        """Each group's first model, which is the whole catalogue unless only subsets are reported."""
+        firsts: dict[Group, FittedModel] = {}
+        for model in self.models:
+            firsts.setdefault(model.group, model)
+        return list(firsts.values())
+
+    @property
+    def under_every_prior(self) -> list[FittedModel]:
+        """Each model, followed by itself under its other priors."""
+        models = []
+        for model in self.models:
+            models.append(model)
+            for other in model.result.under_other_priors:
+                models.append(replace(model, result=other, checks=Checks()))
+        return models
+
+    def pairs(self) -> Iterator[tuple[FittedModel, FittedModel]]:
+        """Yield each candidate with each baseline."""
+        for baseline in self.baselines:
+            for candidate in self.candidates:
+                yield candidate, baseline
+
+    @property
+    def deciding_model(self) -> FittedModel | None:
+        """The model whose coherence stands for the event's.
+
+        It is the one that fits best. If that leaves the matter open, it is any that finds the detectors at odds.
+        """
+        states = {}
+        for model in sorted(self.models, key=lambda model: -model.log_bayes_factor):
+            if model.checks.coherence:
+                states[model] = model.checks.coherence.state
+        best = next(iter(states), None)
+        if best is None or states[best] == "coherent":
+            return best
+        return next((model for model, state in states.items() if state == "incoherent"), best)
+
+    @property
+    def coherence(self) -> State | None:
+        model = self.deciding_model
+        return model.checks.coherence.state if model and model.checks.coherence else None
+
+    def key_of(self, model: FittedModel) -> dict[str, str]:
+        """Return the columns that identify a model's rows in a table."""
+        return {"event": self.name, "model": model.name, "formalism": model.group.formalism}
+
+    def origin_of(self, model: FittedModel) -> dict[str, str]:
+        """Return the columns that say where a model's waveforms and data came from."""
+        return {"waveforms": model.group.waveforms, "data": self.label}
 
 
-def leading(models: Sequence[Fitted]) -> list[Fitted]:
-    """Each group's first model, which is the whole catalogue unless only subsets are reported."""
-    return list({each.group: each for each in reversed(models)}.values())[::-1]
+class SimulationRuns(NamedTuple):
+    """Each simulation's own run, before any sum."""
 
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def chance(p_value: float) -> str:
-    return "p < 0.0001" if p_value < 1e-4 else "p > 0.99" if p_value > 0.99 else f"p = {p_value:.2g}"
-
-
-def in_brief(checked: Checks) -> str:
-    """One line for a terminal."""
-    found = checked.coherence
-    parts = []
-    if found:
-        alone = [
-            f"{d} SNR {number(each.snr)}, ln B {number(each.log_bayes_factor)}" for d, each in found.detectors.items()
-        ]
-        parts = [*alone, found.state + f" ({number(found.log_coherence, '+z.1f')})" * (len(alone) > 1)]
-    p_value = checked.residual.p_value if checked.residual else None
-    parts.append(
-        "residual not tested"
-        if p_value is None
-        else f"residual {chance(p_value)}" + ", a poor fit" * (p_value < POOR_FIT)
-    )
-    return "; ".join(parts) + (f". Each ln B here is {found.note}." if found and found.note else "")
-
-
-def _coherence_finding(found: Coherence) -> str:
-    seeing, others = ([name for name, each in found.detectors.items() if each.sees == side] for side in (True, False))
-    parts = [
-        f"{number(each.log_bayes_factor)} in {name} (SNR {number(each.snr)})" for name, each in found.detectors.items()
-    ]
-    figures = f"ln B is {listed(parts)}" + f", but {number(found.log_bayes_factor)} together" * (len(parts) > 1)
-    if found.state == "incoherent":
-        lone = f"Only {seeing[0]} sees anything, which suggests a glitch there. " if len(seeing) == 1 else ""
-        return (
-            f"incoherent: unrelated signals or noise in each detector explain the data better than one signal does, by "
-            f"{-found.log_coherence:.1f} in ln B. {lone}{figures}. Do not take this for a signal."
-        )
-    lone_one = found.detectors[seeing[0]]
-    if lone_one.log_bayes_factor < SEEN:
-        figures = f"It is a transient of SNR {lone_one.sine_gaussian_snr:.0f} that this model does not fit: {figures}"
-    rest = f"{listed(others)} can neither confirm nor refute it" if others else "there is no other to confirm it"
-    if others and found.log_coherence < -DECISIVE:
-        rest = f"it would have to come from a blind spot of {listed(others)}"
-    return (
-        f"one-detector: only {seeing[0]} sees the signal, and {rest}. {figures.replace(', but', ', and')}. "
-        "It may be a glitch."
-    )
-
-
-def _residual_finding(found: Residual) -> str:
-    start, end = found.times
-    low, high = found.band
-    # A detector that has less power there than its noise usually does has nothing left over.
-    excess = listed([f"{max(value, 0.0):.0f} in {name}" for name, value in found.excess.items()])
-    return (
-        f"poor-fit: the data less the best fit are unlike the noise around them ({chance(found.p_value)}). From "
-        f"{number(start, '+z.2f')} to {number(end, '+z.2f')} s and {low:.0f} to {high:.0f} Hz, the squared SNR "
-        f"left over, beyond the noise's, is {excess}."
-    )
-
-
-def speaker(models: Sequence[Fitted]) -> Fitted | None:
-    """The model whose coherence stands for the event's.
-
-    It is the one that fits best. If that leaves the matter open, any that finds the detectors at odds has the say.
-    """
-    judged = sorted((each for each in models if each.checked.coherence), key=lambda each: -each.log_bayes_factor)
-    states = [each.checked.coherence.state for each in judged if each.checked.coherence]
-    if "incoherent" in states and states[0] != "coherent":
-        return judged[states.index("incoherent")]
-    return judged[0] if judged else None
-
-
-def event_state(models: Sequence[Fitted]) -> State | None:
-    model = speaker(models)
-    return model.checked.coherence.state if model and model.checked.coherence else None
-
-
-def coherence_findings(models: Sequence[Fitted]) -> list[str]:
-    model = speaker(models)
-    if not (model and (found := model.checked.coherence) and found.state in ("incoherent", "one-detector")):
-        return []
-    return [_coherence_finding(found) + f" ({model.label})" * (len(models) > 1)]
-
-
-def fit_findings(model: Fitted) -> list[str]:
-    found = model.checked.residual
-    return [*model.checked.findings, *([_residual_finding(found)] if found and found.p_value < POOR_FIT else [])]
+    event: str
+    group: Group
+    runs: Mapping[str, Run]

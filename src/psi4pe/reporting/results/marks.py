@@ -1,29 +1,45 @@
-"""The signs that follow a weak black-hole result, and whatever is derived from it, wherever they are shown."""
+"""The signs that follow a weak black-hole result, and whatever is derived from it, wherever they are shown.
+
+Files that programs read spell them out. That text is a result's caveat.
+"""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from psi4pe.inference.run import Run
-
-_SIGNS = {"few-draws": "†", "not-converged": "‡"}
-_MEANINGS = {"†": "rests on under 100 effective draws", "‡": "the black-hole baseline did not converge"}
+from psi4pe.inference.result import Result
 
 
-def words(text: str) -> str:
-    """The marks in ``text``, spelt out for files that programs read."""
-    return "; ".join(meaning for sign, meaning in _MEANINGS.items() if sign in text)
+class _Mark(NamedTuple):
+    finding: str
+    sign: str
+    meaning: str
 
 
-def caveat(*runs: Run) -> str:
-    checks = {finding.split(":")[0] for run in runs for finding in run.info["findings"]}
-    return words("".join(sign for check, sign in _SIGNS.items() if check in checks))
+_MARKS = (
+    _Mark("few-draws", "†", "rests on under 100 effective draws"),
+    _Mark("not-converged", "‡", "the black-hole baseline did not converge"),
+)
 
 
-def signs(text: str) -> str:
-    """The marks that a caveat stands for, to follow a number."""
-    found = "".join(sign for sign, meaning in _MEANINGS.items() if meaning in text)
-    return found and f" {found}"
+def caveat(*results: Result) -> str:
+    """Return the caveat on a number that is made from these results, which is empty if there is none."""
+    found = set()
+    for result in results:
+        found |= {finding.name for finding in result.findings}
+    return "; ".join(mark.meaning for mark in _MARKS if mark.finding in found)
+
+
+def signs(caveat: str) -> str:
+    """Return the signs that a caveat stands for, to follow a number."""
+    found = "".join(mark.sign for mark in _MARKS if mark.meaning in caveat)
+    return f" {found}" if found else ""
+
+
+def signs_of(result: Result) -> str:
+    return signs(caveat(result))
 
 
 def legend(caveats: Iterable[str]) -> list[str]:
+    """Return a line for each sign that these caveats use."""
     used = " ".join(caveats)
-    return [f"{sign} {meaning.capitalize()}." for sign, meaning in _MEANINGS.items() if meaning in used]
+    return [f"{mark.sign} {mark.meaning.capitalize()}." for mark in _MARKS if mark.meaning in used]

@@ -1,26 +1,24 @@
 """Figures 2 to 5: the formalism on a sine-Gaussian, on data and on templates, and what a cutoff costs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
 
 import numpy as np
 
 from psi4pe import formalism
-from psi4pe.config.arguments import DataFile, FigureFile, SourceModes
-from psi4pe.detector.audit import sweep
+from psi4pe.detector.audit import Cost
 from psi4pe.detector.injection import distance_for_snr
-from psi4pe.detector.network import read_data
+from psi4pe.detector.network import Network
 from psi4pe.reporting import names
-from psi4pe.reporting.drawings import draw_costs
 from psi4pe.reporting.figures import style
-from psi4pe.reporting.subjects import OneSource
-from psi4pe.waveforms.modes import read_source
+from psi4pe.reporting.figures.style import Canvas
+from psi4pe.reporting.results.labels import InjectionLabel
+from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 
-def figure_sine_gaussian(data: DataFile, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
-    """Draw the formalism at work on a synthetic sine-Gaussian."""
-    network = read_data(data)[0]
+def sine_gaussian(network: Network, label: str) -> Canvas:
+    """Return the formalism at work on a synthetic sine-Gaussian. ``label`` says whose PSD whitens it."""
     grid = network.grid
     differenced = network.second_differenced()
     times = (np.arange(grid.size) - grid.size // 2) * grid.dt
@@ -37,7 +35,7 @@ def figure_sine_gaussian(data: DataFile, label: Annotated[str, "What the data ar
     }
     exact = np.fft.rfft(strain)[grid.bins] * network.whitener[0]
     origin = f"A synthetic sine-Gaussian, whitened with the {network.detectors[0]} PSD of {label}."
-    with style.figure(output, (8, 3.2), [origin]) as canvas:
+    with style.figure((8, 3.2), [origin]) as canvas:
         left, right = canvas.subplots(1, 2)
         top = int(derivative.argmax())
         inset = left.inset_axes((0.74, 0.72, 0.25, 0.26), xticks=[], yticks=[])
@@ -51,15 +49,15 @@ def figure_sine_gaussian(data: DataFile, label: Annotated[str, "What the data ar
         right.set(xlabel="Frequency [Hz]", ylabel="Difference from whitened h / peak", ylim=(1e-18, 1))
         style.logarithmic(right)
         style.legend(canvas)
+    return canvas
 
 
-def figure_whitened_data(data: DataFile, label: Annotated[str, "What the data are."], output: FigureFile) -> None:
-    """Draw whitened strain, whitened Ψ4 data and their difference."""
-    strain = read_data(data)[0]
+def whitened_data(strain: Network, label: str) -> Canvas:
+    """Return whitened strain, whitened Ψ4 data and their difference."""
     psi4 = strain.second_differenced()
     grid = strain.grid
     near = np.abs(strain.times) < 0.2
-    with style.figure(output, (8, 1.7 * len(strain.detectors) + 0.6), [f"Data: {label}."]) as canvas:
+    with style.figure((8, 1.7 * len(strain.detectors) + 0.6), [f"Data: {label}."]) as canvas:
         rows = canvas.subplots(len(strain.detectors), 2, sharex="col", squeeze=False)
         as_strain = strain.whitened_series(strain.spectrum)
         as_psi4 = psi4.whitened_series(psi4.spectrum)
@@ -73,19 +71,18 @@ def figure_whitened_data(data: DataFile, label: Annotated[str, "What the data ar
         rows[-1, 0].set_xlabel(f"Time − {strain.gps} [s]")
         rows[-1, 1].set_xlabel("Frequency [Hz]")
         style.legend(canvas)
+    return canvas
 
 
-def figure_templates(data: DataFile, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
-    """Draw one source as Ψ4 and as filtered strain."""
-    network = read_data(data)[0]
-    psi4 = read_source(modes)[0]
+def templates(network: Network, psi4: Modes, source: InjectionLabel) -> Canvas:
+    """Return one source as Ψ4 and as filtered strain."""
     truth = dict(source.parameters)
     times = network.times
     truth["luminosity_distance"] = distance_for_snr(network, Template(psi4), truth, 15.0)
     near = np.abs(times) < 100 * truth["total_mass"] * SOLAR_MASS_SECONDS
     everything = replace(network, grid=replace(network.grid, band=(0.0, network.grid.sampling_frequency / 2)))
     curves = (("psi4", style.BLUE, "-"), ("h-ffi", style.PURPLE, "-"), ("d2h-ffi", style.ORANGE, "--"))
-    with style.figure(output, (8, 3.2), [source.note]) as canvas:
+    with style.figure((8, 3.2), [source.note]) as canvas:
         left, right = canvas.subplots(1, 2, sharex=True)
         loudest = None
         scale = None
@@ -103,9 +100,19 @@ def figure_templates(data: DataFile, modes: SourceModes, source: OneSource, outp
         left.set(xlabel="Time [s]", ylabel="Amplitude / peak of Ψ4 (h: its own peak)")
         right.set(xlabel="Time [s]", ylabel=f"{network.detectors[loudest or 0]} whitened, network SNR 15 [σ]")
         style.legend(canvas)
+    return canvas
 
 
-def figure_audit(data: DataFile, modes: SourceModes, source: OneSource, output: FigureFile) -> None:
-    """Draw one source's lost power and mismatch against the cutoff."""
-    costs = sweep(read_source(modes)[0], read_data(data)[0], source.parameters, source.cutoff)
-    draw_costs(output, costs, source.cutoff, source.note)
+def cutoff_costs(costs: Sequence[Cost], cutoff: float, origin: str) -> Canvas:
+    """Return the lost power and the mismatch against the cutoff."""
+    cutoffs = [cost.cutoff for cost in costs]
+    with style.figure((5, 3.4), [origin]) as canvas:
+        axes = canvas.subplots()
+        axes.plot(cutoffs, [cost.lost_power for cost in costs], color=style.RED, label="share of SNR² lost")
+        mismatches = [cost.mismatch for cost in costs]
+        axes.plot(cutoffs, mismatches, color=style.ORANGE, label="mismatch, best over time and mass")
+        axes.axvline(cutoff, color="0.4", ls="--", lw=0.8, label=f"Mω0 = {cutoff:g}")
+        style.logarithmic(axes)
+        axes.set(xlabel="Cutoff Mω0", ylabel="Fraction", ylim=(1e-7, 1))
+        axes.legend(loc="upper left")
+    return canvas
