@@ -1,105 +1,102 @@
-"""Everything that ``psi4pe compare`` writes, from the models of one event."""
+"""The folder of one comparison, as ``psi4pe compare`` writes it."""
 
+import math
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from psi4pe.config.arguments import DataFile, Folder, Psds
-from psi4pe.detector.network import read_data
-from psi4pe.inference.run import Run, read_runs
-from psi4pe.plumbing.files import write_json
+from psi4pe.detector.network import Network
+from psi4pe.errors import as_lines
+from psi4pe.inference.checks.records import State
+from psi4pe.plumbing.files import write_bytes, write_json, write_text
 from psi4pe.plumbing.parallel import workers
-from psi4pe.reporting import check_tables, drawings, event_figures, event_tables, names, report, verdicts
-from psi4pe.reporting.files import bilby_result, folder
-from psi4pe.reporting.results import budget, marks
-from psi4pe.reporting.results.fitted import Fitted, coherence_findings, event_state, fit_findings, models_of
-from psi4pe.reporting.subjects import EventLabel, Examined, MemberRuns, Models, OneEvent, named
+from psi4pe.reporting.figures import fits
+from psi4pe.reporting.files import folder, summary
+from psi4pe.reporting.files.best_fits import write_best_fits
+from psi4pe.reporting.files.contents import ComparisonContents, FitContents, under_other_priors
+from psi4pe.reporting.page.content import page
+from psi4pe.reporting.results import wording
+from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.fitted import EventResults
+from psi4pe.reporting.tables import detectors, evidences, verdicts
 
 
-def _black_holes(run: Run) -> dict[str, Any]:
-    keys = (
-        "log_bayes_factor",
-        "log_bayes_factor_error",
-        "max_log_likelihood",
-        "quantiles",
-        "warnings",
-        "provenance",
-        "effective_samples",
-    )
-    summary = bilby_result.summary_of(run, {})
-    entry = {key: summary[key] for key in keys} | {"best_fit": run.best_fit, "caveat": marks.caveat(run)}
-    if run.info.get("refusal"):
-        entry |= {key: dict.fromkeys(entry[key]) for key in (*keys[:2], "quantiles")}
-    return entry | {"effective_draws": names.effective_draws(run), "draws": run.info["members"]}
+def _model_entry(fit: FitContents) -> dict[str, Any]:
+    entry = summary.summary_of(fit)
+    others = {other.model.name: summary.summary_of(other) for other in under_other_priors(fit)}
+    if others:
+        entry["other_mass_ratio_priors"] = others
+    return entry
 
 
-def _entry(event: EventLabel, model: Fitted, models: Models, members: MemberRuns) -> dict[str, Any]:
-    group = model.group
-    checks = model.checked.model_dump(mode="json", include={"coherence", "residual"})
-    if model.is_black_holes:
-        priors = {name: _black_holes(run) for name, run in list(event.read(group, models).items())[1:]}
-        entry = {"model": model.name, "waveforms": group.waveforms, **_black_holes(model.run), **checks}
-        return entry | ({"other_mass_ratio_priors": priors} if priors else {})
-    own = read_runs(named(members, event.name, group.catalogue, f"{group.formalism}.npz"))
-    origins = {"waveforms": group.waveforms, "data": event.label, "formalism": group.formalism}
-    return bilby_result.summary_of(model.run, own) | origins | checks
-
-
-def summarise_comparison(
-    models: Models,
-    members: MemberRuns,
-    data: DataFile,
-    event: OneEvent,
-    findings: Annotated[list[str], "What the checks found in the simulations."],
-    output: Folder,
-    cores: Annotated[int, "Files written at once."] = 1,
-    examined: Examined = (),
-    psds: Psds = (),
-    command: report.Command = "psi4pe compare",
-) -> None:
-    """Write report.html, comparison.json, the tables, the best fits, and each model's bilby result and corner plot.
-
-    The event's first group is the black-hole model. Its first mass-ratio prior gives the verdicts.
-    """
-    network, meta = read_data(data)
-    fitted = models_of(event, models, examined)
-    warnings = report.warnings_on(event, models, examined, [*meta["findings"], *findings])
-    state = event_state(fitted)
-    for each in fitted:
-        each.run.info["findings"] += [*coherence_findings(fitted), *fit_findings(each)]
-    named_models = {folder.BLACK_HOLES: fitted[0]} | {each.group.catalogue: each for each in fitted[1:]}
-    found = {each.group.catalogue: budget.verdict_of(each, fitted[0]) for each in fitted[1:]}
-    content = {
-        "format_version": 1,
-        "event": event.name,
-        "data": event.label,
-        "models": {name: _entry(event, each, models, members) for name, each in named_models.items()},
-        "verdicts": {
-            name: verdict.as_json() | {"shown": verdict.spelt_out, "in_words": budget.standing(verdict, state)}
-            for name, verdict in found.items()
-        },
-        "coherence": state,
-        "warnings": warnings,
+def _verdict_entry(verdict: Verdict, coherence: State | None) -> dict[str, Any]:
+    is_quoted = not math.isnan(verdict.log_bayes_factor)
+    return {
+        "log_bayes_factor": verdict.log_bayes_factor if is_quoted else None,
+        "statistical_error": verdict.statistical_error if is_quoted else None,
+        "systematic_error": verdict.systematic_error,
+        "budget": verdict.budget,
+        "caveat": verdict.caveat,
+        "survives": verdict.survives,
+        "missing": verdict.missing,
+        "variations": list(map(asdict, verdict.variations)),
+        "shown": str(verdict),
+        "in_words": wording.standing(verdict, coherence),
     }
+
+
+def _json_content(comparison: ComparisonContents) -> dict[str, Any]:
+    return {
+        "format_version": 1,
+        "event": comparison.event.name,
+        "data": comparison.event.label,
+        "models": {name: _model_entry(fit) for name, fit in comparison.fits.items()},
+        "verdicts": {name: _verdict_entry(each, comparison.coherence) for name, each in comparison.verdicts.items()},
+        "coherence": comparison.coherence,
+        "warnings": as_lines(comparison.warnings),
+    }
+
+
+def _write_page(path: Path, comparison: ComparisonContents, network: Network, command: str) -> None:
+    write_text(path, page(comparison.event, network, comparison.other_inputs, command))
+
+
+def _write_tables(output: Path, event: EventResults) -> None:
+    evidences.model_selection([event]).write(output / "model_selection.csv")
+    evidences.parameters([event]).write(output / "parameters.csv")
+    verdicts.verdicts([event]).write(output / "verdicts.csv")
+    verdicts.budgets([event]).write(output / "budget.csv")
+    detectors.detectors([event]).write(output / "detectors.csv")
+
+
+def _write_best_fits(output: Path, comparison: ComparisonContents, network: Network) -> None:
+    fits.best_fits(network, comparison.event).write_with_pdf(output / "best_fit.png")
+    whitened_fits = {name: fit.model.result.whitened_fit for name, fit in comparison.fits.items()}
+    write_best_fits(output / folder.BEST_FITS, network, whitened_fits)
+
+
+def _write_afresh(output: Path, comparison: ComparisonContents, command: str, cores: int) -> None:
+    network = comparison.network
+    assert network is not None
+    calls: list[Callable[[], None]] = [partial(_write_page, output / folder.PAGE, comparison, network, command)]
+    for name, fit in comparison.fits.items():
+        if not fit.model.result.refusal:
+            calls.append(partial(summary.write_corner_plot, output / f"{name}_corner.png", fit))
+            calls.append(partial(summary.write_bilby_result, output / f"{name}_result.json", fit))
+    calls.append(partial(_write_best_fits, output, comparison, network))
+    calls.append(partial(_write_tables, output, comparison.event))
+    with workers(min(cores, 1 + len(comparison.fits))) as pool:
+        pool(calls)
+    write_json(output / folder.COMPARISON, _json_content(comparison))
+
+
+def write_comparison(output: Path, comparison: ComparisonContents, command: str, cores: int = 1) -> None:
+    """Make ``output`` the folder of this comparison. One that was read from a folder gets the same files again."""
     with folder.replacing(output) as scratch:
-        page = report.page_of(models, members, examined, data, psds, event, warnings, command)
-        calls: list[Callable[[], object]] = [partial(page.write, scratch / folder.PAGE)]
-        for name, (_, group, run, _) in (pair for pair in named_models.items() if not pair[1].run.info.get("refusal")):
-            about = {"waveforms": group.waveforms, "data": event.label, "formalism": group.formalism}
-            footer = [f"Data: {event.label}. Waveforms: {group.waveforms}."]
-            calls.append(partial(drawings.draw_corner, scratch / f"{name}_corner.png", run, network.gps, footer))
-            result: Path = scratch / f"{name}_result.json"
-            calls.append(
-                partial(bilby_result.write_result, result, run, network.gps, network.log_noise_evidence, about)
-            )
-        events = (event,)
-        calls.append(partial(event_figures.figure_best_fit, models, data, event, scratch / "best_fit.png"))
-        calls.append(partial(event_tables.table_model_selection, models, events, scratch / "model_selection.csv"))
-        calls.append(partial(event_tables.table_parameters, models, events, scratch / "parameters.csv"))
-        calls.append(partial(verdicts.table_verdicts, models, events, scratch / "verdicts.csv", [data], examined))
-        calls.append(partial(check_tables.table_budget, models, members, examined, events, scratch / "budget.csv"))
-        calls.append(partial(check_tables.table_detectors, models, examined, events, scratch / "detectors.csv"))
-        with workers(min(cores, 1 + len(fitted))) as pool:
-            pool(calls)
-        write_json(scratch / folder.COMPARISON, content)
+        if comparison.stored_files:
+            for name, content in comparison.stored_files.items():
+                write_bytes(scratch / name, content)
+        else:
+            _write_afresh(scratch, comparison, command, cores)

@@ -20,18 +20,25 @@ from psi4pe.plumbing.files import sha256, write_json
 SUMMARY = "summary.json"
 COMPARISON = "comparison.json"
 PAGE = "report.html"
+BEST_FITS = "best_fit.npz"
+# What files call the baseline of a comparison, and the model of a lone fit.
 BLACK_HOLES = "black-holes"
+LONE = "psi4pe"
+LONE_RESULT = f"{LONE}_result.json"
 LIST = ".psi4pe-files.json"
 _TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters")
 _TABLE_FORMS = ("csv", "md", "tex", "html")
-SUMMARY_FILES = (SUMMARY, "psi4pe_result.json", "corner.png", "best_fit.png")
+SUMMARY_FILES = (SUMMARY, LONE_RESULT, "corner.png", "best_fit.png", BEST_FITS)
 
 
 def comparison_files(models: Iterable[str]) -> list[str]:
-    """The names of all that a comparison of these models may write."""
-    tables = [f"{table}.{suffix}" for table in _TABLES for suffix in _TABLE_FORMS]
-    own = [f"{model}_{ending}" for model in models for ending in ("result.json", "corner.png")]
-    return [COMPARISON, PAGE, "best_fit.png", "best_fit.pdf", *tables, *own]
+    """Return the names of all that a comparison of these models may write."""
+    names = [COMPARISON, PAGE, "best_fit.png", "best_fit.pdf", BEST_FITS]
+    for table in _TABLES:
+        names += [f"{table}.{suffix}" for suffix in _TABLE_FORMS]
+    for model in models:
+        names += [f"{model}_result.json", f"{model}_corner.png"]
+    return names
 
 
 def _stamp(file: Path) -> str:
@@ -63,7 +70,7 @@ def _inferred(folder: Path) -> list[str]:
     results = [file for file in folder.glob("*_result.json") if "~" not in file.name and _is_our_result(file)]
     models = [file.name.removesuffix("_result.json") for file in results]
     names: list[str] = []
-    if "psi4pe" in models:
+    if LONE in models:
         names += SUMMARY_FILES
     if BLACK_HOLES in models or {"format_version", "verdicts"} <= set(_json(folder / COMPARISON)):
         names += comparison_files(models)
@@ -71,7 +78,7 @@ def _inferred(folder: Path) -> list[str]:
         forms = [f"{table}.{suffix}" for suffix in _TABLE_FORMS]
         if not all((folder / name).exists() for name in forms):  # psi4pe writes a table in every form, or in none
             names = [name for name in names if name not in forms]
-    return names
+    return [name for name in names if name != BEST_FITS]  # it came after the list
 
 
 def _sorted_out(folder: Path) -> tuple[list[str], list[str]]:
@@ -106,7 +113,7 @@ def _refuse_to_overwrite(folder: Path, names: Collection[str], written: Collecti
     if in_the_way:
         raise InputError(
             f"{folder} holds {', '.join(in_the_way)}, which psi4pe did not write and would overwrite. Move that away, "
-            "or name another --outdir. Nothing was changed."
+            "or name another folder. Nothing was changed."
         )
 
 
@@ -115,7 +122,7 @@ def make_ready(folder: Path, names: Collection[str]) -> None:
     if not folder.exists():
         return
     if not folder.is_dir():
-        raise InputError(f"--outdir {folder} is a file. Name a folder.")
+        raise InputError(f"{folder} is a file. Name a folder.")
     ours, edited = _sorted_out(folder)
     _refuse_to_overwrite(folder, names, ours + edited)
     _clear_unfinished(folder)

@@ -1,9 +1,12 @@
 """The page's HTML. Every value is escaped, and its policy forbids scripts and any request."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
+
+from psi4pe.errors import Finding
+from psi4pe.reporting.page.opening import Opening
 
 
 class Image(NamedTuple):
@@ -78,15 +81,15 @@ _PAGE = """\
 </head>
 <body>
 <header id="verdict">
-<h1>{{ headline }}</h1>
-{% if standing %}<p class="standing {{ tone }}">{{ standing }}</p>{% endif %}
+<h1>{{ opening.headline }}</h1>
+<p class="standing {{ opening.tone }}">{{ opening.standing }}</p>
 {% for line in origins %}<p class="origin">{{ line }}</p>{% endfor %}
 </header>
 <section id="warnings">
 <h2>Warnings</h2>
 {% if warnings %}
-<ul>{% for each in warnings %}{% set name, _, text = each.partition(": ") %}
-<li><b>{{ name }}</b>: {{ text }}</li>{% endfor %}</ul>
+<ul>{% for each in warnings %}
+<li><b>{{ each.name }}</b>: {{ each.text }}</li>{% endfor %}</ul>
 {% else %}<p>No check found anything.</p>{% endif %}
 </section>
 {% for section in sections %}
@@ -108,7 +111,22 @@ _PAGE = """\
 """
 
 
-def rendered(**content: Any) -> str:
-    """The last section starts with the ``command``."""
+def rendered(
+    title: str,
+    opening: Opening,
+    origins: Sequence[str],
+    warnings: Sequence[Finding],
+    sections: Sequence[Section],
+    command: str,
+) -> str:
+    """Return the page's HTML. The last section starts with the ``command``."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    return environment.from_string(_PAGE).render(style=_STYLE, **content)
+    return environment.from_string(_PAGE).render(
+        style=_STYLE,
+        title=title,
+        opening=opening,
+        origins=origins,
+        warnings=warnings,
+        sections=sections,
+        command=command,
+    )
