@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.config.catalogue import CatalogueSettings, Simulation, read_catalogue
+from psi4pe.config.catalogue import CatalogueSettings, Simulation, injected_simulation
 from psi4pe.config.event import EventSettings
 from psi4pe.errors import InputError, concerning
 from psi4pe.plumbing import sources
@@ -56,10 +56,6 @@ def subset_of(model: str) -> str | None:
     return model.partition("/")[2] or None
 
 
-def source_of(event: EventSettings) -> Simulation | None:
-    return read_catalogue(event.simulated.catalogue)[event.simulated.simulation] if event.simulated else None
-
-
 def as_read(simulation: Simulation) -> Simulation:
     """The entry without the settings that cannot change its modes."""
     used = ("omega_1", "omega_2") if simulation.synthetic else ()
@@ -99,7 +95,7 @@ class Contents:
     def of_simulations(self, simulations: Sequence[Simulation]) -> str:
         return digest([(as_text(as_read(each)), self._of_output(each)) for each in simulations])
 
-    def of_variants(self, catalogue: CatalogueSettings) -> str:
+    def of_variations(self, catalogue: CatalogueSettings) -> str:
         """Of all that the budget reads: the entries, every radius, and the other resolutions."""
         with_others = [(each, *each.resolutions) for each in catalogue.simulations]
         return digest(of_entries(catalogue), [[self._of_output(each, True) for each in own] for own in with_others])
@@ -109,7 +105,7 @@ class Contents:
         return digest(self.of_event(event), as_text(event.other_psds), files)
 
     def of_event(self, event: EventSettings) -> str:
-        source = source_of(event)
+        source = injected_simulation(event)
         files = [self._of_downloads(path) or of_file(path) for path in event.files]
         return digest(as_text(event, ["description", "other_psds"]), files, source and self.of_simulations([source]))
 

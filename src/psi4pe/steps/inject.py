@@ -1,23 +1,18 @@
 """Integration to strain, and injections."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from psi4pe.config.arguments import DataFile, Output, SourceModes
 from psi4pe.config.base import Positive
 from psi4pe.config.models import TemplateModel
 from psi4pe.detector import injection
-from psi4pe.detector.network import read_data
+from psi4pe.detector.data import read_data, write_data
 from psi4pe.errors import concerning
 from psi4pe.plumbing import store
-from psi4pe.steps.templates import read_template
+from psi4pe.steps.stored_modes import read_source
 from psi4pe.waveforms import integration
-from psi4pe.waveforms.modes import read_source
-
-
-def _was_refined(meta: dict[str, Any]) -> bool:
-    """Whether the data's time was moved to a signal, which an injection replaces."""
-    return any(name.startswith("prior on the time of ") for name in meta["inputs"])
 
 
 def integrate(
@@ -28,9 +23,9 @@ def integrate(
     Templates apply the same filter on the analysis segment's own frequencies, where the strain is
     periodic and needs no window.
     """
-    psi4, meta = read_source(modes)
-    strain = integration.integrate(psi4, cutoff)
-    store.save(output, "modes", {"psi4": psi4.to_record(**{**meta, "cutoff": cutoff}), "strain": strain.to_record()})
+    source = read_source(modes)._replace(cutoff=cutoff)
+    strain = integration.integrate(source.modes, cutoff)
+    store.save(output, "modes", {"psi4": source.to_record(), "strain": strain.to_record()})
 
 
 def inject(
@@ -48,18 +43,22 @@ def inject(
 
     The Ψ4 signal fixes the distance and every model reuses it, so that lost power shows.
     """
-    network, meta = read_data(data)
-    template = read_template(waveform, model)
-    network = network.centred_on(parameters["geocent_time"]) if _was_refined(meta) else network
+    event = read_data(data)
+    source = read_source(modes)
+    network = event.network
+    if event.is_recentred:  # on a signal, which the injection replaces
+        network = network.centred_on(parameters["geocent_time"])
     with concerning(f"source {name}"):
-        reach = injection.distance_for_snr(network, read_template(modes, "psi4"), parameters, 1.0)
+        reach = injection.distance_for_snr(network, source.template("psi4"), parameters, 1.0)
     truth = parameters if snr is None else parameters | {"luminosity_distance": reach / snr}
+
+    template = read_source(waveform).template(model)
     injected = injection.inject(network, template, truth, noise_seed)
-    record = injected.to_record(
+    known = injection.Injection(
         truth=truth,
         psi4_snr=reach / truth["luminosity_distance"],
         optimal_snr=injected.optimal_snr(template, truth),
-        noise_seed=noise_seed,
-        inputs=meta["inputs"] | read_source(modes)[1]["inputs"],
+        log_noise_evidence=injected.log_noise_evidence,
     )
-    store.save(output, "data", {name: record})
+    inputs = {**event.inputs, **source.inputs}
+    write_data(output, replace(event, name=name, network=injected, findings=(), inputs=inputs, injection=known))

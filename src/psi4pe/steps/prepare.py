@@ -1,7 +1,7 @@
 """From users' files to modes and data, and the checks that every sampler waits for."""
 
-import json
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,10 +11,13 @@ from psi4pe.config.event import EventSettings, Normalisation
 from psi4pe.config.loading import load
 from psi4pe.config.models import FORMALISM_MODELS, Formalism
 from psi4pe.config.settings import Priors
-from psi4pe.errors import concerning, warn_all
+from psi4pe.detector.coverage import check_all
+from psi4pe.detector.data import read_data, write_data
+from psi4pe.errors import Finding, concerning, warn_all
 from psi4pe.plumbing import store
-from psi4pe.plumbing.files import write_json
-from psi4pe.steps.checksums import Contents, as_read, confirm, source_of
+from psi4pe.steps.checksums import Contents, as_read, confirm
+from psi4pe.steps.stored_findings import read_findings, write_findings
+from psi4pe.steps.stored_modes import StoredSimulation, read_batch
 
 _Downloads = Annotated[Path, "Holds a folder for each event with strain from GWOSC."]
 _Normalisation = Annotated[Normalisation | None, "none or legacy, in place of the event's own."]
@@ -35,15 +38,18 @@ def convert(
     """Read, crop and taper the ψ4 of simulations."""
     from psi4pe.simulations import convert_all
 
-    entries = read_catalogue(catalogue)
-    by_name = {each.name: each for each in entries.simulations}
-    chosen = [as_read(by_name.get(name) or entries[name]) for name in simulations or by_name]
+    settings = read_catalogue(catalogue)
+    entries = [settings[name] for name in simulations] or settings.simulations
+    chosen = list(map(as_read, entries))
     if expect:
         confirm(Contents().of_simulations(chosen), expect, catalogue)
     with concerning(catalogue):
         converted = convert_all(chosen)
-    warn_all(finding.about(name) for name, each in converted.items() for finding in each.findings)
-    store.save(output, "modes", {name: each.to_record() for name, each in converted.items()})
+    records = {}
+    for name, (modes, findings, inputs) in converted.items():
+        warn_all(finding.about(name) for finding in findings)
+        records[name] = StoredSimulation(modes, findings, inputs).to_record()
+    store.save(output, "modes", records)
 
 
 def condition(
@@ -54,22 +60,15 @@ def condition(
     expect: Expected = None,
 ) -> None:
     """Window an event's strain, or simulate it, and read or estimate its PSDs."""
-    from psi4pe.detector import conditioning
-    from psi4pe.simulations import convert
+    from psi4pe import events
 
     settings = _event(event, window_normalisation)
     if expect:
         confirm(Contents().of_event(settings), expect, event)
-    source = source_of(settings)
-    converted = convert(source) if source else None
     with concerning(event):
-        conditioned = conditioning.condition(
-            settings, downloads / settings.name, converted.modes if converted else None
-        )
-    if source and converted:
-        conditioned.findings.extend(finding.about(f"the source, {source.name}") for finding in converted.findings)
-    warn_all(conditioned.findings)
-    store.save(output, "data", {settings.name: conditioned.to_record()})
+        data = events.from_files(settings, downloads).data
+    warn_all(data.findings)
+    write_data(output, data)
 
 
 def vary_psds(
@@ -81,14 +80,15 @@ def vary_psds(
     expect: Expected = None,
 ) -> None:
     """Read an event's other PSDs, and estimate more from other stretches of its strain."""
-    from psi4pe.detector.alternatives import other_psds_of
-    from psi4pe.detector.network import read_data
+    from psi4pe.detector.alternatives import other_psds_of, wide_strain
 
     settings = _event(event, window_normalisation)
     if expect:
         confirm(Contents().of_other_psds(settings), expect, event)
+    strain_of = partial(wide_strain, settings, downloads / settings.name)
     with concerning(event):
-        other_psds_of(settings, downloads / settings.name, read_data(data)[0]).write(output)
+        other_psds = other_psds_of(settings, strain_of, read_data(data).network)
+    other_psds.write(output)
 
 
 def check(
@@ -100,22 +100,21 @@ def check(
     cutoffs: Cutoffs = None,
 ) -> None:
     """Name every simulation that cannot be fitted to an event, and list the warnings on all."""
-    from psi4pe.detector.coverage import check_all
-    from psi4pe.detector.network import Network
-    from psi4pe.steps.templates import member_template
-
-    ((event, record),) = store.load(data, "data").items()
-    findings = [f"{finding} ({event})" for finding in record.meta["findings"]]
-    model = FORMALISM_MODELS[formalism]
+    event = read_data(data)
+    findings = [finding.about(event.name) for finding in event.findings]
     for batch in modes:
-        members = store.load(batch, "modes").items()
-        findings += [f"{finding} ({name})" for name, member in members for finding in member.meta["findings"]]
-        templates = ((f"{n} on {event}", member_template(each, model, (cutoffs or {}).get(n))) for n, each in members)
-        check_all(templates, Network.from_record(record), priors)
-    write_json(output, {"format_version": 1, "findings": findings})
+        templates = {}
+        for name, simulation in read_batch(batch).items():
+            findings += [finding.about(name) for finding in simulation.findings]
+            cutoff = cutoffs.get(name) if cutoffs else None
+            templates[f"{name} on {event.name}"] = partial(simulation.template, FORMALISM_MODELS[formalism], cutoff)
+        check_all(templates, event.network, priors)
+    write_findings(output, findings)
 
 
 def merge_checks(checks: Annotated[Sequence[Path], "From the step check."], output: Output) -> None:
     """List the warnings on all of a study's inputs, each once."""
-    findings = [finding for file in checks for finding in json.loads(file.read_text("utf-8"))["findings"]]
-    write_json(output, {"format_version": 1, "findings": list(dict.fromkeys(findings))})
+    findings: list[Finding] = []
+    for file in checks:
+        findings += read_findings(file)
+    write_findings(output, dict.fromkeys(findings))

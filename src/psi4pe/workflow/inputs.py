@@ -113,7 +113,7 @@ class Inputs:
             with concerning(self.file(thing)):
                 own = self._contents
                 self._varied[id(thing)] = (
-                    own.of_other_psds(thing) if isinstance(thing, EventSettings) else own.of_variants(thing)
+                    own.of_other_psds(thing) if isinstance(thing, EventSettings) else own.of_variations(thing)
                 )
         return self._varied[id(thing)]
 

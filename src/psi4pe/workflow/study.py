@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.catalogue import CatalogueSettings
-from psi4pe.config.settings import Survey
+from psi4pe.config.settings import Survey, survey_for
 from psi4pe.config.study import EventEntry, InjectedSource, Injections, SharedBosonMass, Study
 from psi4pe.errors import InputError, suggestion
 from psi4pe.plumbing.provenance import derived_seed
@@ -117,9 +117,11 @@ class ExpandedStudy(Inputs):
     def _candidates(self, catalogue: CatalogueSettings, entry: EventEntry) -> CataloguePlan:
         study = self.settings
         name = catalogue.name
-        survey = study.survey if study.survey.applies(len(catalogue.simulations), study.sampler) else None
+        survey = survey_for(len(catalogue.simulations), study.survey, study.sampler)
         self._split(catalogue, _SURVEY_BATCH if survey else 1 if study.sampler.engine == "bilby" else _FULL_BATCH)
         subsets = [f"{name}/{each}" for each in catalogue.subsets if entry.subsets is None or each in entry.subsets]
-        favoured = [f"{name}/{each}" for each in entry.refine_for if survey and each in catalogue.subsets]
+        favoured = []
+        if survey:
+            favoured = [name, *(f"{name}/{each}" for each in entry.refine_for if each in catalogue.subsets)]
         models = subsets if entry.subsets and subsets else [name, *subsets]
         return CataloguePlan(survey, models, favoured, of_entries(catalogue), of_weights(catalogue, favoured))
