@@ -9,15 +9,16 @@ import numpy as np
 from psi4pe.config.arguments import Baseline, DataFile, Numbers, Output
 from psi4pe.config.base import Count
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.detector.data import read_data
 from psi4pe.detector.injection import gaussian_noise
-from psi4pe.detector.network import Network, read_data
-from psi4pe.inference.baseline.model import fit
+from psi4pe.detector.network import Network
+from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
 from psi4pe.inference.bilby_engine.reference import black_hole_signal
-from psi4pe.inference.run import write_runs
 from psi4pe.plumbing import store
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.steps.effort import SamplingOptions
+from psi4pe.steps.sampling_options import SamplingOptions
+from psi4pe.validation.trials import trial_of, write_trials
 
 # Those that hardly depend on the frequency at which the spins are defined.
 _RANKED = (
@@ -27,7 +28,7 @@ _RANKED = (
 
 
 def _with_derived(source: dict[str, float]) -> dict[str, float]:
-    """By bilby's conversions, not ours."""
+    """Return the ranked parameters, by bilby's conversions, not ours."""
     conversion = bilby.gw.conversion
     found = conversion.generate_spin_parameters(
         conversion.generate_mass_parameters(source | {"reference_frequency": 20})
@@ -38,7 +39,7 @@ def _with_derived(source: dict[str, float]) -> dict[str, float]:
 def _injected(
     network: Network, model: BlackHoleSettings, source: dict[str, float], seed: int | None
 ) -> tuple[Network, float]:
-    """The data, and the signal's optimal SNR. Without a seed there is no noise."""
+    """Return the data, and the signal's optimal SNR. Without a seed there is no noise."""
     signal = black_hole_signal(model, network, source)
     noise = 0.0 if seed is None else gaussian_noise(network, seed).series
     snr = float(np.linalg.norm(signal * network.whitener))
@@ -53,32 +54,31 @@ def inject_black_holes(
     output: Output,
 ) -> None:
     """Replace an event's data by a simulated black-hole merger, keeping its PSDs."""
-    network, meta = read_data(data)
-    truth = {name: value for name, value in source.items() if name != "snr"}
-    truth |= {"geocent_time": network.gps, "luminosity_distance": 1000.0}
-    truth["luminosity_distance"] *= _injected(network, black_holes, truth, None)[1] / source["snr"]
-    record = _injected(network, black_holes, truth, noise_seed)[0].to_record
-    known = {"truth": _with_derived(truth), "noise_seed": noise_seed}
-    store.save(output, "data", {"injection": record(findings=[], inputs=meta["inputs"], **known)})
+    event = read_data(data)
+    truth = dict(source)
+    wanted_snr = truth.pop("snr")
+    truth |= {"geocent_time": event.network.gps, "luminosity_distance": 1000.0}
+    _, snr = _injected(event.network, black_holes, truth, None)
+    truth["luminosity_distance"] *= snr / wanted_snr
+    injected, _ = _injected(event.network, black_holes, truth, noise_seed)
+    record = injected.to_record(inputs=event.inputs, truth=_with_derived(truth), noise_seed=noise_seed)
+    store.save(output, "data", {"injection": record})
 
 
 def trial_black_hole_calibration(
-    data: DataFile, black_holes: Baseline, numbers: Numbers, effort: SamplingOptions, output: Output
+    data: DataFile, black_holes: Baseline, numbers: Numbers, options: SamplingOptions, output: Output
 ) -> None:
     """Fit black holes that bilby draws from its own priors, in Gaussian noise, and rank the true values."""
-    network = read_data(data)[0]
-    runs = {}
-    priors = simulation_priors(effort.priors, network.gps)
+    network = read_data(data).network
+    priors = simulation_priors(options.priors, network.gps)
     priors.update(black_hole_priors(black_holes.mass_ratio_priors[0], black_holes.max_spin))
+    trials = {}
     for number in numbers:
-        bilby.core.utils.random.seed(derived_seed(effort.seed, "black holes", number))
+        bilby.core.utils.random.seed(derived_seed(options.seed, "black holes", number))
         source = {name: float(value) for name, value in priors.sample().items()}
-        injected, snr = _injected(network, black_holes, source, derived_seed(effort.seed, "noise", number))
-        own = replace(effort, label=str(number), checkpoints=effort.checkpoints and effort.checkpoints / str(number))
-        run = next(iter(fit(own.on(injected), black_holes).values()))
-        truth = _with_derived(source)
-        ranks = {name: float(np.mean(run.samples[name] < truth[name])) for name in _RANKED}
-        runs[str(number)] = replace(
-            run, samples={}, info={"ranks": ranks, "snr": snr, "findings": run.info["findings"]}
-        )
-    write_runs(output, runs)
+        injected, snr = _injected(network, black_holes, source, derived_seed(options.seed, "noise", number))
+        folder = options.checkpoints / str(number) if options.checkpoints else None
+        analysis = replace(options, label=str(number), checkpoints=folder).on(injected)
+        result = fit_adaptively(analysis, black_holes)[0]
+        trials[str(number)] = trial_of(result, _with_derived(source), snr, result.findings)
+    write_trials(output, trials)
