@@ -1,65 +1,69 @@
-"""Tables of the validation of the adaptive black-hole baseline."""
+"""The tables on the adaptive black-hole baseline."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from psi4pe.config.arguments import TableFile
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.detector.network import read_data
+from psi4pe.inference.result import read_results
 from psi4pe.inference.run import read_run
-from psi4pe.reporting import names
+from psi4pe.plumbing import store
 from psi4pe.reporting.results import marks
-from psi4pe.validation.criteria import evidence_criteria, write_criteria
-
-_Origin = Annotated[str, "What the waveforms and the data are."]
+from psi4pe.validation.criteria import Measure, against_bilby, values_and_errors, write_measures
+from psi4pe.validation.trials import Origin, files_by_case
 
 
 def table_black_hole_seeds(
-    trials: Annotated[Sequence[Path], "One run each, in folders named seeds-CASE."], origin: _Origin, output: TableFile
+    trials: Annotated[Sequence[Path], "One run each, in folders named seeds-CASE."], origin: Origin, output: TableFile
 ) -> None:
     """Tabulate the scatter of the black holes' ln B over seeds against its quoted error."""
-    checks: list[Any] = []
-    for folder in dict.fromkeys(file.parent for file in trials):
-        case = folder.name.partition("-")[2]
-        runs = [read_run(file) for file in trials if file.parent == folder]
+    measures = []
+    for case, files in files_by_case(trials).items():
+        results = [read_results(file)[0] for file in files]
         for prior in DISTANCE_PRIORS:
-            values, errors = np.array([(r.log_bayes_factor[prior], r.log_bayes_factor_error[prior]) for r in runs]).T
+            values, errors = values_and_errors(results, prior)
             ratio = values.std(ddof=1) / errors.mean()
-            checks.append((f"{case}, {prior}: mean ln B", values.mean()))
-            checks.append((f"{case}, {prior}: mean quoted error", errors.mean()))
-            checks.append((f"{case}, {prior}: scatter / quoted error", ratio, "0.7 to 1.4", 0.7 < ratio < 1.4))
-        checks.append((f"{case}: median number of draws", np.median([run.info["members"] for run in runs])))
-        marked = sum(bool(marks.caveat(run)) for run in runs)
-        checks.append((f"{case}: runs that are marked", marked, "none", not marked))
-    write_criteria(output, "Black holes over seeds", checks, [f"{len(runs)} seeds.", origin])
+            measures += [
+                Measure(f"{case}, {prior}: mean ln B", values.mean()),
+                Measure(f"{case}, {prior}: mean quoted error", errors.mean()),
+                Measure(f"{case}, {prior}: scatter / quoted error", ratio, "0.7 to 1.4", 0.7 < ratio < 1.4),
+            ]
+        draws = np.median([result.waveform_count for result in results])
+        marked = sum(bool(marks.caveat(result)) for result in results)
+        measures.append(Measure(f"{case}: median number of draws", draws))
+        measures.append(Measure(f"{case}: runs that are marked", marked, "none", not marked))
+    write_measures(output, "Black holes over seeds", measures, [f"{len(results)} seeds.", origin])
 
 
 def table_black_hole_injection(
     data: Annotated[Path, "From the step inject-black-holes."],
     run: Annotated[Path, "From the step adapt-black-holes."],
-    origin: _Origin,
+    origin: Origin,
     output: TableFile,
     plain: Annotated[Sequence[Path], "The same data by plain bilby, if it has been run."] = (),
 ) -> None:
     """Tabulate where an injection's true values lie in its posterior."""
-    ours = read_run(run)
-    known = read_data(data)[1]
-    checks = list[Any]()
-    priors = ours.info["settings"]["priors"]
+    ours = read_results(run)[0]
+    known = store.load_first(data, "data").meta
+    priors = ours.provenance.settings.priors
+    limits = {"total_mass": priors.total_mass, "luminosity_distance": priors.luminosity_distance}
+    measures = []
     for name, truth in known["truth"].items():
-        rank = np.mean(ours.samples[name] < truth)
-        low, high = np.quantile(ours.samples[name], [0.05, 0.95])
-        checks.append((f"{name}: width of the 90 % interval", high - low))
-        if name in priors and not priors[name][0] <= truth <= priors[name][1]:
-            checks.append((f"{name}: true value, which is outside the prior and has no rank", truth))
+        samples = ours.samples[name]
+        measures.append(Measure(f"{name}: width of the 90 % interval", np.ptp(np.quantile(samples, [0.05, 0.95]))))
+        low, high = limits.get(name, (-np.inf, np.inf))
+        if low <= truth <= high:
+            rank = np.mean(samples < truth)
+            quantity = f"{name}: posterior quantile of the truth"
+            measures.append(Measure(quantity, rank, "0.005 to 0.995", 0.005 < rank < 0.995))
         else:
-            checks.append((f"{name}: posterior quantile of the truth", rank, "0.005 to 0.995", 0.005 < rank < 0.995))
-    checks.append(("draws", ours.info["members"]))
-    checks.append(("effective draws", names.effective_draws(ours), "not marked", not marks.caveat(ours)))
+            measures.append(Measure(f"{name}: true value, which is outside the prior and has no rank", truth))
+    measures.append(Measure("draws", ours.waveform_count))
+    measures.append(Measure("effective draws", ours.effective_draws, "not marked", not marks.caveat(ours)))
     for file in plain:
-        checks += evidence_criteria(ours, read_run(file), "adaptive draws")
+        measures += against_bilby(ours, read_run(file), "adaptive draws")
     noise = "with no noise" if known["noise_seed"] is None else "into Gaussian noise"
-    write_criteria(output, "A simulated black-hole merger", checks, [f"Injected by bilby {noise}.", origin])
+    write_measures(output, "A simulated black-hole merger", measures, [f"Injected by bilby {noise}.", origin])

@@ -1,81 +1,93 @@
-"""Tables of the validation of the checks."""
+"""The tables on the checks."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from psi4pe.config.arguments import TableFile
 from psi4pe.inference.checks.records import Checks, read_checks
-from psi4pe.reporting.results.budget import TERM_NAMES, with_budget
-from psi4pe.reporting.results.fitted import POOR_FIT
-from psi4pe.validation.criteria import write_criteria
+from psi4pe.reporting.results.budget import Verdict, with_budget
+from psi4pe.reporting.results.findings import POOR_FIT
+from psi4pe.reporting.results.wording import TERM_NAMES
+from psi4pe.validation.criteria import Measure, write_measures
+from psi4pe.validation.trials import Origin
 
-_Origin = Annotated[str, "What the waveforms and the data are."]
 _Trials = Annotated[Sequence[Path], "From the step trial-glitches."]
 
 
-def _trials(files: Sequence[Path]) -> list[Checks]:
-    return [each for file in files for each in read_checks(file).values()]
+def _glitch_measures(kind: str, files: Sequence[Path]) -> list[Measure]:
+    trials: list[Checks] = []
+    for file in files:
+        trials += read_checks(file).values()
+    coherences = [trial.coherence for trial in trials if trial.coherence]
+    states = Counter(coherence.state for coherence in coherences)
+    incoherent = states["incoherent"]
+    neither = len(trials) - incoherent - states["one-detector"]
+    if kind == "blips":
+        least = math.ceil(0.8 * len(trials))
+        flagged = Measure("blips that are incoherent", incoherent, f"at least {least}", incoherent >= least)
+        unnoticed = Measure("blips that are neither", neither, "none", neither == 0)
+    else:
+        most = len(trials) // 40
+        flagged = Measure("signals that are incoherent", incoherent, f"at most {most}", incoherent <= most)
+        unnoticed = Measure("signals that are neither", neither)
+    poor_fits = sum(trial.residual.p_value < POOR_FIT for trial in trials if trial.residual)
+    return [
+        Measure(kind, len(trials)),
+        flagged,
+        Measure(f"{kind} in one detector", states["one-detector"]),
+        unnoticed,
+        Measure(f"{kind}: median ln B for coherence", np.median([each.log_coherence for each in coherences])),
+        Measure(f"{kind} with poor-fit", poor_fits),
+    ]
 
 
-def table_glitches(blips: _Trials, signals: _Trials, origin: _Origin, output: TableFile) -> None:
+def table_glitches(blips: _Trials, signals: _Trials, origin: Origin, output: TableFile) -> None:
     """Tabulate how often blips and true signals are found to be incoherent."""
-    checks: list[Any] = []
-    for kind, trials in (("blips", _trials(blips)), ("signals", _trials(signals))):
-        judged = [each.coherence for each in trials if each.coherence]
-        states = Counter(each.state for each in judged)
-        count = len(trials)
-        flagged = states["incoherent"]
-        lone = states["one-detector"]
-        limit = math.ceil(0.8 * count) if kind == "blips" else count // 40
-        criterion = (
-            (f"at least {limit}", flagged >= limit) if kind == "blips" else (f"at most {limit}", flagged <= limit)
+    measures = _glitch_measures("blips", blips) + _glitch_measures("signals", signals)
+    write_measures(output, "Simulated blips and signals in real noise", measures, [origin])
+
+
+def _budget_measures(simulation: str, quick: Verdict, full: Verdict) -> list[Measure]:
+    measures = []
+    for term, size in quick.budget.items():
+        reference = full.budget.get(term)
+        if size is None or reference is None:
+            continue
+        allowed = max(0.3, 0.2 * reference)
+        name = f"{simulation}, {TERM_NAMES[term]}"
+        measures.append(Measure(f"{name}: by full reruns", reference))
+        measures.append(
+            Measure(f"{name}: in the budget", size, f"within {allowed:.2f}", abs(size - reference) < allowed)
         )
-        checks += [
-            (kind, count),
-            (f"{kind} that are incoherent", flagged, *criterion),
-            (f"{kind} in one detector", lone),
-        ]
-        checks.append(
-            (
-                f"{kind} that are neither",
-                count - flagged - lone,
-                *(("none", count == flagged + lone) * (kind == "blips")),
-            )
-        )
-        checks.append((f"{kind}: median ln B for coherence", np.median([each.log_coherence for each in judged])))
-        checks.append(
-            (f"{kind} with poor-fit", sum(each.residual.p_value < POOR_FIT for each in trials if each.residual))
-        )
-    write_criteria(output, "Simulated blips and signals in real noise", checks, [origin])
+    differences = []
+    errors = []
+    for reweighted, rerun in zip(quick.variations, full.variations, strict=True):
+        differences.append(abs(reweighted.shift - rerun.shift))
+        errors.append(rerun.error)
+    measures.append(Measure(f"{simulation}: variations", len(differences)))
+    measures.append(Measure(f"{simulation}: largest difference in any", max(differences)))
+    measures.append(Measure(f"{simulation}: median error of a rerun's shift", np.median(errors)))
+    return measures
 
 
 def table_budget_reruns(
     simulations: Annotated[Sequence[Path], "From the step trial-budget, each named after its simulation."],
     black_holes: Annotated[Path, "From the step trial-budget."],
-    origin: _Origin,
+    origin: Origin,
     output: TableFile,
 ) -> None:
     """Tabulate each term of a budget against the same term from full reruns."""
     theirs = read_checks(black_holes)
-    checks = list[Any]()
+    any_verdict = Verdict(0.0, 0.0, "")
+    measures = []
     for file in simulations:
         ours = read_checks(file)
-        quick, full = (with_budget(0.0, 0.0, "", ours[key].shifts, theirs[key].shifts) for key in ("checks", "reruns"))
-        for term, size in quick.terms.items():
-            if size is not None and (reference := full.term(term)) is not None:
-                allowed = max(0.3, 0.2 * reference)
-                name = f"{file.stem}, {TERM_NAMES[term]}"
-                checks.append((f"{name}: by full reruns", reference))
-                checks.append(
-                    (f"{name}: in the budget", size, f"within {allowed:.2f}", abs(size - reference) < allowed)
-                )
-        pairs = list(zip(quick.variations, full.variations, strict=True))
-        checks.append((f"{file.stem}: variations", len(pairs)))
-        checks.append((f"{file.stem}: largest difference in any", max(abs(a.shift - b.shift) for a, b in pairs)))
-        checks.append((f"{file.stem}: median error of a rerun's shift", np.median([b.error for _, b in pairs])))
-    write_criteria(output, "The budget against full reruns", checks, [origin])
+        quick = with_budget(any_verdict, ours["checks"].shifts, theirs["checks"].shifts)
+        full = with_budget(any_verdict, ours["reruns"].shifts, theirs["reruns"].shifts)
+        measures += _budget_measures(file.stem, quick, full)
+    write_measures(output, "The budget against full reruns", measures, [origin])

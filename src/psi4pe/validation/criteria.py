@@ -1,32 +1,54 @@
-"""Tables whose rows are measurements, each with the criterion that it should meet."""
+"""Tables whose rows are measurements, each with any criterion that it should meet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple, SupportsFloat
+
+import numpy as np
 
 from psi4pe.config.settings import DISTANCE_PRIORS
-from psi4pe.inference.run import Run
-from psi4pe.reporting.tables.table import Table, headed
+from psi4pe.inference.run import Posterior
+from psi4pe.plumbing.arrays import Real
+from psi4pe.reporting.tables.table import Row, Table
+from psi4pe.validation.trials import Trial
 
 
-def _row(quantity: str, value: float, criterion: str = "", met: object = True) -> dict[str, Any]:
-    verdict = criterion and ("yes" if met else "NO")
-    return {"quantity": quantity, "value": float(value), "criterion": criterion, "met": verdict}
+class Measure(NamedTuple):
+    quantity: str
+    value: SupportsFloat
+    criterion: str = ""
+    is_met: bool | np.bool = True
 
 
-def write_criteria(output: Path, title: str, checks: Sequence[Any], notes: Sequence[str]) -> None:
-    rows = [_row(*check) for check in checks]
-    Table(title, rows, [headed(row | {"value": f"{row['value']:.5g}"}) for row in rows], notes).write(output)
+def write_measures(output: Path, title: str, measures: Sequence[Measure], notes: Sequence[str]) -> None:
+    rows: list[Row] = []
+    shown = []
+    for quantity, value, criterion, is_met in measures:
+        met = ""
+        if criterion:
+            met = "yes" if is_met else "NO"
+        rows.append({"quantity": quantity, "value": float(value), "criterion": criterion, "met": met})
+        shown.append({"Quantity": quantity, "Value": f"{float(value):.5g}", "Criterion": criterion, "Met": met})
+    Table(title, rows, shown, notes).write(output)
 
 
-def evidence_criteria(ours: Run, plain: Run, label: str) -> list[Any]:
-    checks: list[Any] = []
+def values_and_errors(repeats: Iterable[Posterior | Trial], prior: str) -> tuple[Real, Real]:
+    """Return each repeat's ln B under a distance prior, and each one's quoted error."""
+    values, errors = np.transpose(
+        [(each.log_bayes_factor[prior], each.log_bayes_factor_error[prior]) for each in repeats]
+    )
+    return values, errors
+
+
+def against_bilby(ours: Posterior, plain: Posterior, label: str) -> list[Measure]:
+    """Return our evidences and plain bilby's, and whether they agree."""
+    measures = []
     for prior in DISTANCE_PRIORS:
-        for name, run in ((label, ours), ("bilby", plain)):
-            checks.append((f"ln B {prior}, {name}", run.log_bayes_factor[prior]))
-            checks.append((f"error of ln B {prior}, {name}", run.log_bayes_factor_error[prior]))
+        for name, posterior in ((label, ours), ("bilby", plain)):
+            measures.append(Measure(f"ln B {prior}, {name}", posterior.log_bayes_factor[prior]))
+            measures.append(Measure(f"error of ln B {prior}, {name}", posterior.log_bayes_factor_error[prior]))
         error = math.hypot(ours.log_bayes_factor_error[prior], plain.log_bayes_factor_error[prior])
         gap = abs(ours.log_bayes_factor[prior] - plain.log_bayes_factor[prior]) / error
-        checks.append((f"difference / combined error, {prior}", gap, "below 3", gap < 3))
-    return checks
+        measures.append(Measure(f"difference / combined error, {prior}", gap, "below 3", gap < 3))
+    return measures
