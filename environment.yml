@@ -28,7 +28,9 @@ dependencies:
       - scipy>=1.14,<2
       - snakemake>=9.27,<9.28
       - snakemake-executor-plugin-slurm>=2.8,<2.9
+      - tabulate>=0.9,<1
       - tenacity>=9,<10
+      - threadpoolctl>=3.5,<4
       - tqdm>=4.66,<5
       - typer>=0.15,<1
       - urllib3>=2,<3

@@ -1,3 +1,78 @@
-"""Gravitational-wave inference directly with the Newman-Penrose scalar ψ4."""
+"""Gravitational-wave inference directly with the Newman-Penrose scalar ψ4.
 
-__version__ = "0.1.0"
+Load an event and some simulations, and ask whether those explain it better than black holes do::
+
+    event = psi4pe.load_event("GW190521")
+    stars = psi4pe.load_catalogue("my_runs/")
+    psi4pe.compare(event, [stars]).save("verdict")
+"""
+
+from typing import TYPE_CHECKING
+
+from psi4pe.errors import Finding, InputError
+from psi4pe.version import __version__
+
+if TYPE_CHECKING:
+    from psi4pe.library.public import (
+        BlackHoles,
+        Catalogue,
+        Comparison,
+        Event,
+        Fit,
+        Model,
+        Modes,
+        Priors,
+        Sampler,
+        Survey,
+        Variation,
+        Verdict,
+        Waveform,
+        WaveformSum,
+        compare,
+        fit,
+        load_catalogue,
+        load_comparison,
+        load_event,
+        load_fit,
+    )
+
+__all__ = [
+    "BlackHoles",
+    "Catalogue",
+    "Comparison",
+    "Event",
+    "Finding",
+    "Fit",
+    "InputError",
+    "Model",
+    "Modes",
+    "Priors",
+    "Sampler",
+    "Survey",
+    "Variation",
+    "Verdict",
+    "Waveform",
+    "WaveformSum",
+    "__version__",
+    "compare",
+    "fit",
+    "load_catalogue",
+    "load_comparison",
+    "load_event",
+    "load_fit",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        """Import the library when it is first used, since that takes seconds and most commands need little of it."""
+        if name not in __all__:
+            raise AttributeError(f"module 'psi4pe' has no attribute '{name}'")
+        from psi4pe.library import public
+
+        return getattr(public, name)

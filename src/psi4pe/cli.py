@@ -14,8 +14,8 @@ from typing import Annotated, Any
 
 import typer
 
-from psi4pe import __version__
 from psi4pe.errors import InputError, plain_messages
+from psi4pe.version import __version__
 
 log = logging.getLogger(__name__)
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -175,11 +175,12 @@ def compare(
     validate(Defaults, reading, "the command line", Path.cwd())
 
     log.info("reading the data%s", " and the simulations" if catalogues else "")
-    from psi4pe.commands.compare import baseline_from, compare
+    from psi4pe.commands.compare import compare
+    from psi4pe.models.black_holes import black_holes_from
 
     given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
     origin = (f"{settings}: black_holes", settings.resolve().parent) if settings else ("--black-holes", Path.cwd())
-    baseline = baseline_from(given, *origin)
+    baseline = black_holes_from(given, *origin)
     command = shlex.join(["psi4pe", *sys.argv[1:]])
     compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command)
 

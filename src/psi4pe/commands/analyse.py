@@ -1,48 +1,32 @@
-"""``psi4pe analyse``: the workflow's steps in order, for one event and one catalogue."""
+"""``psi4pe analyse``: one catalogue fitted to one event."""
 
-import logging
 from pathlib import Path
 
 from psi4pe.commands import checkpoints
-from psi4pe.commands.chain import Chain, effort_for
 from psi4pe.config.catalogue import read_catalogue
-from psi4pe.config.event import EventSettings
-from psi4pe.config.loading import load
 from psi4pe.config.study import Options
-from psi4pe.inference.checks.records import read_checks
-from psi4pe.inference.run import read_run
-from psi4pe.plumbing.files import cache_folder
-from psi4pe.plumbing.scratch import temporary_folder
+from psi4pe.errors import warn_all
+from psi4pe.library import display
+from psi4pe.library.event import loaded
+from psi4pe.library.named_events import event_in_file
+from psi4pe.library.running import Job, run_fit
+from psi4pe.models.catalogue import catalogue_of
 from psi4pe.reporting.files import folder
-from psi4pe.steps import prepare
-
-log = logging.getLogger(__name__)
+from psi4pe.reporting.files.summary import write_fit
 
 
 def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Options, cores: int) -> None:
     folder.make_ready(outdir, folder.SUMMARY_FILES)
-    catalogue = read_catalogue(catalogue_file)
-    catalogue.weights(options.subset)  # a mistyped subset shows before any download
-    event = load(EventSettings, event_file)
-    with temporary_folder() as scratch:
-        chain = Chain(catalogue, event.name, scratch / "data.npz", options, scratch)
-        prepare.condition(event_file, cache_folder() / "gwosc", chain.data)
-        chain.prepare()
-        log.info("fitting %s", catalogue.name)
-        effort = effort_for(event.name, options, checkpoints.folder_in(outdir), cores)
-        chain.fit(effort)
-        examined = chain.examine(effort) if options.checks else None
+    settings = read_catalogue(catalogue_file)
+    settings.weights(options.subset)  # a mistyped subset shows before any download
+    event = loaded(event_in_file(event_file))
+    warn_all(event.data.findings)
+    catalogue = catalogue_of(settings, options.subset, options.formalism, options.cutoff)
 
-        from psi4pe.reporting.files.bilby_result import summarise  # late, since bilby takes seconds to import
-        from psi4pe.reporting.results.fitted import in_brief
+    fit = run_fit(Job(event, options, cores, checkpoints.folder_in(outdir)), catalogue)
 
-        origins = {"waveforms": catalogue.description, "data": event.label, "formalism": options.formalism}
-        model, members, modes = map(chain.file, ("models", "members", "modes"))
-        summarise(model, members, chain.data, [modes], origins, outdir, examined)
-        run = read_run(model)
-        checked = read_checks(examined) if examined else {}
+    said = {*event.data.findings, *catalogue.warnings}
+    warn_all(finding for finding in fit.warnings if finding not in said)
+    write_fit(outdir, fit)
     checkpoints.remove(outdir)
-    for prior, value in run.log_bayes_factor.items():
-        print(f"ln B ({prior} distance prior) = {value:.2f} ± {run.log_bayes_factor_error[prior]:.2f}")
-    print(f"ln L max = {run.max_log_likelihood:.2f}, for {run.info['best_member']}")
-    print(*(in_brief(each) for each in checked.values()), f"Results are in {outdir}", sep="\n")
+    print(*display.fit_lines(fit), f"Results are in {outdir}", sep="\n")

@@ -12,7 +12,7 @@ from psi4pe.detector.network import Network
 from psi4pe.detector.psd import design_psd, read_psd
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.plumbing import sources
-from psi4pe.reporting import drawings
+from psi4pe.reporting.figures.method import cutoff_costs
 from psi4pe.simulations import convert
 from psi4pe.waveforms.integration import check_cutoff
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Grid
@@ -69,7 +69,7 @@ def audit(
     noise = spectrum[0].name if spectrum else "the Advanced LIGO design PSD"
     name = simulation.name + " (synthetic)" * simulation.synthetic
     origin = f"{name} at {total_mass:g} solar masses, overhead one detector with {noise}."
-    drawings.draw_costs(plot, costs, cutoff, origin, pdf=False)
+    cutoff_costs(costs, cutoff, origin).write(plot)
     hertz = cutoff / (2 * math.pi * total_mass * SOLAR_MASS_SECONDS)
     print(
         f"{origin}\nCutoff Mω0 = {cutoff:g}, which is {hertz:.1f} Hz.\n"

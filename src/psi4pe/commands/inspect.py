@@ -14,7 +14,7 @@ from psi4pe.readers import discovery, loading, radii
 from psi4pe.readers.listing import Listing
 from psi4pe.waveforms import plausibility
 from psi4pe.waveforms.modes import Modes
-from psi4pe.waveforms.simulation import Crop, peak_time, tapered, with_mirror_modes
+from psi4pe.waveforms.simulation import Crop, peak_time, with_mirror_modes
 from psi4pe.waveforms.symmetry import symmetry_findings
 
 
@@ -51,7 +51,7 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
         "radii": finite,
         "peak_amplitude": amplitude,
         "radius": output.radius if math.isfinite(output.radius) else None,
-        "extrapolated": output.extrapolated,
+        "extrapolated": output.extrapolated._asdict() if output.extrapolated else None,
         "derived_from_strain": output.from_strain,
         "mass": output.mass,
         "peak_time": peak,
@@ -79,7 +79,7 @@ def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[
         name = "ends-before-ringdown" if left <= simulation.taper else "unusable-as-a-whole"
         return None, [Finding(name, str(error))]
     findings = plausibility.crop_findings(modes, simulation.taper, output.first_light - peak)
-    return modes, findings + symmetry_findings(tapered(modes, simulation.taper), output.series)
+    return modes, findings + symmetry_findings(modes.tapered(simulation.taper), output.series)
 
 
 def _describe(report: dict[str, Any]) -> str:
@@ -90,7 +90,7 @@ def _describe(report: dict[str, Any]) -> str:
         else "",
         "radii": ", ".join(f"{radius:g}" for radius in report["radii"]) or "none stated, or extrapolated",
         "radius shown": f"{report['radius']:g}" if report["radius"] else "",
-        "extrapolated": report["extrapolated"] and radii.method(**report["extrapolated"]),
+        "extrapolated": report["extrapolated"] and loading.Extrapolation(**report["extrapolated"]).method,
         "mass": f"{report['mass']:g} code units",
         "modes": " ".join(f"({ell},{m})" for ell, m in report["modes"]),
         "peak |r M ψ4|": f"{report['peak_amplitude']:.4g} at t = {report['peak_time']:.1f} M",
@@ -103,7 +103,7 @@ def _plot(
     file: Path, listings: Sequence[Listing], output: loading.Output, modes: Modes | None, simulation: Simulation,
     peak: float,
 ) -> None:  # fmt: skip
-    from psi4pe.reporting.figures.output import draw_output
+    from psi4pe.reporting.figures.output import modes_as_read
 
     if file.suffix not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot-file {file} must end in .png, .pdf or .svg.")
@@ -113,4 +113,5 @@ def _plot(
             several = radii.gathered(listings, simulation, simulation.after_peak)
         except InputError as error:
             print(f"The radii cannot be compared: {error}", file=sys.stderr)
-    draw_output(file, output, modes, simulation.taper, peak, several, f"{simulation.path} ({output.format})")
+    origin = f"{simulation.path} ({output.format})"
+    modes_as_read(output, modes, simulation.taper, peak, several, origin).write(file)

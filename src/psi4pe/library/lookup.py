@@ -1,5 +1,6 @@
 """What the mirror's events.csv, or else GWOSC, knows of an event that has only a name."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from psi4pe.config.event import EventSettings, StrainFile
@@ -17,6 +18,7 @@ _USABLE_SHARE_OF_RATE = 400 / 1024
 class Found(NamedTuple):
     event: EventSettings
     total_mass: float | None = None  # redshifted, if it is published
+    file: Path | None = None  # if it has one
 
 
 def with_valid_band(event: EventSettings) -> EventSettings:
@@ -46,8 +48,9 @@ def _with_band_of_mirror(event: EventSettings) -> EventSettings:
 
 def _in_mirror(name: str, detectors: str) -> Found | None:
     mirror = download.mirror()
-    if mirror is None or not (table := mirror / "events.csv").is_file():
+    if mirror is None or not (mirror / "events.csv").is_file():
         return None
+    table = mirror / "events.csv"
     for line, row in read_table(table, ["name", "gps", "detectors"]).items():
         if row.get("name", "").lower() == name.lower():
             description = "data from the mirror; PSDs estimated"
