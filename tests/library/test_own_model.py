@@ -1,0 +1,186 @@
+"""A third kind of model, defined here with public names alone, gets all that a catalogue does."""
+
+import csv
+import html
+import inspect
+import json
+import math
+
+import bilby
+import numpy as np
+import pytest
+
+import psi4pe
+from support import quick
+
+
+class Wavelets(psi4pe.WaveformSum):
+    """Sine-Gaussians on a Gauss-Legendre grid in frequency, whose envelope is not known well."""
+
+    name = "wavelets"
+    description = "synthetic <sine-Gaussians>"
+
+    def modes(self, omega, width=22.0, taper=30):
+        times = np.arange(-150, 150, 0.5)
+        values = 0.03 * np.exp(-((times / width) ** 2) - 1j * omega * times)
+        return psi4pe.Modes.from_arrays(times, {(2, 2): values}).tapered(taper)
+
+    def waveforms(self):
+        nodes, weights = np.polynomial.legendre.leggauss(2)
+        omegas = 0.45 + 0.1 * nodes
+        return [
+            psi4pe.Waveform(f"omega {omega:.2f}", self.modes(omega), weight, {"omega": omega})
+            for omega, weight in zip(omegas, weights * [1, 3], strict=True)
+        ]
+
+    def variations(self, waveform):
+        omega = waveform.parameters["omega"]
+        return [
+            psi4pe.Variation("resolution", "a wider envelope", self.modes(omega, width=33.0)),
+            psi4pe.Variation("crop", "a longer taper", self.modes(omega, taper=45)),
+        ]
+
+
+class Delegate:
+    """Meets the protocol with no base class, so that nothing can have asked for one."""
+
+    name = "delegate"
+    description = "black holes without spins, again"
+    formalism = "strain"
+
+    def __init__(self, model):
+        self.prepare, self.fit, self.check = model.prepare, model.fit, model.check
+
+
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own")
+    models = [Wavelets(), Delegate(quick.black_holes())]
+    result = psi4pe.compare(quick.event(), models, black_holes=quick.black_holes(), progress=False, **quick.SETTINGS)
+    result.save(folder)
+    return result, folder
+
+
+def test_it_is_short():
+    assert len(inspect.getsourcelines(Wavelets)[0]) < 60
+    assert all(isinstance(model, psi4pe.Model) for model in (Wavelets(), quick.black_holes(), quick.catalogue()))
+
+
+def test_its_evidence_is_the_weighted_sum_and_its_verdict_the_difference(compared):
+    result, _ = compared
+    fit, theirs = result.fits["wavelets"], result.fits["black-holes"]
+    own = fit.simulations["log_bayes_factor"]
+    assert fit.log_bayes_factor == pytest.approx(math.log(np.exp(own[["omega 0.39", "omega 0.51"]]) @ [0.25, 0.75]))
+    assert result.verdicts["wavelets"].log_bayes_factor == pytest.approx(fit.log_bayes_factor - theirs.log_bayes_factor)
+    assert fit.log_bayes_factor > 15 and set(fit.posterior["omega"].round(2)) <= {0.39, 0.51}
+
+
+def test_its_budget_has_its_own_variations_and_the_events_psds(compared):
+    verdict = compared[0].verdicts["wavelets"]
+    assert verdict.budget["radius"] is None and verdict.missing == {"radius": "the model offers no such variation"}
+    assert verdict.budget["psd"] > 0 and verdict.budget["crop"] < 0.05
+
+    class Wider(Wavelets):
+        def modes(self, omega):
+            return super().modes(omega, width=33.0)
+
+    rerun = psi4pe.fit(quick.event(), Wider(), checks=False, progress=False, **quick.SETTINGS)
+    fit = compared[0].fits["wavelets"]
+    (shift,) = (each.shift for each in verdict.variations if each.term == "resolution")
+    error = math.hypot(rerun.log_bayes_factor_error, fit.log_bayes_factor_error)
+    assert abs(shift) > 3 * error and shift == pytest.approx(
+        rerun.log_bayes_factor - fit.log_bayes_factor, abs=3 * error
+    )
+
+
+def test_black_holes_against_themselves_have_no_verdict_to_speak_of(compared):
+    verdict = compared[0].verdicts["delegate"]
+    assert abs(verdict.log_bayes_factor) < 4 * verdict.statistical_error < 1
+    assert verdict.budget["psd"] < 0.4 < max(abs(each.black_holes) for each in verdict.variations)
+
+
+def test_it_has_a_page_and_tables_and_a_bilby_result(compared):
+    result, folder = compared
+    page = (folder / "report.html").read_text("utf-8")
+    assert all(each in page for each in ("Error budget of wavelets", "a wider envelope", "Evidence across wavelets"))
+    assert html.escape(Wavelets.description) in page and Wavelets.description not in page + result._repr_html_()
+    with (folder / "verdicts.csv").open(encoding="utf-8") as file:
+        assert [float(row["log_bayes_factor"]) for row in csv.DictReader(file)] == pytest.approx(
+            [verdict.log_bayes_factor for verdict in result.verdicts.values()]
+        )
+    theirs = bilby.result.read_in_result(str(folder / "wavelets_result.json"))
+    assert theirs.log_bayes_factor == result.fits["wavelets"].log_bayes_factor
+
+
+def test_what_was_saved_is_loaded_whole_and_saved_again(compared, tmp_path):
+    result, folder = compared
+    loaded = psi4pe.load_comparison(folder)
+    assert (loaded.verdicts, loaded.warnings, repr(loaded)) == (result.verdicts, result.warnings, repr(result))
+    for name, fit in result.fits.items():
+        again = loaded.fits[name]
+        assert again.posterior.equals(fit.posterior) and again.simulations.equals(fit.simulations)
+        for key in ("log_bayes_factor", "effective_draws", "best_fit", "coherence", "residual_p_value", "warnings"):
+            assert getattr(again, key) == getattr(fit, key), key
+    for ours, theirs in zip(result.plot("wavelets").axes[1].lines, loaded.plot("wavelets").axes[1].lines, strict=True):
+        assert np.interp(theirs.get_xdata(), *ours.get_data()) == pytest.approx(theirs.get_ydata(), abs=0.05)
+    loaded.save(tmp_path)
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {
+        file.name: file.read_bytes() for file in folder.iterdir()
+    }
+
+
+def _edited(change):
+    def edit(file):
+        content = json.loads(file.read_text("utf-8"))
+        change(content)
+        file.write_text(json.dumps(content))
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "message"),
+    [
+        ("comparison.json", lambda file: file.unlink(), "has no comparison.json"),
+        ("comparison.json", lambda file: file.write_text("{"), "comparison.json is damaged"),
+        ("comparison.json", _edited(lambda content: content.pop("verdicts")), "damaged .it lacks 'verdicts'"),
+        ("comparison.json", _edited(lambda content: content.update(format_version=2)), "Upgrade psi4pe"),
+        ("wavelets_result.json", lambda file: file.unlink(), "wavelets_result.json cannot be read"),
+        ("wavelets_result.json", lambda file: file.with_name("delegate_result.json").replace(file), "another analysis"),
+        ("best_fit.npz", lambda file: file.write_bytes(file.read_bytes()[:900]), "best_fit.npz is damaged"),
+    ],
+)
+def test_a_damaged_folder_is_refused(compared, tmp_path, name, damage, message):
+    psi4pe.load_comparison(compared[1]).save(tmp_path)
+    damage(tmp_path / name)
+    with pytest.raises(psi4pe.InputError, match=message):
+        psi4pe.load_comparison(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"name": "../up"}, "cannot be a model's name"),
+        ({"name": "Black-Holes"}, "another model is called"),
+        ({"description": " "}, "needs a description"),
+        ({"formalism": "psi-4"}, "Did you mean 'psi4'"),
+        ({"waveforms": lambda self: []}, "no waveform with any weight"),
+        ({"waveforms": lambda self: [self.modes(0.4)]}, "must each be a psi4pe.Waveform"),
+        ({"waveforms": lambda self: [psi4pe.Waveform("a", self.modes(0.4))] * 2}, "'a' is used twice"),
+        ({"waveforms": lambda self: [psi4pe.Waveform("a", self.modes(0.4), -1)]}, "waveform a: weight"),
+        ({"waveforms": lambda self: [psi4pe.Waveform("a", self.modes(0.4), 1, {"ra": 1})]}, "posterior uses already"),
+    ],
+)
+def test_a_mistake_in_a_model_is_named_before_any_sampling(parts, message, monkeypatch):
+    monkeypatch.delattr(psi4pe.BlackHoles, "_results")
+    with pytest.raises(psi4pe.InputError, match=message):
+        psi4pe.compare(quick.event(), [type("Wrong", (Wavelets,), parts)()], checks=False)
+
+
+def test_modes_that_are_not_tapered_draw_a_warning():
+    class Abrupt(Wavelets):
+        def waveforms(self):
+            return [psi4pe.Waveform("cut", self.modes(0.45, width=120.0, taper=0))]
+
+    fit = psi4pe.fit(quick.event(), Abrupt(), checks=False, progress=False, **quick.SETTINGS)
+    assert "abrupt-end" in [warning.name for warning in fit.warnings]
