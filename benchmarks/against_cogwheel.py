@@ -16,7 +16,7 @@ import common
 import numpy as np
 from black_hole_cost import measured
 
-from psi4pe.detector.network import read_data
+from psi4pe.detector.data import read_data
 from psi4pe.steps import prepare
 
 _EVENT, _CHIRP_MASS, _FIRST, _MANY = "GW170823", 38.7, 300, 5000
@@ -27,7 +27,7 @@ def cogwheel(python: str) -> tuple[list[list[float]], float]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         prepare.condition(common.ROOT / f"config/events/{_EVENT}.yaml", folder, folder / "data.npz")
-        network = read_data(folder / "data.npz")[0]
+        network = read_data(folder / "data.npz").network
         grid = network.grid
         frequencies = np.fft.rfftfreq(grid.size, grid.dt)
         strain, whitener = (np.zeros((len(network.detectors), len(frequencies)), kind) for kind in (complex, float))

@@ -11,7 +11,7 @@ from pathlib import Path
 import common
 import yaml
 
-from psi4pe.inference.run import read_runs
+from psi4pe.inference.result import read_results
 from psi4pe.plumbing import store
 from support import BIN, layouts
 from support.workflows import commands, new_workflow
@@ -33,7 +33,7 @@ def run_jobs(size: int) -> dict[str, float]:
         if step not in _UNCOUNTED:
             costs.setdefault(step, []).append(cost)
     finished = [store.load(file, "checkpoint")["run"] for file in Path(f"results/n{size}/checkpoints").rglob("*.npz")]
-    run = read_runs(Path(target))["synthetic"]
+    run = read_results(Path(target))[0]
     return {
         "all jobs": sum(cpu for each in costs.values() for cpu, _ in each),
         "sampling job": costs["sample-simulations"][0][0],

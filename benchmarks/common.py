@@ -16,7 +16,8 @@ from pathlib import Path
 from llvmlite import binding
 
 from psi4pe.config.catalogue import read_catalogue
-from psi4pe.detector.network import Network, read_data
+from psi4pe.detector.data import read_data
+from psi4pe.detector.network import Network
 from psi4pe.simulations import convert
 from psi4pe.steps import prepare
 from psi4pe.waveforms.template import Template
@@ -35,7 +36,7 @@ def problem() -> tuple[Template, Network]:
     modes = convert(read_catalogue(ROOT / "config/catalogues/boson-stars.yaml")["grazing"]).modes
     with tempfile.TemporaryDirectory() as scratch:
         prepare.condition(ROOT / "config/events/GW190521.yaml", Path(scratch), Path(scratch) / "data.npz")
-        return Template(modes), read_data(Path(scratch) / "data.npz")[0]
+        return Template(modes), read_data(Path(scratch) / "data.npz").network
 
 
 def cpu_seconds(action: Callable[[], object], repeats: int = 5) -> float:

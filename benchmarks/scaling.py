@@ -13,7 +13,6 @@ from psi4pe.config.settings import Priors, Sampler
 from psi4pe.inference.sampler import fast
 from psi4pe.readers import discovery, loading
 from psi4pe.waveforms.modes import Modes
-from psi4pe.waveforms.simulation import tapered
 from psi4pe.waveforms.template import Template
 from support import simulated
 
@@ -25,7 +24,7 @@ def chirp(modes: int, length: float) -> Modes:
     indices = [(ell, m) for ell in range(2, 9) for m in range(-ell, ell + 1)][:modes]
     envelope, phase = orbital ** (8 / 3) * np.exp(-np.logaddexp(0, times / 11)), np.cumsum(orbital) * 0.5
     values = [envelope * 0.4**ell * np.exp(-1j * ((m or 1) + 0.01 * n) * phase) for n, (ell, m) in enumerate(indices)]
-    return tapered(Modes(times, tuple(indices), 20 * np.array(values)), 30)
+    return Modes(times, tuple(indices), 20 * np.array(values)).tapered(30)
 
 
 def report(label: str, action: Callable[[], object]) -> None:

@@ -40,7 +40,7 @@ def main(few: int = 32, budget: int = 5400) -> None:
     common.announce()
     template, network = common.problem()
     fast.sample(template, network, Priors(), Sampler(nlive=64))  # so that compiling is not timed
-    engine = fast.sample(template, network, Priors(), Sampler(nlive=NLIVE)).info["cpu_seconds"]
+    engine = fast.sample(template, network, Priors(), Sampler(nlive=NLIVE)).diagnostics.cpu_seconds
     with tempfile.TemporaryDirectory() as folder:
         command, memory = common.measure_process(analyse_command(Path(folder)))
     print(f"fast engine: {engine:.1f} s; the command, with start-up and plots: {command:.1f} s, {memory:.0f} MB")

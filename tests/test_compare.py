@@ -6,22 +6,26 @@ import os
 import re
 import subprocess
 import time
+from pathlib import Path
 
 import bilby
 import numpy as np
 import pytest
 import yaml
 
-from psi4pe.commands import named_inputs
-from psi4pe.commands.compare import baseline_from
+import psi4pe
+from psi4pe import BlackHoles, Priors
+from psi4pe.commands.compare import refuse_if_too_light
 from psi4pe.commands.events import add_event
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load
+from psi4pe.config.subset import Mixture
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
-from psi4pe.reporting.files.bilby_result import write_result
+from psi4pe.library.named_events import find_event
+from psi4pe.reporting.files.bilby_result import Context, write_result
 from psi4pe.reporting.files.folder import comparison_files
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
@@ -76,6 +80,14 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
     assert content["format_version"] == 1 and not (folder / "out/.checkpoints").exists()
 
 
+def test_the_library_opens_the_folder(compared):
+    folder, said, content = compared
+    ((name, stored),) = content["verdicts"].items()
+    loaded = psi4pe.load_comparison(folder / "out")
+    assert loaded.verdicts[name].log_bayes_factor == stored["log_bayes_factor"]
+    assert loaded.verdicts[name].budget == stored["budget"] and repr(loaded).split("\nwarning")[0] in said
+
+
 def test_the_folder_holds_this_analysis_and_the_users_own_file(compared):
     place, said, content = compared
     found = {file.name for file in (place / "out").iterdir()}
@@ -93,15 +105,15 @@ def test_pesummary_reads_a_result_and_is_told_no_mass_ratio_that_is_not_known(co
     name = "black-holes" if ratios is None else next(iter(compared[2]["verdicts"]))
     ours = bilby.result.read_in_result(str(file := compared[0] / f"out/{name}_result.json"))
     if ratios:
-        evidence, details = {"comoving": 1.0, "uniform": 1.0}, ours.meta_data["psi4pe"]
+        evidence = {"comoving": 1.0, "uniform": 1.0}
         samples = {key: ours.posterior[key].to_numpy() for key in ours.search_parameter_keys}
-        member = Run(evidence, evidence, 1.0, {}, samples, {"seed": 1, "settings": details["provenance"]["settings"]})
         stated = {key: {"mass_ratio": ratio} for key, ratio in zip("ab", ratios, strict=True)}
-        both = combine(dict.fromkeys("ab", member), {"a": 3, "b": 1}, stated, 1)
-        truth = {"truth": {key: float(values[0]) for key, values in samples.items()}} if ratios[1] < 1 else {}
-        ours = bilby.result.read_in_result(
-            str(file := write_result(tmp_path / "x_result.json", both, simulated.GPS, 0, truth))
-        )
+        runs = dict.fromkeys("ab", Run(evidence, evidence, 1.0, {}, samples))
+        both = combine(runs, Mixture("both", {"a": 3, "b": 1}, stated), 1)
+        truth = {key: float(values[0]) for key, values in samples.items()} if ratios[1] < 1 else None
+        file = tmp_path / "x_result.json"
+        write_result(file, both, Context(simulated.GPS, 0, {}, [], truth))
+        ours = bilby.result.read_in_result(str(file))
     theirs = read(str(file), nsamples_for_prior=200)
     assert isinstance(theirs, Bilby)  # and not the default reader, which takes over when this one fails
     assert theirs.extra_kwargs["sampler"]["ln_bayes_factor"] == pytest.approx(ours.log_bayes_factor, abs=0.01)
@@ -158,29 +170,47 @@ def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
         assert any(row["caveat"] == caveat for row in rows(tmp_path / f"out/{table}.csv")), table
         assert "†‡" in (tmp_path / f"out/{table}.md").read_text("utf-8"), table
     assert "few-draws" in (tmp_path / "out/black-holes_result.json").read_text()
+    loaded = psi4pe.load_comparison(tmp_path / "out")
+    assert all("†‡" in text for text in (repr(loaded), loaded._repr_html_(), loaded.fits["black-holes"]._repr_html_()))
 
 
 @pytest.mark.system
-def test_a_study_gives_the_same_verdict_and_a_shared_boson_mass(tmp_path):
+def test_the_library_and_a_study_give_the_commands_verdict_and_a_study_a_shared_boson_mass(tmp_path):
+    """The catalogue is surveyed, and its weights are unequal, one of them zero."""
     folder = prepared(new_workflow(tmp_path))
     second = (folder / "event.yaml").read_text().replace("name: burst", "name: another")
     (folder / "second.yaml").write_text(second.replace("snr: 10", "snr: 10\n  noise_seed: 7"))
-    entry = {"name": "eco0", "path": "my runs", "radius": 100, "before_peak": 200, "parameters": {"mass_mu": 1.2}}
-    (folder / "runs.yaml").write_text(yaml.safe_dump({"name": "runs", "simulations": [entry]}))
-    baseline = QUICK["black_holes"] | {"model": "IMRPhenomTPHM", "mass_ratio_priors": [{}]}
+    entries = [{"name": "eco0", "path": "my runs", "radius": 100}]
+    for name, omega, weight in (("likely", 0.85, 3000), ("excluded", 0.93, 0)):
+        parameters = {"omega_1": omega, "omega_2": omega}
+        entries.append({"name": name, "synthetic": True, "weight": weight, "parameters": parameters})
+    defaults = {"before_peak": 200, "after_peak": 120, "parameters": {"mass_mu": 1.2}}
+    (folder / "runs.yaml").write_text(yaml.safe_dump({"name": "runs", "defaults": defaults, "simulations": entries}))
+    sampling = {"sampler": QUICK["sampler"] | {"seed": 3}, "survey": {"above": 2, "nlive": 32}}
+    baseline = {"model": "IMRPhenomTHM", "l_max": 2, "max_spin": 0, "mass_ratio_priors": [{}], "effective_draws": 110}
+    (folder / "settings.yaml").write_text(yaml.safe_dump(sampling | {"black_holes": baseline}))
     study = {"events": ["../../event.yaml", {"file": "../../second.yaml", "black_holes": []}], "formalisms": ["psi4"]}
-    study |= {"catalogues": ["../../runs.yaml"], "black_holes": [baseline], "sampler": QUICK["sampler"]}
+    study |= sampling | {"catalogues": ["../../runs.yaml"], "black_holes": [baseline | {"spins": "aligned"}]}
     study["shared_boson_mass"] = [{"catalogue": "runs", "events": ["burst", "another"]}]
     (folder / "config/studies/mine.yaml").write_text(yaml.safe_dump(study))
+
     run("snakemake", "mine", cwd=folder)
-    run(*command("out", "runs.yaml"), cwd=folder)
+    assert "surveying" in run(*command("out", "runs.yaml"), cwd=folder).stdout
+    psi4pe.compare(
+        psi4pe.load_event(folder / "event.yaml"),
+        [psi4pe.load_catalogue(folder / "runs.yaml")],
+        black_holes=BlackHoles(**baseline),
+        sampler=psi4pe.Sampler(**QUICK["sampler"]),
+        survey=psi4pe.Survey(**sampling["survey"]),
+        seed=3,
+    ).save(folder / "library")
+
     tables = folder / "results/mine/tables"
-    for table in ("verdicts", "budget"):
-        assert rows(tables / f"{table}.csv") == rows(folder / f"out/{table}.csv")
-    ours, theirs = (
-        (folder / page).read_text("utf-8") for page in ("results/mine/reports/burst.html", "out/report.html")
-    )
-    assert ours.split("To reproduce")[0] == theirs.split("To reproduce")[0]
+    for table in ("verdicts.csv", "budget.csv"):
+        assert rows(tables / table) == rows(folder / "out" / table) == rows(folder / "library" / table)
+    pages = ("results/mine/reports/burst.html", "out/report.html", "library/report.html")
+    assert len({(folder / page).read_text("utf-8").split("To reproduce")[0] for page in pages}) == 1
+    assert (folder / "library/comparison.json").read_text() == (folder / "out/comparison.json").read_text()
     (joint,) = rows(tables / "boson_mass.csv")
     own = [row for row in rows(tables / "parameters.csv") if row["parameter"] == "boson_mass"]
     assert float(joint["log_bayes_factor"]) > 0 and len(own) == 2
@@ -229,16 +259,16 @@ def test_settings_choose_between_the_two_kinds_of_draws(tmp_path):
         assert BlackHoleSettings(**json.loads(settings.model_dump_json())).model_dump() == settings.model_dump()
     with pytest.raises(ValueError, match="keep one"):
         BlackHoleSettings(draws=48, effective_draws=100)
-    assert baseline_from({"model": "IMRPhenomTHM"}, "test", tmp_path).spins == "aligned"
+    assert BlackHoles("IMRPhenomTHM").settings.spins == "aligned"
 
 
 def test_an_events_name_is_looked_up_here_then_in_the_package_then_at_gwosc(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert load(EventSettings, named_inputs.event_file("gw150914", tmp_path, 50)).gps == 1126259462.4
+    assert find_event(Path("gw150914")).event.gps == 1126259462.4
     (tmp_path / "config/events").mkdir(parents=True)
     (tmp_path / "config/events/GW150914.yaml").write_text("{name: GW150914, gps: 5, detectors: H1}")
-    assert load(EventSettings, named_inputs.event_file("GW150914", tmp_path, 50)).gps == 5
+    assert find_event(Path("GW150914")).event.gps == 5
 
     pieces = [(detector, 1300000000, np.zeros(4096)) for detector in ("H1", "L1")]
     for mass in (40, 8):
@@ -246,11 +276,11 @@ def test_an_events_name_is_looked_up_here_then_in_the_package_then_at_gwosc(tmp_
         with servers.gwosc("GW210101", 1300000000.5, pieces, published) as server:
             monkeypatch.setitem(os.environ, "GWOSC_SERVER_URL", server.url)
             if mass == 40:
-                event = load(EventSettings, named_inputs.event_file("GW210101", tmp_path, 50))
+                event = find_event(Path("GW210101")).event
                 assert (event.gps, event.detectors) == (1300000000.5, ("H1", "L1"))
                 continue
             with pytest.raises(InputError, match=r"too-light: .* 20 solar masses.*route: bilby"):
-                named_inputs.event_file("GW210101", tmp_path, 50)
+                refuse_if_too_light(find_event(Path("GW210101")), Priors())
             assert not any(path.endswith(".hdf5") for path in server.requests)
 
 
@@ -259,7 +289,7 @@ def test_a_mirrors_event_gets_a_band_that_its_strain_holds(tmp_path, monkeypatch
     servers.gwosc_file(tmp_path / "strain/GW210101/H1.hdf5", "H1", 1300000000, np.ones(8 * 1024), rate=1024)
     (tmp_path / "events.csv").write_text("name,gps,detectors\nGW210101,1300000004.5,H1\n")
     monkeypatch.setenv("PSI4PE_MIRROR", str(tmp_path))
-    event = load(EventSettings, named_inputs.event_file("gw210101", tmp_path, 50))
+    event = find_event(Path("gw210101")).event
     assert (event.name, event.gps, event.frequency_band) == ("GW210101", 1300000004.5, (20, 400))
     add_event("gw210101", None, [], tmp_path / "added.yaml")
     added = load(EventSettings, tmp_path / "added.yaml")

@@ -18,7 +18,7 @@ from psi4pe.detector.conditioning import condition
 from psi4pe.detector.strain import read_strain
 from psi4pe.errors import InputError, PlausibilityWarning
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline.model import fit
+from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.sampler import fast
 from psi4pe.simulations import read_modes
 from psi4pe.waveforms.template import Template
@@ -120,10 +120,11 @@ def test_a_psd_from_32_seconds_gives_an_evidence_between_those_of_the_published_
     found = {}
     for kind in ("smooth", "median"):
         given = EVENTS["GW190521"] | {"name": "GW190521", "frequency_band": [20, 512], "psd_estimate": kind}
-        network, findings, _ = condition(EventSettings(**given), tmp_path)
+        data = condition(EventSettings(**given), tmp_path)
+        network, findings = data.network, list(data.findings)
         found[kind] = fast.estimate(black_hole, network, Priors(), 512, 0).log_bayes_factor["comoving"], findings
     assert 74 < found["smooth"][0] < 88 and found["smooth"][1] == []
-    assert found["median"][0] == pytest.approx(110.9, abs=0.7) and "few-psd-segments" in found["median"][1][0]
+    assert found["median"][0] == pytest.approx(110.9, abs=0.7) and found["median"][1][0].name == "few-psd-segments"
 
 
 @pytest.mark.system
@@ -132,10 +133,11 @@ def test_twelve_real_events_raise_two_alarms_and_both_are_true(mirror, black_hol
 
     def alarms(name, gps, detectors, **_):
         event = EventSettings(name=name, gps=gps, detectors=detectors, frequency_band=[20, 400])
-        network, findings, _ = condition(event, tmp_path)
+        data = condition(event, tmp_path)
+        network, findings = data.network, list(data.findings)
         run = Analysis(network, Priors(), Sampler(nlive=200, walk_steps=60), "t").full("run", black_hole)
         assert run.log_bayes_factor["comoving"] > 10
-        return findings + run.info["findings"]
+        return [str(each) for each in (*findings, *run.findings)]
 
     with (mirror / "events.csv").open() as file:
         found = {row["name"]: alarms(**row) for row in csv.DictReader(file)}
@@ -204,12 +206,12 @@ def test_black_holes_that_the_published_time_cuts_in_half_say_so(mirror, monkeyp
     model, runs = BlackHoleSettings(model="IMRPhenomTPHM", mass_ratio_priors=[{}], effective_draws=100), []
     for refine_gps in (False, True):
         network = condition(EventSettings(**given, refine_gps=refine_gps), tmp_path).network
-        runs += fit(Analysis(network, Priors(), Sampler(), "t"), model).values()
+        runs += fit_adaptively(Analysis(network, Priors(), Sampler(), "t"), model)
     cut, whole = runs
-    (finding,) = cut.info["findings"]
-    assert re.match("prior-edge: the prior's upper limit of 0.1 s .* geocent_time", finding)
-    assert whole.info["findings"] == [] and 0.3 < np.mean(whole.samples["geocent_time"] > 1253755327.5) < 0.7
-    assert float(re.search(r"add about (\S+)", finding)[1]) == pytest.approx(
+    (finding,) = cut.findings
+    assert re.match("prior-edge: the prior's upper limit of 0.1 s .* geocent_time", str(finding))
+    assert whole.findings == () and 0.3 < np.mean(whole.samples["geocent_time"] > 1253755327.5) < 0.7
+    assert float(re.search(r"add about (\S+)", str(finding))[1]) == pytest.approx(
         whole.evidence[0] - cut.evidence[0], abs=0.4
     )
 

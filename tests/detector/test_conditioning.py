@@ -69,7 +69,8 @@ WRITERS = {
 
 @pytest.mark.parametrize("form", WRITERS)
 def test_every_form_of_strain_gives_the_same_segment(tmp_path, form):
-    network, findings, _ = conditioned(tmp_path, WRITERS[form](tmp_path))
+    data = conditioned(tmp_path, WRITERS[form](tmp_path))
+    network, findings = data.network, list(data.findings)
     first = round((simulated.GPS - 2 - START) * RATE)
     expected = np.fft.rfft(STRAIN[first : first + 4 * RATE] * tukey(4 * RATE, 0.2))[network.grid.bins] / RATE
     expected *= np.exp(2j * np.pi * network.grid.frequencies * ((network.start_time - START) - first / RATE))
@@ -133,7 +134,8 @@ def test_the_estimated_psd_is_the_true_one_and_ignores_the_segment(tmp_path, kin
     samples = simulated.raw_strain("H1", start, 200)
     samples[99 * RATE : 101 * RATE] *= 30
     strain = servers.gwosc_file(tmp_path / "long.hdf5", "H1", start, samples)
-    network, findings, _ = conditioned(tmp_path, strain, psd={}, psd_estimate=kind, check_whitening=False)
+    data = conditioned(tmp_path, strain, psd={}, psd_estimate=kind, check_whitening=False)
+    network, findings = data.network, list(data.findings)
     (finding,) = findings
     assert finding.name == "loud-transient" and "No short gate" in finding.text
     assert np.mean(network.psd[0] / design_psd("H1", network.grid)) == pytest.approx(1, abs=0.02)

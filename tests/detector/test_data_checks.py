@@ -88,7 +88,7 @@ def test_a_glitch_beside_the_segment_does_not_harm_the_estimate(distance, side, 
 def test_a_gap_beside_the_segment_is_left_out_and_glitches_everywhere_are_reported():
     assert gain(conditioned(np.where(np.abs(TIMES + 9) < 1.5, 0, noise(0)))[0]) == pytest.approx(1, abs=0.06)
     storm = sum(blip(time, 60) for time in np.arange(-15, 16, 1.5) if abs(time) > 2.2)
-    assert conditioned(noise(0) + storm)[1][0].startswith("unsteady-noise: ")
+    assert conditioned(noise(0) + storm)[1][0].name == "unsteady-noise"
 
 
 @pytest.mark.parametrize("factor", [0.4, 0.5, 0.7, 1.5, 2.0])
@@ -139,7 +139,7 @@ def test_a_filled_gap_is_refused_with_its_detector_and_times(psd_file, span, val
         conditioned(samples, "V1", psd=psd)
     times = np.array(re.search(r"GPS (\S+) to (\S+),", str(error.value)).groups(), float)
     assert times - simulated.GPS == pytest.approx(span, abs=0.002)
-    assert conditioned(samples, "V1", psd=psd, check_whitening=False)[1][0].startswith("filled-gap: the V1 data")
+    assert str(conditioned(samples, "V1", psd=psd, check_whitening=False)[1][0]).startswith("filled-gap: the V1 data")
 
 
 def test_so_is_a_gap_that_was_filtered_afterwards(psd_file):

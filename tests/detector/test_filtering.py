@@ -148,7 +148,7 @@ def test_strain_on_another_scale_is_named(mirror, change, message):
 
 def test_so_is_strain_that_is_off_by_less(mirror):
     assert names(conditioned(mirror, lambda strain: 30 * strain)[1]) == ["rescaled-strain"]
-    assert "as if whitened" in conditioned(mirror, lambda strain: 3e-22 * strain.whiten(4, 2))[1][0]
+    assert "as if whitened" in conditioned(mirror, lambda strain: 3e-22 * strain.whiten(4, 2))[1][0].text
 
 
 def test_released_strain_raises_no_alarm_and_the_one_high_passed_copy_still_runs(mirror):

@@ -23,7 +23,7 @@ from psi4pe.detector.network import Network
 from psi4pe.detector.transients import gates_at_event
 from psi4pe.errors import InputError
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline.model import fit
+from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
@@ -78,9 +78,9 @@ def test_the_tables_allow_for_a_gate_over_the_signal_and_the_run_warns_of_it(mod
     run = Analysis(data, Priors(), Sampler(nlive=64, walk_steps=50), "test").full("burst", template)
     left = data.optimal_snr(template, truth) ** 2
     assert run.max_log_likelihood == pytest.approx(left / 2, abs=0.05) and left < 0.9 * 15**2
-    (finding,) = (each for each in run.info["findings"] if each.startswith("gated-signal"))
-    assert int(re.search(r"hide (\d+)%", finding)[1]) == pytest.approx(100 * (1 - left / 15**2), abs=1.5)
-    assert "L1 from -0.12" in gates_at_event(data)[0]
+    (finding,) = (each for each in run.findings if each.name == "gated-signal")
+    assert int(re.search(r"hide (\d+)%", finding.text)[1]) == pytest.approx(100 * (1 - left / 15**2), abs=1.5)
+    assert "L1 from -0.12" in gates_at_event(data)[0].text
     assert not gates_at_event(replace(data, gates=(Gate("L1", -0.8, -0.5),)))
     with pytest.raises(InputError, match="cannot allow for gates"):
         for_bilby.from_network(data)
@@ -89,7 +89,7 @@ def test_the_tables_allow_for_a_gate_over_the_signal_and_the_run_warns_of_it(mod
 def test_so_do_the_black_holes():
     data = replace(simulated.black_hole_merger(QUIET, 12, 1, "IMRPhenomTHM", a_1=0, a_2=0)[0], gates=OVER_THE_SIGNAL)
     model = BlackHoleSettings(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], effective_draws=10)
-    (run,) = fit(Analysis(data, Priors(), Sampler(), "test"), model.model_copy(update={"most_draws": 64})).values()
+    (run,) = fit_adaptively(Analysis(data, Priors(), Sampler(), "test"), model.model_copy(update={"most_draws": 64}))
     gated, ungated = [], []
     for row in range(8):
         sample = {name: values[row] for name, values in run.samples.items()}
@@ -98,7 +98,7 @@ def test_so_do_the_black_holes():
             snr = network.optimal_snr(Template(modes, "strain"), sample | {"theta_jn": sample["iota"]})
             found.append(snr / sample["network_optimal_snr"])
     assert gated == pytest.approx([1] * 8, abs=0.01) and min(ungated) > 1.05
-    assert any(each.startswith("gated-signal") for each in run.info["findings"])
+    assert any(each.name == "gated-signal" for each in run.findings)
 
 
 def conditioned(glitches, **settings):
@@ -137,13 +137,13 @@ def test_one_that_swamps_the_segment_is_refused_without_blaming_the_psd():
 
 def test_the_event_is_no_transient_but_one_at_another_time_may_be_the_event():
     assert conditioned([("H1", 0.02, 25), ("L1", 0.025, 20)])[1] == []
-    assert "L1 has one at the same time" in conditioned([("H1", 0.5, 15), ("L1", 0.505, 12)])[1][0]
+    assert "L1 has one at the same time" in conditioned([("H1", 0.5, 15), ("L1", 0.505, 12)])[1][0].text
 
 
 def test_a_psd_that_is_too_low_makes_no_transient(tmp_path):
     file = simulated.write_psd(tmp_path / "psd.txt")
     np.savetxt(file, np.loadtxt(file) * [1, 1 / 2.8])
-    assert {each.split(":")[0] for each in conditioned([], psd={"H1": file})[1]} == {"poor-whitening"}
+    assert {each.name for each in conditioned([], psd={"H1": file})[1]} == {"poor-whitening"}
 
 
 def test_gaussian_noise_loses_one_unit_of_power_for_each_direction_that_is_gated():

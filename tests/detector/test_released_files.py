@@ -81,7 +81,8 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_segment_of_one_whole_file(tmp_path, form):
-    network, findings, inputs = conditioned(tmp_path, strain := FORMS[form](tmp_path))
+    data = conditioned(tmp_path, strain := FORMS[form](tmp_path))
+    network, findings, inputs = data.network, list(data.findings), data.inputs
     assert set(map(str, event(tmp_path, strain).files)) == set(inputs) - {"event test"}
     assert findings == [] and np.array_equal(network.spectrum, conditioned(tmp_path).network.spectrum)
 
@@ -120,10 +121,10 @@ def masked(folder, quality=127, injections=23, second=5):
 @pytest.mark.parametrize("writer", [masked, frame])
 def test_flags_in_the_segment_are_objected_to(tmp_path, writer):
     """23 lacks only the bit of continuous injections, as most of GWOSC's data do."""
-    assert conditioned(tmp_path, writer(tmp_path)).findings == []
+    assert conditioned(tmp_path, writer(tmp_path)).findings == ()
     (injected,) = conditioned(tmp_path, writer(tmp_path, injections=22)).findings
     assert (
-        injected.startswith("hardware-injection")
+        str(injected).startswith("hardware-injection")
         and f"compact-binary hardware injection in H1 from GPS {START + 5}" in injected
     )
     assert names(conditioned(tmp_path, writer(tmp_path, quality=0b1110011)).findings) == ["flagged-data"]

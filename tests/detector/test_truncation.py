@@ -5,7 +5,6 @@ import pytest
 
 from psi4pe.detector.truncation import crop_findings, missing_power
 from psi4pe.waveforms.modes import Modes
-from psi4pe.waveforms.simulation import tapered
 from psi4pe.waveforms.template import Template
 from support import simulated
 
@@ -16,7 +15,7 @@ NETWORK = simulated.silence(("H1", "L1"), band=(20.0, 512.0))
 def cropped(before, after, quantity="psi4", taper=30.0):
     values = WHOLE.values if quantity == "strain" else np.gradient(np.gradient(WHOLE.values, axis=1), axis=1)
     kept = (WHOLE.times >= -before) & (WHOLE.times <= after)
-    return Template(tapered(Modes(WHOLE.times[kept], WHOLE.indices, values[:, kept], quantity), taper), quantity)
+    return Template(Modes(WHOLE.times[kept], WHOLE.indices, values[:, kept], quantity).tapered(taper), quantity)
 
 
 def true_loss(template, mass, snr):
@@ -40,7 +39,7 @@ def test_the_quoted_cost_of_a_late_start_is_what_the_whole_signal_would_add(befo
 @pytest.mark.parametrize(("before", "taper"), [(40, 5), (60, 30)])
 def test_a_burst_cut_close_to_its_peak_gets_an_upper_limit(modes, before, taper):
     kept, source = modes.times >= -before, simulated.SOURCE | {"luminosity_distance": 1.0}
-    short = Template(tapered(Modes(modes.times[kept], modes.indices, modes.values[:, kept]), taper))
+    short = Template(Modes(modes.times[kept], modes.indices, modes.values[:, kept]).tapered(taper))
     whole, part = (NETWORK.whitened_signal(each, source) for each in (Template(modes), short))
     lost = (np.linalg.norm(whole - part) / np.linalg.norm(part)) ** 2
     (finding,) = crop_findings(short, NETWORK, 250.0, 200.0)

@@ -17,9 +17,9 @@ from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import adaptive, posterior
-from psi4pe.inference.baseline.model import fit
+from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.bilby_engine.reference import sample_black_holes
-from psi4pe.inference.run import write_runs
+from psi4pe.inference.result import write_results
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing import store
@@ -39,12 +39,12 @@ def analysis(network, **priors):
 
 
 def only(runs):
-    (run,) = runs.values()
+    (run,) = runs
     return run
 
 
 def checks(run):
-    return {finding.split(":")[0] for finding in run.info["findings"]}
+    return {finding.name for finding in run.findings}
 
 
 @pytest.fixture(scope="module")
@@ -54,22 +54,22 @@ def merger():
 
 @pytest.fixture(scope="module")
 def runs(merger):
-    return fit(analysis(merger[0]), BlackHoleSettings(model="IMRPhenomTPHM", effective_draws=120))
+    return fit_adaptively(analysis(merger[0]), BlackHoleSettings(model="IMRPhenomTPHM", effective_draws=120))
 
 
 def test_every_prior_gets_the_precision_that_was_asked_for(runs):
     assert len(runs) == 4
-    for run in runs.values():
+    for run in runs:
         repeats = np.unique(run.samples["total_mass"], return_counts=True)[1]  # of each draw, among the samples
         effective = repeats.sum() ** 2 / (repeats**2).sum()
-        assert effective > 110 and effective == pytest.approx(run.info["effective_members"]["comoving"], rel=0.1)
+        assert effective > 110 and effective == pytest.approx(run.effective_waveforms["comoving"], rel=0.1)
         assert max(run.log_bayes_factor_error.values()) <= 0.1
         assert checks(run) == set()
 
 
 def test_the_priors_evidences_are_in_the_ratio_that_the_posterior_implies(runs):
-    first, priors = next(iter(runs.values())), BlackHoleSettings().mass_ratio_priors
-    for prior, run in zip(priors, runs.values(), strict=True):
+    first, priors = runs[0], BlackHoleSettings().mass_ratio_priors
+    for prior, run in zip(priors, runs, strict=True):
         ratio = np.mean([prior.density(q) / priors[0].density(q) for q in first.samples["mass_ratio"]])
         found = run.log_bayes_factor["comoving"] - first.log_bayes_factor["comoving"]
         assert found == pytest.approx(math.log(ratio), abs=0.02) and run.samples["mass_ratio"].min() >= prior.minimum
@@ -77,7 +77,7 @@ def test_the_priors_evidences_are_in_the_ratio_that_the_posterior_implies(runs):
 
 def test_bilby_finds_each_samples_likelihood_and_derived_values_from_its_parameters(merger, runs):
     """IMRPhenomTPHM depends a little on its time grid, so the yardstick is bilby against itself from another start."""
-    network, run = merger[0], next(iter(runs.values()))
+    network, run = merger[0], runs[0]
     interferometers, differences = for_bilby.from_network(network), []
 
     def theirs(given, start, reference):
@@ -102,7 +102,7 @@ def test_bilby_finds_each_samples_likelihood_and_derived_values_from_its_paramet
 
 
 def test_the_source_is_recovered(merger, runs):
-    truth, run = merger[1], next(iter(runs.values()))
+    truth, run = merger[1], runs[0]
     for name in ("total_mass", "mass_ratio", "luminosity_distance", "geocent_time"):
         assert 0.002 < np.mean(run.samples[name] < truth[name]) < 0.998, name
     assert np.ptp(np.quantile(run.samples["total_mass"], [0.05, 0.95])) < 70
@@ -113,7 +113,7 @@ def test_the_injection_table_fails_a_wrong_value_and_does_not_rank_one_outside_t
     data, run, table = (tmp_path / name for name in ("data.npz", "run.npz", "table.csv"))
     truth = {"total_mass": merger[1]["total_mass"], "chirp_mass": 10.0, "luminosity_distance": 12000.0}
     store.save(data, "data", {"injection": merger[0].to_record(truth=truth, noise_seed=3)})
-    write_runs(run, dict([next(iter(runs.items()))]))
+    write_results(run, runs[:1])
     table_black_hole_injection(data, run, "Simulated.", table)
     met = {row["quantity"]: row["met"] for row in csv.DictReader(table.read_text().splitlines())}
     ranked = {name: met.get(f"{name}: posterior quantile of the truth") for name in truth}
@@ -124,7 +124,9 @@ def test_the_injection_table_fails_a_wrong_value_and_does_not_rank_one_outside_t
 def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio():
     network, _ = simulated.black_hole_merger(QUIET, 12, noise_seed=1, a_1=0.0, a_2=0.0)
     given = {"model": "IMRPhenomTHM", "max_spin": 0, "mass_ratio_priors": [{"minimum": 0.5}]}
-    run = only(fit(analysis(network, total_mass=(100, 300)), BlackHoleSettings(**given, effective_draws=600)))
+    run = only(
+        fit_adaptively(analysis(network, total_mass=(100, 300)), BlackHoleSettings(**given, effective_draws=600))
+    )
     settings, (nodes, weights), parts = (
         BlackHoleSettings(**given, before_peak=1200),
         np.polynomial.legendre.leggauss(3),
@@ -142,7 +144,7 @@ def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio()
 
 def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path, monkeypatch, caplog):
     settings, job = BlackHoleSettings(**BRIEF | {"effective_draws": 130}), analysis(merger[0])
-    whole, refit = only(fit(replace(job, cores=2), settings)), adaptive._refit
+    whole, refit = only(fit_adaptively(replace(job, cores=2), settings)), adaptive._refit
 
     def interrupted(state, *arguments):
         if len(state.sizes) == 1:
@@ -152,9 +154,9 @@ def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path,
     job = replace(job, checkpoints=tmp_path, interval=0.0)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(adaptive, "_refit", interrupted)
-        fit(job, settings)
+        fit_adaptively(job, settings)
     with caplog.at_level(logging.INFO):
-        resumed = only(fit(job, settings))
+        resumed = only(fit_adaptively(job, settings))
     assert "resuming from" in caplog.text and resumed.log_bayes_factor == whole.log_bayes_factor
     assert all(np.array_equal(values, whole.samples[name]) for name, values in resumed.samples.items())
 
@@ -173,30 +175,30 @@ def test_other_models_explain_the_same_merger_about_as_well(merger, runs, given)
         black_holes.prepare(settings)
     except InputError:
         unavailable("NRSur7dq2.h5 is not on LAL_DATA_PATH: see scripts/fetch-nrsur7dq2")
-    expected = next(iter(runs.values())).log_bayes_factor["comoving"]
-    assert only(fit(analysis(merger[0]), settings)).log_bayes_factor["comoving"] == pytest.approx(expected, abs=1.5)
+    expected = runs[0].log_bayes_factor["comoving"]
+    assert only(fit_adaptively(analysis(merger[0]), settings)).log_bayes_factor["comoving"] == pytest.approx(
+        expected, abs=1.5
+    )
 
 
 def test_a_run_that_is_cut_short_is_marked_and_not_quoted():
     network, _ = simulated.black_hole_merger(QUIET, 35, total_mass=120.0, mass_ratio=0.35)
-    run = only(fit(analysis(network), BlackHoleSettings(**USUAL, most_draws=64)))
-    assert {"not-converged", "few-draws"} <= checks(run) and "not quoted" in run.info["refusal"]
+    run = only(fit_adaptively(analysis(network), BlackHoleSettings(**USUAL, most_draws=64)))
+    assert {"not-converged", "few-draws"} <= checks(run) and "not quoted" in run.refusal
     assert marks.signs(marks.caveat(run)) == " †‡"
 
 
 def test_one_run_has_one_count_of_effective_draws(merger, monkeypatch):
     """The fraction is dropped wherever it is shown, so that 99.6 is never said to be 100 and under 100."""
-    run_for = posterior.run_for
+    result_for = posterior.result_for
 
     def with_a_fraction(*arguments):
-        run, template = run_for(*arguments)
-        return run.noting(effective_members=dict.fromkeys(DISTANCE_PRIORS, 12.6)), template
+        run, template = result_for(*arguments)
+        return replace(run, effective_waveforms=dict.fromkeys(DISTANCE_PRIORS, 12.6)), template
 
-    monkeypatch.setattr(posterior, "run_for", with_a_fraction)
-    run = only(fit(analysis(merger[0]), BlackHoleSettings(**USUAL, most_draws=64, least_effective_draws=64)))
-    counts = re.findall(
-        r"([\d.]+) (?:effective|draws are effective)", " ".join([*run.info["findings"], run.info["refusal"]])
-    )
+    monkeypatch.setattr(posterior, "result_for", with_a_fraction)
+    run = only(fit_adaptively(analysis(merger[0]), BlackHoleSettings(**USUAL, most_draws=64, least_effective_draws=64)))
+    counts = re.findall(r"([\d.]+) (?:effective|draws are effective)", " ".join([*map(str, run.findings), run.refusal]))
     assert counts == ["12"] * 3
 
 
@@ -215,7 +217,7 @@ def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypa
     for content in ("one", "one", "another"):
         settings.data_file.write_text(content)
         with pytest.raises(KeyboardInterrupt):
-            fit(job, settings)
+            fit_adaptively(job, settings)
         with pytest.raises(KeyboardInterrupt):
             sample_black_holes(
                 settings, settings.mass_ratio_priors[0], QUIET, job.priors, job.sampler, job.checkpoint("b")
@@ -224,11 +226,11 @@ def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypa
 
 
 def test_noise_alone_and_a_late_signal_are_named():
-    run = only(fit(analysis(gaussian_noise(QUIET, 5)), BlackHoleSettings(**BRIEF)))
+    run = only(fit_adaptively(analysis(gaussian_noise(QUIET, 5)), BlackHoleSettings(**BRIEF)))
     assert "no-signal" in checks(run) and abs(run.log_bayes_factor["comoving"]) < 2
     late, _ = simulated.black_hole_merger(QUIET, 15, noise_seed=5, geocent_time=simulated.GPS + 0.25)
-    findings = only(fit(analysis(late), BlackHoleSettings(**USUAL, most_draws=64))).info["findings"]
-    assert any(finding.startswith("prior-edge") and "+0.2" in finding for finding in findings)
+    findings = only(fit_adaptively(analysis(late), BlackHoleSettings(**USUAL, most_draws=64))).findings
+    assert any(finding.name == "prior-edge" and "+0.2" in finding.text for finding in findings)
 
 
 @pytest.mark.parametrize(
@@ -244,4 +246,4 @@ def test_a_light_or_long_signal_is_refused_before_any_draw(mass, band, priors, m
     network, _ = simulated.black_hole_merger(network, 20, 1, total_mass=mass, mass_ratio=0.9, a_1=0.0, a_2=0.0)
     monkeypatch.delattr(adaptive, "sample")
     with pytest.raises(InputError, match=message):
-        fit(analysis(network, **priors), BlackHoleSettings(**USUAL))
+        fit_adaptively(analysis(network, **priors), BlackHoleSettings(**USUAL))

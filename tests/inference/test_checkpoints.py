@@ -45,21 +45,21 @@ def test_a_killed_fast_run_resumes_to_the_very_same_result(tmp_path, problem):
     kill_once_it_has_saved(fast, problem, settings, checkpoint, "run.npz")
     state = checkpoint.path.read_bytes()
     resumed, unbroken = fast.sample(*problem, settings, checkpoint), fast.sample(*problem, settings)
-    assert resumed.info["resumed"] and resumed.log_bayes_factor == unbroken.log_bayes_factor
+    assert resumed.diagnostics.resumed and resumed.log_bayes_factor == unbroken.log_bayes_factor
     np.testing.assert_array_equal(resumed.samples["ra"], unbroken.samples["ra"])
 
     checkpoint.path.write_bytes(state[: len(state) // 2])
-    assert not fast.sample(*problem, settings, checkpoint).info["resumed"]
+    assert not fast.sample(*problem, settings, checkpoint).diagnostics.resumed
     checkpoint.path.write_bytes(state)
     louder = simulated.injected(simulated.silence(("H1", "L1"), 512.0, (20.0, 160.0)), problem[0], 9)[0]
     other = fast.sample(problem[0], louder, PRIORS, settings, checkpoint)
-    assert not other.info["resumed"] and other.max_log_likelihood == pytest.approx(40.5, abs=0.1)
+    assert not other.diagnostics.resumed and other.max_log_likelihood == pytest.approx(40.5, abs=0.1)
 
 
 def test_a_finished_run_is_reused_only_under_the_same_settings(tmp_path, problem):
     checkpoint = Checkpoint(tmp_path / "run.npz")
     first, again, reseeded = (fast.sample(*problem, Sampler(nlive=64, seed=seed), checkpoint) for seed in (1, 1, 2))
-    assert again.info["cpu_seconds"] == first.info["cpu_seconds"]
+    assert again.diagnostics.cpu_seconds == first.diagnostics.cpu_seconds
     assert reseeded.log_bayes_factor != first.log_bayes_factor
 
 
@@ -76,7 +76,7 @@ def test_a_killed_bilby_run_resumes_and_files_it_cannot_trust_are_dropped(tmp_pa
         reference.sample(*problem, settings, Checkpoint(checkpoint.path)),
         fast.sample(*problem, Sampler()),
     )
-    assert resumed.info["resumed"]
+    assert resumed.diagnostics.resumed
     assert resumed.log_bayes_factor["comoving"] == pytest.approx(
         expected.log_bayes_factor["comoving"], abs=3 * resumed.log_bayes_factor_error["comoving"]
     )

@@ -11,15 +11,16 @@ from scipy import stats
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors, Sampler
-from psi4pe.detector.alternatives import OtherPsds
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise
+from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline.model import fit
-from psi4pe.inference.checks import binaries, blips, coherence, sums
+from psi4pe.inference.baseline.model import fit_adaptively
+from psi4pe.inference.checks import black_hole_checks, blips, coherence, sums
 from psi4pe.inference.checks.records import Shift, Shifts
 from psi4pe.inference.checks.residuals import residual_of
 from psi4pe.inference.checks.reweighting import Reweigher
+from psi4pe.inference.run import Estimate
 from psi4pe.inference.sampler import fast
 from psi4pe.waveforms.template import Template
 from support import simulated
@@ -67,30 +68,32 @@ def test_so_it_is_for_black_holes():
     model = BlackHoleSettings(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], effective_draws=100)
     analysis, other = Analysis(data, PRIORS, Sampler(), "test"), data.psd * TILT
     (run,), (again,) = (
-        fit(each, model).values() for each in (analysis, replace(analysis, network=replace(data, psd=other)))
+        fit_adaptively(each, model) for each in (analysis, replace(analysis, network=replace(data, psd=other)))
     )
-    (shift,) = binaries.shifts_of(run, model, analysis, OtherPsds({"tilted": other}, "", {}), 1).measured
+    (shift,) = black_hole_checks.shifts_of(run, model, analysis, OtherPsds({"tilted": other}, "", {}), 1).measured
     allowed = 3 * math.hypot(shift.error, run.evidence[1], again.evidence[1])
     assert shift.value == pytest.approx(again.evidence[0] - run.evidence[0], abs=allowed) and allowed < 0.4
     assert abs(shift.value) > 1 and not shift.rerun
     deaf = data.psd * np.where(data.grid.frequencies > 45, 30, 0.3)
-    (shift,) = binaries.shifts_of(run, model, analysis, OtherPsds({"deaf": deaf}, "", {}), 1).measured
-    (again,) = fit(replace(analysis, network=replace(data, psd=deaf)), model).values()
+    (shift,) = black_hole_checks.shifts_of(run, model, analysis, OtherPsds({"deaf": deaf}, "", {}), 1).measured
+    (again,) = fit_adaptively(replace(analysis, network=replace(data, psd=deaf)), model)
     assert shift.rerun and shift.error < 0.2
     assert shift.value == pytest.approx(again.evidence[0] - run.evidence[0], abs=0.5)
-    assert binaries.shifts_of(run, model, analysis, OtherPsds({}, "why", {}), 1) == Shifts(missing={"psd": "why"})
+    assert black_hole_checks.shifts_of(run, model, analysis, OtherPsds({}, "why", {}), 1) == Shifts(
+        missing={"psd": "why"}
+    )
 
 
 @settings(max_examples=8)
 @given(st.integers(9, 600), st.floats(0.1, 8))
-def test_sums_over_the_chosen_members_are_unbiased(count, spread):
+def test_sums_over_the_chosen_waveforms_are_unbiased(count, spread):
     rng = np.random.default_rng(count)
     weights = dict(zip(map(str, range(count)), rng.dirichlet(np.full(count, 5.0)), strict=True))
-    evidences = {name: (spread * rng.normal(), 0.1) for name in weights}
+    evidences = {name: Estimate(spread * rng.normal(), 0.1) for name in weights}
     picks = [sums.chosen(weights, evidences, seed) for seed in range(200)]
     assert {len(each) for each in picks} == {min(max(count // 20, 8), 24)}
-    for values in (evidences, dict.fromkeys(weights, (0.0, 0.1))):
-        ratios = np.exp([sums.together(each, values) - sums.together(weights, values) for each in picks])
+    for values in (evidences, dict.fromkeys(weights, Estimate(0.0, 0.1))):
+        ratios = np.exp([sums.summed(each, values).value - sums.summed(weights, values).value for each in picks])
         assert ratios.mean() == pytest.approx(1, abs=4 * ratios.std() / 200**0.5 + 1e-3)
 
 
@@ -100,11 +103,11 @@ def test_members_shifts_add_as_their_evidences_do_and_a_term_that_the_heavy_lack
         measured = [Shift(term=term, name="x", description="x", value=value, error=0.0) for term in terms]
         return Shifts(measured=measured, missing=missing)
 
-    weights, evidences = {"a": 0.5, "b": 0.5}, {"a": (math.log(19), 0.1), "b": (0.0, 0.1)}
-    found = sums.shifts(weights, evidences, {"a": shifts(1.0), "b": shifts(3.0, radius="one")})
+    weights, evidences = {"a": 0.5, "b": 0.5}, {"a": Estimate(math.log(19), 0.1), "b": Estimate(0.0, 0.1)}
+    found = sums.summed_shifts(weights, evidences, {"a": shifts(1.0), "b": shifts(3.0, radius="one")})
     expected = [math.log(0.95 * math.e + 0.05), math.log(0.95 * math.e + 0.05 * math.e**3)]
     assert [each.value for each in found.measured] == pytest.approx(expected) and not found.missing
-    found = sums.shifts(weights, evidences, {"a": shifts(1.0, radius="one"), "b": shifts(3.0)})
+    found = sums.summed_shifts(weights, evidences, {"a": shifts(1.0, radius="one"), "b": shifts(3.0)})
     assert [each.term for each in found.measured] == ["crop"] and found.missing == {"radius": "one"}
 
 

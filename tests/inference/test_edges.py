@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from psi4pe.config.settings import Priors, Sampler, Survey
+from psi4pe.config.subset import Mixture
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.evidence import edges
 from psi4pe.inference.evidence.combination import combine
@@ -34,14 +35,14 @@ def cut(whole, name, side, share):
 def test_an_edge_that_cuts_the_posterior_is_named_with_its_cost_and_one_that_is_near_is_not(case, name, side):
     data, whole = case
     run = Analysis(data, cut(whole, name, side, 0.6), SAMPLER, "t").full("a", TEMPLATE)
-    (finding,) = run.info["findings"]
-    assert re.match(f"prior-edge: the prior's {('lower', 'upper')[side]} limit .* of {name}:", finding)
-    assert float(re.search(r"add about (\S+) to ln B", finding)[1]) == pytest.approx(-np.log(0.4), abs=0.3)
-    assert [each.split(".")[-2] for each in edges.piled_up(run, cut(whole, name, side, 0.6), data.gps)] == [
+    (finding,) = run.findings
+    assert re.match(f"prior-edge: the prior's {('lower', 'upper')[side]} limit .* of {name}:", str(finding))
+    assert float(re.search(r"add about (\S+) to ln B", str(finding))[1]) == pytest.approx(-np.log(0.4), abs=0.3)
+    assert [each.text.split(".")[-2] for each in edges.piled_up(run, cut(whole, name, side, 0.6), data.gps)] == [
         f" Widen the prior {name}"
     ]
     near = Analysis(data, cut(whole, name, side, 0.02), SAMPLER, "t").full("a", TEMPLATE)
-    assert near.info["findings"] == [] == edges.piled_up(near, cut(whole, name, side, 0.02), data.gps)
+    assert near.findings == () and edges.piled_up(near, cut(whole, name, side, 0.02), data.gps) == []
 
 
 def test_a_source_wholly_outside_the_priors_is_found(network):
@@ -52,13 +53,13 @@ def test_a_source_wholly_outside_the_priors_is_found(network):
     ):
         data = simulated.injected(network, inspiral, 12, noise_seed=2, **{"total_mass": 80.0} | change)[0]
         run = Analysis(data, Priors(), SAMPLER, "t").full("a", inspiral)
-        assert run.info["log_growth_beyond_prior"] > 10
-        assert [each for each in run.info["findings"] if each.startswith("prior-edge") and f"of {name}:" in each]
+        assert run.log_growth_beyond_prior > 10
+        assert [each for each in run.findings if each.name == "prior-edge" and f"of {name}:" in each.text]
 
 
 def test_so_is_one_behind_a_distance_prior_that_was_meant_in_gpc(case):
     run = Analysis(case[0], Priors(luminosity_distance=(0.01, 10)), SAMPLER, "t").full("a", TEMPLATE)
-    assert [each for each in run.info["findings"] if "upper limit of 10 Mpc cuts off" in each]
+    assert [each for each in run.findings if "upper limit of 10 Mpc cuts off" in each.text]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -66,7 +67,7 @@ def test_noise_fills_the_prior_to_its_edges_and_raises_no_alarm(network, seed):
     data = simulated.injected(network, TEMPLATE, 0.01, noise_seed=seed)[0]
     run = Analysis(data, Priors(), SAMPLER, "t").full("a", TEMPLATE)
     assert run.samples["luminosity_distance"].max() > 9900
-    assert run.info["findings"] == [] == edges.piled_up(run, Priors(), data.gps)
+    assert run.findings == () and edges.piled_up(run, Priors(), data.gps) == []
 
 
 def test_a_member_that_the_edge_has_made_weak_is_reported_and_a_hopeless_one_is_not(network):
@@ -76,11 +77,11 @@ def test_a_member_that_the_edge_has_made_weak_is_reported_and_a_hopeless_one_is_
     # The same signal in other units of mass, in which it lies inside the prior.
     rival = Template(replace(inspiral.modes, times=inspiral.modes.times / 1.5), "strain")
     runs = {name: analysis.quick(name, each, Survey()) for name, each in (("source", inspiral), ("rival", rival))}
-    together = combine(runs, {"source": 1.0, "rival": 1.0}, {}, 0)
-    assert together.info["shares"]["source"] < 0.01
-    assert [each for each in together.info["findings"] if each.startswith("prior-edge") and each.endswith("(source)")]
-    hopeless = combine(runs, {"source": 1e-40, "rival": 1.0}, {}, 0)
-    assert not [each for each in hopeless.info["findings"] if each.endswith("(source)")]
+    together = combine(runs, Mixture("both", {"source": 1.0, "rival": 1.0}, {}), 0)
+    assert together.shares["source"] < 0.01
+    assert [each for each in together.findings if each.name == "prior-edge" and each.text.endswith("(source)")]
+    hopeless = combine(runs, Mixture("both", {"source": 1e-40, "rival": 1.0}, {}), 0)
+    assert not [each for each in hopeless.findings if each.text.endswith("(source)")]
 
     alike = {str(number): runs["source"] for number in range(300)}
-    assert len(combine(alike, dict.fromkeys(alike, 1.0), {}, 0).info["findings"]) == 1
+    assert len(combine(alike, Mixture("both", dict.fromkeys(alike, 1.0), {}), 0).findings) == 1

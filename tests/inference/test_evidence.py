@@ -5,12 +5,13 @@ import pytest
 from scipy.special import logsumexp
 
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler, Survey
+from psi4pe.config.subset import Mixture
 from psi4pe.detector.audit import cost
-from psi4pe.inference.analysis import refinement
 from psi4pe.inference.bilby_engine import reference
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.evidence.combination import combine
-from psi4pe.inference.run import Run
+from psi4pe.inference.evidence.refinement import refinement
+from psi4pe.inference.run import Diagnostics, Run
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.nested import Chain
 from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
@@ -87,7 +88,7 @@ def test_quick_runs_are_unbiased_with_true_errors_under_both_priors(event, modes
     template = Template(modes)
     full = fast.sample(template, event, Priors(), Sampler(nlive=2000))
     quick = [fast.estimate(template, event, Priors(), 96, seed) for seed in range(60)]
-    assert abs(full.info["dynesty_minus_own_log_evidence"]) < 0.12
+    assert abs(full.diagnostics.dynesty_minus_own_log_evidence) < 0.12
     for prior in DISTANCE_PRIORS:
         values = np.array([run.log_bayes_factor[prior] for run in quick])
         assert logsumexp(values, b=1 / 60) == pytest.approx(full.log_bayes_factor[prior], abs=0.35)
@@ -103,8 +104,8 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
     weights, templates = np.array([0.4, 0.2, 0.3, 0.1]), [Template(simulated.burst(*pair)) for pair in pairs]
     runs = {str(n): fast.sample(t, event, priors, Sampler(nlive=500, seed=n)) for n, t in enumerate(templates)}
     parameters = {str(n): {"omega_1": pair[0]} for n, pair in enumerate(pairs)}
-    combined = combine(runs, dict(zip(runs, weights, strict=True)), parameters, 0)
-    assert np.median(combined.samples["omega_1"]) == 0.87 and combined.info["best_member"] == "1"
+    combined = combine(runs, Mixture("all", dict(zip(runs, weights, strict=True)), parameters), 0)
+    assert np.median(combined.samples["omega_1"]) == 0.87 and combined.best_waveform == "1"
 
     likelihoods = [tuned_likelihood(t, event, priors, FULL, np.random.default_rng(0))[0] for t in templates]
 
@@ -123,7 +124,7 @@ def test_the_combined_evidence_equals_a_joint_run_over_the_index_and_finds_the_m
 def made_up(log_z, error=0.1, pilot=0.0, peak=0.0, **samples):
     both = lambda value: dict.fromkeys(DISTANCE_PRIORS, value)  # noqa: E731
     samples = {name: np.full(50, 1.0) for name in ("total_mass", "luminosity_distance", "theta_jn")} | samples
-    return Run(both(log_z), both(error), peak, {}, samples, {"pilot": both(pilot), "seed": 0})
+    return Run(both(log_z), both(error), peak, {}, samples, Diagnostics(pilot=both(pilot)))
 
 
 def test_refining_by_the_pilots_leaves_the_sum_unbiased():
@@ -148,7 +149,7 @@ def test_derived_parameters_and_weights():
         {"a": heavy, "b": replace(made_up(0.0), samples=heavy.samples)},
         {"a": {"mass_mu": 1.5, "mass_fraction_1": 0.6, "family": "x"}},
     )
-    combined = combine(runs, {"a": 0.5, "b": 0.5}, parameters, 0)
+    combined = combine(runs, Mixture("both", {"a": 0.5, "b": 0.5}, parameters), 0)
     assert combined.log_bayes_factor["uniform"] == pytest.approx(np.log(2))
     assert combined.log_bayes_factor_error["uniform"] == pytest.approx(0.1 * np.hypot(0.75, 0.25))
     from_a = combined.samples["simulation"] == "a"
@@ -159,22 +160,22 @@ def test_derived_parameters_and_weights():
     assert first["boson_mass"] == pytest.approx(8.58e-13, rel=3e-3, abs=0)
     assert (first["mass_1_source"], first["inclination"]) == pytest.approx((140.1, np.pi - 2), rel=3e-3)
     with pytest.raises(KeyError):
-        combine({"a": heavy}, {"a": 0.5, "b": 0.5}, {}, 0)
+        combine({"a": heavy}, Mixture("both", {"a": 0.5, "b": 0.5}, {}), 0)
 
 
 def test_a_catalogues_posterior_has_no_sample_twice():
     rng = np.random.default_rng(0)
     columns = ("total_mass", "luminosity_distance", "theta_jn")
     runs = {name: made_up(0.0, **{key: rng.uniform(100, 200, 300) for key in columns}) for name in "ab"}
-    masses = combine(runs, {"a": 0.75, "b": 0.25}, {}, 0).samples["total_mass"]
+    masses = combine(runs, Mixture("both", {"a": 0.75, "b": 0.25}, {}), 0).samples["total_mass"]
     assert len(np.unique(masses)) == len(masses) == pytest.approx(400, abs=25)
 
 
 @pytest.mark.parametrize("name", ["m1", "distance", "mchirp", "radiated_energy"])
 def test_a_parameter_that_pesummary_would_misread_gets_another_column(name):
-    run = combine({"a": made_up(0.0)}, {"a": 1.0}, {"a": {name: 0.5, "chi": 0.1}}, 0)
+    run = combine({"a": made_up(0.0)}, Mixture("a", {"a": 1.0}, {"a": {name: 0.5, "chi": 0.1}}), 0)
     assert name not in run.samples and (run.samples[f"simulation_{name}"][0], run.samples["chi"][0]) == (0.5, 0.1)
-    assert [finding.split(":")[0] for finding in run.info["findings"]] == ["renamed-parameter"]
+    assert [finding.name for finding in run.findings] == ["renamed-parameter"]
 
 
 def test_the_audit_predicts_what_a_filtered_template_loses(network):

@@ -77,7 +77,7 @@ def test_every_quick_run_finds_the_peak_and_quotes_its_scatter(light):
         assert 0.7 < values.std() / errors.mean() < 1.45
     peaks = np.array([each.max_log_likelihood for each in quick])
     assert np.abs(peaks - full.max_log_likelihood).max() < 0.3
-    assert (peaks < [each.info["log_likelihood_bound"] for each in quick]).all()
+    assert (peaks < [each.diagnostics.log_likelihood_bound for each in quick]).all()
 
 
 def test_without_its_guide_a_run_still_cannot_miss_the_peak_in_silence(light, monkeypatch):
@@ -85,9 +85,11 @@ def test_without_its_guide_a_run_still_cannot_miss_the_peak_in_silence(light, mo
     data, full = light
     monkeypatch.setattr(guide, "following", lambda edges, score: guide.with_density(edges, np.ones(score.shape)))
     quick = [fast.estimate(INSPIRAL, data, PRIORS, 32, seed) for seed in range(6)]
-    assert max(each.info["attempts"] for each in quick) > 1
+    assert max(each.diagnostics.attempts for each in quick) > 1
     for each in quick:
-        assert each.info["missed_peak"] or each.log_bayes_factor["comoving"] > full.log_bayes_factor["comoving"] - 10
+        assert (
+            each.diagnostics.missed_peak or each.log_bayes_factor["comoving"] > full.log_bayes_factor["comoving"] - 10
+        )
         assert each.max_log_likelihood == pytest.approx(full.max_log_likelihood, abs=0.5)
 
 
@@ -103,7 +105,9 @@ def test_a_run_whose_tables_fail_on_the_posterior_rebuilds_them_and_can_resume_t
     rebuilt = fast.sample(INSPIRAL, data, PRIORS, sampler)
     points = [{name: values[row] for name, values in rebuilt.samples.items()} for row in range(20)]
     direct = [data.log_likelihood_ratio(INSPIRAL, point) for point in points]
-    assert rebuilt.info["attempts"] == 2 and rebuilt.samples["log_likelihood"][:20] == pytest.approx(direct, abs=0.02)
+    assert rebuilt.diagnostics.attempts == 2 and rebuilt.samples["log_likelihood"][:20] == pytest.approx(
+        direct, abs=0.02
+    )
     error = rebuilt.log_bayes_factor_error["comoving"]
     assert rebuilt.log_bayes_factor["comoving"] == pytest.approx(full.log_bayes_factor["comoving"], abs=3.5 * error)
 
@@ -116,7 +120,7 @@ def test_a_run_whose_tables_fail_on_the_posterior_rebuilds_them_and_can_resume_t
     with pytest.raises(KeyboardInterrupt):
         fast.sample(INSPIRAL, data, PRIORS, sampler, Killed(tmp_path / "run.npz", 0.05))
     resumed = fast.sample(INSPIRAL, data, PRIORS, sampler, Checkpoint(tmp_path / "run.npz"))
-    assert resumed.info["resumed"] and resumed.log_bayes_factor == rebuilt.log_bayes_factor
+    assert resumed.diagnostics.resumed and resumed.log_bayes_factor == rebuilt.log_bayes_factor
 
 
 def test_a_surveyed_catalogue_gives_the_sum_of_its_members_full_runs(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.simulations import convert
-from psi4pe.waveforms.simulation import Crop, cropped, tapered
+from psi4pe.waveforms.simulation import Crop, cropped
 from psi4pe.waveforms.synthetic import strain_and_psi4
 from psi4pe.waveforms.template import Template
 from support import layouts, simulated
@@ -25,7 +25,7 @@ def test_one_waveform_gives_the_same_likelihood_in_every_format(tmp_path, networ
         file.unlink()
     series = strain_and_psi4(0.89, 0.83)[1]
     series = {(2, 0): series[2, 0]} if writer is layouts.grace else series
-    original = Template(tapered(cropped(series, Crop(200, 120)), 30))
+    original = Template(cropped(series, Crop(200, 120)).tapered(30))
     data, truth = simulated.injected(network, original, 20, noise_seed=1)
     converted = convert(entry(tmp_path, **settings))
     assert read(tmp_path, **settings).format == writer.__name__.replace("_", "-")

@@ -3,11 +3,13 @@
 import pytest
 
 from psi4pe.inference.checks.records import Checks, Coherence, DetectorAlone, Residual, Shift, Shifts
-from psi4pe.inference.run import Run
-from psi4pe.reporting.check_tables import budget_cells
-from psi4pe.reporting.results import budget
-from psi4pe.reporting.results.fitted import Fitted, coherence_findings, fit_findings
-from psi4pe.reporting.subjects import Group
+from psi4pe.reporting.results import wording
+from psi4pe.reporting.results.budget import Verdict, with_budget
+from psi4pe.reporting.results.findings import check_findings, coherence_findings
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import Group
+from psi4pe.reporting.tables.verdicts import budget_cells, budget_columns
+from support.results import made_up_result
 
 
 def shifts(missing, **terms):
@@ -26,8 +28,7 @@ def model(name, value, state=None):
     found = state and Coherence(
         state=state, log_bayes_factor=value, log_coherence=-3, detectors={"H1": blind, "L1": sees}
     )
-    run = Run({"comoving": value}, {"comoving": 0.1}, 0.0, {}, {}, {"findings": []})
-    return Fitted(name, Group(name, "psi4", ""), run, Checks(coherence=found))
+    return FittedModel(Group(name, "psi4", ""), made_up_result(name, value), Checks(coherence=found))
 
 
 OURS = shifts(["radius", "resolution"], psd=[14.0, -2.0], crop=[0.5, -4.0])
@@ -35,13 +36,13 @@ THEIRS = shifts([], psd=[11.0, -1.0])
 
 
 def test_what_moves_both_sides_cancels_and_what_is_missing_is_never_zero():
-    verdict = budget.with_budget(-20.0, 0.1, "", OURS, THEIRS)
-    assert verdict.terms == {"psd": 3.0, "radius": None, "crop": 4.0} and verdict.systematic_error == 5.0
-    assert budget_cells(verdict)["Radius"] == "missing" and verdict.as_row()["radius_error"] is None
-    assert verdict.standing.endswith("not in the error: radius.") and budget.size_of(0.001) == "<0.01"
-    assert budget.with_budget(-20.0, 0.1, "", OURS, shifts(["psd"])).terms["psd"] is None
-    unchecked = budget.with_budget(-20.0, 0.1, "", None, None)
-    assert unchecked.systematic_error is unchecked.survives is None and "not known" in unchecked.standing
+    verdict = with_budget(Verdict(-20.0, 0.1, ""), OURS, THEIRS)
+    assert verdict.budget == {"psd": 3.0, "radius": None, "crop": 4.0} and verdict.systematic_error == 5.0
+    assert budget_cells(verdict)["Radius"] == "missing" and budget_columns(verdict)["radius_error"] is None
+    assert wording.standing(verdict, None).endswith("not in the error: radius.") and wording.size_of(0.001) == "<0.01"
+    assert with_budget(Verdict(-20.0, 0.1, ""), OURS, shifts(["psd"])).budget["psd"] is None
+    unchecked = with_budget(Verdict(-20.0, 0.1, ""), None, None)
+    assert unchecked.systematic_error is unchecked.survives is None and "not known" in wording.standing(unchecked, None)
 
 
 @pytest.mark.parametrize(
@@ -53,12 +54,10 @@ def test_what_moves_both_sides_cancels_and_what_is_missing_is_never_zero():
     ],
 )
 def test_a_verdict_survives_only_if_all_the_terms_together_cannot_reverse_it(value, survives, words):
-    verdict = budget.with_budget(value, 0.1, "", OURS, THEIRS)
-    assert verdict.survives == survives and budget.sentence("E", model("stars", 0), verdict, "coherent").startswith(
-        words
-    )
-    assert "means nothing" in budget.sentence("E", model("stars", 0), verdict, "incoherent")
-    assert budget.standing(verdict, "incoherent").startswith("Do not quote")
+    verdict = with_budget(Verdict(value, 0.1, ""), OURS, THEIRS)
+    assert verdict.survives == survives and wording.sentence("E", "stars", verdict, "coherent").startswith(words)
+    assert "means nothing" in wording.sentence("E", "stars", verdict, "incoherent")
+    assert wording.standing(verdict, "incoherent").startswith("Do not quote")
 
 
 @pytest.mark.parametrize(
@@ -75,11 +74,11 @@ def test_a_verdict_survives_only_if_all_the_terms_together_cannot_reverse_it(val
     ],
 )
 def test_the_best_model_speaks_for_the_event_unless_it_cannot_tell(best, other, warning):
-    found = coherence_findings([model("other", 20, other), model("best", 50, best)])
-    assert [each.startswith(warning) for each in found] == [True] * bool(warning)
+    found = coherence_findings(EventResults("E", "E", [model("other", 20, other), model("best", 50, best)]))
+    assert [str(each).startswith(warning) for each in found] == [True] * bool(warning)
 
 
 def test_no_squared_snr_is_said_to_be_negative():
     residual = Residual(p_value=1e-3, times=(-0.1, 0.1), band=(20, 80), excess={"H1": 40.2, "V1": -3.0})
-    (finding,) = fit_findings(Fitted("stars", None, None, Checks(residual=residual)))
-    assert finding.endswith("is 40 in H1 and 0 in V1.")
+    (finding,) = check_findings(FittedModel(None, None, Checks(residual=residual)))
+    assert finding.text.endswith("is 40 in H1 and 0 in V1.")

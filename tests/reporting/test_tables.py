@@ -3,7 +3,8 @@ import html
 
 import pytest
 
-from psi4pe.reporting.tables.table import Table, interval
+from psi4pe.reporting.numbers import interval
+from psi4pe.reporting.tables.table import Table
 from psi4pe.steps.reports.verify import differences
 
 AWKWARD = r"=a_b & 5% <i>|{x}; $y\z"

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.detector.data import read_data
 from psi4pe.detector.injection import distance_for_snr, gaussian_noise, inject
-from psi4pe.detector.network import Network, read_data
+from psi4pe.detector.network import Network
 from psi4pe.detector.psd import design_psd
 from psi4pe.inference.bilby_engine.reference import black_hole_signal
 from psi4pe.steps import prepare
 from psi4pe.waveforms import black_holes
-from psi4pe.waveforms.simulation import Crop, cropped, tapered
+from psi4pe.waveforms.simulation import Crop, cropped
 from psi4pe.waveforms.synthetic import strain_and_psi4
 from psi4pe.waveforms.template import Grid, Template
 
@@ -28,7 +29,7 @@ def silence(detectors=("H1", "L1", "V1"), rate=2048.0, band=(15.0, 400.0)):
 
 
 def burst(omega_1=0.89, omega_2=0.83):
-    return tapered(cropped(strain_and_psi4(omega_1, omega_2)[1], Crop(200, 120)), 30)
+    return cropped(strain_and_psi4(omega_1, omega_2)[1], Crop(200, 120)).tapered(30)
 
 
 def inspiral(before_peak=800.0, mass_ratio=0.8):
@@ -63,7 +64,7 @@ def conditioned(event_file):
     """The data of an event's file, as the workflow prepares them."""
     with tempfile.TemporaryDirectory() as scratch:
         prepare.condition(event_file, Path(scratch), Path(scratch) / "data.npz")
-        return read_data(Path(scratch) / "data.npz")[0]
+        return read_data(Path(scratch) / "data.npz").network
 
 
 def black_hole_merger(network, snr, noise_seed=None, model="IMRPhenomTPHM", **changes):

@@ -12,7 +12,8 @@ import time
 import bilby
 import pytest
 
-from psi4pe.inference.run import read_run, read_runs
+from psi4pe.inference.result import read_results
+from psi4pe.inference.run import read_run
 from psi4pe.plumbing import store
 from support import BIN, release, run
 from support.workflows import editing, new_workflow, pending, reduced_demo
@@ -69,7 +70,7 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
     results = [bilby.result.read_in_result(str(file)) for file in folder.glob("results/demo/posteriors/*/*.json")]
     assert len(stored) == 23 and len(results) == 4 and all(len(result.posterior) > 50 for result in results)
     assert json.loads((folder / "results/demo/checked.json").read_text())["format_version"] == 1
-    released, old = tables(folder), read_runs(folder / "results/demo/models/mock-event/small/psi4.npz")["small"]
+    released, old = tables(folder), read_results(folder / "results/demo/models/mock-event/small/psi4.npz")[0]
     reports = [f"table_{name}" for name in ("injections", "model_selection", "parameters", "simulations", "warnings")]
     targets = [f"results/demo/tables/{name.removeprefix('table_')}.csv" for name in reports]
     with editing(folder / "config/studies/demo.yaml") as study:
@@ -84,7 +85,7 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
 
     # Resumes: the folder as it is. The engine has changed, so the release's checkpoint is not trusted.
     run("snakemake", "demo", "mine", cwd=folder)
-    new = read_runs(folder / "results/demo/models/mock-event/small/psi4.npz")["small"]
+    new = read_results(folder / "results/demo/models/mock-event/small/psi4.npz")[0]
     error = old.log_bayes_factor_error["comoving"] + new.log_bayes_factor_error["comoving"]
     assert new.log_bayes_factor["comoving"] == pytest.approx(old.log_bayes_factor["comoving"], abs=3 * error)
     assert (folder / "mine.csv").read_text() == tables(folder)["injections.csv"]
@@ -98,7 +99,7 @@ def test_it_opens_resumes_and_upgrades(tmp_path):
     run("psi4pe", "upgrade", cwd=folder)
     assert "psi4pe.pipeline" not in (folder / "Snakefile").read_text() and pending(folder, "demo", "mine") == {}
     run("snakemake", LONG, cwd=folder)
-    assert read_run(folder / LONG).info["resumed"]
+    assert read_run(folder / LONG).diagnostics.resumed
     fresh = reduced_demo(new_workflow(tmp_path / "new"))
     run("snakemake", *targets, cwd=fresh)
     assert tables(fresh).items() <= tables(folder).items()

@@ -47,7 +47,7 @@ def test_a_cancelled_job_resumes_from_its_checkpoint(folder):
     assert snakemake.returncode == 0  # the profile's retries submit it again
     run("snakemake", RUN, cwd=local)
     resumed, unbroken = read_run(folder / RUN), read_run(local / RUN)
-    assert resumed.info["resumed"] and not unbroken.info["resumed"]
+    assert resumed.diagnostics.resumed and not unbroken.diagnostics.resumed
     assert resumed.log_bayes_factor == unbroken.log_bayes_factor
 
 
@@ -111,4 +111,4 @@ def test_checkpoints_carry_a_job_past_the_cap_on_its_run_time_with_no_retry_left
         assert snakemake.wait(400) == 0
     output = (folder / "output").read_text()
     assert "TIMEOUT" in output and set(re.findall(r"runtime=(\d+)", output)) == {"1"}
-    assert read_run(folder / RUN).info["resumed"]
+    assert read_run(folder / RUN).diagnostics.resumed

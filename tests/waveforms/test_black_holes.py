@@ -6,9 +6,9 @@ from scipy import stats
 
 from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.errors import InputError
+from psi4pe.inference.baseline.other_routes import draw_weights
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 from psi4pe.inference.bilby_engine.reference import black_hole_generator, black_hole_signal
-from psi4pe.inference.evidence.combination import draw_weights
 from psi4pe.plumbing.arrays import ramp
 from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.harmonics import harmonics

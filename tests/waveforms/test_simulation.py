@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from psi4pe.errors import InputError
-from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, tapered
+from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time
 
 
 def pulse(times, m=2):
@@ -31,7 +31,7 @@ def test_missing_modes_are_mirrored_and_present_ones_kept():
 
 def test_the_taper_is_a_half_hann_ramp_inside_each_end():
     modes = cropped({(2, 2): pulse(EVEN)}, Crop(40, 40, 10))
-    window = (tapered(modes, 10)[2, 2] / modes[2, 2]).real
+    window = (modes.tapered(10)[2, 2] / modes[2, 2]).real
     np.testing.assert_allclose(
         np.interp([-40, -35, -30, 0, 37.5, 40], modes.times, window), [0, 0.5, 1, 1, 0.146447, 0], atol=1e-6
     )

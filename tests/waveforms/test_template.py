@@ -15,7 +15,7 @@ from psi4pe.plumbing.arrays import spline_coefficients, spline_weights
 from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.integration import integrate
 from psi4pe.waveforms.modes import Modes
-from psi4pe.waveforms.simulation import Crop, cropped, tapered
+from psi4pe.waveforms.simulation import Crop, cropped
 from psi4pe.waveforms.synthetic import strain_and_psi4
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Grid, Template
 from support import simulated
@@ -148,10 +148,10 @@ def test_a_source_with_no_power_in_the_band_is_refused(network, modes):
 
 def test_a_template_that_wraps_round_or_starts_in_the_band_is_detected(network, modes):
     times = np.arange(-3000.0, 100)
-    long = Template(tapered(Modes(times, ((2, 2),), 0.01 * np.exp(-0.3j * times)[None]), 30))
+    long = Template(Modes(times, ((2, 2),), 0.01 * np.exp(-0.3j * times)[None]).tapered(30))
     with pytest.raises(InputError, match="outlasts-segment"):
         check_fits_segment(long, network, Priors())
     check_fits_segment(long, network, Priors(total_mass=(50, 90)))
-    short = Template(tapered(cropped(strain_and_psi4(0.89, 0.83)[1], Crop(40, 120, 5)), 5))
+    short = Template(cropped(strain_and_psi4(0.89, 0.83)[1], Crop(40, 120, 5)).tapered(5))
     assert crop_findings(short, network, 150, 100)[0].name == "starts-in-band"
     assert crop_findings(Template(modes), network, 150, 100) == []

@@ -1,14 +1,18 @@
 import csv
 import hashlib
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from psi4pe.commands.step import step
 from psi4pe.config.catalogue import read_catalogue
-from psi4pe.inference.run import Run, read_runs, write_runs
-from psi4pe.reporting import event_figures
+from psi4pe.inference.result import write_results
+from psi4pe.inference.run import read_runs
+from psi4pe.reporting.figures import fits
+from psi4pe.steps.reports import event_figures
 from support import refused, run, servers, simulated
+from support.results import made_up_result
 from support.workflows import commands, editing, new_workflow, paper_with_stand_ins, pending, simulated_s200114f
 
 
@@ -43,17 +47,17 @@ def test_the_study_has_the_papers_normalisation_labels_and_figure(tmp_path, monk
     family = read_catalogue(tmp_path / "config/catalogues/proca.yaml").members("fixed-star").values()
     assert {each["omega_1"] for each in family} == {0.895} and max(each["omega_2"] for each in family) > 0.9
 
-    fit = {"best_fit_whitened": [[1.0], [0.0]]}
-    models = {
-        name: Run({}, {}, peak, {}, {}, fit) for name, peak in (("proca/equal-mass", 90), ("proca/fixed-star", 95))
-    }
+    models = [made_up_result("proca/equal-mass", 0.0, peak=90), made_up_result("proca/fixed-star", 0.0, peak=95)]
     for formalism in ("psi4", "ffi"):
-        write_runs(tmp_path / f"results/paper/models/GW190521/proca/{formalism}.npz", models)
-    drawn = []
-    monkeypatch.setattr(event_figures, "read_data", lambda _: [None])
-    monkeypatch.setattr(event_figures, "draw_fits", lambda _, __, fits, ___: drawn.extend(fits))
+        write_results(tmp_path / f"results/paper/models/GW190521/proca/{formalism}.npz", models)
+    drawing = Mock()
+    monkeypatch.setattr(event_figures, "read_data", Mock())
+    monkeypatch.setattr(fits, "_data_with_fits", drawing)
     step(jobs["results/paper/figures/best_fit~GW190521.png"][2:-2])  # all but the log
-    assert [label for label, *_ in drawn] == ["proca/equal-mass, Ψ4", "proca/equal-mass, filtered strain"]
+    assert [curve.label for curve in drawing.call_args.args[1]] == [
+        "proca/equal-mass, Ψ4",
+        "proca/equal-mass, filtered strain",
+    ]
 
 
 @pytest.mark.system

@@ -140,7 +140,7 @@ def test_an_edit_to_the_likelihood(folder):
 
 def test_an_edit_to_a_figure(folder):
     figures = {f"figures/{name}.png" for name in ("posteriors~badly-cut", "mass_interval", "likelihoods")}
-    assert after_editing(folder, "reporting/injection_figures.py", "EDITED = True\n") == {"figure": figures}
+    assert after_editing(folder, "reporting/figures/injections.py", "EDITED = True\n") == {"figure": figures}
 
 
 def test_an_edit_to_the_table_format(folder):

@@ -6,10 +6,10 @@ import yaml
 
 from psi4pe.config.catalogue import Simulation
 from psi4pe.config.loading import validate
-from psi4pe.detector.alternatives import OtherPsds
-from psi4pe.detector.network import read_data
+from psi4pe.detector.data import read_data
+from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import InputError
-from psi4pe.inference.checks.variations import variants_of
+from psi4pe.models.variations import variations_of
 from psi4pe.simulations import convert
 from psi4pe.steps import prepare
 from support import layouts, servers, simulated
@@ -18,7 +18,7 @@ from support import layouts, servers, simulated
 def varied(folder, **keys):
     entry = {"name": "run", "path": "fine", "before_peak": 150, "after_peak": 90} | keys
     simulation = validate(Simulation, entry, "test", folder)
-    return simulation, variants_of(simulation, convert(simulation).modes, {})
+    return simulation, variations_of(simulation, convert(simulation).modes, {})
 
 
 def test_each_variant_is_what_its_keys_give(tmp_path):
@@ -31,7 +31,7 @@ def test_each_variant_is_what_its_keys_give(tmp_path):
     assert names["radius"][:4] == ["r = 60", "r = 200", "r = 80", "r = 140"] and "infinity" in names["radius"][4]
     assert names["resolution"] == ["coarse"] and len(names["crop"]) == 6
     for each in found:
-        assert np.array_equal(each.modes.values, convert(simulation.model_copy(update=each.settings)).modes.values)
+        assert np.array_equal(each.modes.values, convert(simulation.model_copy(update=each.keys)).modes.values)
     _, found = varied(tmp_path, radius="infinity")
     assert [each.name for each in found if each.term == "radius"] == ["perturbative", "polynomial of order 1"]
 
@@ -41,7 +41,7 @@ def test_one_radius_gives_no_variant_and_a_longer_crop_stops_short_of_the_junk(t
     layouts.at_radii(tmp_path / "fine", (100,))
     found = varied(tmp_path, radius=radius, before_peak=220)[1]
     assert {each.term for each in found} == {"crop"}
-    assert max(each.settings.get("before_peak", 0) for each in found) == pytest.approx(308 - 50, abs=5)
+    assert max(each.keys.get("before_peak", 0) for each in found) == pytest.approx(308 - 50, abs=5)
 
 
 def test_a_radius_that_the_merger_never_reaches_is_passed_over(tmp_path):
@@ -67,7 +67,7 @@ def alternatives(folder, seconds=40, **keys):
     (file := folder / "event.yaml").write_text(yaml.safe_dump(event | {"strain": {"H1": "H1.hdf5"}} | keys))
     prepare.condition(file, folder, folder / "data.npz")
     prepare.vary_psds(file, folder, folder / "data.npz", folder / "psds.npz")
-    return read_data(folder / "data.npz")[0], OtherPsds.read(folder / "psds.npz")
+    return read_data(folder / "data.npz").network, OtherPsds.read(folder / "psds.npz")
 
 
 def test_other_psds_are_normalised_as_the_events_own_is(tmp_path):
