@@ -1,5 +1,6 @@
 """Opening HDF5 files, compressed or not, with errors that name the file."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -30,12 +31,14 @@ def as_text(value: Any) -> str:
 def open_hdf5(path: Path) -> Iterator[h5py.File]:
     with ExitStack() as stack:
         source: Any = path
+        options = {"locking": False}
         if not h5py.is_hdf5(path):
+            options = {}
             source = stack.enter_context(tempfile.TemporaryFile())
             with text.open_bytes(path) as stream:
                 shutil.copyfileobj(stream, source)
         try:
-            yield stack.enter_context(h5py.File(source, "r", **({"locking": False} if source is path else {})))
+            yield stack.enter_context(h5py.File(source, "r", **options))
         except (OSError, KeyError, RuntimeError) as error:
             raise InputError(f"{path} is damaged, or is not the HDF5 layout it seems to be ({error}).") from None
 
@@ -55,3 +58,11 @@ def read_numbers(dataset: Any, origin: Path, columns: int | None = None) -> Real
 def read_table(dataset: Any, origin: Path, least: int) -> Real:
     """A whole table of at least ``least`` columns."""
     return read_numbers(dataset, origin, max((least, *getattr(dataset, "shape", ())[1:2])))
+
+
+def matching(group: h5py.Group, pattern: str, flags: int = 0) -> Iterator[re.Match[str]]:
+    """Yield the match of each name in a group that fits the pattern as a whole."""
+    for name in group:
+        found = re.fullmatch(pattern, name, flags)
+        if found:
+            yield found

@@ -1,7 +1,6 @@
 """AMSS-NCKU: r ψ4 of every mode in one file, with a row for each radius at each time, outermost first."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from psi4pe.errors import InputError
@@ -30,6 +29,15 @@ def scan_text(file: Path) -> list[Listing]:
     parts = {index: {"re": 1 + 2 * n, "im": 2 + 2 * n} for n, index in enumerate(indices)}
     read = tables.Table(file, head.width, 0, parts).read
     restart = RESTART.match(base_name(file))
-    run = "" if restart else found["run"]
-    listing = Listing("amss-ncku", file, {INFINITY: indices}, read, True, run, unstated=True, interleaved=True)
-    return [replace(listing, restart=int(restart[1]) if restart else 0)]
+    listing = Listing(
+        "amss-ncku",
+        file,
+        {INFINITY: indices},
+        read,
+        scaled_by_radius=True,
+        run="" if restart else found["run"],
+        unstated=True,
+        interleaved=True,
+        restart=int(restart[1]) if restart else 0,
+    )
+    return [listing]

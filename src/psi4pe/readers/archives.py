@@ -15,7 +15,7 @@ _MAX_MEMBERS = 10_000
 
 @contextmanager
 def opened(file: Path) -> Iterator[tuple[tarfile.TarFile, dict[str, tarfile.TarInfo]]]:
-    """The archive, and its plain files by name."""
+    """Yield the archive, and its plain files by name."""
     try:
         with tarfile.open(file) as archive:
             members = {}

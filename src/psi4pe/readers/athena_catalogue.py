@@ -13,14 +13,15 @@ from pathlib import Path
 import h5py
 
 from psi4pe.config.reading import Quantity
-from psi4pe.plumbing.hdf5 import open_hdf5
+from psi4pe.plumbing.hdf5 import matching, open_hdf5
 from psi4pe.readers import archives, sxs
 from psi4pe.readers.listing import THETA_PHI, Listing, Rows, base_name
 from psi4pe.waveforms.modes import Index
 
+_ENDING = r"_(Asymptotic|CCE|FiniteRadii)_GeometricUnits)\.h5"
 _NAMES = {
-    quantity: re.compile(rf"(.*{symbol}_(Asymptotic|CCE|FiniteRadii)_GeometricUnits)\.h5", re.IGNORECASE)
-    for quantity, symbol in (("psi4", "rPsi4"), ("strain", "rh"))
+    "psi4": re.compile(rf"(.*rPsi4{_ENDING}", re.IGNORECASE),
+    "strain": re.compile(rf"(.*rh{_ENDING}", re.IGNORECASE),
 }
 
 
@@ -41,12 +42,14 @@ def _read(file: Path, member: str, groups: dict[float, str], radius: float, mode
 
 def _listings(file: Path, member: str, content: h5py.File, quantity: Quantity) -> list[Listing]:
     named = _NAMES[quantity].fullmatch(member.removeprefix("./") or base_name(file))
-    groups = {float(name): name for name in content if re.fullmatch(r"\d+(\.\d+)?", name)}
+    groups = {float(found[0]): found[0] for found in matching(content, r"\d+(\.\d+)?")}
     if not (named and groups):
         return []
     contents = {radius: sxs.modes_in(content[name], file) for radius, name in groups.items()}
     # Nothing says which time this is, but only a retarded one starts below zero.
-    start = sxs.read_group(content[groups[max(groups)]], file, (first := contents[max(groups)][:1]))[first[0]][:1, 0]
+    outermost = max(groups)
+    (rows,) = sxs.read_group(content[groups[outermost]], file, contents[outermost][:1]).values()
+    start = rows[:1, 0]
     return [
         Listing(
             "gr-athena-hdf5",
@@ -69,7 +72,7 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
 
 
 def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
-    """The archives are named for their resolution, as 384.tar is."""
+    """Return the listings in an archive. Those are named for their resolution, as 384.tar is."""
     if not re.fullmatch(r"(.*\D)?\d{3}\.tar", base_name(file), re.IGNORECASE) or not tarfile.is_tarfile(file):
         return []
     listings = []

@@ -7,24 +7,34 @@ from pathlib import Path
 import numpy as np
 
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.columns import read_columns, read_head
 from psi4pe.plumbing.labels import column_labels
 from psi4pe.readers import restarts, tables
-from psi4pe.readers.listing import THETA_PHI, Listing, Rows, base_name
+from psi4pe.readers.listing import THETA_PHI, Listing, Rows, base_name, index_of
 from psi4pe.waveforms.modes import Index
 
 
 def _columns(file: Path) -> tuple[int, dict[Index, int]]:
-    """Some versions write the areal radius after the time, so the header decides where there is one."""
+    """Return a file's width, and each mode's column.
+
+    Some versions write the areal radius after the time, so the header decides where there is one.
+    """
     head = read_head(file)
-    labels = (re.fullmatch(r"(1\d(?=-?\d)|\d)(-?\d+)", label) for label in column_labels(head) or ())
-    columns = {(int(found[1]), int(found[2])): column for column, found in enumerate(labels) if found}
-    if not columns and not (indices := tables.whole_sets(head.width - 1)):
+    columns = {}
+    for column, label in enumerate(column_labels(head) or ()):
+        found = re.fullmatch(r"(?P<l>1\d(?=-?\d)|\d)(?P<m>-?\d+)", label)
+        if found:
+            columns[index_of(found)] = column
+    if columns:
+        return head.width, columns
+    indices = tables.whole_sets(head.width - 1)
+    if not indices:
         raise InputError(
             f"{file}: its {head.width} columns are not a time and whole sets of modes from l = 2, and its header "
             "does not name them. Restore the header."
         )
-    return head.width, columns or {index: column for column, index in enumerate(indices or (), start=1)}
+    return head.width, dict(zip(indices, range(1, head.width), strict=True))
 
 
 def _partner(file: Path, name: str) -> Path:
@@ -34,30 +44,42 @@ def _partner(file: Path, name: str) -> Path:
     raise InputError(f"{file} holds one part of ψ4, and the other, {name}, is not beside it. Copy that too.")
 
 
+def _at_shared_times(real: Real, imaginary: Real, origin: str) -> tuple[Real, Real]:
+    """Return those rows of the two files that belong together."""
+    count = min(len(real), len(imaginary))
+    if np.array_equal(real[:count, 0], imaginary[:count, 0]):
+        return real[:count], imaginary[:count]
+    # A job was killed between its two writes, and then restarted.
+    real = restarts.join([real])
+    imaginary = restarts.join([imaginary])
+    shared, real_rows, imaginary_rows = np.intersect1d(real[:, 0], imaginary[:, 0], return_indices=True)
+    if len(shared) < 0.9 * min(len(real), len(imaginary)):
+        raise InputError(f"{origin} have different times. Are they from one run?")
+    return real[real_rows], imaginary[imaginary_rows]
+
+
 def scan_text(file: Path) -> list[Listing]:
-    found = re.fullmatch(r"(?P<run>.*?)([_-]?rpsi4_)(?:real|imag)(_(?P<r>\d+(?:\.\d+)?)\.txt)", base_name(file), re.I)
+    pattern = r"(?P<start>(?P<run>.*?)[_-]?rpsi4_)(?:real|imag)(?P<end>_(?P<r>\d+(?:\.\d+)?)\.txt)"
+    found = re.fullmatch(pattern, base_name(file), re.IGNORECASE)
     if not found:
         return []
-    files = [_partner(file, f"{found['run']}{found[2]}{part}{found[3]}") for part in ("real", "imag")]
-    (width, columns), other = map(_columns, files)
-    if other != (width, columns):
-        raise InputError(f"{files[0]} and {files[1]} hold different modes. Are they from one run?")
+    real_file = _partner(file, f"{found['start']}real{found['end']}")
+    imaginary_file = _partner(file, f"{found['start']}imag{found['end']}")
+    both = f"{real_file} and {imaginary_file}"
+    width, columns = _columns(real_file)
+    if _columns(imaginary_file) != (width, columns):
+        raise InputError(f"{both} hold different modes. Are they from one run?")
 
     def read(_: float, modes: Sequence[Index]) -> Rows:
-        real, imaginary = (read_columns(each, (width,), [0, *(columns[index] for index in modes)]) for each in files)
-        count = min(len(real), len(imaginary))
-        if np.array_equal(real[:count, 0], imaginary[:count, 0]):
-            real = real[:count]
-            imaginary = imaginary[:count]
-        else:  # a job was killed between its two writes, and then restarted
-            real = restarts.join([real])
-            imaginary = restarts.join([imaginary])
-            shared, first, second = np.intersect1d(real[:, 0], imaginary[:, 0], return_indices=True)
-            if len(shared) < 0.9 * min(len(real), len(imaginary)):
-                raise InputError(f"{files[0]} and {files[1]} have different times. Are they from one run?")
-            real = real[first]
-            imaginary = imaginary[second]
-        return {index: np.column_stack([real[:, 0], real[:, n], imaginary[:, n]]) for n, index in enumerate(modes, 1)}
+        keep = [0, *(columns[index] for index in modes)]
+        real = read_columns(real_file, (width,), keep)
+        imaginary = read_columns(imaginary_file, (width,), keep)
+        real, imaginary = _at_shared_times(real, imaginary, both)
+        rows = {}
+        for column, index in enumerate(modes, start=1):
+            rows[index] = np.column_stack([real[:, 0], real[:, column], imaginary[:, column]])
+        return rows
 
     contents = {float(found["r"]): list(columns)}
-    return [Listing("athenak", files[0], contents, read, True, found["run"], sign=THETA_PHI, companions=(files[1],))]
+    run = found["run"]
+    return [Listing("athenak", real_file, contents, read, True, run, sign=THETA_PHI, companions=(imaginary_file,))]

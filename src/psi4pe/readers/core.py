@@ -7,7 +7,8 @@ from pathlib import Path
 
 from psi4pe.config.reading import Quantity
 from psi4pe.plumbing import text
-from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_name, header_value, one_mode
+from psi4pe.plumbing.columns import read_columns
+from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_name, header_value, index_of
 from psi4pe.waveforms.modes import Index
 
 _MODE = r"_l(?P<l>\d+)_m(?P<m>-?\d+)"
@@ -19,17 +20,20 @@ _WIDTHS = {"psi4": (4, 7), "strain": range(3, 10)}
 
 
 def metadata(file: Path) -> dict[str, str]:
-    """Of the run that ``file`` belongs to, if its metadata.txt lies beside it."""
+    """Return the keys and values of the metadata.txt beside a file, if there is one."""
     beside = file.with_name("metadata.txt")
     if not beside.is_file():
         return {}
+    values = {}
     with text.open_bytes(beside, text.MAX_SETTINGS_BYTES) as stream:
-        pairs = [line.partition("=") for line in text.lines(stream, beside)]
-    return {key.strip(): value.strip() for key, _, value in pairs}
+        for line in text.lines(stream, beside):
+            key, _, value = line.partition("=")
+            values[key.strip()] = value.strip()
+    return values
 
 
 def sign(file: Path) -> int:
-    """The database keeps each code's own. It names runs BAM:0001 or THC:0001, and THC has the Einstein Toolkit's."""
+    """Return the sign of the code that made a run, such as BAM:0001 or THC:0001. THC has the Einstein Toolkit's."""
     key = metadata(file).get("database_key") or file.absolute().parent.parent.name
     return THETA_PHI if re.match(r"BAM[:_]\d", key) else 1
 
@@ -41,9 +45,9 @@ def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
     mass = header_value(file, "M")
     radius = INFINITY if found["r"].lower() == "inf" else header_value(file, "r")
 
-    def read(radius: float, modes: Sequence[Index]) -> Rows:
-        return {index: rows * mass for index, rows in one_mode(file, _WIDTHS[quantity])(radius, modes).items()}
+    def read(_: float, modes: Sequence[Index]) -> Rows:
+        return {modes[0]: mass * read_columns(file, _WIDTHS[quantity], (0, 1, 2))}
 
-    contents = {radius: [(int(found["l"]), int(found["m"]))]}
+    contents = {radius: [index_of(found)]}
     listing = Listing("core", file, contents, read, True, found["run"], retarded=True, sign=sign(file), mass=mass)
     return [replace(listing, quantity=quantity, over_mass=False)]

@@ -13,9 +13,9 @@ import numpy as np
 from psi4pe.config.reading import Quantity
 from psi4pe.errors import Finding, InputError
 from psi4pe.plumbing.arrays import Real
-from psi4pe.plumbing.hdf5 import open_hdf5, read_table
+from psi4pe.plumbing.hdf5 import matching, open_hdf5, read_table
 from psi4pe.readers import core
-from psi4pe.readers.listing import Listing, Rows, base_stem
+from psi4pe.readers.listing import Listing, Rows, base_stem, index_of
 from psi4pe.waveforms.modes import Index
 
 _GROUPS = {"psi4": "rpsi4", "strain": "rh"}
@@ -24,11 +24,14 @@ _USUAL_POWER = 2
 
 
 def _mass(file: Path, tables: Sequence[Real]) -> float:
-    """The first column is u/M and the last is t, except at infinity, where t may be absent."""
-    for table in (table for table in tables if len(table) > 2 and table.shape[1] > 3):
-        slopes = np.diff(table[[0, len(table) // 2, -1], -1]) / np.diff(table[[0, len(table) // 2, -1], 0])
-        if slopes[0] > 0 and math.isclose(*slopes, rel_tol=1e-4) and not math.isclose(slopes[0], 1):
-            return float(slopes[0])
+    """Return the run's mass. The first column is u/M and the last is t, except at infinity, where t may be absent."""
+    for table in tables:
+        if len(table) <= 2 or table.shape[1] <= 3:
+            continue
+        rows = table[[0, len(table) // 2, -1]]
+        early, late = np.diff(rows[:, -1]) / np.diff(rows[:, 0])
+        if early > 0 and math.isclose(early, late, rel_tol=1e-4) and not math.isclose(early, 1):
+            return float(early)
     found = re.match(r"\d+\.?\d*(?:e[+-]?\d+)?", core.metadata(file).get("id_mass", ""), re.IGNORECASE)
     if found:
         return float(found[0])
@@ -36,7 +39,7 @@ def _mass(file: Path, tables: Sequence[Real]) -> float:
 
 
 def _strain_over_psi4(psi4: Real, strain: Real) -> float:
-    """The second derivative of the stored r h / M over the stored ψ4, in size, shortly before the peak."""
+    """Return the second derivative of the stored r h / M over the stored ψ4, in size, shortly before the peak."""
     times = strain[:, 0]
     values = strain[:, 1] + 1j * strain[:, 2]
     near = (times > times[0] + 0.2 * (times[-1] - times[0])) & np.isfinite(values)
@@ -47,20 +50,24 @@ def _strain_over_psi4(psi4: Real, strain: Real) -> float:
 
 
 def _ratio(file: Path, modes: Mapping[Index, str]) -> float | None:
-    """r M ψ4 over the stored ψ4 of these datasets, by the strain beside them; None if there is none."""
+    """Return r M ψ4 over the stored ψ4 of these datasets, by the strain beside them, or None if there is none."""
     with open_hdf5(file) as opened:
-        for psi4 in (modes[index] for index in ((2, 2), (2, -2), (2, 0)) if index in modes):
-            strain = psi4.replace("rpsi4_", "rh_").replace("Rpsi4_", "Rh_")
-            if strain in opened:
-                pair = [read_table(opened[name], file, 3) for name in (psi4, strain)]
-                if min(map(len, pair)) > 50:
-                    with np.errstate(all="ignore"):
-                        return _strain_over_psi4(*pair)
+        for index in ((2, 2), (2, -2), (2, 0)):
+            if index not in modes:
+                continue
+            strain_name = modes[index].replace("rpsi4_", "rh_").replace("Rpsi4_", "Rh_")
+            if strain_name not in opened:
+                continue
+            psi4 = read_table(opened[modes[index]], file, 3)
+            strain = read_table(opened[strain_name], file, 3)
+            if min(len(psi4), len(strain)) > 50:
+                with np.errstate(all="ignore"):
+                    return _strain_over_psi4(psi4, strain)
     return None
 
 
 def _power_of_mass(ratio: float | None, mass: float) -> int | None:
-    """The power of M that ``ratio`` is, if it is one."""
+    """Return the power of M that ``ratio`` is, if it is one."""
     if ratio is None or not 0 < ratio < math.inf:
         return None
     power = min((2, 1, 0), key=lambda power: abs(math.log(ratio / mass**power)))
@@ -68,7 +75,7 @@ def _power_of_mass(ratio: float | None, mass: float) -> int | None:
 
 
 def _unit_findings(file: Path, ratio: float | None, mass: float) -> list[Finding]:
-    """Nothing if the strain settles the units of ψ4, a warning if there is none, and an error if it contradicts."""
+    """Return a warning if no strain settles the units of ψ4, and raise an InputError if that contradicts them."""
     if _power_of_mass(ratio, mass) is not None or (ratio is None and abs(mass - 1) < 0.01):
         return []
     if ratio is not None:
@@ -89,13 +96,14 @@ def _unit_findings(file: Path, ratio: float | None, mass: float) -> list[Finding
 
 def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     datasets: dict[float, dict[Index, str]] = {}
-    for group in (name for name in content if re.fullmatch(rf"{_GROUPS[quantity]}_\d+-?\d+", name)):
-        for found in filter(None, (re.fullmatch(core.NAMES[quantity], name, re.IGNORECASE) for name in content[group])):
-            datasets.setdefault(float(found["r"]), {})[int(found["l"]), int(found["m"])] = f"{group}/{found[0]}"
+    for group in matching(content, rf"{_GROUPS[quantity]}_\d+-?\d+"):
+        for found in matching(content[group[0]], core.NAMES[quantity], re.IGNORECASE):
+            datasets.setdefault(float(found["r"]), {})[index_of(found)] = f"{group[0]}/{found[0]}"
     if not datasets:
         return []
-    ends = (datasets[min(datasets)], datasets[max(datasets)])
-    mass = _mass(file, [read_table(content[next(iter(names.values()))], file, 3) for names in ends])
+    innermost, *_ = datasets[min(datasets)].values()
+    outermost, *_ = datasets[max(datasets)].values()
+    mass = _mass(file, [read_table(content[innermost], file, 3), read_table(content[outermost], file, 3)])
 
     @functools.cache
     def ratio(radius: float) -> float | None:
@@ -104,15 +112,17 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
     def read(radius: float, modes: Sequence[Index]) -> Rows:
         power = _power_of_mass(ratio(radius), mass)
         scale = mass ** ((_USUAL_POWER if power is None else power) - 1)
+        rows = {}
         with open_hdf5(file) as opened:
-            tables = {index: read_table(opened[datasets[radius][index]], file, 3) for index in modes}
-        return {index: table[:, :3] * [mass, scale, scale] for index, table in tables.items()}
+            for index in modes:
+                table = read_table(opened[datasets[radius][index]], file, 3)
+                rows[index] = table[:, :3] * [mass, scale, scale]
+        return rows
 
     contents = {radius: list(names) for radius, names in datasets.items()}
     stem = base_stem(file)
-    listing = Listing(
-        "core-hdf5", file, contents, read, True, "" if stem == "data" else stem, True, core.sign(file), mass
-    )
+    run = "" if stem == "data" else stem
+    listing = Listing("core-hdf5", file, contents, read, True, run, retarded=True, sign=core.sign(file), mass=mass)
     if quantity == "strain":
         return [replace(listing, quantity="strain", over_mass=False)]
     return [replace(listing, unsure_units=lambda radius: _unit_findings(file, ratio(radius), mass))]

@@ -4,14 +4,14 @@ import fnmatch
 import glob
 import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from psi4pe.config.reading import Quantity, Reading
 from psi4pe.errors import InputError, suggestion
 from psi4pe.readers import interleaved, plain_columns
-from psi4pe.readers.listing import Listing
+from psi4pe.readers.listing import Listing, formats_of
 from psi4pe.readers.scanning import run_folder, scan
 
 MAX_FILES = 200_000
@@ -19,19 +19,26 @@ MAX_FILES = 200_000
 Runs = dict[str, list[Listing]]
 
 
+def _visible(names: Iterable[str]) -> list[str]:
+    return sorted(name for name in names if not name.startswith("."))
+
+
 def files_under(path: Path) -> list[Path]:
-    """The files that a file, a folder or a glob stands for."""
+    """Return the files that a file, a folder or a glob stands for."""
     roots = [path] if path.exists() else _matches(path)
     if not roots:
         raise InputError(f"{path} does not exist. Check the path; in a YAML file it is relative to that file.")
-    files = [root for root in roots if not root.is_dir()]
+    files = list(itertools.filterfalse(Path.is_dir, roots))
     visited = set()
     for root in filter(Path.is_dir, roots):
         for folder, subfolders, names in os.walk(root, followlinks=True, onerror=_raise):
             real = os.path.realpath(folder)
-            subfolders[:] = [] if real in visited else sorted(name for name in subfolders if name[0] != ".")
-            files += [] if real in visited else [Path(folder, name) for name in sorted(names) if name[0] != "."]
+            if real in visited:  # by another link
+                subfolders.clear()
+                continue
             visited.add(real)
+            subfolders[:] = _visible(subfolders)
+            files += map(Path(folder).joinpath, _visible(names))
             if len(files) > MAX_FILES:
                 raise InputError(f"{path} holds more than the limit of {MAX_FILES} files. Name a folder deeper down.")
     return files
@@ -42,58 +49,73 @@ def _raise(error: OSError) -> None:
 
 
 def _matches(pattern: Path) -> list[Path]:
-    """Folders that exist are taken literally, even with brackets in their names."""
-    base = next(parent for parent in pattern.absolute().parents if parent.is_dir())
+    """Return what a glob matches. Folders that exist are taken literally, even with brackets in their names."""
+    base = next(filter(Path.is_dir, pattern.absolute().parents))
     found = glob.glob(str(pattern.absolute().relative_to(base)), root_dir=base, recursive=True)
     return [base / name for name in sorted(found)]
 
 
-def _shared(listings: Sequence[Listing]) -> list[str]:
-    folders = zip(*(run_folder(listing.file) for listing in listings), strict=False)
-    return [parts[0] for parts in itertools.takewhile(lambda parts: len(set(parts)) == 1, folders)]
+def _shared_folder(listings: Sequence[Listing]) -> list[str]:
+    """Return the parts of the deepest folder that holds all of their runs."""
+    folders = [run_folder(listing.file) for listing in listings]
+    shared = []
+    for parts in zip(*folders, strict=False):
+        if len(set(parts)) > 1:
+            break
+        shared.append(parts[0])
+    return shared
+
+
+def _wrong_format(path: Path, formats: Sequence[str]) -> InputError:
+    return InputError(f"{path} holds output in the format {' and '.join(formats)}. Set format to one that it holds.")
+
+
+def _of_format(listings: Sequence[Listing], name: str) -> list[Listing]:
+    return [listing for listing in listings if listing.format == name]
 
 
 def discover(path: Path, wanted: str | None = None, quantity: Quantity | None = None) -> Runs:
-    """Listings by run. Restart folders belong to one run; any other folders hold different runs."""
-    first, second = scan(files_under(path), wanted, quantity)
-    if not (first or second):
+    """Return the listings by run. Restart folders belong to one run; any other folders hold different runs."""
+    main, on_request = scan(files_under(path), wanted, quantity)
+    if not (main or on_request):
         raise InputError(
             f"{path}: found no ψ4 output in a known format, nor strain. Files are recognised by the names that "
             "their code gave them, or by a name or header with l, m and the radius, such as psi4_l2_m2_r100.asc. "
             "Describe any other text file with the setting columns."
         )
-    formats = sorted({listing.format for listing in first + second})
+    formats = formats_of(main + on_request)
     if wanted and wanted not in formats:
-        raise InputError(f"{path} holds output in the format {' and '.join(formats)}. Set format to one that it holds.")
-    if wanted and wanted not in {listing.format for listing in first}:
-        first = [listing for listing in second if listing.format == wanted]
-    if wanted or not first:
-        first = first or second
-        second = []
-    runs: Runs = {}
-    shared = _shared(first)
-    of_all = _shared(first + second)
+        raise _wrong_format(path, formats)
+    if wanted and wanted not in formats_of(main):
+        main = _of_format(on_request, wanted)
+    if wanted or not main:
+        main = main or on_request
+        on_request = []
+    main_top = _shared_folder(main)
+    common_top = _shared_folder(main + on_request)
 
     def name_of(listing: Listing) -> str:
         folder = run_folder(listing.file)
-        below = folder[len(shared if folder[: len(shared)] == shared else of_all) :]
-        return "/".join(filter(None, [*below, listing.run]))
+        top = main_top if folder[: len(main_top)] == main_top else common_top
+        return "/".join(filter(None, [*folder[len(top) :], listing.run]))
 
-    for listing in first:
+    runs: Runs = {}
+    for listing in main:
         runs.setdefault(name_of(listing), []).append(listing)
-    main = set(runs)
-    for listing in (listing for listing in second if name_of(listing) not in main):
-        runs.setdefault(name_of(listing), []).append(replace(listing, optional=True))
+    main_names = set(runs)
+    for listing in on_request:
+        if name_of(listing) not in main_names:
+            runs.setdefault(name_of(listing), []).append(replace(listing, optional=True))
     return runs
 
 
 def key_of(path: Path, reading: Reading) -> Path:
-    """Under which the runs are remembered that these settings find there."""
+    """Return the key under which to remember the runs that these settings find at a path."""
     return path / f".{reading.format}-{reading.quantity}"
 
 
 def runs_under(path: Path, reading: Reading, known: dict[Path, Runs]) -> Runs:
-    """``known`` remembers folders, for catalogues that keep many runs in one."""
+    """Return the runs at a path. ``known`` remembers folders, for catalogues that keep many runs in one."""
     key = key_of(path, reading)
     if key not in known:
         known[key] = discover(path, reading.format, reading.quantity)
@@ -101,11 +123,12 @@ def runs_under(path: Path, reading: Reading, known: dict[Path, Runs]) -> Runs:
 
 
 def main_runs(runs: Runs) -> list[str]:
+    """Return the names of the runs that need not be asked for."""
     return [name for name, listings in runs.items() if not listings[0].optional]
 
 
 def select(path: Path, reading: Reading, name: str = "", known: dict[Path, Runs] | None = None) -> list[Listing]:
-    """The listings of the one run that the settings mean.
+    """Return the listings of the one run that the settings mean.
 
     With several runs and no ``run`` setting, the one called ``name`` is taken.
     """
@@ -113,38 +136,52 @@ def select(path: Path, reading: Reading, name: str = "", known: dict[Path, Runs]
     return [interleaved.with_radii(listing, reading) if listing.interleaved else listing for listing in listings]
 
 
+def _matching_runs(runs: Runs, pattern: str) -> list[str]:
+    """Return the runs whose name, or the end of whose name, fits a pattern. Main runs hide the others."""
+    if pattern in runs:
+        return [pattern]
+    matches = {}
+    for run, listings in runs.items():
+        if fnmatch.fnmatchcase(run, pattern) or fnmatch.fnmatchcase(run, f"*/{pattern}"):
+            matches[run] = listings
+    return main_runs(matches) or list(matches)
+
+
+def _runs_called(runs: Runs, name: str) -> list[str]:
+    """Return the run of this name, or else those in a folder of this name if none is a main run, or else the main."""
+    if not name:
+        return main_runs(runs)
+    if name in runs:
+        return [name]
+    inside = {run: listings for run, listings in runs.items() if run.startswith(f"{name}/")}
+    return list(inside) if inside and not main_runs(inside) else main_runs(runs)
+
+
 def _of_run(path: Path, reading: Reading, name: str, known: dict[Path, Runs]) -> list[Listing]:
     if reading.columns:
         return [plain_columns.scan(file, reading) for file in files_under(path)]
     runs = runs_under(path, reading, known)
-    if reading.run is None:
-        chosen = [name] if name and name in runs else _asked_for(runs, name) or main_runs(runs)
-    elif reading.run in runs:
-        chosen = [reading.run]
-    else:
-        chosen = [run for run in runs if any(fnmatch.fnmatchcase(run, p) for p in (reading.run, f"*/{reading.run}"))]
-        chosen = [run for run in chosen if not runs[run][0].optional] or chosen
+    chosen = _runs_called(runs, name) if reading.run is None else _matching_runs(runs, reading.run)
     if not chosen:
         raise InputError(f"{path} has no run '{reading.run}'. {suggestion(reading.run or '', runs)}")
-    if len(chosen) > 1 and not set(reading.run or "") & set("*?"):
-        shown = ", ".join(repr(run) for run in chosen[:12]) + (", ..." if len(chosen) > 12 else "")
+    are_restarts = bool(set(reading.run or "") & set("*?"))
+    if len(chosen) > 1 and not are_restarts:
+        shown = ", ".join(map(repr, chosen[:12])) + (", ..." if len(chosen) > 12 else "")
+        unnamed = f", none called {name!r}" if name else ""
         raise InputError(
-            f"{path} holds {len(chosen)} runs ({shown}){f', none called {name!r}' if name else ''}. Choose one "
-            "with the setting run, or use run: '*' if they are restarts of one."
+            f"{path} holds {len(chosen)} runs ({shown}){unnamed}. Choose one with the setting run, or use run: '*' if "
+            "they are restarts of one."
         )
-    return _one_format(path, [listing for run in chosen for listing in runs[run]], reading.format)
-
-
-def _asked_for(runs: Runs, name: str) -> list[str]:
-    """Runs of the second kind in a folder called ``name``, unless that folder holds a run of the first."""
-    inside = [run for run in runs if name and run.startswith(f"{name}/")]
-    return inside if all(runs[run][0].optional for run in inside) else []
+    listings = []
+    for run in chosen:
+        listings += runs[run]
+    return _one_format(path, listings, reading.format)
 
 
 def _one_format(path: Path, listings: list[Listing], wanted: str | None) -> list[Listing]:
-    formats = sorted({listing.format for listing in listings})
+    formats = formats_of(listings)
     if wanted is None and formats == ["einstein-toolkit-hdf5", "einstein-toolkit-text"]:
         wanted = formats[0]  # the Multipole thorn can write the same numbers twice
     if wanted not in formats and (wanted or len(formats) > 1):
-        raise InputError(f"{path} holds output in the format {' and '.join(formats)}. Set format to one that it holds.")
-    return [listing for listing in listings if listing.format == (wanted or formats[0])]
+        raise _wrong_format(path, formats)
+    return _of_format(listings, wanted or formats[0])

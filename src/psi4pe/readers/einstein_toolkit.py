@@ -8,9 +8,9 @@ from pathlib import Path
 import h5py
 
 from psi4pe.config.reading import Quantity
-from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import matching, open_hdf5, read_numbers
 from psi4pe.readers import quantities
-from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, one_mode
+from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, index_of, one_mode
 from psi4pe.waveforms.modes import Index
 
 MODE = r"l(?P<l>\d+)_m(?P<m>-?\d+)_r(?P<r>\d+(?:\.\d+)?)"
@@ -21,7 +21,7 @@ def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
     found = re.fullmatch(rf"{_STEM}_{MODE}\.(?:asc|tsv)", base_name(file), re.IGNORECASE)
     if not found or quantity != "psi4":
         return []
-    contents = {float(found["r"]): [(int(found["l"]), int(found["m"]))]}
+    contents = {float(found["r"]): [index_of(found)]}
     return [Listing("einstein-toolkit-text", file, contents, one_mode(file), False, found["run"])]
 
 
@@ -31,8 +31,8 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
     if (stated or "psi4") != quantity or (not stated and "mp_" in file.name):  # the multipoles of another variable
         return []
     datasets: dict[float, dict[Index, str]] = {}
-    for found in filter(None, (re.fullmatch(MODE, name) for name in content)):
-        datasets.setdefault(float(found["r"]), {})[int(found["l"]), int(found["m"])] = found[0]
+    for found in matching(content, MODE):
+        datasets.setdefault(float(found["r"]), {})[index_of(found)] = found[0]
 
     def read(radius: float, modes: Sequence[Index]) -> Rows:
         with open_hdf5(file) as opened:

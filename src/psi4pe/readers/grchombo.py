@@ -5,9 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from psi4pe.errors import InputError
-from psi4pe.plumbing.columns import numbers_in, read_head
-from psi4pe.readers.listing import Listing, Rows, base_name, several_modes
+from psi4pe.plumbing.columns import Head, numbers_in, read_head
+from psi4pe.readers.listing import Listing, Rows, base_name, index_of, several_modes
 from psi4pe.waveforms.modes import Index
+
+
+def _radii(head: Head) -> list[float] | None:
+    """Return the radius that the header gives for each column after the time."""
+    for line in head.header:
+        found = re.match(r'[#"\s;,]*r[\s;,]*=[\s;,"]*(.*)', line, re.IGNORECASE)
+        if found:
+            return numbers_in(found[1])
+    return None
 
 
 def scan_text(file: Path) -> list[Listing]:
@@ -16,16 +25,15 @@ def scan_text(file: Path) -> list[Listing]:
     if not found:
         return []
     head = read_head(file)
-    lines = (re.match(r'[#"\s;,]*r[\s;,]*=[\s;,"]*(.*)', line, re.IGNORECASE) for line in head.header)
-    radii = next((numbers_in(line[1]) for line in lines if line), None)
+    radii = _radii(head)
     if not radii or len(radii) + 1 != head.width or radii[::2] != radii[1::2]:
         raise InputError(
             f"{file}: expected a header line '# r = ...' that gives a radius for each of the {head.width - 1} "
             "columns after the time. Restore it, or describe the file with the setting columns."
         )
-    index = int(found["l"]), int(found["m"])
+    index = index_of(found)
 
     def read(radius: float, _: Sequence[Index]) -> Rows:
         return several_modes(file, head.width, 0, {index: 1 + radii.index(radius)})
 
-    return [Listing("grchombo", file, {radius: [index] for radius in radii}, read, True, found["run"])]
+    return [Listing("grchombo", file, dict.fromkeys(radii, (index,)), read, True, found["run"])]

@@ -11,8 +11,18 @@ from psi4pe.readers.listing import INFINITY, Listing, Rows
 from psi4pe.waveforms.modes import Index
 
 
+def _wrong_count(listing: Listing, found: int, listed: int) -> InputError:
+    rows = "1 row" if found == 1 else f"{found} rows"
+    which = "that one" if found == 1 else f"all {found}"
+    ending = f"; it lists {listed}" if listed else ", as in radii: [140, 120, 100]"
+    return InputError(
+        f"{listing.file} has {rows} at each time, one for each extraction radius, and does not record the radii. "
+        f"List {which} with the setting radii, outermost first{ending}."
+    )
+
+
 def with_radii(listing: Listing, reading: Reading) -> Listing:
-    """With those of the setting ``radii``. A code writes them outermost first; ``columns`` takes them as given."""
+    """Return the listing with the setting's ``radii``. A code writes them outermost first; ``columns``, as given."""
     radii = list(reading.radii or ()) if reading.columns else sorted(reading.radii or (), reverse=True)
     if len(set(radii)) < len(radii):
         raise InputError(f"{listing.file}: radii lists a radius twice.")
@@ -25,11 +35,7 @@ def with_radii(listing: Listing, reading: Reading) -> Listing:
         sizes = np.diff(ends, prepend=0)
         usual = int(np.bincount(sizes).argmax())
         if usual != count and len(sizes) > 2:
-            raise InputError(
-                f"{listing.file} has {usual} row{'s' * (usual > 1)} at each time, one for each extraction radius, and "
-                f"does not record the radii. List {'that one' if usual == 1 else f'all {usual}'} with the setting "
-                f"radii, outermost first{f'; it lists {len(radii)}' if radii else ', as in radii: [140, 120, 100]'}."
-            )
+            raise _wrong_count(listing, usual, len(radii))
         # A time with too few rows was cut short. One with too many was written again, and its last rows count.
         kept = ends[sizes >= count] - count + (radii.index(radius) if radii else 0)
         return {index: each[kept] for index, each in rows.items()}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +22,8 @@ Rows = dict[Index, Real]  # time, real part and imaginary part, in file order an
 
 @dataclass(frozen=True)
 class Listing:
+    """One run's share of one file."""
+
     format: str
     file: Path
     contents: Mapping[float, Sequence[Index]]  # the modes at each radius
@@ -40,9 +42,7 @@ class Listing:
     disputed: bool = False  # whether its name and header mention both quantities, and settle on neither
     differentiated: bool = False  # whether ``read`` turns the file's strain into ψ4 itself
     over_mass: bool | None = None  # whether ``read`` gives r h / M and not r h; None if the file does not say
-    unsure_units: Callable[[float], list[Finding]] | None = (
-        None  # warns or raises at a radius, unless the user sets them
-    )
+    unsure_units: Callable[[float], list[Finding]] | None = None  # for a radius, unless the user sets the units
     restart: int = 0  # the number in its name; of two that start together, the higher wins
     companions: tuple[Path, ...] = ()  # other files that ``read`` opens
     empty_restarts: tuple[Path, ...] = ()  # files of the same name with no rows, in this run's other folders
@@ -52,28 +52,59 @@ class Listing:
         return self.file, *self.companions
 
 
+def files_of(listings: Iterable[Listing]) -> list[Path]:
+    """Return every file that these listings open."""
+    files: list[Path] = []
+    for listing in listings:
+        files += listing.files
+    return files
+
+
+def formats_of(listings: Iterable[Listing]) -> list[str]:
+    """Return the names of their formats, in alphabetical order."""
+    return sorted({listing.format for listing in listings})
+
+
+def index_of(found: re.Match[str]) -> Index:
+    """Return the mode that the groups l and m of a pattern have matched."""
+    return int(found["l"]), int(found["m"])
+
+
+def modes_between(l_min: int, l_max: int) -> list[Index]:
+    """Return every mode from l_min to l_max, each l from m = −l."""
+    indices = []
+    for ell in range(l_min, l_max + 1):
+        for m in range(-ell, ell + 1):
+            indices.append((ell, m))
+    return indices
+
+
 def base_name(file: Path) -> str:
+    """Return a file's name without any suffix of compression."""
     return text.unpacked_name(file)
 
 
 def base_stem(file: Path) -> str:
+    """Return the same without its own suffix too."""
     return base_name(file).rsplit(".", 1)[0]
 
 
 def one_mode(file: Path, widths: Sequence[int] = (3,)) -> Callable[[float, Sequence[Index]], Rows]:
-    """The reader of a text file whose first columns are time, real part and imaginary part."""
+    """Return the reader of a text file whose first columns are time, real part and imaginary part."""
     return lambda _, modes: {modes[0]: read_columns(file, widths, (0, 1, 2))}
 
 
 def several_modes(file: Path, width: int, time: int, real_columns: Mapping[Index, int]) -> Rows:
-    """Modes whose real and imaginary parts are adjacent columns of one text file."""
-    keep = [time, *(column + part for column in real_columns.values() for part in (0, 1))]
+    """Return modes whose real and imaginary parts are adjacent columns of one text file."""
+    keep = [time]
+    for column in real_columns.values():
+        keep += [column, column + 1]
     table = read_columns(file, (width,), keep)
     return {index: table[:, [0, 2 * n + 1, 2 * n + 2]] for n, index in enumerate(real_columns)}
 
 
 def header_value(file: Path, name: str) -> float:
-    """The positive number that follows ``name =`` above a text file's first row."""
+    """Return the positive number that follows ``name =`` above a text file's first row."""
     for line in read_head(file).header:
         found = re.search(rf"\b{name}[\s;,]*=[\s;,]*(\d+(?:[.,]\d*)?(?:[ed][+-]?\d+)?)", line, re.IGNORECASE)
         value = float(found[1].lower().replace(",", ".").replace("d", "e")) if found else 0

@@ -1,7 +1,7 @@
 """From listings to modes in the package's convention: r M ψ4 = +r M ḧ against t/M, in LAL's polarisation basis."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -10,11 +10,17 @@ import numpy as np
 
 from psi4pe.config.reading import MAX_ELL, Quantity, Reading
 from psi4pe.errors import Finding, InputError
+from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.readers import pieces, quantities, rounded_times
-from psi4pe.readers.listing import INFINITY, Listing
+from psi4pe.readers.listing import INFINITY, Listing, files_of, modes_between
 from psi4pe.waveforms import damage, differentiation, plausibility
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.simulation import Crop, Series, cropped, peak_time, with_mirror_modes
+
+
+def shown_radii(radii: Iterable[float]) -> str:
+    """Return radii as a message lists them."""
+    return ", ".join(f"{radius:g}" for radius in radii)
 
 
 class Extrapolation(NamedTuple):
@@ -27,7 +33,7 @@ class Extrapolation(NamedTuple):
     def method(self) -> str:
         """The same in words."""
         how = f"a polynomial of order {self.order} in 1/r" if self.order else "the perturbative formula"
-        return f"by {how}, from r = {', '.join(f'{radius:g}' for radius in self.radii)}"
+        return f"by {how}, from r = {shown_radii(self.radii)}"
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class Output:
     spans: Mapping[Index, tuple[Path, Path]] = field(default_factory=dict)  # the files where each mode starts and ends
 
     def cropped(self, crop: Crop) -> Modes:
-        """A crop that does not fit is explained by what happened to the run."""
+        """Return the cropped modes. A crop that does not fit is explained by what happened to the run."""
         try:
             return cropped(self.series, crop)
         except InputError as error:
@@ -58,57 +64,77 @@ class Output:
         peak = peak_time(with_mirror_modes(self.series))
         for index, (times, _) in self.series.items():
             if not times[0] <= peak <= times[-1]:
-                side, verb, when = (0, "starts", "after") if times[0] > peak else (-1, "ends", "before")
+                first_file, last_file = self.spans[index]
+                if times[0] > peak:
+                    where = f"starts at t = {times[0]:g} M, in {first_file}, after"
+                else:
+                    where = f"ends at t = {times[-1]:g} M, in {last_file}, before"
                 return (
-                    f"mode {index} {verb} at t = {times[side]:g} M, in {self.spans[index][side]}, {when} the peak at "
-                    f"t = {peak:.0f} M. Leave that mode out with l_max or modes, or supply the rest of it."
+                    f"mode {index} {where} the peak at t = {peak:.0f} M. Leave that mode out with l_max or modes, or "
+                    "supply the rest of it."
                 )
         return None
 
 
 def radii(listings: Sequence[Listing]) -> list[float]:
-    return sorted({radius for listing in listings for radius in listing.contents})
+    """Return every radius that the listings have, from the innermost."""
+    found: set[float] = set()
+    for listing in listings:
+        found.update(listing.contents)
+    return sorted(found)
 
 
 def nearest_radius(listings: Sequence[Listing], wanted: float | None) -> float:
+    """Return the listings' own value of the wanted radius, or their only one."""
     available = radii(listings)
-    shown = ", ".join(f"{radius:g}" for radius in radii(listings))
-    if listings[0].asymptotic and wanted in (None, INFINITY):
+    is_asymptotic = listings[0].asymptotic
+    if is_asymptotic and wanted in (None, INFINITY):
         if len(available) > 1:
-            raise InputError(
-                f"it holds a waveform at infinity from each of several radii. Set radius to one of {shown}."
-            )
+            problem = "it holds a waveform at infinity from each of several radii"
+            raise InputError(f"{problem}. Set radius to one of {shown_radii(available)}.")
         return available[0]
     if available == [INFINITY] or (wanted is None and len(available) == 1) or wanted == available[-1]:
         return available[-1]
     nearest = min(available, key=lambda radius: abs(radius - (wanted or 0)))
     if wanted is None or not math.isclose(nearest, wanted, abs_tol=0.006):  # names keep two decimals
         problem = "it has several radii" if wanted is None else f"it has no radius {wanted:g}"
-        raise InputError(f"{problem}. Set radius to one of {shown}{', or infinity' * (not listings[0].asymptotic)}.")
+        or_infinity = "" if is_asymptotic else ", or infinity"
+        raise InputError(f"{problem}. Set radius to one of {shown_radii(available)}{or_infinity}.")
     return nearest
 
 
+def _either_sign(index: Index) -> Index:
+    return index[0], abs(index[1])
+
+
 def _modes(listings: Sequence[Listing], radius: float, reading: Reading) -> set[Index]:
-    present = {(ell, m) for listing in listings for ell, m in listing.contents.get(radius, ()) if abs(m) <= ell}
-    chosen = {index for index in present if 2 <= index[0] <= (reading.l_max or MAX_ELL)}
+    """Return the modes at a radius that the settings ask for."""
+    present = set()
+    for listing in listings:
+        for ell, m in listing.contents.get(radius, ()):
+            if abs(m) <= ell:
+                present.add((ell, m))
+    chosen = present.intersection(modes_between(2, reading.l_max or MAX_ELL))
     if reading.modes is not None:
-        asked = {(ell, abs(m)) for ell, m in reading.modes}
-        chosen = {(ell, m) for ell, m in chosen if (ell, abs(m)) in asked}
-        for absent in sorted(asked - {(ell, abs(m)) for ell, m in chosen}):
-            raise InputError(f"mode {absent} is absent at this radius, or above l_max. It has {sorted(present)}.")
+        asked = set(map(_either_sign, reading.modes))
+        absent = asked - set(map(_either_sign, chosen))
+        if absent:
+            raise InputError(f"mode {min(absent)} is absent at this radius, or above l_max. It has {sorted(present)}.")
+        chosen = {index for index in chosen if _either_sign(index) in asked}
     if not chosen:
         raise InputError(f"it has no mode from l = 2 to l_max at this radius, only {sorted(present)}.")
     return chosen
 
 
 def files_in_use(listings: Sequence[Listing], reading: Reading) -> list[Path]:
+    """Return the files that ``load`` would read."""
     radius = nearest_radius(listings, reading.distance)
     modes = _modes(listings, radius, reading)
-    return [file for listing in listings if modes & set(listing.contents.get(radius, ())) for file in listing.files]
+    return files_of(listing for listing in listings if modes.intersection(listing.contents.get(radius, ())))
 
 
 def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, list[Finding]]:
-    """What the files hold, by the setting or else by their own word, and a warning if that word is strain."""
+    """Return what the files hold, by the setting or else by their own word, and a warning if that word is strain."""
     first = listings[0]
     stated = {listing.quantity for listing in listings} - {None}
     if first.differentiated and reading.quantity == "psi4":
@@ -136,25 +162,29 @@ def _quantity(listings: Sequence[Listing], reading: Reading) -> tuple[Quantity, 
 
 
 def _factor(listings: Sequence[Listing], reading: Reading, radius: float, quantity: Quantity) -> float:
-    """From the files' values to r ψ4, or to r h."""
+    """Return the factor from the files' values to r ψ4, or to r h."""
     first = listings[0]
-    stated = {listing.scaled_by_radius for listing in listings}
     scaled = reading.scaled_by_radius
-    symbol = "ψ4" if quantity == "psi4" else "h"
-    if scaled is None and (len(stated) > 1 or (scaled := first.scaled_by_radius) is None):
-        other = " If it holds strain, set quantity: strain too." * (not (first.quantity or reading.quantity))
+    if scaled is None and all(listing.scaled_by_radius == first.scaled_by_radius for listing in listings):
+        scaled = first.scaled_by_radius
+    if scaled is None:
+        symbol = "ψ4" if quantity == "psi4" else "h"
+        on_strain = "" if first.quantity or reading.quantity else " If it holds strain, set quantity: strain too."
         raise InputError(
             f"the name and header of {first.file.name} do not settle whether it holds r {symbol} or {symbol}. "
-            f"Set scaled_by_radius: true for r {symbol}, or false for {symbol}.{other}"
+            f"Set scaled_by_radius: true for r {symbol}, or false for {symbol}.{on_strain}"
         )
+    factor = (reading.sign or first.sign) * (reading.amplitude_scale or 1.0)
+    if scaled:
+        return factor
     distance = reading.distance if radius == INFINITY else radius
-    if not scaled and distance in (None, INFINITY):
+    if distance is None or distance == INFINITY:
         raise InputError("scaled_by_radius is false, but the files state no radius. Set radius.")
-    return (reading.sign or first.sign) * (reading.amplitude_scale or 1.0) * (1.0 if scaled else distance or 1.0)
+    return factor * (distance or 1.0)
 
 
 def _unit_findings(first: Listing, reading: Reading, radius: float, is_strain: bool) -> list[Finding]:
-    """Warnings on units that neither the files nor ``amplitude_scale`` settle."""
+    """Return warnings on units that neither the files nor ``amplitude_scale`` settle."""
     if reading.amplitude_scale is not None:
         return []
     if first.unsure_units:
@@ -181,8 +211,37 @@ def _ask_if_strain(first: Listing, series: Mapping[Index, Series]) -> None:
         )
 
 
+def _conjugation(first: Listing, reading: Reading) -> tuple[bool, list[Finding]]:
+    """Return whether to conjugate the modes, and a warning if that is not by the user's own word."""
+    if reading.conjugate is not None:
+        return reading.conjugate, []
+    if not first.conjugate:
+        return False, []
+    text = (
+        "the phase of (2, 2) runs against the orbit that the file's LNhatz states, so its modes were conjugated. To "
+        "confirm that, set conjugate: true; to read them as they are, false."
+    )
+    return True, [Finding("phase-reversed", text)]
+
+
+def _in_range(index: Index, times: Real, reading: Reading, causes: Sequence[str]) -> Array:
+    """Return which of a mode's times are to be used."""
+    start, end = reading.time_range or (-math.inf, math.inf)
+    kept = (times >= start) & (times <= end)
+    if kept.sum() < 8:
+        within = " inside time_range" if reading.time_range else ""
+        raise InputError(". ".join([f"mode {index}: it has only {kept.sum()} samples{within}", *causes]) + ".")
+    return kept
+
+
+def _first_light(first: Listing, radius: float, mass: float) -> float:
+    if first.differentiated:  # its junk is cut off, and its times start anywhere
+        return -math.inf
+    return 0.0 if first.retarded or radius == INFINITY else radius / mass
+
+
 def load(listings: Sequence[Listing], reading: Reading) -> Output:
-    """Read only the radius and the modes that ``reading`` asks for."""
+    """Read and return only the radius and the modes that ``reading`` asks for."""
     first = listings[0]
     radius = nearest_radius(listings, reading.distance)
     mass = reading.mass or first.mass or 1.0
@@ -190,35 +249,25 @@ def load(listings: Sequence[Listing], reading: Reading) -> Output:
     is_strain = quantity == "strain" and not first.differentiated  # and so still to be differentiated
     findings += _unit_findings(first, reading, radius, is_strain)
     parts, of_files = pieces.gathered(listings, radius, _modes(listings, radius, reading))
-    units = (1.0 if first.over_mass else 1 / mass) if is_strain else mass
+    units = mass
+    if is_strain:
+        units = 1.0 if first.over_mass else 1 / mass
     factor = units * _factor(listings, reading, radius, quantity)
+
     joined, of_restarts, causes = pieces.joined(parts, reading.time_scale / mass)
     joined, of_times = rounded_times.with_true_times(joined)
-    findings += [*of_files, *of_times]
-    conjugate = first.conjugate if reading.conjugate is None else reading.conjugate
-    if conjugate and reading.conjugate is None:
-        findings.append(
-            Finding(
-                "phase-reversed",
-                "the phase of (2, 2) runs against the orbit that the file's LNhatz states, so its modes "
-                "were conjugated. To confirm that, set conjugate: true; to read them as they are, false.",
-            )
-        )
+    conjugate, of_phase = _conjugation(first, reading)
+    findings += [*of_files, *of_times, *of_phase]
     series = {}
-    start, end = reading.time_range or (-math.inf, math.inf)
     for index, rows in joined.items():
         times = rows[:, 0] * (reading.time_scale / mass)
-        kept = (times >= start) & (times <= end)
-        if kept.sum() < 8:
-            within = " inside time_range" * bool(reading.time_range)
-            raise InputError(". ".join([f"mode {index}: it has only {kept.sum()} samples{within}", *causes]) + ".")
+        kept = _in_range(index, times, reading, causes)
         with np.errstate(over="ignore"):
             values = (rows[kept, 1:] * [factor, -factor if conjugate else factor]).view(complex)[:, 0]
-        series[index] = Series(times[kept], values)
-    if is_strain:
-        series = {index: differentiation.psi4_of(mode) for index, mode in series.items()}
-    first_light = 0.0 if first.retarded or radius == INFINITY else radius / mass
-    first_light = -math.inf if first.differentiated else first_light  # its junk is cut off; its times start anywhere
+        mode = Series(times[kept], values)
+        series[index] = differentiation.psi4_of(mode) if is_strain else mode
+
+    first_light = _first_light(first, radius, mass)
     sound = damage.mended(series, first_light)
     if not (first.quantity or reading.quantity):
         _ask_if_strain(first, sound.series)

@@ -3,7 +3,6 @@
 ψ4 is its second derivative, so it inherits whatever cutoff the strain was integrated with.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,8 +14,8 @@ from scipy.interpolate import BSpline, make_interp_spline
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.arrays import Real
-from psi4pe.plumbing.hdf5 import as_text, open_hdf5, read_numbers
-from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem
+from psi4pe.plumbing.hdf5 import as_text, matching, open_hdf5, read_numbers
+from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem, index_of
 from psi4pe.waveforms.differentiation import second_derivative
 from psi4pe.waveforms.modes import Index
 
@@ -28,7 +27,9 @@ _UPRIGHT = 0.9
 
 
 def _spline(group: h5py.Group, file: Path) -> tuple[Real, BSpline]:
-    knots, values = (read_numbers(group[name], file) for name in "XY")
+    """Return a group's knots, and the spline through them."""
+    knots = read_numbers(group["X"], file)
+    values = read_numbers(group["Y"], file)
     degree = min(int(group["deg"][()]) if "deg" in group else 5, 5, len(knots) - 1)
     if len(knots) != len(values) or degree < 1 or not (np.isfinite(knots + values).all() and all(np.diff(knots) > 0)):
         raise InputError(f"{file}: {group.name} is not a spline: X must rise, with one finite Y for each.")
@@ -36,7 +37,7 @@ def _spline(group: h5py.Group, file: Path) -> tuple[Real, BSpline]:
 
 
 def _trusted(times: Real, knots: Real) -> Real:
-    """Where knots crowd, the nearest knot in place of each time.
+    """Return the times, each replaced by its nearest knot where knots crowd.
 
     A mode that passes through zero has a kink in its amplitude and a jump in its phase. There the
     splines hold at the simulation's own samples, which become knots, and ring between them.
@@ -49,37 +50,41 @@ def _trusted(times: Real, knots: Real) -> Real:
 
 
 def _psi4(content: h5py.File, file: Path, index: Index) -> Real:
-    groups = (content[f"{part}_l{index[0]}_m{index[1]}"] for part in ("amp", "phase"))
-    (first, amplitude), (second, phase) = (_spline(group, file) for group in groups)
-    start = max(first[0], second[0])
-    end = min(first[-1], second[-1])
+    """Return one mode's rows."""
+    ell, m = index
+    amplitude_knots, amplitude = _spline(content[f"amp_l{ell}_m{m}"], file)
+    phase_knots, phase = _spline(content[f"phase_l{ell}_m{m}"], file)
+    start = max(amplitude_knots[0], phase_knots[0])
+    end = min(amplitude_knots[-1], phase_knots[-1])
     if end - start < 16 * _STEP:
         raise InputError(f"{file}: mode {index} lasts only {end - start:g} M. Its times must be in units of the mass.")
     text.check_size(f"{file}: mode {index}, lasting {end - start:g} M,", int(400 * (end - start) / _STEP))
     times = np.linspace(start, end, round((end - start) / _STEP) + 1)
-    knots = np.union1d(first, second)
+    knots = np.union1d(amplitude_knots, phase_knots)
     nodes = _trusted(times, knots[np.diff(knots, prepend=-np.inf) > 1e-3])
     values = second_derivative(nodes, amplitude(nodes) * np.exp(1j * phase(nodes)), times)
     return np.column_stack([times, values.real, values.imag])
 
 
 def _is_conjugate(content: h5py.File, file: Path) -> bool:
-    """For an orbit about +z, the phase of (2, 2) falls. Some files store minus the phase."""
+    """Return whether a file stores minus the phase: for an orbit about +z, that of (2, 2) falls."""
     axis = float(np.ravel(content.attrs.get("LNhatz", 0.0))[0]) if "phase_l2_m2" in content else 0.0
     if abs(axis) < _UPRIGHT:
         return False
-    (knots, amplitude), (_, phase) = (_spline(content[f"{part}_l2_m2"], file) for part in ("amp", "phase"))
+    knots, amplitude = _spline(content["amp_l2_m2"], file)
+    _, phase = _spline(content["phase_l2_m2"], file)
     turn = float(phase(knots[amplitude(knots).argmax()]) - phase(knots[0]))
     return turn * np.sign(axis) > _LEAST_TURN
 
 
 def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
-    names = (re.fullmatch(r"amp(_l(\d+)_m(-?\d+))", name) for name in content)
-    found = {(int(each[2]), int(each[3])): f"phase{each[1]}" for each in names if each}
-    if not found:
+    indices = []
+    for found in matching(content, r"amp(?P<mode>_l(?P<l>\d+)_m(?P<m>-?\d+))"):
+        if f"phase{found['mode']}" not in content:
+            raise InputError(f"{file} has an amplitude without its phase, phase{found['mode']}.")
+        indices.append(index_of(found))
+    if not indices:
         return []
-    for absent in (name for name in found.values() if name not in content):
-        raise InputError(f"{file} has an amplitude without its phase, {absent}.")
 
     def read(_: float, modes: Sequence[Index]) -> Rows:
         with open_hdf5(file) as opened:
@@ -89,6 +94,6 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     sign = THETA_PHI if "SXS" in as_text(content.attrs.get("NR-group", "")) else 1
     run = base_stem(file)
     conjugate = _is_conjugate(content, file)
-    contents = {INFINITY: list(found)}
+    contents = {INFINITY: indices}
     listing = Listing("lvc-nr", file, contents, read, True, run, retarded=True, sign=sign, conjugate=conjugate)
     return [replace(listing, quantity="strain", differentiated=True)]
