@@ -73,7 +73,7 @@ def test_interleaved_radii_are_asked_for_and_survive_a_restart(tmp_path):
     file.write_text("".join(lines[:905] + lines[603:]))  # stopped after two of a time's three rows
     assert same_modes(read(tmp_path, **settings | {"radii": [80, 100, 120]}))
     assert same_modes(read(tmp_path, **settings | {"radius": 120}), {i: 3 * v for i, v in layouts.MODES.items()})
-    assert read(tmp_path, **settings | {"radius": "infinity", "extrapolation_order": 1}).extrapolated["order"] == 1
+    assert read(tmp_path, **settings | {"radius": "infinity", "extrapolation_order": 1}).extrapolated.order == 1
 
 
 def test_interleaved_rows_under_columns_are_not_taken_for_restarts(tmp_path):

@@ -8,9 +8,9 @@ import h5py
 import numpy as np
 
 from psi4pe.errors import InputError
-from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import matching, open_hdf5, read_numbers
 from psi4pe.readers.einstein_toolkit import MODE
-from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, one_mode
+from psi4pe.readers.listing import Listing, Rows, base_name, base_stem, index_of, one_mode
 from psi4pe.waveforms.modes import Index
 
 
@@ -19,22 +19,28 @@ def scan_text(file: Path) -> list[Listing]:
     found = re.fullmatch(rf"(?P<run>.*?)[_-]?Ylm_WEYLSCAL4.{{0,6}}Psi4r?_{MODE}\.asc", base_name(file), re.IGNORECASE)
     if not found:
         return []
-    contents = {float(found["r"]): [(int(found["l"]), int(found["m"]))]}
+    contents = {float(found["r"]): [index_of(found)]}
     return [Listing("maya-text", file, contents, one_mode(file), False, found["run"])]
+
+
+def _modes_in(group: h5py.Group) -> list[Index]:
+    """Return the modes in groups named l=2/m=-2 and so on."""
+    indices = []
+    for ell, orders in group.items():
+        for m in orders:
+            indices.append((int(ell.removeprefix("l=")), int(m.removeprefix("m="))))
+    return indices
 
 
 def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
     if "radiative/psi4" not in content:
         return []
-    groups = {float(name[7:]): name for name in content["radiative/psi4"] if re.fullmatch(r"radius=[\d.]+", name)}
-    contents = {
-        radius: [
-            (int(ell[2:]), int(m[2:]))
-            for ell, orders in content[f"radiative/psi4/{name}/modes"].items()
-            for m in orders
-        ]
-        for radius, name in groups.items()
-    }
+    groups = {}
+    contents = {}
+    for found in matching(content["radiative/psi4"], r"radius=([\d.]+)"):
+        radius = float(found[1])
+        groups[radius] = found[0]
+        contents[radius] = _modes_in(content[f"radiative/psi4/{found[0]}/modes"])
 
     def read(radius: float, modes: Sequence[Index]) -> Rows:
         rows = {}
@@ -42,10 +48,11 @@ def scan_hdf5(file: Path, content: h5py.File) -> list[Listing]:
             sphere = opened[f"radiative/psi4/{groups[radius]}"]
             times = read_numbers(sphere["time"], file)
             for ell, m in modes:
-                parts = [read_numbers(sphere[f"modes/l={ell}/m={m}/{part}"], file) for part in ("real", "imaginary")]
-                if any(len(part) != len(times) for part in parts):
+                real = read_numbers(sphere[f"modes/l={ell}/m={m}/real"], file)
+                imaginary = read_numbers(sphere[f"modes/l={ell}/m={m}/imaginary"], file)
+                if not len(times) == len(real) == len(imaginary):
                     raise InputError(f"{file}: mode ({ell}, {m}) and its times differ in length.")
-                rows[ell, m] = np.column_stack([times, *parts])
+                rows[ell, m] = np.column_stack([times, real, imaginary])
         return rows
 
     return [Listing("maya-hdf5", file, contents, read, False, base_stem(file))]

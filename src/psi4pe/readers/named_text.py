@@ -39,34 +39,49 @@ class Stated(NamedTuple):
     run: str
 
 
-def _agreed(file: Path, what: str, *values: object) -> None:
-    given = list(dict.fromkeys(value for value in values if value is not None))
-    if len(given) > 1:
-        raise InputError(f"{file}: its name gives {what} as {given[0]}, and its header as {given[1]}. Correct one.")
+def _contradiction(file: Path, what: str, in_name: object, in_header: object) -> InputError:
+    return InputError(f"{file}: its name gives {what} as {in_name}, and its header as {in_header}. Correct one.")
+
+
+def _mode_in_header(header: str) -> Index | None:
+    """Return the mode that a header names, unless it names several."""
+    indices = set()
+    for ell, m, ell_of_pair, m_of_pair in _MODE_IN_HEADER.findall(header):
+        indices.add((int(ell or ell_of_pair), int(m or m_of_pair)))
+    return indices.pop() if len(indices) == 1 else None
 
 
 def stated(file: Path, head: Head) -> Stated:
-    stem = _SUFFIX.sub("", base_name(file))
+    """Return what a file's name and header say, or raise an InputError if they disagree."""
     header = "\n".join(head.header)
-    in_name = _MODE_IN_NAME.search(stem) or _PAIR_IN_NAME.search(stem)
-    named = (int(in_name[1]), int(re.sub("[mn]", "-", in_name[2].lower()).lstrip("p"))) if in_name else None
-    rest = stem.replace(in_name[0], "_") if in_name else stem
-    indices = {(int(a or c), int(b or d)) for a, b, c, d in _MODE_IN_HEADER.findall(header)}
-    headed = indices.pop() if len(indices) == 1 else None
-    _agreed(file, "the mode", named, headed)
-    tokens = _RADIUS_IN_NAME.findall(rest)
-    exact = _RADIUS_IN_HEADER.search(header)
-    short = tokens[0] if len(tokens) == 1 else ""  # of two, as in R01_psi4_r100, either may number the run
-    radii = [float(short.lower().replace("p", "."))] if short else []
-    radii += [float(exact[1].lower().replace(",", ".").replace("d", "e"))] if exact else []
-    if len(radii) == 2 and abs(radii[0] - radii[1]) >= 1:  # a name may round it
-        _agreed(file, "the radius", *radii)
-    run = re.sub(r"[_.-]{2,}", "_", _RADIUS_IN_NAME.sub("_", rest) if short else rest).strip("_.-")
-    return Stated(named or headed, radii[-1] if radii else None, run)
+    rest_of_name = _SUFFIX.sub("", base_name(file))
+
+    mode = _mode_in_header(header)
+    found = _MODE_IN_NAME.search(rest_of_name) or _PAIR_IN_NAME.search(rest_of_name)
+    if found:
+        signed_m = re.sub("[mn]", "-", found[2].lower()).lstrip("p")
+        named_mode = int(found[1]), int(signed_m)
+        if mode not in (None, named_mode):
+            raise _contradiction(file, "the mode", named_mode, mode)
+        mode = named_mode
+        rest_of_name = rest_of_name.replace(found[0], "_")
+
+    radius = None
+    tokens = _RADIUS_IN_NAME.findall(rest_of_name)
+    if len(tokens) == 1:  # of two, as in R01_psi4_r100, either may number the run
+        radius = float(tokens[0].lower().replace("p", "."))
+        rest_of_name = _RADIUS_IN_NAME.sub("_", rest_of_name)
+    found = _RADIUS_IN_HEADER.search(header)
+    if found:
+        exact = float(found[1].lower().replace(",", ".").replace("d", "e"))
+        if radius is not None and abs(radius - exact) >= 1:  # a name may round it
+            raise _contradiction(file, "the radius", radius, exact)
+        radius = exact
+    return Stated(mode, radius, re.sub(r"[_.-]{2,}", "_", rest_of_name).strip("_.-"))
 
 
 def described(listing: Listing, head: Head, skipped: Collection[int] = ()) -> Listing:
-    """The listing, with what its file's name and header say of the quantity and its units, but for some columns."""
+    """Return the listing with what its name and header say of the quantity and its units, but for some columns."""
     name = _RADIUS_IN_NAME.sub("_", _SUFFIX.sub("", base_name(listing.file)))
     header = "\n".join(head.header)
     labels = " ".join(label for column, label in enumerate(column_labels(head) or ()) if column not in skipped)
@@ -81,8 +96,10 @@ def described(listing: Listing, head: Head, skipped: Collection[int] = ()) -> Li
 
 
 def _unlabelled(file: Path, head: Head, index: Index) -> tables.Table:
-    """Three columns are the time and the real and imaginary parts, unless the header hints otherwise."""
-    hints = [part for line in head.header[-3:] for word in re.split(r"[\s,;]+", line) for part in tables.parts_in(word)]
+    """Return three columns as the time and the real and imaginary parts, unless the header hints otherwise."""
+    hints = []
+    for word in re.split(r"[\s,;]+", " ".join(head.header[-3:])):
+        hints += tables.parts_in(word)
     if head.width != 3 or hints[:1] not in ([], ["re"]):
         raise InputError(
             f"{file} has {head.width} columns and no header that names each. Set columns, as in [time, re, im, skip]."
@@ -102,12 +119,13 @@ def _refuse_polar(file: Path, rows: Rows) -> Rows:
 
 
 def scan_text(file: Path, quantity: Quantity = "psi4") -> list[Listing]:
-    """Files that do not say what they hold, or that contradict themselves, count as ψ4 here."""
+    """Return a file's listing, if any. One that does not say what it holds, or contradicts itself, counts as ψ4."""
     name = base_name(file)
     if not _SUFFIX.search(name):
         return []
     in_name = quantities.named_in(name)
-    if in_name == {"strain"} != {quantity} or (not in_name and _OTHER_QUANTITY.search(name)):
+    is_unwanted_strain = in_name == {"strain"} and quantity != "strain"
+    if is_unwanted_strain or (not in_name and _OTHER_QUANTITY.search(name)):
         return []
     try:
         head = read_head(file)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from psi4pe.readers.listing import Listing, Rows, base_name, several_modes
+from psi4pe.readers.listing import Listing, Rows, base_name, modes_between, several_modes
 from psi4pe.waveforms.modes import Index
 
 
@@ -19,5 +19,5 @@ def scan_text(file: Path) -> list[Listing]:
     def read(_: float, modes: Sequence[Index]) -> Rows:
         return several_modes(file, 4 * ell + 3, 0, {index: 1 + 2 * (index[1] + ell) for index in modes})
 
-    contents = {float(found["r"]): [(ell, m) for m in range(-ell, ell + 1)]}
+    contents = {float(found["r"]): modes_between(ell, ell)}
     return [Listing("nrpy", file, contents, read, True, found["run"], retarded=True)]

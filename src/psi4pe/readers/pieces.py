@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,70 +17,105 @@ _RESTART_MISMATCH = 0.2
 Pieces = dict[Index, dict[Path, Real]]
 
 
+class Joined(NamedTuple):
+    rows: dict[Index, Real]
+    findings: list[Finding]
+    causes: list[str]  # why there is less output than the files seem to hold
+
+
 def gathered(listings: Sequence[Listing], radius: float, modes: set[Index]) -> tuple[Pieces, list[Finding]]:
-    """A file with no rows is skipped if another has its modes."""
+    """Return each mode's rows by file. A file with no rows is skipped, with a warning, if another has its modes."""
     pieces: Pieces = {index: {} for index in sorted(modes)}
-    empty = list[Path]()
-    errors = dict[Index, InputError]()
+    empty: list[Path] = []
+    errors: dict[Index, InputError] = {}
     for listing in sorted(listings, key=lambda listing: listing.restart):
         wanted = [index for index in listing.contents.get(radius, ()) if index in modes]
-        if wanted:
-            empty += listing.empty_restarts
-            try:
-                found = {index: rows for index, rows in listing.read(radius, wanted).items() if len(rows)}
-            except NoRows as error:
-                found = {}
-                errors = errors | dict.fromkeys(wanted, error)
-            empty += [listing.file] * (len(found) < len(wanted))
-            for index, rows in found.items():
-                earlier = pieces[index].get(listing.file)
-                pieces[index][listing.file] = rows if earlier is None else np.concatenate([earlier, rows])
-    for index in (index for index in pieces if not pieces[index]):
-        raise errors.get(index) or InputError(f"mode {index}: it has no samples.")
-    names = list(dict.fromkeys(map(str, empty)))
-    others = f", and {len(names) - 1} more like it," * (len(names) > 1)
-    return pieces, [Finding("empty-restart", f"{name}{others} holds no rows and was skipped.") for name in names[:1]]
+        if not wanted:
+            continue
+        empty += listing.empty_restarts
+        try:
+            found = listing.read(radius, wanted)
+        except NoRows as error:
+            errors |= dict.fromkeys(wanted, error)
+            empty.append(listing.file)
+            continue
+        for index, rows in found.items():
+            if not len(rows):
+                empty.append(listing.file)
+            elif listing.file in pieces[index]:
+                pieces[index][listing.file] = np.concatenate([pieces[index][listing.file], rows])
+            else:
+                pieces[index][listing.file] = rows
+    for index, own in pieces.items():
+        if not own:
+            raise errors.get(index) or InputError(f"mode {index}: it has no samples.")
+    return pieces, _empty_findings(list(dict.fromkeys(empty)))
+
+
+def _empty_findings(files: Sequence[Path]) -> list[Finding]:
+    if not files:
+        return []
+    others = f", and {len(files) - 1} more like it," if len(files) > 1 else ""
+    return [Finding("empty-restart", f"{files[0]}{others} holds no rows and was skipped.")]
 
 
 def _loudness(pieces: Mapping[Path, Real]) -> float:
-    sizes = np.concatenate([np.abs(rows[:, 1:]).max(axis=1) for rows in pieces.values()])
+    sizes = np.abs(np.concatenate(list(pieces.values()))[:, 1:]).max(axis=1)
     return float(np.quantile(np.nan_to_num(sizes, posinf=0), 0.9))
 
 
-def joined(pieces: Pieces, scale: float) -> tuple[dict[Index, Real], list[Finding], list[str]]:
-    """Rows, findings and causes. The loudest mode decides for all, since faint ones never repeat closely."""
-
+def _leading_mode(pieces: Pieces) -> Index:
+    """Return (2, 2), unless another mode is far louder."""
     loudness = {index: _loudness(own) for index, own in pieces.items()}
-    loudest = max(loudness, key=lambda index: loudness[index])
-    leader = (2, 2) if loudness.get((2, 2), 0) > 0.1 * loudness[loudest] else loudest
+    loudest = max(loudness, key=loudness.__getitem__)
+    return (2, 2) if loudness.get((2, 2), 0) > 0.1 * loudness[loudest] else loudest
+
+
+def _described(short: restarts.Short, scale: float) -> str:
+    outcome = "agree where they overlap, so the rest of that run is kept"
+    if not short.agrees:
+        outcome = "differ where they overlap, so the rest of that run is left out; to use it, remove the restart"
+    return (
+        f"a restart from t = {short.start * scale:g} M stops at {short.end * scale:g} M, though the run before it "
+        f"reached {short.reach * scale:g} M. They {outcome}"
+    )
+
+
+def joined(pieces: Pieces, scale: float) -> Joined:
+    """Return each mode's rows across its restarts. ``scale`` turns their times into t/M, for messages.
+
+    The leading mode decides for all, since faint ones never repeat closely.
+    """
+    leader = _leading_mode(pieces)
+    parts = list(pieces[leader].values())
     with concerning(f"mode {leader}"):
-        parts = list(pieces[leader].values())
         shorts = restarts.short_restarts(parts)
+    passed_over = [short for short in shorts if short.agrees]
     whole = {}
-    findings = []
-    causes = []
     for index, own in pieces.items():
         with concerning(f"mode {index}"):
-            whole[index] = restarts.join(list(own.values()), [short for short in shorts if short.agrees])
-    for short in [short for short in shorts if not short.made_up_for][:3]:
-        text = (
-            f"a restart from t = {short.start * scale:g} M stops at {short.end * scale:g} M, though the run before "
-            f"it reached {short.reach * scale:g} M. They {'agree' if short.agrees else 'differ'} where they overlap, "
-            f"so the rest of that run is {'kept' if short.agrees else 'left out; to use it, remove the restart'}"
-        )
-        findings.append(Finding("short-restart", f"{text}."))
-        causes += [text] * (not short.agrees)
+            whole[index] = restarts.join(list(own.values()), passed_over)
+
+    findings = []
+    causes = []
+    unfinished = [short for short in shorts if not short.made_up_for]
+    for short in unfinished[:3]:
+        findings.append(Finding("short-restart", f"{_described(short, scale)}."))
+        if not short.agrees:
+            causes.append(_described(short, scale))
     overlap = sum(map(len, parts)) > len(whole[leader])
-    if overlap and (change := restarts.disagreement(parts, whole[leader])) >= _RESTART_MISMATCH:
-        findings.append(
-            Finding(
-                "restarts-disagree",
-                f"where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the "
-                "later one was kept. Are they really one run?",
-            )
+    change = restarts.disagreement(parts, whole[leader]) if overlap else 0.0
+    if change >= _RESTART_MISMATCH:
+        text = (
+            f"where restarts overlap, mode {leader} differs by {change:.0%} of its peak, and the later one was kept. "
+            "Are they really one run?"
         )
-    return whole, findings, causes
+        findings.append(Finding("restarts-disagree", text))
+    return Joined(whole, findings, causes)
 
 
 def span(pieces: Mapping[Path, Real]) -> tuple[Path, Path]:
-    return min(pieces, key=lambda file: pieces[file][0, 0]), max(pieces, key=lambda file: pieces[file][-1, 0])
+    """Return the files in which a mode starts and ends."""
+    first = min(pieces, key=lambda file: pieces[file][0, 0])
+    last = max(pieces, key=lambda file: pieces[file][-1, 0])
+    return first, last

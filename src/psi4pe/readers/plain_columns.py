@@ -1,6 +1,7 @@
 """Any text file of columns, laid out as the setting ``columns`` says."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,29 +10,38 @@ from psi4pe.config.reading import Reading
 from psi4pe.errors import InputError
 from psi4pe.plumbing.columns import NoRows, read_head
 from psi4pe.readers import named_text
-from psi4pe.readers.listing import INFINITY, Listing
+from psi4pe.readers.listing import INFINITY, Listing, index_of
 from psi4pe.readers.tables import Table
 from psi4pe.waveforms.modes import Index
 
-_NAME = re.compile(r"(re|im|amp|phase)(?:_(\d+)_(-?\d+))?")
+_PARTS = ("re", "im", "amp", "phase")
+_NAME = re.compile(rf"(?P<part>{'|'.join(_PARTS)})(?:_(?P<l>\d+)_(?P<m>-?\d+))?")
 
 
-def scan(file: Path, reading: Reading) -> Listing:
-    """A part that names no mode, such as ``re``, belongs to the one that the file's name or header gives."""
-    names = reading.columns or ()
-    parts = dict[Index, dict[str, int]]()
-    is_bare = any(found and not found[2] for found in map(_NAME.fullmatch, names))
-    said = named_text.stated(file, read_head(file)) if is_bare else named_text.Stated(None, None, "")
+def _parts(file: Path, names: Sequence[str], own_mode: Index | None) -> dict[Index, dict[str, int]]:
+    """Return the column of each part of each mode. A part that names no mode, such as ``re``, is of ``own_mode``."""
+    parts: dict[Index, dict[str, int]] = {}
     for column, name in enumerate(names):
+        if name in ("time", "skip"):
+            continue
         found = _NAME.fullmatch(name)
-        if name not in ("time", "skip") and (not found or names.count(name) > 1):
+        if not found or names.count(name) > 1:
             raise InputError(
                 f"columns: '{name}' is repeated, or is not time, skip, or re, im, amp or phase with _<l>_<m>."
             )
-        if found and not (index := (int(found[2]), int(found[3])) if found[2] else said.mode):
+        index = index_of(found) if found["l"] else own_mode
+        if index is None:
             raise InputError(f"{file}: its name and header give no l and m. Name the mode in columns, as in re_2_2.")
-        if found and index:
-            parts.setdefault(index, {})[found[1]] = column
+        parts.setdefault(index, {})[found["part"]] = column
+    return parts
+
+
+def scan(file: Path, reading: Reading) -> Listing:
+    """Return a file's listing. Its name and header give the mode and the radius, if ``columns`` names no mode."""
+    names = reading.columns or ()
+    is_bare = not set(names).isdisjoint(_PARTS)
+    said = named_text.stated(file, read_head(file)) if is_bare else named_text.Stated(None, None, "")
+    parts = _parts(file, names, said.mode)
     if names.count("time") != 1 or not parts:
         raise InputError("columns must name one time column and at least one mode, as in [time, re_2_2, im_2_2].")
     table = Table(file, len(names), names.index("time"), parts)

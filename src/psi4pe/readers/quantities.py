@@ -23,9 +23,10 @@ _SURELY_STRAIN = re.compile(rf"{_STARTS}(?:r_?)?(?:strain|h_?over_?m|h_?plus|h_?
 
 
 def named_in(text: str) -> set[Quantity]:
-    """The quantities that a name or a header mentions."""
-    found: set[Quantity] = {"psi4"} if re.search(PSI4, text, re.I) else set()
-    return found | {"strain"} if (_SURELY_STRAIN if found else _STRAIN).search(text) else found
+    """Return the quantities that a name or a header mentions."""
+    if re.search(PSI4, text, re.I):
+        return {"psi4", "strain"} if _SURELY_STRAIN.search(text) else {"psi4"}
+    return {"strain"} if _STRAIN.search(text) else set()
 
 
 def stated(name: str, header: str = "", labels: str = "") -> Quantity | None:
@@ -62,4 +63,4 @@ def is_scaled(quantity: Quantity, *texts: str) -> bool | None:
 
 def is_over_mass(*texts: str) -> bool:
     """Whether any of the texts speaks of r h / M."""
-    return any(_OVER_MASS.search(text) for text in texts)
+    return any(map(_OVER_MASS.search, texts))

@@ -25,11 +25,11 @@ class Short(NamedTuple):
 
 
 def _legs(pieces: Sequence[Real]) -> tuple[list[Real], float]:
-    """The pieces in order of their first time, cut at each jump back in time; and the usual step."""
-    filled = sorted((piece for piece in pieces if len(piece)), key=lambda piece: float(piece[0, 0]))
+    """Return the pieces in order of their first time, cut at each jump back in time; and the usual step."""
+    filled = sorted(filter(len, pieces), key=lambda piece: float(piece[0, 0]))
     if not filled:
         raise InputError("it has no samples.")
-    times = np.concatenate([piece[:, 0] for piece in filled])
+    times = np.concatenate(filled)[:, 0]
     if not np.isfinite(times).all():
         raise InputError("its time column holds NaN or infinity.")
     steps = np.diff(times)
@@ -41,8 +41,18 @@ def _legs(pieces: Sequence[Real]) -> tuple[list[Real], float]:
             "it has several different rows at each time. If there is one for each radius, describe the file with "
             "the setting columns, and list the radii in their order with radii."
         )
-    legs = [leg for piece in filled for leg in np.split(piece, np.flatnonzero(np.diff(piece[:, 0]) < 0) + 1)]
+    legs = []
+    for piece in filled:
+        jumps = np.flatnonzero(np.diff(piece[:, 0]) < 0) + 1
+        legs += np.split(piece, jumps)
     return legs, float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+
+
+def _parts_at(times: Real, rows: Real) -> Real:
+    """Return the real and imaginary parts of these rows, interpolated to other times."""
+    real = np.interp(times, rows[:, 0], rows[:, 1])
+    imaginary = np.interp(times, rows[:, 0], rows[:, 2])
+    return np.column_stack([real, imaginary])
 
 
 def _repeats(later: Real, earlier: Real) -> bool:
@@ -51,15 +61,17 @@ def _repeats(later: Real, earlier: Real) -> bool:
         return True
     low, high = np.searchsorted(earlier[:, 0], later[[0, -1], 0])
     near = earlier[max(0, low - 1) : high + 1]
-    before = np.array([np.interp(later[:, 0], near[:, 0], near[:, k]) for k in (1, 2)])
-    return bool(np.abs(later[:, 1:].T - before).max() <= _REPEAT * np.abs(before).max())
+    before = _parts_at(later[:, 0], near)
+    return bool(np.abs(later[:, 1:] - before).max() <= _REPEAT * np.abs(before).max())
 
 
 def short_restarts(pieces: Sequence[Real]) -> list[Short]:
+    """Return each restart that stopped before the piece that it overlaps did."""
     (longest, *legs), step = _legs(pieces)
     found = []
     starts = np.array([leg[0, 0] for leg in legs] + [np.inf])
-    for leg, following in zip(legs, np.minimum.accumulate(starts[::-1])[-2::-1], strict=True):
+    earliest_later_starts = np.minimum.accumulate(starts[::-1])[-2::-1]
+    for leg, following in zip(legs, earliest_later_starts, strict=True):
         start = leg[0, 0]
         end = leg[-1, 0]
         reach = longest[-1, 0]
@@ -72,7 +84,7 @@ def short_restarts(pieces: Sequence[Real]) -> list[Short]:
 
 
 def join(pieces: Sequence[Real], passed_over: Sequence[Short] = ()) -> Real:
-    """Rows with strictly increasing times (the first column). Where restarts overlap, the later wins.
+    """Return rows with strictly increasing times (the first column). Where restarts overlap, the later wins.
 
     Pieces are ordered by their first time. A jump back in time inside a piece is a restart too. Those
     in ``passed_over`` give way to a longer piece before them.
@@ -90,12 +102,10 @@ def join(pieces: Sequence[Real], passed_over: Sequence[Short] = ()) -> Real:
 
 
 def disagreement(pieces: Sequence[Real], joined: Real) -> float:
-    """The largest change that a later restart made to an earlier one, as a share of the peak."""
+    """Return the largest change that a later restart made to an earlier one, as a share of the peak."""
     rows = np.concatenate(pieces)
     rows = rows[(rows[:, 0] >= joined[0, 0]) & (rows[:, 0] <= joined[-1, 0])]
     with np.errstate(invalid="ignore"):
-        changes = np.nan_to_num(
-            [rows[:, k] - np.interp(rows[:, 0], joined[:, 0], joined[:, k]) for k in (1, 2)], posinf=0, neginf=0
-        )
+        changes = np.nan_to_num(rows[:, 1:] - _parts_at(rows[:, 0], joined), posinf=0, neginf=0)
     peak = np.abs(np.nan_to_num(joined[:, 1:], posinf=0, neginf=0)).max()
     return float(np.abs(changes).max() / peak) if peak else 0.0

@@ -10,9 +10,9 @@ import numpy as np
 
 from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
-from psi4pe.plumbing.hdf5 import as_text, open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import as_text, matching, open_hdf5, read_numbers
 from psi4pe.readers import sxs
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem, index_of
 from psi4pe.waveforms.modes import Index
 
 
@@ -26,24 +26,34 @@ def _read(file: Path, name: str, legend: list[str], _: float, modes: Sequence[In
     with open_hdf5(file) as opened:
         table = read_numbers(opened[name], file, len(legend))
     order = np.argsort(table[:, 0], kind="stable")  # rows are written as they become ready
-    columns = {(ell, m): [0, *(legend.index(f"{part} Y_{ell},{m}") for part in ("Real", "Imag"))] for ell, m in modes}
-    return {index: table[:, own][order] for index, own in columns.items()}
+    rows = {}
+    for ell, m in modes:
+        columns = [0, legend.index(f"Real Y_{ell},{m}"), legend.index(f"Imag Y_{ell},{m}")]
+        rows[ell, m] = table[:, columns][order]
+    return rows
+
+
+def _listing(file: Path, name: str, legend: list[str]) -> Listing:
+    indices = []
+    for label in legend:
+        found = re.fullmatch(r"Real (?P<mode>Y_(?P<l>\d+),(?P<m>-?\d+))", label)
+        if found and f"Imag {found['mode']}" in legend:
+            indices.append(index_of(found))
+    if not indices or legend[0].lower() != "time":
+        raise InputError(f"{file}: {name} has no Legend that names its columns as time, Real Y_2,2 and so on.")
+    radius = re.search(r"R(\d+)\.cce", name)
+    contents = {float(radius[1]) if radius else INFINITY: indices}
+    run = re.sub(r"_?R\d{4}$", "", base_stem(file)) if radius else base_stem(file)
+    read = functools.partial(_read, file, name, legend)
+    return Listing("spectre-cce", file, contents, read, True, run, asymptotic=True)
 
 
 def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
     listings = []
-    dataset = quantity.capitalize()
-    for group in (name for name in content if name.endswith(".cce") or name == "Cce"):
-        for name in (name for name in (f"{group}/{dataset}", f"{group}/{dataset}.dat") if name in content):
-            legend = _legend(content[name])
-            reals = (re.fullmatch(r"Real (Y_(\d+),(-?\d+))", label) for label in legend)
-            indices = [(int(found[2]), int(found[3])) for found in reals if found and f"Imag {found[1]}" in legend]
-            if not indices or legend[0].lower() != "time":
-                raise InputError(f"{file}: {name} has no Legend that names its columns as time, Real Y_2,2 and so on.")
-            radius = re.search(r"R(\d+)\.cce", group)
-            contents = {float(radius[1]) if radius else INFINITY: indices}
-            read = functools.partial(_read, file, name, legend)
-            run = base_stem(file)
-            run = re.sub(r"_?R\d{4}$", "", run) if radius else run
-            listings.append(Listing("spectre-cce", file, contents, read, True, run, asymptotic=True))
-    return [sxs.as_strain(listing, over_mass=False) for listing in listings] if quantity == "strain" else listings
+    for group in matching(content, r".*\.cce|Cce"):
+        for ending in ("", ".dat"):
+            name = f"{group[0]}/{quantity.capitalize()}{ending}"
+            if name in content:
+                listing = _listing(file, name, _legend(content[name]))
+                listings.append(sxs.as_strain(listing, over_mass=False) if quantity == "strain" else listing)
+    return listings

@@ -1,7 +1,6 @@
 """The SXS catalogue's first version: rMPsi4_*.h5 at infinity against t/M, and rPsi4_FiniteRadii_CodeUnits.h5."""
 
 import functools
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,23 +9,26 @@ import h5py
 
 from psi4pe.config.reading import Quantity
 from psi4pe.errors import InputError
-from psi4pe.plumbing.hdf5 import open_hdf5, read_numbers
+from psi4pe.plumbing.hdf5 import matching, open_hdf5, read_numbers
 from psi4pe.readers import quantities
-from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem
+from psi4pe.readers.listing import INFINITY, THETA_PHI, Listing, Rows, base_stem, index_of
 from psi4pe.waveforms.modes import Index
 
 _DEFAULT_GROUP = "Extrapolated_N2.dir"
 
 
 def modes_in(group: h5py.Group, file: Path) -> list[Index]:
-    names = (re.fullmatch(r"Y_l(\d+)_m(-?\d+)\.dat", name) for name in group) if isinstance(group, h5py.Group) else ()
-    indices = [(int(found[1]), int(found[2])) for found in names if found]
+    """Return the modes that a group has datasets for."""
+    indices = []
+    if isinstance(group, h5py.Group):
+        indices = list(map(index_of, matching(group, r"Y_l(?P<l>\d+)_m(?P<m>-?\d+)\.dat")))
     if not indices:
         raise InputError(f"{file}: {group.name.lstrip('/')} has no datasets such as Y_l2_m2.dat.")
     return indices
 
 
 def read_group(group: h5py.Group, file: Path, modes: Sequence[Index]) -> Rows:
+    """Return the rows of these modes."""
     return {(ell, m): read_numbers(group[f"Y_l{ell}_m{m}.dat"], file, 3) for ell, m in modes}
 
 
@@ -36,29 +38,43 @@ def _read(file: Path, groups: Mapping[float, str], radius: float, modes: Sequenc
 
 
 def as_strain(listing: Listing, over_mass: bool) -> Listing:
-    """SXS gives h in the basis (θ, φ), and defines its ψ4 as −ḧ."""
+    """Return a listing as one of strain. SXS gives h in the basis (θ, φ), and defines its ψ4 as −ḧ."""
     return replace(listing, quantity="strain", sign=THETA_PHI, over_mass=over_mass)
 
 
-def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
-    groups = [name for name in content if re.fullmatch(r"(Extrapolated_N\d|OutermostExtraction)\.dir", name)]
-    # Strain files have the same layout, so only the name tells them apart.
-    if ("psi4" if "psi4" in file.name.lower() else quantities.stated(base_stem(file))) != quantity:
-        return []
-    stem = base_stem(file)
+def _at_infinity(file: Path, content: h5py.File) -> list[Listing]:
+    """Return a run for each order of extrapolation. All but the usual one must be asked for."""
     listings = []
-    for group in (group for group in groups if "sxs_format" not in content[group].attrs):
+    for found in matching(content, r"(Extrapolated_N\d|OutermostExtraction)\.dir"):
+        group = found[0]
+        if "sxs_format" in content[group].attrs:  # of a later version
+            continue
         contents = {INFINITY: modes_in(content[group], file)}
         read = functools.partial(_read, file, {INFINITY: group})
-        run = f"{stem}/{group.removesuffix('.dir')}"
-        optional = group != _DEFAULT_GROUP and _DEFAULT_GROUP in groups
+        run = f"{base_stem(file)}/{found[1]}"
+        optional = group != _DEFAULT_GROUP and _DEFAULT_GROUP in content
         listings.append(Listing("sxs", file, contents, read, True, run, retarded=True, optional=optional))
-    spheres = {float(name[1:-4]): name for name in content if re.fullmatch(r"R\d+\.dir", name)}
-    if spheres:
-        contents = {radius: modes_in(content[name], file) for radius, name in spheres.items()}
-        listings.append(
-            Listing("sxs-finite-radii", file, contents, functools.partial(_read, file, spheres), True, stem)
-        )
+    return listings
+
+
+def _at_finite_radii(file: Path, content: h5py.File) -> list[Listing]:
+    spheres = {}
+    contents = {}
+    for found in matching(content, r"R(\d+)\.dir"):
+        radius = float(found[1])
+        spheres[radius] = found[0]
+        contents[radius] = modes_in(content[found[0]], file)
+    if not spheres:
+        return []
+    return [Listing("sxs-finite-radii", file, contents, functools.partial(_read, file, spheres), True, base_stem(file))]
+
+
+def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> list[Listing]:
+    # Strain files have the same layout, so only the name tells them apart.
+    stated = "psi4" if "psi4" in file.name.lower() else quantities.stated(base_stem(file))
+    if stated != quantity:
+        return []
+    listings = _at_infinity(file, content) + _at_finite_radii(file, content)
     if quantity == "strain":
         return [as_strain(listing, over_mass=listing.format == "sxs") for listing in listings]
     return listings

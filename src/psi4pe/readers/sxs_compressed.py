@@ -2,7 +2,6 @@
 
 import bz2
 import functools
-import re
 import shutil
 import warnings
 from collections.abc import Sequence
@@ -18,12 +17,12 @@ from psi4pe.plumbing import text
 from psi4pe.plumbing.hdf5 import as_text
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.readers import quantities, sxs
-from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem
+from psi4pe.readers.listing import INFINITY, Listing, Rows, base_stem, modes_between
 from psi4pe.waveforms.modes import Index
 
 
 def _unpack(size: int, packed: np.ndarray) -> bytes:
-    """No more than the attributes promise."""
+    """Return the unpacked data, which must be no more than the attributes promise."""
     unpacker = bz2.BZ2Decompressor()
     unpacked = unpacker.decompress(packed.tobytes(), size + 1)
     if len(unpacked) > size or not unpacker.eof:
@@ -40,25 +39,34 @@ def _read(file: Path, group: str, size: int, _: float, modes: Sequence[Index]) -
     # sxs cuts a path at its first ".h5", and reads whatever JSON lies beside the file, which the numbers do not need.
     with temporary_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        with text.open_bytes(file) as stream, (copy := folder / "waveform.h5").open("wb") as target:
+        copy = folder / "waveform.h5"
+        with text.open_bytes(file) as stream, copy.open("wb") as target:
             shutil.copyfileobj(stream, target)
         unpacker = SimpleNamespace(decompress=functools.partial(_unpack, size))
         try:
             waveform = rpdmb.load(copy, ignore_validation=True, compression=unpacker, group=group, spin_weight=-2)
         except (ValueError, OSError, KeyError, EOFError) as error:
             raise InputError(f"{file}: the sxs package cannot read {group} ({error}). Copy it again.") from None
-    values = {index: waveform.ndarray[:, waveform.index(*index)] for index in modes}
-    return {index: np.column_stack([waveform.t, each.real, each.imag]) for index, each in values.items()}
+    rows = {}
+    for index in modes:
+        values = waveform.ndarray[:, waveform.index(*index)]
+        rows[index] = np.column_stack([waveform.t, values.real, values.imag])
+    return rows
+
+
+def _is_compressed(group: h5py.Group) -> bool:
+    name = as_text(group.attrs.get("sxs_format", ""))
+    return "rotating_paired_diff" in name or name.lower() in ("rpdm", "rpdmb")
 
 
 def _groups(content: h5py.File) -> list[h5py.Group]:
-    first = [item for item in content.values() if isinstance(item, h5py.Group)]
-    second = [item for group in first if quantities.named_in(group.name) for item in group.values()]
-    return [each for each in (content, *first, *second) if "rotating_paired_diff" in _format(each)]
-
-
-def _format(group: h5py.Group) -> str:
-    return re.sub("(?i)^rpdmb?$", "rotating_paired_diff", as_text(group.attrs.get("sxs_format", "")))
+    """Return the groups that hold a waveform: the file itself, or one or two levels down."""
+    top = [item for item in content.values() if isinstance(item, h5py.Group)]
+    below = []
+    for group in top:
+        if quantities.named_in(group.name):
+            below += group.values()
+    return list(filter(_is_compressed, [content, *top, *below]))
 
 
 def _quantity(stem: str, group: h5py.Group) -> Quantity | None:
@@ -71,11 +79,14 @@ def scan_hdf5(file: Path, content: h5py.File, quantity: Quantity = "psi4") -> li
     listings = []
     has_default = any(group.name.endswith("N2.dir") for group in groups)
     for group in groups:
-        low, high, count = (int(group.attrs[key]) for key in ("ell_min", "ell_max", "n_times"))
+        low = int(group.attrs["ell_min"])
+        high = int(group.attrs["ell_max"])
+        count = int(group.attrs["n_times"])
         size = 8 * count * (4 + 2 * ((high + 1) ** 2 - low**2))  # the time, the frame and the modes
-        contents = {INFINITY: [(ell, m) for ell in range(low, min(high, 64) + 1) for m in range(-ell, ell + 1)]}
+        contents = {INFINITY: modes_between(low, min(high, 64))}
         run = "/".join(filter(None, [stem, group.name.rsplit("/", 1)[-1].removesuffix(".dir")]))
         read = functools.partial(_read, file, group.name, size)
         optional = has_default and not run.endswith("N2")
-        listings.append(Listing("sxs-compressed", file, contents, read, True, run, retarded=True, optional=optional))
-    return [sxs.as_strain(listing, over_mass=True) for listing in listings] if quantity == "strain" else listings
+        listing = Listing("sxs-compressed", file, contents, read, True, run, retarded=True, optional=optional)
+        listings.append(sxs.as_strain(listing, over_mass=True) if quantity == "strain" else listing)
+    return listings

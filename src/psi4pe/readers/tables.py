@@ -9,7 +9,7 @@ import numpy as np
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing.columns import read_columns
-from psi4pe.readers.listing import Rows
+from psi4pe.readers.listing import Rows, modes_between
 from psi4pe.waveforms.modes import Index
 
 DESCRIBE = "describe the file with the setting columns"
@@ -38,41 +38,59 @@ class Table:
                     "or its amplitude and phase."
                 )
 
-    def _used(self, index: Index) -> dict[str, int]:
+    def _used(self, index: Index) -> tuple[int, ...]:
+        """Return the columns of a mode's real and imaginary parts, or its amplitude and phase, or its real part."""
         known = self.parts[index]
-        names = next(pair for pair in (("re", "im"), ("amp", "phase"), ("re",)) if set(pair) <= set(known))
-        return {name: known[name] for name in names}
+        if self._is_polar(index):
+            return known["amp"], known["phase"]
+        return (known["re"], known["im"]) if "im" in known else (known["re"],)
+
+    def _is_polar(self, index: Index) -> bool:
+        known = set(self.parts[index])
+        return {"amp", "phase"} <= known and not {"re", "im"} <= known
 
     def read(self, _: float, modes: Sequence[Index]) -> Rows:
-        keep = [self.time, *(column for index in modes for column in self._used(index).values())]
+        """Return the rows of these modes."""
+        keep = [self.time]
+        for index in modes:
+            keep += self._used(index)
         by_column = dict(zip(keep, read_columns(self.file, (self.width,), keep).T, strict=True))
+        times = by_column[self.time]
         rows = {}
         for index in modes:
-            part = {name: by_column[column] for name, column in self._used(index).items()}
-            with np.errstate(invalid="ignore"):
-                if "amp" in part:
-                    part = {"re": part["amp"] * np.cos(part["phase"]), "im": part["amp"] * np.sin(part["phase"])}
-            rows[index] = np.column_stack([by_column[self.time], part["re"], part.get("im", np.zeros(len(part["re"])))])
+            columns = self._used(index)
+            first = by_column[columns[0]]
+            second = by_column[columns[1]] if len(columns) > 1 else np.zeros(len(times))
+            if self._is_polar(index):
+                with np.errstate(invalid="ignore"):
+                    rows[index] = np.column_stack([times, first * np.cos(second), first * np.sin(second)])
+            else:
+                rows[index] = np.column_stack([times, first, second])
         return rows
 
 
 def whole_sets(count: int) -> list[Index] | None:
-    """The modes from l = 2 upwards, each l from m = −l, if ``count`` of them end with a whole l."""
-    indices = [(ell, m) for ell in range(2, int((count + 4) ** 0.5)) for m in range(-ell, ell + 1)]
+    """Return the modes from l = 2 upwards, each l from m = −l, if ``count`` of them end with a whole l."""
+    indices = modes_between(2, int((count + 4) ** 0.5) - 1)
     return indices if 0 < len(indices) == count else None
 
 
 def parts_in(label: str) -> list[str]:
+    """Return which of re, im, amp and phase a label names."""
     return [name for name, pattern in _PARTS.items() if re.search(pattern, label, re.IGNORECASE)]
 
 
 def index_in(label: str) -> Index | None:
-    found = next(filter(None, (re.search(pattern, label, re.IGNORECASE) for pattern in _INDICES)), None)
-    return (int(found[1]), int(found[2])) if found else None
+    """Return the mode that a label names, if any."""
+    for pattern in _INDICES:
+        found = re.search(pattern, label, re.IGNORECASE)
+        if found:
+            return int(found[1]), int(found[2])
+    return None
 
 
 def from_labels(file: Path, labels: Sequence[str], only: Index | None = None) -> Table | None:
-    """``only`` is the mode of labels that name none. ``None`` if they name no part of any mode."""
+    """Return the table that labels describe, or None if they name no part. ``only`` is the mode if none is named."""
     parts: dict[Index, dict[str, int]] = {}
     for column, label in enumerate(labels):
         names = parts_in(label)
@@ -86,4 +104,5 @@ def from_labels(file: Path, labels: Sequence[str], only: Index | None = None) ->
 
 
 def is_retarded(label: str) -> bool:
+    """Return whether a label names the retarded time."""
     return bool(re.match(r"\W*(?:u\b|t\W+r|t_?ret|retarded)", label, re.IGNORECASE))
