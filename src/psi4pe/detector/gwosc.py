@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import h5py
 import numpy as np
@@ -36,7 +36,7 @@ def host() -> str:
 
 
 def _ask(question: Callable[[], T], what: str, path: str) -> T:
-    """gwosc waits minutes for a silent host, so a short request goes first."""
+    """Return GWOSC's answer. gwosc waits minutes for a silent host, so a short request goes first."""
 
     def attempt() -> T:
         requests.get(f"{host()}/api/v2/runs", timeout=download.TIMEOUT)
@@ -51,8 +51,14 @@ def _ask(question: Callable[[], T], what: str, path: str) -> T:
     return download.with_retries(attempt, f"{what} from {host()}", path)
 
 
-def look_up(name: str) -> dict[str, Any]:
-    """The collaborations' newest record of an event, or failing that anyone's: at least ``gps`` and ``detectors``."""
+class PublishedEvent(NamedTuple):
+    gps: float | None
+    detectors: list[str]
+    total_mass: float | None  # redshifted, in solar masses
+
+
+def look_up(name: str) -> PublishedEvent:
+    """Return the collaborations' newest record of an event, or failing that anyone's."""
     wanted = _ALIASES.get(name, name)
     with requests.Session() as session:
         session.params = {"include-default-parameters": "true"}
@@ -61,24 +67,46 @@ def look_up(name: str) -> dict[str, Any]:
             f"the event {name}",
             mirror_path(name, "<detector>"),
         )
-    exact = [entry for entry in found if entry["name"] == wanted]
-    candidates = sorted({entry["name"] for entry in exact or found})
+    exact = [record for record in found if record["name"] == wanted]
+    records = exact or found
+    candidates = sorted({record["name"] for record in records})
     if len(candidates) != 1:
         choices = f" It has {', '.join(candidates[:12])}." if candidates else ""
         raise InputError(f"GWOSC has no event called exactly '{name}'.{choices} Or give --gps and --detectors.")
-    return dict(max(exact or found, key=_precedence))
+    record = max(records, key=_precedence)
+    detectors = sorted(record.get("detectors") or ())
+    return PublishedEvent(record.get("gps"), detectors, _redshifted_mass(record))
 
 
 def _precedence(record: dict[str, Any]) -> tuple[bool, int]:
-    return bool(_OFFICIAL.match(str(record.get("catalog")))), record["version"]
+    is_official = bool(_OFFICIAL.match(str(record.get("catalog"))))
+    return is_official, record["version"]
 
 
-def redshifted_mass(record: dict[str, Any]) -> float | None:
-    """The published total mass in a record from ``look_up``, if it has one."""
-    best = {each.get("name"): each.get("best") for each in record.get("default_parameters") or ()}
+def _redshifted_mass(record: dict[str, Any]) -> float | None:
+    best = {}
+    for parameter in record.get("default_parameters") or ():
+        best[parameter.get("name")] = parameter.get("best")
     if not (best.get("mass_1_source") and best.get("mass_2_source")):
         return None
-    return float((best["mass_1_source"] + best["mass_2_source"]) * (1 + (best.get("redshift") or 0)))
+    source_mass = best["mass_1_source"] + best["mass_2_source"]
+    redshift = best.get("redshift") or 0
+    return float(source_mass * (1 + redshift))
+
+
+def _start_and_length(url: str) -> tuple[int, int]:
+    """Return the GPS start and the seconds that a file's name states."""
+    stem = url.rsplit(".", 1)[0]
+    start, length = stem.split("-")[-2:]
+    return int(start), int(length)
+
+
+def _shortest_covering(urls: list[str], start: float, end: float) -> str | None:
+    for url in sorted(urls, key=lambda url: _start_and_length(url)[1]):
+        first, length = _start_and_length(url)
+        if first <= start and first + length >= end:
+            return url
+    return None
 
 
 def _urls(event: EventSettings, detector: str) -> list[str]:
@@ -90,9 +118,8 @@ def _urls(event: EventSettings, detector: str) -> list[str]:
             raise
         except ValueError:
             continue
-        spans = {url: [int(n) for n in url.rsplit(".", 1)[0].split("-")[-2:]] for url in urls}
-        whole = [url for url, (first, length) in spans.items() if first <= start and first + length >= end]
-        return [min(whole, key=lambda url: spans[url][1])] if whole else sorted(urls, key=lambda url: spans[url])
+        whole = _shortest_covering(urls, start, end)
+        return [whole] if whole else sorted(urls, key=_start_and_length)
     raise InputError(
         f"GWOSC has no {detector} data at GPS {event.gps}. If {detector} was not observing, remove it from detectors."
     )
@@ -121,7 +148,9 @@ def fetch_strain(event: EventSettings, detector: str, destination: Path) -> None
                 high = min(len(samples), offset + len(data))
                 if low < high:
                     samples[low:high] = data[low - offset : high - offset]
-    first, last = (round((edge - start) * _RATE) for edge in segment_span(event))
+    segment_start, segment_end = segment_span(event)
+    first = round((segment_start - start) * _RATE)
+    last = round((segment_end - start) * _RATE)
     if not np.isfinite(samples[first:last]).all():
         raise InputError(
             f"GWOSC's {detector} data have a gap (NaN) within the segment round GPS {event.gps}. "

@@ -1,7 +1,7 @@
 """One detector's spectrum, out of a text file, a table of several, or a release of posterior samples."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import h5py
@@ -21,24 +21,37 @@ def read_spectrum(source: Spectrum, detector: str) -> Real:
     """Return rows of frequency and value."""
     if isinstance(source, SpectrumValues):
         return source.rows
-    source = SpectrumFile(path=source) if isinstance(source, Path) else source
-    is_release = is_hdf5(source.path)
-    if source.column if is_release else source.analysis:
-        key, kind = ("column", "HDF5") if is_release else ("analysis", "text")
-        raise InputError(f"{source.path} is {kind}, to which {key} does not apply. Remove that key.")
-    return _in_release(source, detector) if is_release else _in_table(source, detector)
+    if isinstance(source, Path):
+        source = SpectrumFile(path=source)
+    if is_hdf5(source.path):
+        if source.column:
+            raise InputError(f"{source.path} is HDF5, to which column does not apply. Remove that key.")
+        return _in_release(source, detector)
+    if source.analysis:
+        raise InputError(f"{source.path} is text, to which analysis does not apply. Remove that key.")
+    return _in_table(source, detector)
 
 
 def _columns_of(detector: str, labels: Sequence[str]) -> list[int]:
+    """Return the columns, counted from 1, whose labels name a detector. The first is the frequency's."""
     pattern = rf"(?<![a-z0-9])(?:{detector}|{_ALIASES.get(detector, detector)})(?![a-z])"
-    return [number for number, label in enumerate(labels[1:], start=2) if re.search(pattern, label, re.IGNORECASE)]
+    columns = []
+    for number, label in enumerate(labels[1:], start=2):
+        if re.search(pattern, label, re.IGNORECASE):
+            columns.append(number)
+    return columns
 
 
 def _has_lost_a_column(head: Head) -> bool:
-    """Whether the header is that of a wider table, with a detector in each column but the first."""
-    tables = (column_labels(Head(head.header, width)) or [] for width in range(3, 2 + len(_ALIASES)))
-    tables = (labels for labels in tables if labels and labels[0].lower().startswith("f"))
-    return any(sum(len(_columns_of(name, labels)) for name in _ALIASES) == len(labels) - 1 for labels in tables)
+    """Return whether the header is that of a wider table, with a detector in each column but the first."""
+    for width in range(3, 2 + len(_ALIASES)):
+        labels = column_labels(Head(head.header, width))
+        if not labels or not labels[0].lower().startswith("f"):
+            continue
+        named = sum(len(_columns_of(detector, labels)) for detector in _ALIASES)
+        if named == len(labels) - 1:
+            return True
+    return False
 
 
 def _in_table(source: SpectrumFile, detector: str) -> Real:
@@ -61,35 +74,51 @@ def _in_table(source: SpectrumFile, detector: str) -> Real:
 
 
 def _by_analysis(content: h5py.File) -> dict[str, h5py.Group]:
-    """At ANALYSIS/psds, as pesummary writes them, or at psds/ANALYSIS."""
-    found = {name: item.get("psds") for name, item in content.items() if isinstance(item, h5py.Group)}
+    """Return each analysis's group of PSDs. It is at ANALYSIS/psds, as pesummary writes it, or at psds/ANALYSIS."""
+    found = {}
+    for name, item in content.items():
+        if isinstance(item, h5py.Group):
+            found[name] = item.get("psds")
     top = content.get("psds")
     if isinstance(top, h5py.Group):
-        found |= {"psds": top, **top}
+        found["psds"] = top
+        found.update(top)
     return {name: group for name, group in found.items() if isinstance(group, h5py.Group)}
+
+
+def _no_such_psd(path: Path, detector: str, groups: Iterable[h5py.Group]) -> InputError:
+    names = set()
+    for group in groups:
+        names.update(group)
+    others = sorted(name for name in names if re.fullmatch(r"[A-Z]\d", name))
+    instead = f", only of {', '.join(others)}" if others else ""
+    return InputError(
+        f"{path} holds no PSD of {detector} at <analysis>/psds/{detector}{instead}. "
+        "Give another file, or none for an estimate."
+    )
 
 
 def _in_release(source: SpectrumFile, detector: str) -> Real:
     path = source.path
     with open_hdf5(path) as content:
         groups = _by_analysis(content)
-        having = [name for name, group in groups.items() if detector in group and group[detector].size > 2]
+        having = []
+        for name, group in groups.items():
+            if detector in group and group[detector].size > 2:
+                having.append(name)
         if not having:
-            others = sorted({name for group in groups.values() for name in group if re.fullmatch(r"[A-Z]\d", name)})
-            raise InputError(
-                f"{path} holds no PSD of {detector} at <analysis>/psds/{detector}"
-                f"{', only of ' * bool(others)}{', '.join(others)}. Give another file, or none for an estimate."
-            )
+            raise _no_such_psd(path, detector, groups.values())
         if source.analysis is not None and source.analysis not in having:
             raise InputError(
                 f"{path} has no analysis '{source.analysis}' with a PSD of {detector}. "
                 f"{suggestion(source.analysis, having)}"
             )
         chosen = [source.analysis] if source.analysis else having
-        first, *rest = (read_numbers(groups[name][detector], path, 2) for name in chosen)
-    if not all(each.shape == first.shape and np.allclose(each, first, 1e-6, 0, equal_nan=True) for each in rest):
-        raise InputError(
-            f"{path}: the {detector} PSDs of its analyses differ ({', '.join(having)}). Choose one in the event file, "
-            f"as {detector}: {{path: ..., analysis: '{having[0]}'}}."
-        )
+        first, *rest = [read_numbers(groups[name][detector], path, 2) for name in chosen]
+    for other in rest:
+        if other.shape != first.shape or not np.allclose(other, first, rtol=1e-6, atol=0, equal_nan=True):
+            raise InputError(
+                f"{path}: the {detector} PSDs of its analyses differ ({', '.join(having)}). Choose one in the event "
+                f"file, as {detector}: {{path: ..., analysis: '{having[0]}'}}."
+            )
     return first

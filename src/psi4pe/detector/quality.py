@@ -40,18 +40,26 @@ class Flag(NamedTuple):
 
 
 def mask_flags(mask: Any, first: float, step: float, of_injections: bool, names: Sequence[str] = ()) -> list[Flag]:
+    """Return the flags of a bit mask that starts at the GPS time ``first``. ``names`` are its bits', lowest first."""
     bits = np.nan_to_num(np.ravel(mask)).astype(np.int64)
-    return [
-        Flag(name, float(first + run.start * step), float(first + run.stop * step))
-        for bit, name in enumerate(names or (_INJECTION_BITS if of_injections else _QUALITY_BITS))
-        if name in (*_QUALITY_BITS, *_INJECTION_BITS)
-        for run in runs_of(bits >> bit & 1 == 0)
-    ]
+    if not names:
+        names = _INJECTION_BITS if of_injections else _QUALITY_BITS
+    flags = []
+    for bit, name in enumerate(names):
+        if name not in (*_QUALITY_BITS, *_INJECTION_BITS):
+            continue
+        is_unset = (bits >> bit) & 1 == 0
+        for run in runs_of(is_unset):
+            flags.append(Flag(name, float(first + run.start * step), float(first + run.stop * step)))
+    return flags
 
 
 def hdf5_flags(content: h5py.File) -> list[Flag]:
-    """Of one of GWOSC's files, or of strain that was fetched from them."""
-    flags = [Flag(*json.loads(each)) for each in content.attrs.get("flags", ())] if "sources" in content.attrs else []
+    """Return the flags of one of GWOSC's files, or of strain that was fetched from them."""
+    flags = []
+    if "sources" in content.attrs:
+        for stored in content.attrs.get("flags", ()):
+            flags.append(Flag(*json.loads(stored)))
     for stem in ("quality/simple/DQ", "quality/injections/Inj"):
         mask = content.get(f"{stem}mask")
         if mask is not None and "strain/Strain" in content:
@@ -61,20 +69,25 @@ def hdf5_flags(content: h5py.File) -> list[Flag]:
     return flags
 
 
+def _reaches_likelihood(flag: Flag, event: EventSettings, detector: str) -> bool:
+    """Return whether part of a flag lies in the segment and no gate covers that part."""
+    first, last = segment_span(event)
+    if flag.start >= last or flag.end <= first:
+        return False
+    for gate_start, gate_end in event.gates.get(detector, ()):
+        if gate_start <= max(flag.start, first) and gate_end >= min(flag.end, last):
+            return False
+    return True
+
+
 def _times(flags: Sequence[Flag]) -> str:
     return f"from GPS {min(flag.start for flag in flags):.0f} to {max(flag.end for flag in flags):.0f}"
 
 
 def flag_findings(event: EventSettings, detector: str, flags: Sequence[Flag]) -> list[Finding]:
-    """Of the flags in the segment that no gate covers."""
-    first, last = segment_span(event)
+    """Return warnings on the flags in the segment that no gate covers. A veto is refused."""
     findings = []
-    inside = [
-        flag
-        for flag in flags
-        if flag.start < last and flag.end > first
-        if not any(a <= max(flag.start, first) and b >= min(flag.end, last) for a, b in event.gates.get(detector, ()))
-    ]
+    inside = [flag for flag in flags if _reaches_likelihood(flag, event, detector)]
     failed = [flag for flag in inside if flag.name in _QUALITY_BITS]
     if failed:
         names = ", ".join(dict.fromkeys(flag.name for flag in failed))
@@ -99,13 +112,15 @@ def flag_findings(event: EventSettings, detector: str, flags: Sequence[Flag]) ->
 
 
 def without_vetoed(strain: Any, event: EventSettings, flags: Sequence[Flag]) -> Any:
-    """Vetoed data outside the segment become NaN, which no estimate of the PSD uses."""
-    if event.check_quality and (vetoes := [flag for flag in flags if flag.name in _VETOES]):
-        first, last = segment_span(event)
-        times = strain.times.value
-        outside = (times < first - strain.dt.value) | (times > last + strain.dt.value)
-        for flag in vetoes:
-            strain.value[(times >= flag.start) & (times < flag.end) & outside] = np.nan
+    """Return a gwpy series with its vetoed data outside the segment set to NaN, which no estimate of the PSD uses."""
+    vetoes = [flag for flag in flags if flag.name in _VETOES]
+    if not (event.check_quality and vetoes):
+        return strain
+    first, last = segment_span(event)
+    times = strain.times.value
+    outside = (times < first - strain.dt.value) | (times > last + strain.dt.value)
+    for flag in vetoes:
+        strain.value[(times >= flag.start) & (times < flag.end) & outside] = np.nan
     return strain
 
 

@@ -26,22 +26,31 @@ class _Piece(NamedTuple):
 
 
 def read_strain(sources: StrainFile | Sequence[StrainFile], detector: str, start: float, end: float) -> TimeSeries:
-    return read_with_flags([sources] if isinstance(sources, StrainFile) else sources, detector, start, end)[0]
+    """Return as much of [start, end] as the files have, with NaN in any gap."""
+    if isinstance(sources, StrainFile):
+        sources = [sources]
+    series, _ = read_with_flags(sources, detector, start, end)
+    return series
 
 
 def read_with_flags(
     sources: Sequence[StrainFile], detector: str, start: float, end: float
 ) -> tuple[TimeSeries, list[quality.Flag]]:
-    """As much of [start, end] as the files have, with NaN in any gap."""
-    read = [_read(source, detector, start, end) for source in sources]
-    pieces = sorted((piece for own, _ in read for piece in own), key=lambda piece: piece.covers)
+    """Return what ``read_strain`` does, and the files' quality flags."""
+    pieces = []
+    flags = []
+    for source in sources:
+        own_pieces, own_flags = _read(source, detector, start, end)
+        pieces += own_pieces
+        flags += own_flags
+    pieces.sort(key=lambda piece: piece.covers)
     near = [piece for piece in pieces if len(piece.values)]
     if not near:
         covered = ", ".join(f"{piece.covers[0]:.3f} to {piece.covers[1]:.3f}" for piece in pieces[:4])
         names = ", ".join(str(source.path) for source in sources)
         raise InputError(f"{names}: it covers GPS {covered}, far from the event. Check gps.")
     series = TimeSeries(_joined(near), t0=near[0].first, sample_rate=near[0].rate, name=detector)
-    return series, [flag for _, own in read for flag in own]
+    return series, flags
 
 
 def part_of_series(series: Any, detector: str, start: float, end: float) -> TimeSeries:
@@ -63,9 +72,9 @@ def part_of_series(series: Any, detector: str, start: float, end: float) -> Time
 
 
 def _read(source: StrainFile, detector: str, start: float, end: float) -> tuple[list[_Piece], list[quality.Flag]]:
-    """The format is told from the content."""
+    """Return one file's pieces and flags. The format is told from the content."""
     path = source.path
-    flags = list[quality.Flag]()
+    flags: list[quality.Flag] = []
     with text.open_bytes(path, only_start=True) as stream:
         magic = stream.read(6)
     if magic.startswith(b"\x89HDF"):
@@ -84,8 +93,11 @@ def _read(source: StrainFile, detector: str, start: float, end: float) -> tuple[
 def _pieces(
     source: StrainFile, detector: str, start: float, end: float, found: Sequence[strain_files.Stretch]
 ) -> list[_Piece]:
-    later = source.model_copy(update={"start": None})
-    return [_piece(later if n else source, detector, start, end, *each) for n, each in enumerate(found)]
+    pieces = []
+    for stretch in found:
+        pieces.append(_piece(source, detector, start, end, *stretch))
+        source = source.model_copy(update={"start": None})  # it is that of the first stretch alone
+    return pieces
 
 
 def _piece(
@@ -114,10 +126,11 @@ def _piece(
 
 
 def _joined(pieces: Sequence[_Piece]) -> Real:
-    """Pieces must share one clock, and be the same where they overlap."""
+    """Return the pieces' samples as one array. They must share one clock, and be the same where they overlap."""
     head = pieces[0]
     places = [(piece.first - head.first) * head.rate for piece in pieces]
-    joined = np.full(max(round(at) + len(piece.values) for at, piece in zip(places, pieces, strict=True)), np.nan)
+    size = max(round(at) + len(piece.values) for at, piece in zip(places, pieces, strict=True))
+    joined = np.full(size, np.nan)
     for at, piece in zip(places, pieces, strict=True):
         both = f"{head.source.path} and {piece.source.path}" if piece.source != head.source else head.source.path
         if not math.isclose(piece.rate, head.rate, rel_tol=1e-7):

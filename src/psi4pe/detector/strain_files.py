@@ -29,29 +29,35 @@ class Stretch(NamedTuple):
 
 
 def _timed(times: Real, samples: Any, detector: str, subject: str) -> list[Stretch]:
-    """Samples with a time each, cut at their gaps."""
-    steps = np.diff(times)
-    is_rising = len(steps) > 0 and (steps > 0).all()
-    cuts = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1 if is_rising else np.array([], int)
-    if is_rising and len(cuts) <= _MOST_GAPS:
-        runs = np.split(times, cuts)
-        longest = max(runs, key=len)
-        step = (longest[-1] - longest[0]) / (len(longest) - 1)
-        if all(np.abs(run - run[0] - step * np.arange(len(run))).max() < 0.1 * step for run in runs):
-            # A GPS time is good to 0.2 µs, so a short stretch gives its rate only roughly.
-            is_whole = abs(round(1 / step) * step - 1) * (longest[-1] - longest[0]) < 1e-6
-            rate = round(1 / step) if is_whole else 1 / step
-            return [
-                Stretch(samples[a : a + len(run)], run[0], rate, detector)
-                for a, run in zip([0, *cuts], runs, strict=True)
-            ]
-    raise InputError(
+    """Return samples that have a time each as stretches, cut at their gaps."""
+    uneven = InputError(
         f"{subject} must be evenly spaced GPS times, apart from gaps, in rising order and with enough digits."
     )
+    steps = np.diff(times)
+    if not len(steps) or not (steps > 0).all():
+        raise uneven
+    cuts = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1
+    if len(cuts) > _MOST_GAPS:
+        raise uneven
+    runs = np.split(times, cuts)
+    longest = max(runs, key=len)
+    span = longest[-1] - longest[0]
+    step = span / (len(longest) - 1)
+    # A GPS time is good to 0.2 µs, so a short stretch gives its rate only roughly.
+    is_whole = abs(round(1 / step) * step - 1) * span < 1e-6
+    rate = round(1 / step) if is_whole else 1 / step
+
+    stretches = []
+    for first, run in zip([0, *cuts], runs, strict=True):
+        drift = np.abs(run - run[0] - step * np.arange(len(run))).max()
+        if not drift < 0.1 * step:
+            raise uneven
+        stretches.append(Stretch(samples[first : first + len(run)], run[0], rate, detector))
+    return stretches
 
 
 def _one_channel(names: list[str], wanted: str | None, detector: str) -> str:
-    """Failing a choice, the only one that is called strain, or that has this detector's name as well."""
+    """Return the wanted channel, or else the only one that is called strain, or that names this detector as well."""
     if wanted is not None and wanted in names:
         return wanted
     likely = names
@@ -64,6 +70,7 @@ def _one_channel(names: list[str], wanted: str | None, detector: str) -> str:
 
 
 def in_hdf5(content: h5py.File, path: Path, detector: str, channel: str | None) -> list[Stretch]:
+    """Return the strain in an HDF5 file of GWOSC's, gwpy's or PyCBC's layout, or of plain datasets."""
     if channel in (None, "strain/Strain") and "strain/Strain" in content:  # GWOSC's layout
         data = content["strain/Strain"]
         stated = content["meta/Detector"][()] if "meta/Detector" in content else ""
@@ -71,50 +78,66 @@ def in_hdf5(content: h5py.File, path: Path, detector: str, channel: str | None) 
     names: list[str] = []
     content.visititems(lambda name, item: names.append(name) if getattr(item, "ndim", 0) else None)
     clocks = [name for name in names if _TIME.fullmatch(name.rsplit("/", 1)[-1])]
-    data = content[name := _one_channel([name for name in names if name not in clocks] or names, channel, detector)]
+    series = [name for name in names if name not in clocks]
+    name = _one_channel(series or names, channel, detector)
+    data = content[name]
     if "x0" in data.attrs and data.attrs.get("xunit", "s") not in ("s", b"s"):
         raise InputError(f"'{name}' is not a time series in seconds.")
     stated = as_text(data.attrs.get("channel", name))
     for first, step in (("x0", "dx"), ("start_time", "delta_t")):  # gwpy's, and PyCBC's
         if first in data.attrs or step in data.attrs:
-            return [
-                Stretch(data, data.attrs.get(first), 1 / data.attrs[step] if data.attrs.get(step) else None, stated)
-            ]
-    beside = [clock for clock in clocks if content[clock].parent == data.parent and clock != name]
-    clocks = beside or [clock for clock in clocks if "/" not in clock and clock != name]
-    if not clocks:
+            rate = 1 / data.attrs[step] if data.attrs.get(step) else None
+            return [Stretch(data, data.attrs.get(first), rate, stated)]
+    clock = _clock_of(name, clocks, content)
+    if clock is None:
         return [Stretch(data, detector=stated)]
-    times = read_numbers(content[clocks[0]], path)
+    times = read_numbers(content[clock], path)
     if data.shape != times.shape:
-        raise InputError(f"'{name}' has the shape {data.shape}, but '{clocks[0]}' has {len(times)} times.")
-    return _timed(times, data, stated, f"'{clocks[0]}'")
+        raise InputError(f"'{name}' has the shape {data.shape}, but '{clock}' has {len(times)} times.")
+    return _timed(times, data, stated, f"'{clock}'")
+
+
+def _clock_of(name: str, clocks: list[str], content: h5py.File) -> str | None:
+    """Return the dataset of times that lies beside a series, or else at the top of the file."""
+    for group in (content[name].parent.name, "/"):
+        for clock in clocks:
+            if clock != name and content[clock].parent.name == group:
+                return clock
+    return None
 
 
 def in_frame(
     path: Path, detector: str, channel: str | None, start: float, end: float
 ) -> tuple[list[Stretch], list[quality.Flag]]:
+    """Return the strain and the flags that a frame file has between two GPS times."""
     from gwpy.io import gwf
     from gwpy.timeseries import TimeSeries
 
     def read(name: str) -> list[Any]:
         spans = gwf.data_segments([str(path)], name).coalesce()
-        near = [(max(math.floor(start), low), min(math.ceil(end), high)) for low, high in spans]
-        near = [(low, high) for low, high in near if low < high] or spans[:1]
+        near = []
+        for span_start, span_end in spans:
+            low = max(math.floor(start), span_start)
+            high = min(math.ceil(end), span_end)
+            if low < high:
+                near.append((low, high))
+        near = near or spans[:1]  # so that the error can say what the file does cover
         return [TimeSeries.read(str(path), name, format="gwf", start=low, end=high) for low, high in near]
 
+    stretches = []
+    flags = []
     try:
         names = list(gwf.get_channel_names(str(path)))
         masks = [name for name in names if name.upper().endswith(("DQMASK", "INJMASK"))]
         own = [name for name in names if name not in masks and (channel or name.startswith(detector))]
         name = _one_channel(own or names, channel, detector)
-        stretches = [Stretch(each.value, each.t0.value, each.sample_rate.value, name) for each in read(name)]
-        flags = [
-            flag
-            for mask in masks
-            if mask[:2] == name[:2]
-            for each in read(mask)
-            for flag in quality.mask_flags(each.value, each.t0.value, each.dt.value, "INJ" in mask.upper())
-        ]
+        for series in read(name):
+            stretches.append(Stretch(series.value, series.t0.value, series.sample_rate.value, name))
+        for mask in masks:
+            if mask[:2] != name[:2]:
+                continue
+            for series in read(mask):
+                flags += quality.mask_flags(series.value, series.t0.value, series.dt.value, "INJ" in mask.upper())
     except InputError:
         raise
     except (RuntimeError, ValueError, OSError, IndexError) as error:
@@ -135,15 +158,11 @@ def in_text(path: Path) -> list[Stretch]:
     table = read_columns(path, (1, 2))
     if table.shape[1] == 2:
         return _timed(table[:, 0], table[:, 1], "", f"{path}: the first column")
-    patterns = (
-        r"starting GPS (\d+(?:\.\d+)?)",
-        r"(\d+) samples per second",
-        r"strain.* for ([A-Z]\d)\b",
-        r"duration (\d+)",
-    )
-    first, rate, detector, duration = (
-        re.search(pattern, header, re.IGNORECASE) for pattern in patterns
-    )  # GWOSC's header
+    # One column may have GWOSC's header.
+    first = re.search(r"starting GPS (\d+(?:\.\d+)?)", header, re.IGNORECASE)
+    rate = re.search(r"(\d+) samples per second", header, re.IGNORECASE)
+    detector = re.search(r"strain.* for ([A-Z]\d)\b", header, re.IGNORECASE)
+    duration = re.search(r"duration (\d+)", header, re.IGNORECASE)
     if rate and duration and len(table) != int(rate[1]) * int(duration[1]):
         raise InputError(f"{path} has {len(table)} samples, but its header promises {duration[1]} s at {rate[1]} Hz.")
     named = detector[1].upper() if detector else ""

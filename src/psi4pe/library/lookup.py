@@ -23,13 +23,16 @@ class Found(NamedTuple):
 
 def with_valid_band(event: EventSettings) -> EventSettings:
     """The event, with its band narrowed to what the data of all its detectors are good for."""
-    bands = [event.frequency_band, *(VALID_BANDS[name] for name in event.detectors if name in VALID_BANDS)]
-    lows, highs = zip(*bands, strict=True)
-    return event.model_copy(update={"frequency_band": (max(lows), min(highs))})
+    low, high = event.frequency_band
+    for detector in event.detectors:
+        valid_low, valid_high = VALID_BANDS.get(detector, (low, high))
+        low = max(low, valid_low)
+        high = min(high, valid_high)
+    return event.model_copy(update={"frequency_band": (low, high)})
 
 
 def _listed(name: Any, gps: Any, detectors: Any, description: str, origin: str) -> EventSettings:
-    """Catalogues round or truncate their times to 0.1 s."""
+    """Return the settings of a listed event. Its time is refined, since lists round or truncate theirs to 0.1 s."""
     content = {"name": name, "gps": gps, "refine_gps": True, "detectors": detectors, "description": description}
     return with_valid_band(validate(EventSettings, content, origin, cache_folder()))
 
@@ -63,12 +66,11 @@ def _in_mirror(name: str, detectors: str) -> Found | None:
 def _at_gwosc(name: str, detectors: str) -> Found:
     from psi4pe.detector import gwosc
 
-    record = gwosc.look_up(name)
-    listed = detectors or sorted(record.get("detectors") or ())
-    event = _listed(
-        name, record.get("gps"), listed, "open data from GWOSC; PSDs estimated", f"GWOSC's record of {name}"
-    )
-    return Found(event, gwosc.redshifted_mass(record))
+    published = gwosc.look_up(name)
+    description = "open data from GWOSC; PSDs estimated"
+    origin = f"GWOSC's record of {name}"
+    event = _listed(name, published.gps, detectors or published.detectors, description, origin)
+    return Found(event, published.total_mass)
 
 
 def look_up(name: str, detectors: str = "") -> Found:
