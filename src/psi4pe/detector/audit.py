@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.network import Network, Parameters
-from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Template
 
@@ -41,44 +41,70 @@ class Cost:
         return math.sqrt(shift / self.template_loss(1)) if self.mismatch > 1e-12 else math.inf
 
 
+def _best_match(network: Network, signal: Complex, whitened_template: Complex) -> tuple[float, float]:
+    """Return the best match over time with a whitened signal of unit SNR, and the shift in seconds that gives it."""
+    grid = network.grid
+    product = (signal * whitened_template.conj()).sum(axis=0)
+    overlaps = grid.to_time(product) * grid.duration / 2
+    middle = grid.size // 2
+    shift = (int(overlaps.argmax()) + middle) % grid.size - middle
+    norm = np.linalg.norm(whitened_template) or 1
+    return float(overlaps.max() / norm), shift * grid.dt
+
+
+def _mismatch(signal: Complex, whitened_template: Complex) -> float:
+    """Return the mismatch with a whitened signal of unit SNR, with nothing maximised."""
+    norm = np.linalg.norm(whitened_template) or 1
+    return float(1 - np.vdot(whitened_template, signal).real / norm)
+
+
+def _best_over_mass(network: Network, signal: Complex, template: Template, truth: Parameters) -> dict[str, float]:
+    """Return the source's parameters, with the mass on a coarse grid and the time that match best."""
+    best_match = -math.inf
+    best = dict(truth)
+    for factor in (1.0, *_MASS_FACTORS):
+        trial = {**truth, "total_mass": truth["total_mass"] * factor}
+        match, shift = _best_match(network, signal, network.whitened_signal(template, trial))
+        if match > best_match:
+            best_match = match
+            best = trial | {"geocent_time": trial["geocent_time"] + shift}
+    return best
+
+
 def cost(modes: Modes, network: Network, source: Parameters, cutoff: float, *, free_angles: bool = False) -> Cost:
-    """``network`` holds strain; only its PSDs are used. ``source`` needs no distance."""
+    """Return what a cutoff at this M ω costs.
+
+    ``network`` holds strain; only its PSDs are used. ``source`` needs no distance.
+    """
     network = network.downsampled()
     exact = Template(modes)
     filtered = Template(modes, "h-ffi", cutoff)
     truth = {**source, "luminosity_distance": distance_for_snr(network, exact, source, 1.0)}
     signal = network.whitened_signal(exact, truth)
 
-    def fit(parameters: Parameters) -> tuple[float, float]:
-        """The best match over time, and the time shift that gives it."""
-        template = network.whitened_signal(filtered, parameters)
-        series = network.grid.to_time((signal * template.conj()).sum(axis=0)) * network.grid.duration / 2
-        shift = (int(series.argmax()) + network.grid.size // 2) % network.grid.size - network.grid.size // 2
-        return float(series.max() / (np.linalg.norm(template) or 1)), shift * network.grid.dt
+    start = _best_over_mass(network, signal, filtered, truth)
+    units = {"total_mass": 0.02 * truth["total_mass"], "geocent_time": 5e-4}
+    if free_angles:
+        units |= dict.fromkeys(_ANGLES, 0.05)
 
-    scan = [truth | {"total_mass": truth["total_mass"] * factor} for factor in (1.0, *_MASS_FACTORS)]
-    start = max(scan, key=lambda parameters: fit(parameters)[0])
-    start["geocent_time"] += fit(start)[1]
-    units = {"total_mass": 0.02 * truth["total_mass"], "geocent_time": 5e-4} | dict.fromkeys(
-        _ANGLES * free_angles, 0.05
-    )
+    def moved(steps: Real) -> dict[str, float]:
+        parameters = dict(start)
+        for name, step in zip(units, steps, strict=True):
+            parameters[name] += units[name] * step
+        return parameters
 
-    def moved(offset: Real) -> dict[str, float]:
-        return start | {
-            name: start[name] + unit * step for (name, unit), step in zip(units.items(), offset, strict=True)
-        }
-
-    def mismatch(offset: Real) -> float:
-        template = network.whitened_signal(filtered, moved(offset))
-        return float(1 - np.vdot(template, signal).real / (np.linalg.norm(template) or 1))
+    def mismatch(steps: Real) -> float:
+        return _mismatch(signal, network.whitened_signal(filtered, moved(steps)))
 
     simplex = np.vstack([np.zeros(len(units)), np.eye(len(units))])
     options = {"initial_simplex": simplex, "xatol": 0.02, "fatol": 1e-7, "adaptive": True, "maxfev": 3000}
     best = minimize(mismatch, simplex[0], method="Nelder-Mead", options=options)
+
     at_truth = network.whitened_signal(filtered, truth)
-    norm = float(np.linalg.norm(at_truth))
-    least = min(float(best.fun), 1 - np.vdot(at_truth, signal).real / (norm or 1))
-    return Cost(cutoff, max(0.0, 1 - norm**2), max(0.0, least), moved(best.x)["total_mass"] / truth["total_mass"] - 1)
+    lost_power = 1 - float(np.linalg.norm(at_truth)) ** 2
+    least_mismatch = min(float(best.fun), _mismatch(signal, at_truth))
+    mass_shift = moved(best.x)["total_mass"] / truth["total_mass"] - 1
+    return Cost(cutoff, max(0.0, lost_power), max(0.0, least_mismatch), mass_shift)
 
 
 def sweep(modes: Modes, network: Network, source: Parameters, cutoff: float) -> list[Cost]:

@@ -106,13 +106,13 @@ def _as_data(event: EventSettings, network: Network, findings: list[Finding], ch
 
 
 def _gates(event: EventSettings) -> tuple[Gate, ...]:
-    """Cut to the segment, which is periodic: a gate beyond one end would come round to the other."""
+    """Return the event's gates, cut to the segment. It is periodic: a gate beyond one end would come round."""
     first, last = segment_span(event)
-    return tuple(
-        Gate(detector, max(start, first) - event.gps, min(end, last) - event.gps)
-        for detector, spans in event.gates.items()
-        for start, end in spans
-    )
+    gates = []
+    for detector, spans in event.gates.items():
+        for start, end in spans:
+            gates.append(Gate(detector, max(start, first) - event.gps, min(end, last) - event.gps))
+    return tuple(gates)
 
 
 def _grid(event: EventSettings, rate: float) -> Grid:
@@ -122,35 +122,42 @@ def _grid(event: EventSettings, rate: float) -> Grid:
 
 
 def _given_psd(event: EventSettings, detector: str, grid: Grid) -> Real | None:
-    file = (event.psd | event.asd).get(detector)
-    return None if file is None else psd.read_psd(file, grid, amplitude=detector in event.asd, detector=detector)
+    spectrum = (event.psd | event.asd).get(detector)
+    if spectrum is None:
+        return None
+    return psd.read_psd(spectrum, grid, amplitude=detector in event.asd, detector=detector)
 
 
 def _simulate(event: EventSettings, modes: Modes) -> Network:
     assert event.simulated is not None
     grid = _grid(event, _USUAL_RATE)
-    given = {detector: _given_psd(event, detector, grid) for detector in event.detectors}
-    spectra = np.array([psd.design_psd(d, grid) if values is None else values for d, values in given.items()])
-    empty = Network(
-        event.detectors, event.gps, segment_span(event)[0], grid, np.zeros((len(given), grid.size)), spectra
-    )
+    spectra = []
+    for detector in event.detectors:
+        given = _given_psd(event, detector, grid)
+        spectra.append(psd.design_psd(detector, grid) if given is None else given)
+    start_time, _ = segment_span(event)
+    silence = np.zeros((len(event.detectors), grid.size))
+    empty = Network(event.detectors, event.gps, start_time, grid, silence, np.array(spectra))
     template = Template(modes, "h-no-filter")
     parameters = event.simulated.parameters(event.gps)
     parameters["luminosity_distance"] = injection.distance_for_snr(empty, template, parameters, event.simulated.snr)
-    return replace(injection.inject(empty, template, parameters, event.simulated.noise_seed), gates=_gates(event))
+    network = injection.inject(empty, template, parameters, event.simulated.noise_seed)
+    return replace(network, gates=_gates(event))
 
 
 def _from_strain(event: EventSettings, downloads: Path) -> tuple[Network, list[Finding], list[Path]]:
     strains = {}
     flagged = []
-    files = {}
+    origins = {}
+    all_files = []
     for detector in event.detectors:
-        strains[detector], found, files[detector] = screened_strain(
-            event, detector, downloads, data_span(event, detector)
-        )
-        flagged += found
-    network, findings = from_series(event, strains, {name: ", ".join(map(str, own)) for name, own in files.items()})
-    return network, flagged + findings, [file for own in files.values() for file in own]
+        strain, findings, files = screened_strain(event, detector, downloads, data_span(event, detector))
+        strains[detector] = strain
+        flagged += findings
+        origins[detector] = ", ".join(map(str, files))
+        all_files += files
+    network, findings = from_series(event, strains, origins)
+    return network, flagged + findings, all_files
 
 
 def _estimated_psd(
@@ -187,7 +194,8 @@ def from_series(
                 filtering.refuse_wrong_scale(event, detector, continuum)
                 continua[detector] = continuum
         findings += quality.band_findings(event, detector, rates[detector])
-        segments[detector] = segment = strain.value[piece]
+        segment = strain.value[piece]
+        segments[detector] = segment
         own_start = float(strain.t0.value) + piece.start / rates[detector]
         start_time = start_time or own_start
         rows.append(_onto_grid(segment * tukey(len(segment), event), own_start - start_time, grid))
@@ -208,7 +216,8 @@ def from_series(
                 findings += filtering.filter_findings(event, detector, continua[detector], rates[detector])
                 findings += filtering.level_findings(event, detector, continua[detector])
             findings += gaps.gap_findings(event, detector, segments[detector], rates[detector], network)
-    if event.refine_gps and (offset := timing.signal_offset(network)):
+    offset = timing.signal_offset(network) if event.refine_gps else 0.0
+    if offset:
         network = network.centred_on(round(event.gps + offset, 6))
     for detector in event.detectors:
         findings += screening.noise_findings(event, detector, network)
@@ -218,6 +227,7 @@ def from_series(
 
 
 def on_source(strain: Any, detector: str, event: EventSettings) -> slice:
+    """Return the samples of a gwpy series that make up the segment. They must all be there, and not be constant."""
     first = float(strain.t0.value)
     rate = float(strain.sample_rate.value)
     start, end = segment_span(event)

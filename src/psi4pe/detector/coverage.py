@@ -22,9 +22,8 @@ def _power_share(template: Template, window: Real, network: Network, total_mass:
     if not (modes.values * window).any():
         return 0.0
     part = Template(replace(modes, values=modes.values * window), template.model, template.cutoff or 1.0)
-    weight = (network.matching(template).whitener ** 2).sum(axis=0)
-    powers = [float((np.abs(t.spectra(total_mass, network.grid)) ** 2 @ weight).sum()) for t in (part, template)]
-    return powers[0] / powers[1] if powers[1] else 0.0
+    whole = network.average_power(template, total_mass)
+    return network.average_power(part, total_mass) / whole if whole else 0.0
 
 
 def check_fits_segment(template: Template, network: Network, priors: Priors) -> None:

@@ -52,23 +52,27 @@ def _starts(strain: Any, on_source: slice, grid: Grid, overlap: int) -> list[int
 
 
 def _median(periodograms: Real) -> Real:
-    """Divided by the expected median of as many exponential variables of mean one."""
+    """Return the median at each frequency, over the expected median of as many exponential variables of mean one."""
     ranks = np.cumsum(1 / np.arange(len(periodograms), 0, -1))
     return np.asarray(np.median(periodograms, axis=0) / np.median(ranks))
 
 
 def median_psd(strain: Any, on_source: slice, window: Real, grid: Grid) -> tuple[Real, list[Finding]]:
     """The median at each frequency of half-overlapping periodograms of a gwpy series."""
-    pieces = [strain[start : start + len(window)] for start in _starts(strain, on_source, grid, 2)]
-    spectra = [piece.psd(grid.duration, 0, window=window, method="welch").value[grid.bins] for piece in pieces]
-    findings = [
-        Finding(
-            "few-psd-segments",
-            f"the PSD rests on {len(pieces)} stretches of data. Its scatter inflates ln L by "
-            f"{200 / len(pieces):.0f} % or more. Use psd_estimate: smooth, longer strain, or a psd file.",
+    periodograms = []
+    for start in _starts(strain, on_source, grid, 2):
+        piece = strain[start : start + len(window)]
+        spectrum = piece.psd(grid.duration, 0, window=window, method="welch")
+        periodograms.append(spectrum.value[grid.bins])
+    count = len(periodograms)
+    findings = []
+    if count < _ENOUGH_FOR_A_MEDIAN:
+        text = (
+            f"the PSD rests on {count} stretches of data. Its scatter inflates ln L by "
+            f"{200 / count:.0f} % or more. Use psd_estimate: smooth, longer strain, or a psd file."
         )
-    ]
-    return _median(np.array(spectra)), findings if len(pieces) < _ENOUGH_FOR_A_MEDIAN else []
+        findings.append(Finding("few-psd-segments", text))
+    return _median(np.array(periodograms)), findings
 
 
 def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = None) -> tuple[Real, list[Finding]]:
@@ -81,15 +85,18 @@ def smooth_psd(strain: Any, on_source: slice, grid: Grid, half: int | None = Non
     rate = float(strain.sample_rate.value)
     starts = np.array(_starts(strain, on_source, grid, 4))
     window = np.sin(np.pi * np.arange(size) / size) ** 2
-    if half is not None and len(starts := np.array_split(np.sort(starts), 2)[half]) < _LEAST_IN_A_HALF:
-        raise InputError("there is too little strain for an estimate from half of it.")
+    if half is not None:
+        starts = np.array_split(np.sort(starts), 2)[half]
+        if len(starts) < _LEAST_IN_A_HALF:
+            raise InputError("there is too little strain for an estimate from half of it.")
     spectra = np.array([fft.rfft(strain.value[start : start + size] * window)[grid.bins] for start in starts])
     spectra *= np.sqrt(2 / (rate * (window @ window)))
     powers = np.abs(spectra) ** 2
 
     # The first estimate only serves to find transients, which must not hide themselves by raising it.
     calm = np.argsort(np.log(powers).mean(axis=1))[: len(starts) // 2 + 1]
-    rarity = _transients(spectra / np.sqrt(_fit(powers[calm], starts[calm], window, grid)), grid)
+    first_estimate = _fit(powers[calm], starts[calm], window, grid)
+    rarity = _transients(spectra / np.sqrt(first_estimate), grid)
     kept = np.flatnonzero(rarity > _TRANSIENT)
     findings = []
     if len(kept) < max(3, len(starts) / 3):
@@ -109,7 +116,10 @@ def _transients(whitened: Any, grid: Grid) -> Real:
     count = whitened.shape[1]
     chances = []
     octaves = np.log2(grid.frequencies / grid.frequencies[0])
-    for inside in (octaves >= 0, *(np.abs(octaves - middle) <= 0.75 for middle in np.arange(0.5, octaves[-1] + 0.5))):
+    bands = [octaves >= 0]
+    for middle in np.arange(0.5, octaves[-1] + 0.5):
+        bands.append(np.abs(octaves - middle) <= 0.75)
+    for inside in bands:
         if inside.sum() >= min(16, count):
             power = np.abs(fft.ifft(whitened[:, inside], 2 * inside.sum())) ** 2
             power *= np.log(2) / np.median(np.array_split(power, 7, axis=1)[3])

@@ -5,6 +5,7 @@ noise rises steeply down to 10 Hz and has no cliff. A filter's ripple cannot be 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _ANY_FLOOR = (1e-26, 1e-20)
 _FLOORS = {"H1": (1e-24, 5e-23), "L1": (1e-24, 5e-23), "V1": (1e-24, 2e-22), "K1": (1e-24, 2e-21), "G1": (3e-23, 2e-21)}
 _BUCKET = (60.0, 1600.0)  # Hz
 
-# These are ratios of PSDs. A spectrum is flat if most of it lies within the first.
+# These are ratios of PSDs. A spectrum is flat if most of it lies within this one.
 _FLAT = 3.0
 # Noise is at least this far above its floor at 10 Hz.
 _LEAST_RISE = 100.0
@@ -28,9 +29,9 @@ _DIP = 10.0
 # Seismic noise is at least this far above the floor. A design curve's wall is lower, and may end at 10 Hz.
 _REAL_WALL = 1e4
 _DESIGN_FROM = 10.0
-# Before O4, LIGO's real noise at 10 Hz was at least the first above its floor, and at 6 Hz at least the second of that.
-# In 28 series from O1 to O3, the least values were 9 and 14 times these.
+# Before O4, LIGO's real noise at 10 Hz was at least this far above its floor. The least of 28 series is 9 times this.
 _LIGO_WALL = 1e6
+# At 6 Hz it was at least this share of that at 10 Hz. The least of the same series is 14 times this.
 _LIGO_BELOW_WALL = 4e-4
 _O4_START = 1368975618
 # From 2020, H1's own releases have no noise at 6 Hz.
@@ -38,10 +39,11 @@ _RELEASED_WHOLE_UNTIL = {"H1": 1261872018, "L1": _O4_START}
 # LIGO's and Virgo's noise is at least this far above its floor, up to this many Hz.
 _LEAST_SHOULDER = 2.0
 _SHOULDER_TO = 22.5
-# From 100 Hz no noise falls by the first in an octave. From 215 Hz, LIGO's and Virgo's do not fall by the second.
+# No noise falls by this factor in an octave, from this many Hz up.
 _CLIFF = 300.0
-_SLOPE = 3.0
 _CLIFF_FROM = 100.0
+# The same for LIGO and Virgo.
+_SLOPE = 3.0
 _SLOPE_FROM = 215.0
 # GEO's and KAGRA's own noise still falls steeply at 100 Hz.
 _LATER_CLIFF_FROM = {"G1": 300.0, "K1": 300.0}
@@ -55,6 +57,13 @@ _RELEASE_TOP = 1600.0
 # From this rate up, a filter against aliasing keeps to the last fifth below the Nyquist frequency.
 _SHARP_FROM_RATE = 1024.0
 _ANTI_ALIASING = 0.8
+
+
+class _Sign(NamedTuple):
+    """What shows that a filter was applied."""
+
+    words: str  # they follow "its noise"
+    is_in_band: bool
 
 
 def _floor(continuum: Continuum) -> float:
@@ -150,8 +159,8 @@ def _is_bucket(continuum: Continuum, run: slice) -> bool:
     return bool(start > _CLIFF_FROM and continuum.between(start / 2, start).max() < _DIP * continuum.psd[run].min())
 
 
-def _high_pass(event: EventSettings, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
-    """Where the noise is cut off below or between frequencies, in words, and whether that is in the band."""
+def _high_pass(event: EventSettings, detector: str, continuum: Continuum) -> _Sign | None:
+    """Return the sign of a filter that cuts the noise off below or between frequencies, if there is one."""
     low, high = event.frequency_band
     frequencies = continuum.frequencies
     runs = runs_of(_missing(detector, continuum) & (frequencies <= high))
@@ -163,23 +172,23 @@ def _high_pass(event: EventSettings, detector: str, continuum: Continuum) -> tup
         reach = end * _CORNER if end > _SHAPING_FROM and not is_simulated_from_edge else end
         is_stop_band = start > max(low, _SHAPING_FROM) and len(runs) == 1 and not _lacks_wall(continuum)
         place = f"from about {start:.0f} to {end:.0f} Hz" if is_stop_band else f"below about {end:.0f} Hz"
-        return f"is cut off {place}", reach > low
+        return _Sign(f"is cut off {place}", is_in_band=reach > low)
     is_simulated_white = _is_flat(continuum) and event.has_psd(detector)
     if detector in _FLOORS and _lacks_wall(continuum) and not is_simulated_white:
         shape = "is flat, as if whitened," if _is_flat(continuum) else "is weakened below about 30 Hz,"
-        return f"{shape} where a detector's rises steeply towards 10 Hz", False
+        return _Sign(f"{shape} where a detector's rises steeply towards 10 Hz", is_in_band=False)
     return _gentle_high_pass(event, detector, continuum)
 
 
-def _gentle_high_pass(event: EventSettings, detector: str, continuum: Continuum) -> tuple[str, bool] | None:
+def _gentle_high_pass(event: EventSettings, detector: str, continuum: Continuum) -> _Sign | None:
     """As ``_high_pass``, for a filter that shows only against the known shape of LIGO's real noise."""
     if detector not in _RELEASED_WHOLE_UNTIL or event.gps > _O4_START or not continuum.is_real_ligo_noise():
         return None
     wall = continuum.level(9.0, 11.0)
     if wall < _LIGO_WALL * _floor(continuum):
-        return "is far weaker at 10 Hz than LIGO's", False
+        return _Sign("is far weaker at 10 Hz than LIGO's", is_in_band=False)
     if continuum.level(5.5, 7.0) < _LIGO_BELOW_WALL * wall and event.gps < _RELEASED_WHOLE_UNTIL[detector]:
-        return "is cut off below about 9 Hz", False
+        return _Sign("is cut off below about 9 Hz", is_in_band=False)
     return None
 
 
@@ -187,8 +196,8 @@ def _lacks_wall(continuum: Continuum) -> bool:
     return bool(continuum.between(0, 13.0).max() < _LEAST_RISE * _floor(continuum))
 
 
-def _low_pass(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> tuple[str, bool] | None:
-    """Where the noise is cut off above a frequency, in words, and whether that is in the band."""
+def _low_pass(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> _Sign | None:
+    """Return the sign of a filter that cuts the noise off above a frequency, if there is one."""
     high = event.frequency_band[1]
     falls = _falls(detector, continuum)
     examined = continuum.frequencies <= (_RELEASE_TOP if rate == _RELEASE_RATE else max(high, _RELEASE_TOP))
@@ -198,7 +207,7 @@ def _low_pass(event: EventSettings, detector: str, continuum: Continuum, rate: f
     anti_aliasing = _ANTI_ALIASING * rate / 2
     if onset == math.inf or (rate >= _SHARP_FROM_RATE and high <= anti_aliasing <= onset):
         return None
-    return f"is cut off above about {onset:.0f} Hz", stop * HALF_BAND <= high
+    return _Sign(f"is cut off above about {onset:.0f} Hz", is_in_band=stop * HALF_BAND <= high)
 
 
 def filter_findings(event: EventSettings, detector: str, continuum: Continuum, rate: float) -> list[Finding]:
@@ -210,9 +219,9 @@ def filter_findings(event: EventSettings, detector: str, continuum: Continuum, r
     found = [sign for sign in signs if sign]
     if not found:
         return []
-    shape = " and ".join(words for words, _ in found)
+    shape = " and ".join(sign.words for sign in found)
     band = "{:g} to {:g} Hz".format(*event.frequency_band)
-    if any(is_inside for _, is_inside in found):
+    if any(sign.is_in_band for sign in found):
         text = (
             f"the {detector} strain was filtered or resampled: its noise {shape}, and the band is {band}. The signal "
             "was filtered with it and the templates are not, so ln B and the parameters"

@@ -46,17 +46,27 @@ def _envelope(segment: Real, rate: float) -> tuple[Real, Real]:
 def _half_taper(gap: Gate, times: Real, envelope: Real) -> float:
     """The seconds beside a gap in which the noise has under half its power: the mean of the two sides."""
     recovered = times[envelope > _RECOVERED]
-    sides = [*(gap.start - recovered[recovered < gap.start][-1:]), *(recovered[recovered > gap.end][:1] - gap.end)]
+    before = recovered[recovered < gap.start]
+    after = recovered[recovered > gap.end]
+    sides = []
+    if len(before):
+        sides.append(gap.start - before[-1])
+    if len(after):
+        sides.append(after[0] - gap.end)
     return float(np.mean(sides)) if sides else 0.0
 
 
 def _widened(gap: Gate, seconds: float, network: Network) -> Gate:
-    """With so much more at each end, inside the segment."""
+    """Return the gap with so many seconds more at each end, inside the segment."""
     return Gate(gap.detector, max(gap.start - seconds, network.times[0]), min(gap.end + seconds, network.times[-1]))
 
 
-def _is_gated(gap: Gate, network: Network) -> bool:
-    return bool(network.in_gates(gap.detector, np.linspace(gap.start, gap.end, 200), _ROUNDING).all())
+def _are_gated(gaps: Sequence[Gate], network: Network) -> bool:
+    for gap in gaps:
+        times = np.linspace(gap.start, gap.end, 200)
+        if not network.in_gates(gap.detector, times, _ROUNDING).all():
+            return False
+    return True
 
 
 def _merged(gates: Sequence[Gate]) -> list[Gate]:
@@ -80,7 +90,7 @@ def _offer(event: EventSettings, wanted: Sequence[Gate], network: Network) -> st
     gates = _merged([*alone.gates, *wanted])
     if not is_too_long(gates):
         ringing = transients.find(replace(alone, gates=tuple(gates)), detector, event.roll_off)
-        gates = _merged([*gates, *(each.gate for each in ringing)])
+        gates = _merged([*gates, *transients.gates_of(ringing)])
     if is_too_long(gates):
         return (
             f"It is too long for gates, which may cover {event.most_gated:g} s. If you gated a glitch yourself, give "
@@ -104,9 +114,9 @@ def gap_findings(event: EventSettings, detector: str, segment: Real, rate: float
     runs = constant_runs(segment, rate)
     state = "are constant from" if any(segment[run.start] for run in runs) else "are zero from"
     found = _gaps(detector, runs, first, rate)
-    if all(_is_gated(gap, network) for gap in found):
+    if _are_gated(found, network):
         silent = _gaps(detector, whitening.silent_runs(whitened, network, window), first, 1 / network.grid.dt)
-        if not all(_is_gated(gap, network) for gap in silent):
+        if not _are_gated(silent, network):
             state = "fall silent from about"
             found = silent
     if not found or whitening.is_noise_free(whitened, network, window):
@@ -117,7 +127,8 @@ def gap_findings(event: EventSettings, detector: str, segment: Real, rate: float
     wanted = []
     for gap in found:
         taper = _half_taper(gap, first + since, envelope)
-        if not _is_gated(_widened(gap, max(0.0, taper - _FRAME), network), network):
+        with_tapers = _widened(gap, max(0.0, taper - _FRAME), network)
+        if not _are_gated([with_tapers], network):
             gaps.append(gap)
             wanted.append(_widened(gap, _TAPER_BEYOND * taper, network))
     if not gaps:

@@ -41,12 +41,15 @@ def _subspace(grid: Grid, whitener: bytes, spans: tuple[tuple[float, float], ...
     impulses = (np.frombuffer(whitener) * np.exp(-2j * np.pi * np.outer(times, grid.frequencies))).view(float)
     powers, mixing = np.linalg.eigh(impulses @ impulses.T)
     kept = powers > _WEAKEST**2 * powers[-1]
-    return np.ascontiguousarray((mixing[:, kept] / np.sqrt(powers[kept])).T @ impulses).view(complex)
+    orthonormal = (mixing[:, kept] / np.sqrt(powers[kept])).T @ impulses
+    return np.ascontiguousarray(orthonormal).view(complex)
 
 
 def without(whitened: Complex, directions: Complex) -> Complex:
-    real = directions.view(float)
-    return whitened - ((real @ np.ascontiguousarray(whitened).view(float)) @ real).view(complex)
+    """Return a whitened spectrum with these orthonormal directions projected out."""
+    basis = directions.view(float)
+    components = basis @ np.ascontiguousarray(whitened).view(float)
+    return whitened - (components @ basis).view(complex)
 
 
 def lost_products(directions: Complex, whitened: Array, first_bin: int, size: int, rows: Array) -> Array:

@@ -34,9 +34,9 @@ class Network:
     gates: tuple[Gate, ...] = ()  # ``series`` and ``spectrum`` still hold what lies in them; nothing whitened does
 
     def only(self, detectors: Sequence[str]) -> "Network":
-        """These detectors, in this order."""
-        rows = [self.detectors.index(d) for d in detectors]
-        own = tuple(g for g in self.gates if g.detector in detectors)
+        """Return the network of these detectors, in this order."""
+        rows = [self.detectors.index(detector) for detector in detectors]
+        own = tuple(gate for gate in self.gates if gate.detector in detectors)
         return replace(self, detectors=tuple(detectors), series=self.series[rows], psd=self.psd[rows], gates=own)
 
     def centred_on(self, gps: float) -> "Network":
@@ -63,8 +63,9 @@ class Network:
         grid = replace(self.grid, sampling_frequency=size / self.grid.duration)
         gain = np.ones(1)
         if self.differenced:
-            new, old = (formalism.second_difference_response(grid.frequencies, g.dt) for g in (grid, self.grid))
-            gain = new / old
+            new_response = formalism.second_difference_response(grid.frequencies, grid.dt)
+            old_response = formalism.second_difference_response(grid.frequencies, self.grid.dt)
+            gain = new_response / old_response
         return replace(self, grid=grid, series=grid.to_time(self.spectrum * gain), psd=self.psd * gain**2)
 
     def matching(self, template: Template) -> "Network":
@@ -75,7 +76,7 @@ class Network:
 
     @property
     def times(self) -> Real:
-        """Of the samples, in seconds from ``gps``."""
+        """The times of the samples, in seconds from ``gps``."""
         return self.start_time - self.gps + np.arange(self.grid.size) * self.grid.dt
 
     @functools.cached_property
@@ -104,7 +105,10 @@ class Network:
         return found
 
     def whiten(self, spectrum: Complex) -> Complex:
-        """Less what the gates hide."""
+        """Return a spectrum divided by the noise amplitude, with any gated stretches projected out.
+
+        Both have the shape (detectors, frequencies in the band).
+        """
         whitened = spectrum * self.whitener
         for row, directions in self.gated.items():
             whitened[row] = gates.without(whitened[row], directions)
@@ -116,8 +120,11 @@ class Network:
 
     def in_gates(self, detector: str, times: Real, margin: float = 0.0) -> Array:
         """Whether each of these times from ``gps`` lies in one of a detector's gates, or that near one."""
-        spans = [(gate.start - margin, gate.end + margin) for gate in self.gates if gate.detector == detector]
-        return np.any([np.zeros(len(times), bool), *((times >= start) & (times <= end) for start, end in spans)], 0)
+        inside = np.zeros(len(times), bool)
+        for gate in self.gates:
+            if gate.detector == detector:
+                inside |= (times >= gate.start - margin) & (times <= gate.end + margin)
+        return inside
 
     @property
     def log_noise_evidence(self) -> float:
@@ -132,30 +139,41 @@ class Network:
         """The spectrum of a source in each detector, shape (detectors, frequencies)."""
         if template.differenced != self.differenced:
             raise ValueError(f"a {template.model} template does not match these data; use matching()")
-        source = (parameters[name] for name in ("total_mass", "luminosity_distance", "theta_jn", "phase"))
-        return self.projected(template.polarisations(self.grid, *source), parameters)
+        polarisations = template.polarisations(
+            self.grid,
+            parameters["total_mass"],
+            parameters["luminosity_distance"],
+            parameters["theta_jn"],
+            parameters["phase"],
+        )
+        return self.projected(polarisations, parameters)
 
     def projected(self, polarisations: Complex, parameters: Parameters) -> Complex:
-        """The same, from the spectra of plus and cross with the peak at t = 0."""
-        p = parameters
+        """Return the spectrum in each detector, from the spectra of plus and cross with the peak at t = 0."""
         plus, cross = polarisations
-        longitude = p["ra"] - sidereal_angle(self.gps, p["geocent_time"] - self.gps)
+        longitude = parameters["ra"] - sidereal_angle(self.gps, parameters["geocent_time"] - self.gps)
         rows = []
         for detector in self.detectors:
-            pattern, delay = response(detector, longitude, np.asarray(p["dec"]))
-            pattern = pattern * np.exp(-2j * p["psi"])
-            arrival = (p["geocent_time"] - self.start_time) + delay
+            pattern, delay = response(detector, longitude, np.asarray(parameters["dec"]))
+            pattern = pattern * np.exp(-2j * parameters["psi"])
+            arrival = (parameters["geocent_time"] - self.start_time) + delay
             shift = np.exp(-2j * np.pi * arrival * self.grid.frequencies)
             rows.append((pattern.real * plus + pattern.imag * cross) * shift)
         return np.array(rows)
 
     def whitened_signal(self, template: Template, parameters: Parameters) -> Complex:
-        """Comparable with ``whitened``, whether the template is strain or its second difference."""
+        """Return a source's whitened spectra, which are alike for strain and for its second difference."""
         data = self.matching(template)
         return data.whiten(data.signal(template, parameters))
 
     def optimal_snr(self, template: Template, parameters: Parameters) -> float:
         return float(np.linalg.norm(self.whitened_signal(template, parameters)))
+
+    def average_power(self, template: Template, total_mass: float) -> float:
+        """Return the squared SNR averaged over orientations, up to a factor that all templates share."""
+        weight = (self.matching(template).whitener ** 2).sum(axis=0)
+        mode_powers = np.abs(template.spectra(total_mass, self.grid)) ** 2 @ weight
+        return float(mode_powers.sum())
 
     def log_likelihood_ratio(self, template: Template, parameters: Parameters) -> float:
         """⟨d|h⟩ − ⟨h|h⟩/2, summed over frequency with no table and nothing marginalised."""
@@ -171,14 +189,22 @@ class Network:
             "sampling_frequency": self.grid.sampling_frequency,
             "band": self.grid.band,
             "differenced": self.differenced,
-            **({"gates": self.gates} if self.gates else {}),
         }
+        if self.gates:
+            meta["gates"] = self.gates
         return Record(meta | extra, {"series": self.series, "psd": self.psd})
 
     @classmethod
     def from_record(cls, record: Record) -> "Network":
         meta, arrays = record
         grid = Grid(meta["duration"], meta["sampling_frequency"], (meta["band"][0], meta["band"][1]))
-        place = tuple(meta["detectors"]), meta["gps"], meta["start_time"], grid
-        gated = tuple(Gate(*each) for each in meta.get("gates", ()))
-        return cls(*place, arrays["series"], arrays["psd"], meta["differenced"], gated)
+        return cls(
+            detectors=tuple(meta["detectors"]),
+            gps=meta["gps"],
+            start_time=meta["start_time"],
+            grid=grid,
+            series=arrays["series"],
+            psd=arrays["psd"],
+            differenced=meta["differenced"],
+            gates=tuple(Gate(*each) for each in meta.get("gates", ())),
+        )

@@ -17,7 +17,7 @@ _SWAMPING_SNR = 30.0
 def whitening_findings(
     event: EventSettings, detector: str, network: Network, more: Sequence[Gate] = ()
 ) -> list[Finding]:
-    """Of the data outside their gates, and outside ``more``."""
+    """Return the warnings on how the PSD whitens the data outside their gates, and outside ``more``."""
     network = replace(network, gates=(*network.gates, *more))
     window = tukey(network.grid.size, event) * ~network.in_gates(detector, network.times)
     return whitening.whitening_findings(detector, network, window) if event.check_whitening else []
@@ -36,7 +36,7 @@ def noise_findings(event: EventSettings, detector: str, network: Network) -> lis
     except InputError:
         found = transients.find(network, detector, event.roll_off, at_event=True)
         if not found or found[0].snr < _SWAMPING_SNR:
-            whitening_findings(event, detector, network, [each.gate for each in found])
+            whitening_findings(event, detector, network, transients.gates_of(found))
         raise InputError(
             f"loud-transient: {transients.described(network, found)}\nIt swamps the segment. If it is the signal "
             "itself, set check_whitening: false."
@@ -44,5 +44,5 @@ def noise_findings(event: EventSettings, detector: str, network: Network) -> lis
     found = transients.find(network, detector, event.roll_off)
     if not found or is_noise_free(event, detector, network):
         return findings
-    rest = whitening_findings(event, detector, network, [each.gate for each in found]) if findings else []
-    return [Finding("loud-transient", f"{transients.described(network, found)}"), *rest]
+    rest = whitening_findings(event, detector, network, transients.gates_of(found)) if findings else []
+    return [Finding("loud-transient", transients.described(network, found)), *rest]

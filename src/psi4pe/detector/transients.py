@@ -40,8 +40,12 @@ class Transient(NamedTuple):
     gate: Gate  # one that removes it
 
 
+def gates_of(found: Sequence[Transient]) -> list[Gate]:
+    return [transient.gate for transient in found]
+
+
 def sine_gaussian_snrs(whitened: Complex, grid: Grid, frequencies: Real, quality: float, size: int) -> Real:
-    """Shape (frequencies, size), over the whole segment. In Gaussian noise its square has a mean of two."""
+    """Return the SNRs over the segment, shape (frequencies, size). In Gaussian noise their mean square is two."""
     windows = np.exp(-((quality / 2 * (grid.frequencies / frequencies[:, None] - 1)) ** 2))
     windows /= np.linalg.norm(windows, axis=1, keepdims=True) + 1e-300
     return np.abs(fft.ifft((windows * whitened).astype(np.complex64), size, norm="forward"))
@@ -68,17 +72,23 @@ def _too_long(found: Sequence[Transient], network: Network) -> bool:
 
 
 def find(network: Network, detector: str, roll_off: float, *, at_event: bool = False) -> list[Transient]:
-    """Loudest first. Each is gated before the next is sought, since a loud one rings throughout the segment."""
+    """Return a detector's transients, loudest first.
+
+    Each is gated before the next is sought, since a loud one rings throughout the segment.
+    """
     alone = network.only([detector])
-    found = list[Transient]()
+    found: list[Transient] = []
     for _ in range(_MOST_STEPS):
-        gated = replace(alone, gates=(*alone.gates, *(each.gate for each in found)))
+        gated = replace(alone, gates=(*alone.gates, *gates_of(found)))
         times, snr, frequency, reach = loudest(gated, 0)
         peaks = snr == maximum_filter1d(snr, 2 * round(_APART / (times[1] - times[0])) + 1)
         peaks &= at_event | (np.abs(times) > NEAR_EVENT)
-        gaps = np.array([np.maximum(each.gate.start - times, times - each.gate.end) for each in found] or [times + 1e9])
-        remnant = gaps.min(axis=0) < _APART + reach
-        least = np.where(np.minimum(times - times[0], times[-1] - times) < roll_off, _LOUD_ON_SLOPES, _LOUD)
+        gaps = np.empty((len(found), len(times)))  # the seconds from each gate
+        for number, gate in enumerate(gates_of(found)):
+            gaps[number] = np.maximum(gate.start - times, times - gate.end)
+        remnant = gaps.min(axis=0, initial=np.inf) < _APART + reach
+        on_slopes = np.minimum(times - times[0], times[-1] - times) < roll_off
+        least = np.where(on_slopes, _LOUD_ON_SLOPES, _LOUD)
         candidates = np.flatnonzero(peaks & (snr > np.where(remnant, _QUIET, least)))
         if not candidates.size:
             break
@@ -86,7 +96,8 @@ def find(network: Network, detector: str, roll_off: float, *, at_event: bool = F
         start = times[at] - reach[at] - 0.01
         end = times[at] + reach[at] + 0.01
         if remnant[at]:
-            old = found[number := int(gaps[:, at].argmin())].gate
+            number = int(gaps[:, at].argmin())
+            old = found[number].gate
             more = max(0.01, _GROWTH * (old.end - old.start))
             start = min(start, old.start - more)
             end = max(end, old.end + more)
@@ -99,24 +110,27 @@ def find(network: Network, detector: str, roll_off: float, *, at_event: bool = F
 
 
 def as_setting(gates: Sequence[Gate], gps: float) -> str:
-    """As an event file takes them, rounded outwards."""
+    """Return the line of an event file that sets these gates, rounded outwards."""
     spans: dict[str, list[str]] = {}
     for detector, start, end in sorted(gates):
         low = math.floor(100 * (gps + start) + 1e-4) / 100
         high = math.ceil(100 * (gps + end) - 1e-4) / 100
         spans.setdefault(detector, []).append(f"[{low:.2f}, {high:.2f}]")
-    return "gates: {" + ", ".join(f"{detector}: [{', '.join(own)}]" for detector, own in spans.items()) + "}"
+    entries = [f"{detector}: [{', '.join(own)}]" for detector, own in spans.items()]
+    return "gates: {" + ", ".join(entries) + "}"
 
 
 def described(network: Network, found: Sequence[Transient]) -> str:
     """One detector's transients, whether another detector has the loudest too, and the setting that removes them."""
     first = found[0]
     detector = found[0].gate.detector
-    places = [
-        f"{abs(each.time):.2f} s {'before' if each.time < 0 else 'after'} gps, at GPS {network.gps + each.time:.2f} "
-        f"(SNR {each.snr:.0f}, near {each.frequency:.0f} Hz)"
-        for each in found[:3]
-    ]
+    places = []
+    for transient in found[:3]:
+        side = "before" if transient.time < 0 else "after"
+        places.append(
+            f"{abs(transient.time):.2f} s {side} gps, at GPS {network.gps + transient.time:.2f} "
+            f"(SNR {transient.snr:.0f}, near {transient.frequency:.0f} Hz)"
+        )
     text = f"{detector} has a loud transient {', and another '.join(places)}."
     for row, other in enumerate(network.detectors):
         times, snr, *_ = loudest(network, row)
@@ -124,26 +138,29 @@ def described(network: Network, found: Sequence[Transient]) -> str:
             text += f" {other} has one at the same time, so it may be a signal: check gps."
     if _too_long(found, network):
         return f"{text} No short gate removes it. Move the segment's ends, leave {detector} out, or set gates by hand."
-    setting = as_setting([*network.gates, *(each.gate for each in found)], network.gps)
+    setting = as_setting([*network.gates, *gates_of(found)], network.gps)
     return f"{text} If it is a glitch, remove it with this line in the event file: {setting}"
 
 
 def gates_at_event(network: Network) -> list[Finding]:
-    return [
-        Finding(
-            "gated-signal",
-            f"the gate in {gate.detector} from {gate.start:+.2f} to {gate.end:+.2f} s lies where the signal "
-            "is sought. The likelihood allows for that, but what the gate hides cannot tell the models apart.",
-        )
-        for gate in network.gates
-        if gate.start < NEAR_EVENT and gate.end > -NEAR_EVENT
-    ]
+    """Return a warning for each gate that lies where the signal is sought."""
+    findings = []
+    for gate in network.gates:
+        if gate.start < NEAR_EVENT and gate.end > -NEAR_EVENT:
+            text = (
+                f"the gate in {gate.detector} from {gate.start:+.2f} to {gate.end:+.2f} s lies where the signal "
+                "is sought. The likelihood allows for that, but what the gate hides cannot tell the models apart."
+            )
+            findings.append(Finding("gated-signal", text))
+    return findings
 
 
 def gates_on_fit(network: Network, template: Template, parameters: Parameters) -> list[Finding]:
+    """Return a warning if gates hide a noticeable part of this signal."""
     if not network.gates:
         return []
-    whole, left = (each.optimal_snr(template, parameters) ** 2 for each in (replace(network, gates=()), network))
+    whole = replace(network, gates=()).optimal_snr(template, parameters) ** 2
+    left = network.optimal_snr(template, parameters) ** 2
     if left > (1 - _HIDDEN_SHARE) * whole:
         return []
     return [

@@ -40,13 +40,8 @@ def _level(modes: Modes, start: float, end: float) -> tuple[float, float]:
     return power**0.5, float((np.abs(np.diff(values)) ** 2).sum(axis=0).mean() / power) ** 0.5 / modes.step
 
 
-def _power(template: Template, network: Network, total_mass: float) -> float:
-    weight = (network.matching(template).whitener ** 2).sum(axis=0)
-    return float((np.abs(template.spectra(total_mass, network.grid)) ** 2 @ weight).sum())
-
-
 def _before(template: Template, network: Network, total_mass: float) -> float:
-    """A slow chirp's power in the band follows from its amplitude and its frequency at each time."""
+    """Return the power in the band before the crop. A slow chirp's follows from its amplitude and frequency."""
     modes = template.modes
     grid = network.grid
     mass = total_mass * SOLAR_MASS_SECONDS
@@ -78,7 +73,10 @@ def _before(template: Template, network: Network, total_mass: float) -> float:
 
 
 def _after(template: Template, network: Network, total_mass: float) -> float:
-    """Each mode rings on from where the taper starts. A cut ringdown is abrupt, so its whole spectrum is needed."""
+    """Return the power in the band after the crop, with each mode ringing on from where the taper starts.
+
+    A cut ringdown is abrupt, so its whole spectrum is needed.
+    """
     modes = template.modes
     last = int(np.searchsorted(modes.times, modes.times[-1] - modes.taper, "right")) - 1
     omega = _level(modes, 0.0, min(max(modes.times[last], 4 * modes.step), 2 * _RINGDOWN_TIME))[1]
@@ -96,17 +94,17 @@ def _after(template: Template, network: Network, total_mass: float) -> float:
     if not ringing.any():
         return 0.0
     lacking = Template(replace(modes, times=since, values=ringing), template.model, template.cutoff or 1.0)
-    return _power(lacking, network, total_mass)
+    return network.average_power(lacking, total_mass)
 
 
 def missing_power(template: Template, network: Network, total_mass: float) -> tuple[float, float]:
     """The squared SNR that the crop leaves out at its start and at its end, as shares of the template's."""
-    whole = _power(template, network, total_mass) or np.inf
+    whole = network.average_power(template, total_mass) or np.inf
     return _before(template, network, total_mass) / whole, _after(template, network, total_mass) / whole
 
 
 def crop_findings(template: Template, network: Network, total_mass: float, log_likelihood: float) -> list[Finding]:
-    """``log_likelihood`` is the best fit's, which is half its squared SNR."""
+    """Return warnings on what the crop costs. ``log_likelihood`` is the best fit's: half its squared SNR."""
     findings = []
     texts = (
         (

@@ -1,5 +1,6 @@
 """The checks that a PSD describes the data that it is used with, at every frequency and time."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ _BEFORE = 0.5
 _AFTER = 0.25
 # Powers are capped at this many times their mean, which bounds what a line or a glitch can add.
 _CAP = 4.0
-# A line is strong at this many times the median PSD within so many Hz, and leaks this many Hz.
+# A line is strong at this many times the median PSD within _CONTINUUM_HZ.
 _STRONG_LINE = 100.0
 _CONTINUUM_HZ = 20.0
 _LEAKAGE_HZ = 5.0
@@ -42,7 +43,7 @@ class Level(NamedTuple):
 
     @property
     def sigmas(self) -> float:
-        """By the cube root, which makes a mean of powers nearly normal."""
+        """How many standard deviations it is from one, by the cube root, which makes a mean of powers nearly normal."""
         return abs(3 * (math.cbrt(self.factor) - 1) / self.scatter + self.scatter / 3)
 
     def extends(self, part: "Level") -> bool:
@@ -77,7 +78,7 @@ def capped_mean(powers: Array) -> float:
 
 
 def _near_lines(psd: Real, network: Network, frequencies: Real) -> Array:
-    """The segment's window leaks a strong line's power into the frequencies round it, whatever the PSD says."""
+    """Return which frequencies lie near a strong line, whose power the window leaks whatever the PSD says."""
     step = 1 / network.grid.duration
     continuum = median_filter(psd, 2 * round(_CONTINUUM_HZ / step) + 1, mode="nearest")
     near = maximum_filter1d(psd > _STRONG_LINE * continuum, 2 * round(_LEAKAGE_HZ / step) + 1)
@@ -85,7 +86,7 @@ def _near_lines(psd: Real, network: Network, frequencies: Real) -> Array:
 
 
 def levels(detector: str, network: Network, window: Real) -> list[Level]:
-    """In the whole band first, then in each octave and each run of octaves."""
+    """Return the levels in the whole band first, then in each run of octaves and in each octave."""
     row = network.detectors.index(detector)
     times, frequencies, powers = _tiles(network.whitened[row], network, window)
     clear = ~_near_lines(network.psd[row], network, frequencies)
@@ -98,7 +99,8 @@ def levels(detector: str, network: Network, window: Real) -> list[Level]:
     count = max(1, round(math.log2(network.grid.band[1] / network.grid.band[0])))
     edges = np.geomspace(*network.grid.band, count + 1)
     found = []
-    for first, last in sorted(((a, b) for b in range(count + 1) for a in range(b)), key=lambda pair: pair[0] - pair[1]):
+    widest_first = sorted(itertools.combinations(range(count + 1), 2), key=lambda pair: pair[0] - pair[1])
+    for first, last in widest_first:
         chosen = powers[:, (frequencies >= edges[first]) & (frequencies <= edges[last])]
         # Tiles overlap fourfold in time, and a little in frequency.
         independent = chosen.size / 3.9
@@ -147,7 +149,8 @@ def whitening_findings(detector: str, network: Network, window: Real) -> list[Fi
     off = [level for level in found if abs(math.log(level.factor)) > math.log(_FACTOR) and level.sigmas > _SIGMAS]
     # The tiles leave out the event and cap a glitch. The plain spectrum shows what is gross even there.
     octaves = np.floor(np.log2(frequencies / frequencies[0]))
-    for inside in (octaves == octave for octave in np.unique(octaves)):
+    for octave in np.unique(octaves):
+        inside = octaves == octave
         factor = float(np.median(power[inside]))
         if not off and inside.sum() >= 16 and not 1 / _OCTAVE_FACTOR < factor < _OCTAVE_FACTOR:
             off = [Level(frequencies[inside][0], frequencies[inside][-1], factor, 1.44 / math.sqrt(inside.sum()))]
