@@ -50,7 +50,9 @@ def _fields(line: str) -> tuple[list[str], bool]:
 
 def _numbers(fields: Sequence[str]) -> list[float] | None:
     plain = [_FORTRAN_EXPONENT.sub("e", field) for field in fields]
-    return [float(field) for field in plain] if all(map(_NUMBER.fullmatch, plain)) else None
+    if not all(map(_NUMBER.fullmatch, plain)):
+        return None
+    return list(map(float, plain))
 
 
 def numbers_in(line: str) -> list[float] | None:
@@ -77,15 +79,19 @@ def _has_lost_its_first_cell(line: str, width: int) -> bool:
 
 def _check_line_above(header: Sequence[str], width: int, origin: object) -> None:
     """Raise if the last line of what seems a header is a damaged first row."""
-    number = max((number for number, line in enumerate(header, start=1) if line), default=0)
+    number = len(header)
+    while number and not header[number - 1]:
+        number -= 1
     above = header[number - 1] if number else ""
     fields = _fields(above)[0]
-    if (len(fields) == width > 1 and _numbers(fields[:1])) or _has_lost_its_first_cell(above, width):
+    starts_like_a_row = len(fields) == width > 1 and _numbers(fields[:1])
+    if starts_like_a_row or _has_lost_its_first_cell(above, width):
         raise InputError(f"{origin}, line {number}: found something that is not a number: {above[:80]!r}")
 
 
 def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[str]]:
-    header = list[str]()
+    """Return what lies above the first row of numbers, and the lines from that row on."""
+    header: list[str] = []
     rest = iter(lines)
     for line in rest:
         first = None if line.lstrip().startswith(_COMMENT_STARTS) else numbers_in(line)
@@ -97,7 +103,10 @@ def _split_head(lines: Iterable[str], origin: object) -> tuple[Head, Iterable[st
         header.append(line.strip())
         if len(header) > 10_000:
             break
-    rows = [(number, line) for number, line in enumerate(header, start=1) if re.match(r'"?[-+.]?\d', line)]
+    rows = []
+    for number, line in enumerate(header, start=1):
+        if re.match(r'"?[-+.]?\d', line):
+            rows.append((number, line))
     if len(rows) > 2 or len(header) > 10_000:
         number, line = rows[0] if rows else (1, header[0])
         raise InputError(f"{origin} holds no rows of numbers. Line {number} has something else in it: {line[:80]!r}")
@@ -162,10 +171,18 @@ class _Parser:
             if rows.shape[1] != self.width:
                 raise ValueError("another width")
         except ValueError:
-            return np.array([row for line in chunk if (row := self._row(line))]).reshape(-1, self.width)
+            return self._line_by_line(chunk)
         self.line_number += len(chunk)
         self._note_marks(chunk[-1], ".")
         return rows
+
+    def _line_by_line(self, chunk: list[str]) -> Real:
+        rows = []
+        for line in chunk:
+            row = self._row(line)
+            if row:
+                rows.append(row)
+        return np.array(rows).reshape(-1, self.width)
 
     def _row(self, line: str) -> list[float] | None:
         self.line_number += 1
@@ -182,10 +199,13 @@ class _Parser:
         return row
 
     def _note_marks(self, line: str, marks: str) -> None:
-        """1.234 is ambiguous in a file that uses both marks."""
+        """Refuse a number such as 1.234 in a file that uses both decimal marks."""
         line = line.split("#")[0]
-        self.decimal_marks.update(mark for mark in marks if mark in line)
-        self.maybe_thousands |= any(re.search(_THOUSANDS.format(mark), line) for mark in marks)
+        for mark in marks:
+            if mark in line:
+                self.decimal_marks.add(mark)
+            if re.search(_THOUSANDS.format(mark), line):
+                self.maybe_thousands = True
         if len(self.decimal_marks) > 1 and self.maybe_thousands:
             raise InputError(
                 f"{self.origin}, line {self.line_number}: numbers use both points and commas, so one of them "
@@ -193,16 +213,23 @@ class _Parser:
             )
 
     def _is_cut_off(self, line: str) -> bool:
-        """A number cut short can still parse, so it is compared with the ones above it."""
+        """Return whether a last line is unfinished. A number cut short can parse, so those above decide."""
         fields = _fields(line)[0]
         if not fields or line.lstrip().startswith(_COMMENT_STARTS):
             return False
         if len(fields) < self.width or _numbers(fields[-1:]) is None:
             return True
-        above = [found[-1] for found, _ in map(_fields, self.recent[:-1]) if len(found) == self.width]
+        lengths_above = []
+        for earlier in self.recent[:-1]:
+            earlier_fields = _fields(earlier)[0]
+            if len(earlier_fields) == self.width:
+                lengths_above.append(_length_of(earlier_fields[-1]))
+        return bool(lengths_above) and _length_of(fields[-1]) < min(lengths_above)
 
-        def shape(field: str) -> tuple[int, int]:
-            exponent = re.search(r"[eEdD][+-]?(\d*)$", field)
-            return (len(exponent[1]), 0) if exponent else (0, len(field.lstrip("+-")))
 
-        return bool(above) and shape(fields[-1]) < min(map(shape, above))
+def _length_of(number: str) -> tuple[int, int]:
+    """Return the digits in a written number's exponent, or else its whole length, as a key to compare by."""
+    exponent = re.search(r"[eEdD][+-]?(\d*)$", number)
+    if exponent:
+        return len(exponent[1]), 0
+    return 0, len(number.lstrip("+-"))

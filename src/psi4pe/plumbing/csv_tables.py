@@ -10,39 +10,51 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing.text import read_settings_text
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
+_DECIMAL_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# Each row's cells by their column, under the row's line number.
+Records = dict[int, dict[str, str]]
 
 
-def read_table(path: Path, required: Collection[str]) -> dict[int, dict[str, str]]:
-    """Rows by line number, with lower-case keys and no empty cells.
+def read_table(path: Path, required: Collection[str]) -> Records:
+    """Return the rows by line number, with lower-case keys and no empty cells.
 
     The header is the first line that names all the ``required`` columns; anything above is a title.
     """
     text = read_settings_text(path)
     for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
-        try:
-            rows = dict((reader.line_num, [cell.strip() for cell in row]) for row in reader)
-        except csv.Error as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
-        for start, row in rows.items():
-            header = [re.sub(r"[\s-]+", "_", cell.lstrip("# ").lower()) for cell in row]
+        rows = _rows(path, text, delimiter)
+        for number, cells in rows.items():
+            header = [re.sub(r"[\s-]+", "_", cell.lstrip("# ").lower()) for cell in cells]
             if len(header) > 1 and set(required) <= set(header):
-                body = {n: cells for n, cells in rows.items() if n > start and any(cells) and cells != row}
-                return _with_decimal_points(path, _records(path, start, header, body), delimiter)
-    raise InputError(
-        f"{path} has no header line with the column{'s' * (len(required) > 1)} {', '.join(required)} and others."
-    )
+                records = _records(path, number, header, rows)
+                return _with_decimal_points(path, records, delimiter)
+    columns = "columns" if len(required) > 1 else "column"
+    raise InputError(f"{path} has no header line with the {columns} {', '.join(required)} and others.")
 
 
-def _records(path: Path, start: int, header: list[str], body: dict[int, list[str]]) -> dict[int, dict[str, str]]:
-    repeated = {name for name in header if name and header.count(name) > 1}
-    if repeated:
-        raise InputError(f"{path}, line {start}: the column '{repeated.pop()}' appears twice.")
-    named = max(i for i, name in enumerate(header) if name) + 1
+def _rows(path: Path, text: str, delimiter: str) -> dict[int, list[str]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
+    rows = {}
+    try:
+        for cells in reader:
+            rows[reader.line_num] = [cell.strip() for cell in cells]
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
+    return rows
+
+
+def _records(path: Path, start: int, header: list[str], rows: dict[int, list[str]]) -> Records:
+    """Return the rows below the header, which is on the line ``start``, without comments and repeats of it."""
+    named = 0
+    for position, name in enumerate(header, start=1):
+        if name and header.count(name) > 1:
+            raise InputError(f"{path}, line {start}: the column '{name}' appears twice.")
+        if name:
+            named = position
     records = {}
-    for number, cells in body.items():
-        if cells[0].startswith("#"):
+    for number, cells in rows.items():
+        if number <= start or not any(cells) or cells == rows[start] or cells[0].startswith("#"):
             continue
         if len(cells) < named or any(cells[named:]):
             raise InputError(
@@ -53,22 +65,22 @@ def _records(path: Path, start: int, header: list[str], body: dict[int, list[str
     return records
 
 
-def _with_decimal_points(path: Path, records: dict[int, dict[str, str]], delimiter: str) -> dict[int, dict[str, str]]:
-    """Turn decimal commas into points, unless a comma or a point might separate thousands."""
-    cells = [(number, cell) for number, record in records.items() for cell in record.values()]
-    commas = [(number, cell) for number, cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
-    if not commas:
-        return records
-    points = [(number, cell) for number, cell in cells if re.fullmatch(r"[+-]?\d*\.\d+([eE][+-]?\d+)?", cell)]
-    if points or (delimiter != ";" and all(_THOUSANDS.fullmatch(cell) for _, cell in commas)):
-        number, cell = commas[0]
+def _with_decimal_points(path: Path, records: Records, delimiter: str) -> Records:
+    """Return the records with decimal commas turned into points, unless either mark might separate thousands."""
+    with_comma = []
+    has_points = False
+    for number, record in records.items():
+        for column, cell in record.items():
+            if _DECIMAL_COMMA.fullmatch(cell):
+                with_comma.append((number, cell))
+                record[column] = cell.replace(",", ".")
+            elif _DECIMAL_POINT.fullmatch(cell):
+                has_points = True
+    may_be_thousands = delimiter != ";" and all(_THOUSANDS.fullmatch(cell) for _, cell in with_comma)
+    if with_comma and (has_points or may_be_thousands):
+        number, cell = with_comma[0]
         raise InputError(
             f"{path}, line {number}: '{cell}' is ambiguous, because a comma or a point here might separate "
             "thousands. Write every number with a decimal point and no separators."
         )
-    return {
-        number: {
-            key: cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for key, cell in record.items()
-        }
-        for number, record in records.items()
-    }
+    return records

@@ -2,14 +2,16 @@
 
 import os
 import shutil
-import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from psi4pe.errors import InputError
 from psi4pe.plumbing import text
 from psi4pe.plumbing.files import atomic, sha256
+
+if TYPE_CHECKING:
+    import tenacity
 
 T = TypeVar("T")
 MIRROR_VARIABLE = "PSI4PE_MIRROR"
@@ -25,25 +27,54 @@ def mirror() -> Path | None:
     return Path(folder).absolute() if folder else None
 
 
-def with_retries(action: Callable[[], T], what: str, mirror_path: str) -> T:
-    """Repeat a request through passing faults. A host that cannot be reached gets one more try."""
+def _is_unreachable(error: BaseException | None) -> bool:
     import requests
 
-    for attempt, pause in enumerate((*_PAUSES, None)):
-        try:
-            return action()
-        except requests.RequestException as error:
-            status = error.response.status_code if error.response is not None else None
-            unreachable = isinstance(error, requests.ConnectionError) and "Max retries" in str(error)
-            final = status is not None and status < 500 and status not in _TRANSIENT
-            if pause is None or final or (unreachable and attempt):
-                cause = "the server cannot be reached" if unreachable else f"HTTP {status}" if status else str(error)
-                raise InputError(
-                    f"could not fetch {what}: {cause}. To work offline, set {MIRROR_VARIABLE} to a mirror "
-                    f"folder that holds {mirror_path}."
-                ) from None
-            time.sleep(pause)
-    raise AssertionError("the last attempt returns or raises")
+    return isinstance(error, requests.ConnectionError) and "Max retries" in str(error)
+
+
+def _status(error: BaseException | None) -> int | None:
+    response = getattr(error, "response", None)
+    return None if response is None else int(response.status_code)
+
+
+def _is_worth_repeating(attempt: "tenacity.RetryCallState") -> bool:
+    """Return whether a request failed in a way that may pass. A host that cannot be reached gets one more try."""
+    import requests
+
+    assert attempt.outcome is not None
+    error = attempt.outcome.exception()
+    if not isinstance(error, requests.RequestException):
+        return False
+    if _is_unreachable(error):
+        return attempt.attempt_number == 1
+    status = _status(error)
+    return status is None or status >= 500 or status in _TRANSIENT
+
+
+def with_retries(action: Callable[[], T], what: str, mirror_path: str) -> T:
+    """Return the result of a request, which is repeated through passing faults."""
+    import requests
+    import tenacity
+
+    retrying = tenacity.Retrying(
+        retry=_is_worth_repeating,
+        wait=tenacity.wait_chain(*map(tenacity.wait_fixed, _PAUSES)),
+        stop=tenacity.stop_after_attempt(len(_PAUSES) + 1),
+        reraise=True,
+    )
+    try:
+        return retrying(action)
+    except requests.RequestException as error:
+        cause = str(error)
+        if _is_unreachable(error):
+            cause = "the server cannot be reached"
+        elif _status(error):
+            cause = f"HTTP {_status(error)}"
+        raise InputError(
+            f"could not fetch {what}: {cause}. To work offline, set {MIRROR_VARIABLE} to a mirror "
+            f"folder that holds {mirror_path}."
+        ) from None
 
 
 def download(url: str, destination: Path, checksum: str | None, mirror_path: str) -> None:
@@ -62,7 +93,10 @@ def download(url: str, destination: Path, checksum: str | None, mirror_path: str
 
 
 def verify(file: Path, checksum: str | None, origin: object) -> None:
-    if checksum is not None and (found := sha256(file)) != checksum.lower():
+    if checksum is None:
+        return
+    found = sha256(file)
+    if found != checksum.lower():
         raise InputError(
             f"{origin} has the wrong checksum: its SHA-256 is {found}, not {checksum}. It is damaged or has "
             "changed, so it was not used. Replace it with the original."

@@ -11,17 +11,43 @@ _UNIT = re.compile(r"\s+[(\[][^()\[\]]*[A-Za-z][^()\[\]]*[)\]]")
 _WORD = re.compile(r"(?:\([^()]*\)|\{[^{}]*\}|\[[^\[\]]*\]|[^\s,;|])+")
 
 
+def _in_order(numbered: dict[int, str], width: int) -> list[str] | None:
+    """Return numbered labels in order, if there is one for each column, counted from 0 or from 1."""
+    numbers = sorted(numbered)
+    if numbers not in (list(range(width)), list(range(1, width + 1))):
+        return None
+    return [numbered[number] for number in numbers]
+
+
+def _titles(line: str, width: int) -> list[str] | None:
+    """Return the labels of a line of titles without their units, if it can be split into one for each column."""
+    units_set_apart = re.sub(r"[\t,;]+(?=[(\[])", " ", line)
+    bare = _UNIT.sub("", units_set_apart)
+    for cells in (_WORD.findall(bare), re.split(r"[\t;|]|\s{2,}", bare), bare.split(",")):
+        labels = [cell.strip() for cell in cells if cell.strip()]
+        if len(labels) == width and not numbers_in(labels[-1]):  # a damaged first row is no header
+            return labels
+    return None
+
+
 def column_labels(head: Head) -> list[str] | None:
-    """One for each column, however the file was last saved; ``None`` if the header does not give that."""
+    """Return a label for each column, however the file was last saved, or None if the header does not give that."""
     lines = [line.replace('"', "").lstrip("#%!/ \t,;") for line in head.header]
-    own = {int(found[1] or found[2]): found[3] for found in map(_OWN_LINE.fullmatch, lines) if found}
-    for numbered in (own, *({int(n): name for n, name in _IN_A_ROW.findall(line)} for line in lines)):
-        if sorted(numbered) in ([*range(head.width)], [*range(1, head.width + 1)]):
-            return [numbered[number] for number in sorted(numbered)]
-    for line in reversed([] if own else lines):
-        bare = _UNIT.sub("", re.sub(r"[\t,;]+(?=[(\[])", " ", line))
-        for cells in (_WORD.findall(bare), re.split(r"[\t;|]|\s{2,}", bare), bare.split(",")):
-            labels = [cell.strip() for cell in cells if cell.strip()]
-            if len(labels) == head.width and not numbers_in(labels[-1]):  # a damaged first row is no header
-                return labels
+    on_own_lines = {}
+    in_rows = []
+    for line in lines:
+        found = _OWN_LINE.fullmatch(line)
+        if found:
+            on_own_lines[int(found[1] or found[2])] = found[3]
+        in_rows.append({int(number): name for number, name in _IN_A_ROW.findall(line)})
+    for numbered in (on_own_lines, *in_rows):
+        labels = _in_order(numbered, head.width)
+        if labels is not None:
+            return labels
+    if on_own_lines:
+        return None
+    for line in reversed(lines):
+        labels = _titles(line, head.width)
+        if labels is not None:
+            return labels
     return None

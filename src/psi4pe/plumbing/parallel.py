@@ -1,6 +1,7 @@
 """Independent calls on a pool of processes, with their progress."""
 
 import multiprocessing
+import operator
 import os
 import signal
 import sys
@@ -36,12 +37,12 @@ def run_all(calls: Sequence[Callable[[Progress | None], T]], cores: int, label: 
 
 @contextmanager
 def workers(cores: int) -> Iterator[Workers]:
-    """For many lists of short calls: the same processes give the results of each, in order."""
+    """Yield a function that makes a list of short calls and returns their results. The processes are kept."""
     if cores <= 1:
         yield lambda calls: [call() for call in calls]
         return
     with _pool(cores) as pool:
-        yield lambda calls: [future.result() for future in [pool.submit(call) for call in calls]]
+        yield lambda calls: list(pool.map(operator.call, calls))
 
 
 @contextmanager

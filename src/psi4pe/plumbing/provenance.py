@@ -60,7 +60,8 @@ def _inspect(file: Path) -> tuple[str, frozenset[Path]]:
     names = []
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+            names.append(node.module)
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
         elif isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
@@ -74,9 +75,11 @@ def code_digest(module: str) -> str:
     first = _module_file(module)
     if first is None:
         raise ValueError(f"{module} is not a module of psi4pe")
-    seen = set()
-    waiting = {first}
+    digests = {}
+    waiting = [first]
     while waiting:
-        seen |= waiting
-        waiting = {found for file in waiting for found in _inspect(file)[1]} - seen
-    return digest(sorted(_inspect(file)[0] for file in seen))
+        file = waiting.pop()
+        if file not in digests:
+            digests[file], imported = _inspect(file)
+            waiting.extend(imported)
+    return digest(sorted(digests.values()))

@@ -9,14 +9,20 @@ RECORD = "workflow/written.json"
 
 
 def packaged() -> Path:
-    """A wheel carries the files inside the package; a checkout has them at its top."""
+    """Return the folder of these files. A wheel carries them inside the package; a checkout has them at its top."""
     package = Path(__file__).parents[1]
     return package / "scaffold" if (package / "scaffold").is_dir() else package.parents[1]
 
 
 def contents(*parts: str) -> dict[str, bytes]:
-    files = (file for part in parts for file in (packaged() / part, *sorted((packaged() / part).rglob("*"))))
-    return {file.relative_to(packaged()).as_posix(): file.read_bytes() for file in files if file.is_file()}
+    """Return the packaged files that are these paths or lie below them, by their relative paths."""
+    top = packaged()
+    found = {}
+    for part in parts:
+        for file in (top / part, *sorted((top / part).rglob("*"))):
+            if file.is_file():
+                found[file.relative_to(top).as_posix()] = file.read_bytes()
+    return found
 
 
 def stamp(content: bytes) -> tuple[int, str]:
@@ -26,4 +32,7 @@ def stamp(content: bytes) -> tuple[int, str]:
 def addition(file: Path, known: list[tuple[int, str]]) -> bytes | None:
     """What follows psi4pe's own text in the file, or None if that text has been edited."""
     content = file.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
-    return next((content[size:] for size, start in known if stamp(content[:size]) == (size, start)), None)
+    for size, checksum in known:
+        if stamp(content[:size]) == (size, checksum):
+            return content[size:]
+    return None

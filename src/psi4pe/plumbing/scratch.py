@@ -22,7 +22,7 @@ _ABANDONED = 24 * 3600
 
 @functools.cache
 def _machine() -> str:
-    """Differs wherever process ids do, as between two containers on one host."""
+    """Return a tag that differs wherever process ids do, as between two containers on one host."""
     namespace = Path("/proc/self/ns/pid")
     identity = f"{socket.gethostname()} {namespace.stat().st_ino if namespace.exists() else ''}"
     return hashlib.sha256(identity.encode()).hexdigest()[:8]
@@ -50,8 +50,12 @@ def _is_left_over(path: Path, prefix: str) -> bool:
 def _sweep(folder: Path, prefix: str) -> None:
     for path in folder.glob(f"{prefix}*"):
         with suppress(OSError):  # another command got there first, or it is another user's
-            if _is_left_over(path, prefix):
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            if not _is_left_over(path, prefix):
+                continue
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
 
 
 def sweep(folder: Path) -> None:

@@ -34,9 +34,12 @@ def listed_for(path: Path) -> list[PublicFile]:
         table = folder.parent / "config" / "sources.csv"
         if folder.name == "resources" and table.is_file():
             wanted = path.relative_to(folder).as_posix()
-            patterns = (wanted, f"{wanted}/*")
-            return [s for s in read_sources(table, folder) if any(fnmatch.fnmatchcase(s.path, p) for p in patterns)]
+            return [source for source in read_sources(table, folder) if _is_under(source.path, wanted)]
     return []
+
+
+def _is_under(path: str, pattern: str) -> bool:
+    return fnmatch.fnmatchcase(path, pattern) or fnmatch.fnmatchcase(path, f"{pattern}/*")
 
 
 def fetch(source: PublicFile) -> None:

@@ -22,16 +22,14 @@ class Record(NamedTuple):
 
 
 def save(path: Path, kind: str, records: Mapping[str, Record]) -> None:
-    header = {
-        "format_version": FORMAT_VERSION,
-        "kind": kind,
-        "records": [
-            {"name": name, "meta": record.meta, "arrays": list(record.arrays)} for name, record in records.items()
-        ],
-    }
-    content: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
-    for number, record in enumerate(records.values()):
-        content |= {f"{number}.{key}": value for key, value in record.arrays.items()}
+    entries = []
+    content: dict[str, Any] = {}
+    for number, (name, record) in enumerate(records.items()):
+        entries.append({"name": name, "meta": record.meta, "arrays": list(record.arrays)})
+        for key, array in record.arrays.items():
+            content[f"{number}.{key}"] = array
+    header = {"format_version": FORMAT_VERSION, "kind": kind, "records": entries}
+    content["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
     with atomic(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **content)
 

@@ -48,7 +48,7 @@ def unpacked_name(path: Path) -> str:
 
 
 def _measure(path: Path, unpacked: IO[bytes], limit: int | None) -> None:
-    """Unpacking is far quicker than parsing, and keeps nothing."""
+    """Refuse a file that unpacks to too much. Unpacking is far quicker than parsing, and keeps nothing."""
     most = max(_SMALL_BYTES, _MAX_EXPANSION * path.stat().st_size)
     while unpacked.read(1 << 18):
         check_size(f"{path}, unpacked,", unpacked.tell(), limit)
