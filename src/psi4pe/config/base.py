@@ -44,6 +44,11 @@ def key_name(key: object) -> str:
     return re.sub(r"[\s-]+", "_", str(key).strip().lower())
 
 
+def _whole(value: Any) -> Any:
+    """Return text as a float, so that 1e3 may stand for a whole number."""
+    return float(value) if isinstance(value, str) else _not_boolean(value)
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"a number is needed, not {str(value).lower()}")
@@ -54,7 +59,7 @@ Name = Annotated[str, AfterValidator(_safe_name)]
 FreeName = Annotated[str, AfterValidator(_one_line)]  # for what names no file
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
-Count = Annotated[int, BeforeValidator(lambda v: float(v) if isinstance(v, str) else _not_boolean(v))]
+Count = Annotated[int, BeforeValidator(_whole)]
 Range = Annotated[tuple[Positive, Positive], AfterValidator(_increasing)]
 AnyCase = BeforeValidator(lower_case)
 

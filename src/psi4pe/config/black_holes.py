@@ -33,8 +33,11 @@ class MassRatioPrior(Section):
         return 1 / (1 + (1 - fraction) * (1 / self.minimum - 1))
 
 
-PAPER_MASS_RATIO_PRIORS = tuple(
-    MassRatioPrior.model_construct(uniform_in=kind, minimum=1 / top) for top in (6, 4) for kind in ("q", "Q")
+PAPER_MASS_RATIO_PRIORS = (
+    MassRatioPrior.model_construct(uniform_in="q", minimum=1 / 6),
+    MassRatioPrior.model_construct(uniform_in="Q", minimum=1 / 6),
+    MassRatioPrior.model_construct(uniform_in="q", minimum=1 / 4),
+    MassRatioPrior.model_construct(uniform_in="Q", minimum=1 / 4),
 )
 
 
@@ -78,18 +81,19 @@ class BlackHoleSettings(Section):
 
     @property
     def description(self) -> str:
-        """For the rules of earlier folders, which never adapt."""
-        return f"LALSimulation's {self.model}, by " + (
-            f"{self.draws} prior draws" if self.route == "fast" else "plain bilby"
-        )
+        """As ``origin``, for the routes that do not adapt their draws."""
+        method = f"{self.draws} prior draws" if self.route == "fast" else "plain bilby"
+        return f"LALSimulation's {self.model}, by {method}"
 
     @model_validator(mode="before")
     @classmethod
     def _draws_are_from_the_prior(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        keys = {key_name(key) for key in given}
-        return given | {"effective_draws": None} if "draws" in keys and "effective_draws" not in keys else given
+        keys = set(map(key_name, given))
+        if "draws" in keys and "effective_draws" not in keys:
+            return given | {"effective_draws": None}
+        return given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,7 +1,6 @@
 """A catalogue: simulations, their parameters, and named subsets of them."""
 
 import difflib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from psi4pe.config import conditions
-from psi4pe.config.base import FreeName, Name, Number, Positive, Section
+from psi4pe.config.base import FreeName, Name, Number, Positive, Section, key_name
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
 from psi4pe.config.parameter_names import SOLAR_MASSES, check_name
@@ -36,7 +35,13 @@ class Resolution(Section):
     run: str | None = None
 
 
-_Resolutions = tuple[Annotated[Resolution, BeforeValidator(lambda e: e if isinstance(e, dict) else {"path": e})], ...]
+def _resolution_entries(given: Any) -> Any:
+    """Return other_resolutions as a list of blocks. One may stand alone, and a path stands for its block."""
+    if isinstance(given, str | dict):
+        given = [given]
+    if not isinstance(given, list | tuple):
+        return given
+    return [entry if isinstance(entry, dict) else {"path": entry} for entry in given]
 
 
 class Defaults(Reading):
@@ -47,7 +52,7 @@ class Defaults(Reading):
     taper: Annotated[Number, Field(ge=0)] = 30.0
     cutoff: Positive | None = None  # M ω0 for filtered strain; default: the study's
     weight: Weight = 1.0
-    other_resolutions: Annotated[_Resolutions, BeforeValidator(lambda e: [e] if isinstance(e, str | dict) else e)] = ()
+    other_resolutions: Annotated[tuple[Resolution, ...], BeforeValidator(_resolution_entries)] = ()
     parameters: dict[str, ParameterValue] = Field(default_factory=dict)
 
     @field_validator("parameters")
@@ -72,8 +77,15 @@ class Simulation(Defaults):
 
     @property
     def resolutions(self) -> list["Simulation"]:
-        changes = (each.model_dump(exclude_none=True) for each in self.other_resolutions)
-        return [self.model_copy(update=keys | {"other_resolutions": ()}) for keys in changes]
+        """This entry as it would be for each of its other resolutions."""
+        entries = []
+        for resolution in self.other_resolutions:
+            changes = resolution.model_dump(exclude_none=True)
+            entries.append(self.model_copy(update=changes | {"other_resolutions": ()}))
+        return entries
+
+    def has_parameters(self, wanted: Mapping[str, float]) -> bool:
+        return all(self.parameters.get(name.lower()) == value for name, value in wanted.items())
 
     def as_input(self) -> Inputs:
         """Return the entry's keys, as provenance lists them."""
@@ -87,10 +99,9 @@ class Simulation(Defaults):
             raise ValueError("a synthetic simulation needs the parameters omega_1 and omega_2")
         if self.synthetic and self.other_resolutions:
             raise ValueError("a synthetic simulation has no other_resolutions")
-        if any(
-            (each.path or self.path, each.run or self.run) == (self.path, self.run) for each in self.other_resolutions
-        ):
-            raise ValueError("each of other_resolutions needs a path or a run that differs from the entry's own")
+        for other in self.other_resolutions:
+            if (other.path or self.path) == self.path and (other.run or self.run) == self.run:
+                raise ValueError("each of other_resolutions needs a path or a run that differs from the entry's own")
         return self
 
 
@@ -114,12 +125,16 @@ class CatalogueSettings:
 
     @property
     def other_paths(self) -> list[Path]:
-        return [other.path for each in self.simulations for other in each.other_resolutions if other.path]
+        """The paths of the simulations' other resolutions."""
+        paths = []
+        for simulation in self.simulations:
+            paths += [other.path for other in simulation.other_resolutions if other.path]
+        return paths
 
     def __getitem__(self, name: str | dict[str, float]) -> Simulation:
-        """The member with this name, or the only one with these parameters."""
+        """Return the simulation with this name, or the only one with these parameters."""
         if isinstance(name, dict):
-            found = [s for s in self.simulations if all(s.parameters.get(k.lower()) == v for k, v in name.items())]
+            found = [simulation for simulation in self.simulations if simulation.has_parameters(name)]
             if len(found) != 1:
                 raise InputError(f"{self.file} has {len(found)} simulations with {name}; exactly one is needed.")
             return found[0]
@@ -132,13 +147,15 @@ class CatalogueSettings:
         return {simulation.name: simulation for simulation in self.simulations}
 
     def members(self, subset: str | None = None) -> dict[str, Parameters]:
-        """The parameters of each member, with the two bodies in the subset's order."""
+        """Return the parameters of each simulation in a subset, with the two bodies in the subset's order."""
         if subset is not None and subset not in self.subsets:
             raise InputError(f"{self.file} has no subset '{subset}'. {suggestion(subset, self.subsets)}")
         rule = self.subsets[subset] if subset else Subset()
         members = {}
         for simulation in self.simulations:
-            orders = [simulation.parameters, *([swapped(simulation.parameters)] if rule.either_order else [])]
+            orders = [simulation.parameters]
+            if rule.either_order:
+                orders.append(swapped(simulation.parameters))
             with concerning(f"{self.file}: subset {subset}, simulation {simulation.name}"):
                 for order in reversed(orders):
                     if not rule.where or conditions.holds(rule.where, order | {"name": simulation.name}):
@@ -146,10 +163,9 @@ class CatalogueSettings:
         return members
 
     def weights(self, subset: str | None = None) -> dict[str, float]:
-        """Prior weights of the members, adding up to one."""
+        """Return the prior weights of a subset's simulations, which add up to one."""
         members = self.members(subset)
         rule = self.subsets[subset] if subset else Subset()
-        own = {simulation.name: simulation.weight for simulation in self.simulations}
         weights = {}
         for name, parameters in members.items():
             factor = parameters.get(rule.weight_by.lower()) if rule.weight_by else 1.0
@@ -158,10 +174,13 @@ class CatalogueSettings:
                     f"{self.file}: subset {subset}, simulation {name}: weight_by needs a parameter "
                     f"'{rule.weight_by}' that is a number ≥ 0."
                 )
-            weights[name] = own[name] * factor
-        if rule.uniform_over and (used := {name: members[name] for name, weight in weights.items() if weight > 0}):
+            if self[name].weight * factor > 0:
+                weights[name] = self[name].weight * factor
+        if rule.uniform_over and weights:
             with concerning(f"{self.file}: subset {subset}"):
-                weights = {name: weights[name] * size for name, size in cells(rule.uniform_over, used).items()}
+                sizes = cells(rule.uniform_over, {name: members[name] for name in weights})
+            for name, size in sizes.items():
+                weights[name] *= size
         total = sum(weights.values())
         if total == 0:
             raise InputError(f"{self.file}: {f'subset {subset}' if subset else 'it'} has no member with any weight.")
@@ -193,11 +212,7 @@ def catalogue_settings(content: Mapping[str, object], path: Path, folder: Path) 
         assert table is not None
         if not table.exists():
             raise InputError(f"{path}: the table of simulations, {table}, does not exist. {top.needs}".strip())
-        rows = read_table(table, ["name"])
-        entries = {f"{table}, line {n}": _from_row(row, f"{table}, line {n}") for n, row in rows.items()}
-        blank = [line for line, row in rows.items() if "mass" not in row]
-        if top.defaults.mass is None and 0 < len(blank) < len(rows):
-            raise InputError(f"{table}, line {blank[0]}: the mass is empty, unlike in other rows. Fill it in.")
+        entries = _entries_of_table(table, has_default_mass=top.defaults.mass is not None)
         folder = table.parent
     elif isinstance(top.simulations, list):
         entries = {f"{path}: simulations entry {n}": entry for n, entry in enumerate(top.simulations, start=1)}
@@ -207,11 +222,11 @@ def catalogue_settings(content: Mapping[str, object], path: Path, folder: Path) 
         raise InputError(f"{path} lists {len(entries)} simulations; it must list 1 to {MAX_SIMULATIONS}.")
 
     shared = top.defaults.model_dump(exclude_unset=True)
-    simulations = dict[str, Simulation]()
+    simulations: dict[str, Simulation] = {}
     for origin, entry in entries.items():
         if not isinstance(entry, dict):
             raise InputError(f"{origin}: give 'name: ...' and 'path: ...', not {entry!r}.")
-        own = {re.sub(r"[\s-]+", "_", str(key).strip().lower()) for key in entry}
+        own = set(map(key_name, entry))
         inherited = {key: value for key, value in shared.items() if key not in own}
         simulation = validate(Simulation, inherited | entry, origin, folder)
         if simulation.name.lower() in simulations:
@@ -233,8 +248,21 @@ def injected_simulation(event: EventSettings) -> Simulation | None:
     return read_catalogue(event.simulated.catalogue)[event.simulated.simulation]
 
 
+def _entries_of_table(table: Path, has_default_mass: bool) -> dict[str, dict[str, Any]]:
+    """Return the entries of a CSV table, each under the place that messages name."""
+    rows = read_table(table, ["name"])
+    entries = {}
+    for line, row in rows.items():
+        origin = f"{table}, line {line}"
+        entries[origin] = _from_row(row, origin)
+    without_mass = [line for line, row in rows.items() if "mass" not in row]
+    if not has_default_mass and 0 < len(without_mass) < len(rows):
+        raise InputError(f"{table}, line {without_mass[0]}: the mass is empty, unlike in other rows. Fill it in.")
+    return entries
+
+
 def _from_row(row: dict[str, str], origin: str) -> dict[str, Any]:
-    """Columns that are not settings are parameters, unless they look like a misspelt setting."""
+    """Return a row as an entry. Columns that are not settings are parameters, unless they look misspelt."""
     entry: dict[str, Any] = {}
     parameters = parse_yaml(row.get("parameters", "{}"), origin)
     if not isinstance(parameters, dict):

@@ -37,25 +37,29 @@ def _cell(region: Real, point: Real, points: Real) -> float:
     return _area(region)
 
 
-def cell_sizes(corners: Sequence[Sequence[float]], members: Sequence[Sequence[float]]) -> list[float]:
-    """For each member, the share of the region that is nearer to it than to any other: its Voronoi cell.
+def cell_sizes(corners: Sequence[Sequence[float]], runs: Sequence[Sequence[float]]) -> list[float]:
+    """Return for each run the share of the region that is nearer to it than to any other: its Voronoi cell.
 
     The region is an interval or a convex polygon. Each parameter is measured in units of its range.
-    Members at one point share a cell.
+    Runs at one point share a cell.
     """
     region = np.array(corners)
     if not np.ptp(region, axis=0).all():
         raise InputError("the corners of uniform_over enclose nothing.")
-    region, points = ((each - region.min(axis=0)) / np.ptp(region, axis=0) for each in (region, np.array(members)))
+    lowest = region.min(axis=0)
+    extent = np.ptp(region, axis=0)
+    region = (region - lowest) / extent
+    points = (np.array(runs) - lowest) / extent
     if region.shape[1] == 1:
         region = np.array([[0, 0], [1, 0], [1, 1e-3], [0, 1e-3]])
         points = np.column_stack([points, 0 * points])
     middle = region - region.mean(axis=0)
     region = region[np.argsort(np.arctan2(middle[:, 1], middle[:, 0]))]
     x, y = (np.roll(region, -1, axis=0) - region).T
-    if _area(region) < 1e-9 or (x * np.roll(y, -1) - y * np.roll(x, -1) < -1e-12).any():
+    turns = x * np.roll(y, -1) - y * np.roll(x, -1)  # from each side to the next
+    if _area(region) < 1e-9 or (turns < -1e-12).any():
         raise InputError("the corners of uniform_over must be those of a convex polygon.")
-    places = [tuple(point) for point in points.round(9)]
+    places = list(map(tuple, points.round(9)))
     counts = Counter(places)
     distinct = np.array(list(counts))
     sizes = {place: _cell(region, point, distinct) for place, point in zip(counts, distinct, strict=True)}

@@ -19,9 +19,13 @@ _OPERATORS = {
 
 
 def holds(condition: str, parameters: Mapping[str, float | str]) -> bool:
-    """``and`` binds tighter than ``or``. Numbers equal to nine digits are equal."""
-    groups = [[_compare(part, parameters) for part in group.split(" and ")] for group in condition.split(" or ")]
-    return any(map(all, groups))
+    """Return whether a condition holds. ``and`` binds tighter than ``or``, and nine equal digits make numbers equal."""
+    alternatives = []
+    for alternative in condition.split(" or "):
+        # Every comparison is made, so that a mistake in one is never passed over.
+        outcomes = [_compare(comparison, parameters) for comparison in alternative.split(" and ")]
+        alternatives.append(all(outcomes))
+    return any(alternatives)
 
 
 def _compare(comparison: str, parameters: Mapping[str, float | str]) -> bool:
@@ -39,4 +43,6 @@ def _compare(comparison: str, parameters: Mapping[str, float | str]) -> bool:
         number = float(right)
     except ValueError:
         raise InputError(f"in '{comparison}', '{other}' is neither a number nor a parameter.") from None
-    return bool(_OPERATORS[symbol](left, left if math.isclose(left, number, rel_tol=1e-9) else number))
+    if math.isclose(left, number, rel_tol=1e-9):
+        number = left
+    return bool(_OPERATORS[symbol](left, number))

@@ -67,8 +67,10 @@ def _strain_entries(given: Any) -> Any:
     if isinstance(given, list | tuple):
         return [each if isinstance(each, dict | StrainFile) else {"path": each} for each in given]
     entry = given if isinstance(given, dict) else {"path": given}
-    key = next((key for key in entry if key_name(key) == "path"), None)
-    return [entry | {key: path} for path in entry[key]] if key and isinstance(entry[key], list) else entry
+    for key, value in entry.items():
+        if key_name(key) == "path" and isinstance(value, list):
+            return [entry | {key: path} for path in value]
+    return entry
 
 
 def _with_matches(given: StrainFile | tuple[StrainFile, ...]) -> StrainFile | tuple[StrainFile, ...]:
@@ -139,7 +141,7 @@ Spans = Annotated[tuple[tuple[_Time, _Time], ...], BeforeValidator(_spans)]
 
 
 class PlacedSimulation(Section):
-    """A member of a catalogue, placed on the sky."""
+    """A simulation of a catalogue, placed on the sky."""
 
     catalogue: Location
     simulation: FreeName | dict[str, Number]  # its name, or parameters that single it out
@@ -196,15 +198,18 @@ class EventSettings(Section):
     def _consistent(self) -> Self:
         if len(set(self.detectors)) < len(self.detectors):
             raise ValueError("a detector is listed twice")
-        others = [(f"other_psds: {name}", files) for name, files in self.other_psds.items()]
-        for empty in (key for key, files in others if not files):
-            raise ValueError(f"{empty} names no file")
-        listed: list[tuple[str, Any]] = [(key, getattr(self, key)) for key in ("strain", "psd", "asd", "gates")]
-        for key, files in listed + others:
-            for stray in set(files) - set(self.detectors):
-                raise ValueError(f"{key} names {stray}, which is not among the detectors")
-        for both in set(self.psd) & set(self.asd):
-            raise ValueError(f"{both} has both a psd and an asd; keep one")
+        by_detector = {"strain": set(self.strain), "psd": set(self.psd), "asd": set(self.asd), "gates": set(self.gates)}
+        for name, spectra in self.other_psds.items():
+            if not spectra:
+                raise ValueError(f"other_psds: {name} names no file")
+            by_detector[f"other_psds: {name}"] = set(spectra)
+        for key, named in by_detector.items():
+            strays = named - set(self.detectors)
+            if strays:
+                raise ValueError(f"{key} names {min(strays)}, which is not among the detectors")
+        with_both = set(self.psd) & set(self.asd)
+        if with_both:
+            raise ValueError(f"{min(with_both)} has both a psd and an asd; keep one")
         if min(self.post_trigger, self.duration - self.post_trigger) <= self.roll_off:
             raise ValueError(
                 f"gps would lie {self.post_trigger:g} s before the end of a {self.duration:g} s segment, outside "
@@ -256,8 +261,11 @@ class EventSettings(Section):
 
     @property
     def files(self) -> list[Path]:
-        strain = [entry.path for detector in self.strain for entry in self.strain_of(detector)]
-        return list(dict.fromkeys([*strain, *self.spectrum_files]))
+        """The files of strain and of spectra that the event names, each once."""
+        files = []
+        for detector in self.strain:
+            files += [entry.path for entry in self.strain_of(detector)]
+        return list(dict.fromkeys(files + self.spectrum_files))
 
     @property
     def other_files(self) -> list[Path]:
@@ -272,7 +280,9 @@ class EventSettings(Section):
         described = self.description or kind
         if self.simulated and "simulated" not in described:
             described = f"{kind}; {described}"
-        # It raises every ln L, so no table may hide it.
-        legacy = self.window_normalisation == "legacy" and not self.simulated
-        gated = f"; {' and '.join(d for d, spans in self.gates.items() if spans)} gated" * any(self.gates.values())
-        return f"{self.name} ({described}{'; legacy window normalisation' * legacy}{gated})"
+        if self.window_normalisation == "legacy" and not self.simulated:
+            described += "; legacy window normalisation"  # it raises every ln L, so no table may hide it
+        gated = [detector for detector, spans in self.gates.items() if spans]
+        if gated:
+            described += f"; {' and '.join(gated)} gated"
+        return f"{self.name} ({described})"

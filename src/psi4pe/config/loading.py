@@ -48,9 +48,12 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _null_and_merge(resolvers: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    return [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+
+
 _Loader.yaml_implicit_resolvers = {
-    start: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
-    for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    start: _null_and_merge(resolvers) for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
 }
 
 
@@ -66,8 +69,11 @@ def parse_yaml(text: str, origin: object) -> Any:
     count = 0
     while waiting:  # aliases can make a small file stand for an enormous one
         item = waiting.pop()
-        count = count + 1
-        waiting.extend(item.values() if isinstance(item, dict) else item if isinstance(item, list) else ())
+        count += 1
+        if isinstance(item, dict):
+            waiting.extend(item.values())
+        elif isinstance(item, list):
+            waiting.extend(item)
         if count + len(waiting) > _MAX_VALUES:
             raise InputError(f"{origin} holds more than the limit of {_MAX_VALUES} values.")
     return content
@@ -83,11 +89,11 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def validate(model: type[M], content: Any, origin: object, folder: Path) -> M:
-    """Check ``content``. Relative paths in it are taken from ``folder``."""
+    """Return ``content`` as a checked model. Relative paths in it are taken from ``folder``."""
     try:
         return model.model_validate(content, context={"folder": folder})
     except ValidationError as error:
-        problems = dict.fromkeys(_describe(problem) for problem in error.errors()[:8])
+        problems = dict.fromkeys(map(_describe, error.errors()[:8]))
         raise InputError("\n".join(f"{origin}: {problem}" for problem in problems)) from None
 
 
@@ -96,8 +102,13 @@ def load(model: type[M], path: Path) -> M:
 
 
 def _describe(problem: Any) -> str:
-    parts = [part for part in problem["loc"] if part not in (ONE, OTHER, IN_MEMORY)]
-    place = "".join(f" entry {part + 1}" if isinstance(part, int) else f" > {part}" for part in parts)
+    """Return one of pydantic's complaints as a sentence that starts with the key."""
+    place = ""
+    for part in problem["loc"]:
+        if isinstance(part, int):
+            place += f" entry {part + 1}"
+        elif part not in (ONE, OTHER, IN_MEMORY):
+            place += f" > {part}"
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     if problem["type"] == "missing":
         message = "this is required; add it"
@@ -105,4 +116,6 @@ def _describe(problem: Any) -> str:
         message += f", not {problem['input']!r:.60}"
         if isinstance(problem["input"], str) and re.fullmatch(r"[\d.\s]+,[\d.,\s]+", problem["input"]):
             message += ". Write numbers with a decimal point and no separators, and lists in [brackets]"
-    return (f"{place.removeprefix(' > ')}: " if place else "") + message + ("" if message.endswith("?") else ".")
+    if not message.endswith("?"):
+        message += "."
+    return f"{place.removeprefix(' > ')}: {message}" if place else message

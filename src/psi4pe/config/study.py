@@ -101,9 +101,14 @@ class SharedBosonMass(Section):
         return self
 
 
+def _event_entry(given: Any) -> Any:
+    """Return an entry of a study's events as a block. A path stands for its block."""
+    return given if isinstance(given, dict) else {"file": given}
+
+
 class Study(Sampling):
     injections: Injections | None = None
-    events: tuple[Annotated[EventEntry, BeforeValidator(lambda e: e if isinstance(e, dict) else {"file": e})], ...] = ()
+    events: tuple[Annotated[EventEntry, BeforeValidator(_event_entry)], ...] = ()
     catalogues: tuple[Location, ...] = ()
     black_holes: tuple[BlackHoleSettings, ...] = ()
     formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")
@@ -117,8 +122,9 @@ class Study(Sampling):
         if not (self.injections or self.events):
             raise ValueError("a study needs injections, events or both")
         _unique("formalism", list(self.formalisms))
-        for baselines in (self.black_holes, *(entry.black_holes or () for entry in self.events)):
-            _unique("black-hole model", [baseline.label for baseline in baselines])
+        _unique("black-hole model", [baseline.label for baseline in self.black_holes])
+        for entry in self.events:
+            _unique("black-hole model", [baseline.label for baseline in entry.black_holes or ()])
         return self
 
 

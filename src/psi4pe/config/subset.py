@@ -21,7 +21,7 @@ class Mixture(NamedTuple):
 
 class Subset(Section):
     where: str | None = None
-    weight_by: str | None = None  # a parameter that multiplies each member's weight
+    weight_by: str | None = None  # a parameter that multiplies each run's weight
     either_order: bool = False  # a run that meets ``where`` with its two bodies swapped counts, swapped
     uniform_over: tuple[dict[Annotated[str, AnyCase], Number], ...] | None = None  # the corners of a region
 
@@ -29,28 +29,48 @@ class Subset(Section):
     def _consistent(self) -> Self:
         if self.either_order and not self.where:
             raise ValueError("either_order needs a condition, under where, that says which body comes first")
-        if self.uniform_over is not None:
-            names = {frozenset(corner) for corner in self.uniform_over}
-            if len(names) != 1 or (len(*names), min(len(self.uniform_over), 3)) not in ((1, 2), (2, 3)):
-                raise ValueError(
-                    "uniform_over takes the two ends of one parameter, such as [{x: 0}, {x: 1}], or three or more "
-                    "corners that each give the same two parameters"
-                )
+        if self.uniform_over is not None and not _is_interval_or_polygon(self.uniform_over):
+            raise ValueError(
+                "uniform_over takes the two ends of one parameter, such as [{x: 0}, {x: 1}], or three or more "
+                "corners that each give the same two parameters"
+            )
         return self
 
 
+def _is_interval_or_polygon(corners: tuple[dict[str, float], ...]) -> bool:
+    if len(set(map(frozenset, corners))) != 1:
+        return False
+    dimensions = len(corners[0])
+    is_interval = dimensions == 1 and len(corners) == 2
+    is_polygon = dimensions == 2 and len(corners) >= 3
+    return is_interval or is_polygon
+
+
 def swapped(parameters: Parameters) -> Parameters:
-    """With each pair of names that end in _1 and _2 exchanged."""
-    partners = {name: name[:-1] + "21"[name.endswith("2")] for name in parameters if name.endswith(("_1", "_2"))}
-    return {name: parameters.get(partners.get(name, name), value) for name, value in parameters.items()}
+    """Return the parameters with each pair of names that end in _1 and _2 exchanged."""
+    exchanged = dict(parameters)
+    for name, value in parameters.items():
+        partner = name.removesuffix("_1") + "_2"
+        if name.endswith("_1") and partner in parameters:
+            exchanged[name] = parameters[partner]
+            exchanged[partner] = value
+    return exchanged
 
 
-def cells(corners: tuple[dict[str, float], ...], members: dict[str, Parameters]) -> dict[str, float]:
+def cells(corners: tuple[dict[str, float], ...], simulations: dict[str, Parameters]) -> dict[str, float]:
+    """Return each simulation's share of the region with these corners."""
     from psi4pe.config.cells import cell_sizes
 
     axes = list(corners[0])
-    for name, parameters in members.items():
-        for axis in (axis for axis in axes if not isinstance(parameters.get(axis), float)):
-            raise InputError(f"uniform_over needs the parameter '{axis}' as a number, which simulation {name} lacks.")
-    region, points = ([[float(each[axis]) for axis in axes] for each in group] for group in (corners, members.values()))
-    return dict(zip(members, cell_sizes(region, points), strict=True))
+    points = []
+    for name, parameters in simulations.items():
+        for axis in axes:
+            if not isinstance(parameters.get(axis), float):
+                raise InputError(
+                    f"uniform_over needs the parameter '{axis}' as a number, which simulation {name} lacks."
+                )
+        points.append([float(parameters[axis]) for axis in axes])
+    region = []
+    for corner in corners:
+        region.append([corner[axis] for axis in axes])
+    return dict(zip(simulations, cell_sizes(region, points), strict=True))
