@@ -1,4 +1,4 @@
-"""Targets: any study in config/studies, fetch_<study>, verify, validation."""
+"""Targets: any study in config/studies, fetch_<study>, verify."""
 
 from psi4pe.workflow import as_text, code_of, in_batches, open_studies
 
@@ -31,8 +31,9 @@ include: "workflow/rules/event_results.smk"
 include: "workflow/rules/verdicts.smk"
 include: "workflow/rules/checks.smk"
 include: "workflow/rules/results.smk"
-include: "workflow/rules/validation_lookups.smk"
-include: "workflow/rules/validation.smk"
-include: "workflow/rules/validation_results.smk"
-include: "workflow/rules/validation_black_holes.smk"
-include: "workflow/rules/validation_checks.smk"
+
+
+# psi4pe's checks of itself. Nothing above needs them.
+if Path("config/validation.yaml").exists():
+
+    include: "workflow/rules/validation.smk"

@@ -149,6 +149,22 @@ def test_init_never_overwrites(tmp_path):
     assert (tmp_path / "config/config.yaml").read_text() == "studies: [open]\n"
 
 
+def test_init_writes_one_example_that_snakemake_can_plan_and_keeps_a_readme_of_the_users(tmp_path):
+    run("psi4pe", "init", tmp_path)
+    assert "snakemake" in (tmp_path / "README.md").read_text()
+    assert [file.name for file in (tmp_path / "config/studies").iterdir()] == ["demo.yaml"]
+    assert [file.name for file in (tmp_path / "config/events").iterdir()] == ["simulated.yaml"]
+    assert not list(tmp_path.rglob("validation*")) and not (tmp_path / "results").exists()
+    assert "results/demo/reports/mock-event.html" in run("snakemake", "-n", cwd=tmp_path).stdout
+    assert "up to date" in run("psi4pe", "upgrade", tmp_path).stdout
+
+    (tmp_path / "README.md").write_text("mine")
+    run("psi4pe", "init", "--full", tmp_path)
+    assert (tmp_path / "README.md").read_text() == "mine"
+    assert (tmp_path / "results/reference/injections.csv").is_file()
+    assert {"validation", "many-events"} <= set(run("snakemake", "--list-target-rules", cwd=tmp_path).stdout.split())
+
+
 def test_help_and_the_snakefile_import_nothing_heavy():
     code = "import sys, psi4pe.cli, psi4pe.commands.step, psi4pe.workflow;"
     code += "print({'bilby', 'gwpy', 'numba', 'matplotlib', 'scipy'} & set(sys.modules))"

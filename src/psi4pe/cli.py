@@ -38,6 +38,7 @@ Output = Annotated[Path | None, _option("The file to write; it must not exist.",
 
 
 def _given(**settings: Any) -> dict[str, Any]:
+    """Return those of the options that the user gave."""
     return {key: value for key, value in settings.items() if value is not None}
 
 
@@ -68,7 +69,9 @@ def _simulation(path: Path, extra: list[str] | None, settings: dict[str, Any]) -
 
 
 def _all_cores() -> int:
-    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _show_version(asked: bool) -> None:
@@ -129,12 +132,8 @@ def analyse(
     options = (load(Options, settings) if settings else Options()).model_dump()
     options["checks"] &= not no_checks
     options["sampler"] |= _given(nlive=nlive, seed=seed, engine=engine)
-    checked = validate(
-        Options,
-        options | _given(formalism=formalism, cutoff=cutoff, subset=subset),
-        "the command line",
-        Path.cwd(),
-    )
+    options |= _given(formalism=formalism, cutoff=cutoff, subset=subset)
+    checked = validate(Options, options, "the command line", Path.cwd())
 
     log.info("reading the data and the simulations")
     from psi4pe.commands.analyse import analyse
@@ -179,8 +178,10 @@ def compare(
     from psi4pe.models.black_holes import black_holes_from
 
     given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
-    origin = (f"{settings}: black_holes", settings.resolve().parent) if settings else ("--black-holes", Path.cwd())
-    baseline = black_holes_from(given, *origin)
+    if settings:
+        baseline = black_holes_from(given, f"{settings}: black_holes", settings.resolve().parent)
+    else:
+        baseline = black_holes_from(given, "--black-holes", Path.cwd())
     command = shlex.join(["psi4pe", *sys.argv[1:]])
     compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command)
 
@@ -190,7 +191,7 @@ def audit(
     context: typer.Context,
     source: Annotated[Path, typer.Argument(help="A catalogue's YAML file, or numerical-relativity output.")],
     total_mass: Annotated[float, _option("Redshifted total mass, in solar masses.")],
-    simulation: Annotated[str | None, _option("Which member of the catalogue.")] = None,
+    simulation: Annotated[str | None, _option("Which simulation of the catalogue.")] = None,
     psd: Annotated[Path | None, _option("Text file of frequency and PSD; default: Advanced LIGO's design.")] = None,
     asd: Annotated[Path | None, _option("Text file of frequency and ASD.")] = None,
     band: Annotated[tuple[float, float], _option("Lowest and highest frequency, in Hz.")] = (20, 512),
@@ -209,34 +210,25 @@ def audit(
     settings: Settings = None,
 ) -> None:
     """Find what an integration cutoff would cost, without sampling."""
-    from psi4pe.commands.audit import audit
+    from psi4pe.commands.audit import Angles, NoiseFile, audit
     from psi4pe.config.catalogue import read_catalogue
     from psi4pe.config.models import DEFAULT_CUTOFF
 
     if psd and asd:
         raise InputError("give --psd or --asd, not both.")
     if source.suffix.lower() not in (".yaml", ".yml"):
-        member = _simulation(source, settings, _reading(context))
+        entry = _simulation(source, settings, _reading(context))
     elif _reading(context) or settings:
         raise InputError(f"{source} says how its simulations are read, so leave out the options that do.")
     else:
         catalogue = read_catalogue(source)
-        member = (
-            catalogue.simulations[0]
-            if len(catalogue.simulations) == 1 and not simulation
-            else catalogue[simulation or ""]
-        )
-    file = psd or asd
-    chosen = (member.cutoff or DEFAULT_CUTOFF) if cutoff is None else cutoff
-    audit(
-        member,
-        total_mass,
-        (file, bool(asd)) if file else None,
-        band,
-        (inclination, azimuth, psi),
-        chosen,
-        plot_file,
-    )
+        is_only_one = len(catalogue.simulations) == 1 and not simulation
+        entry = catalogue.simulations[0] if is_only_one else catalogue[simulation or ""]
+    noise_file = psd or asd
+    noise = NoiseFile(noise_file, is_asd=asd is not None) if noise_file else None
+    if cutoff is None:
+        cutoff = entry.cutoff or DEFAULT_CUTOFF
+    audit(entry, total_mass, noise, band, Angles(inclination, azimuth, psi), cutoff, plot_file)
 
 
 @app.command()
@@ -265,11 +257,14 @@ def add_catalogue(
 
 
 @app.command()
-def init(folder: Path) -> None:
-    """Write a ready Snakemake workflow."""
+def init(
+    folder: Path,
+    full: Annotated[bool, _option("Also psi4pe's own studies, reference results and validation.", "--full")] = False,
+) -> None:
+    """Write a ready Snakemake workflow, with one example."""
     from psi4pe.commands.init import init
 
-    init(folder)
+    init(folder, full)
 
 
 @app.command()

@@ -5,7 +5,7 @@ resources and are dropped; every other rule in the folder is defined as usual.
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -64,29 +64,43 @@ def __getattr__(name: str) -> SimpleNamespace:
     if not hasattr(workflow, "psi4pe_names"):
         workflow.psi4pe_names = _hand_over(workflow)
     names = workflow.psi4pe_names
+
+    def results_of(study: str) -> Any:
+        return names["validation_results"]() if study == "validation" else names["results_of"](study)
+
     return SimpleNamespace(
         VALIDATION="validation",
-        studies=lambda: names["studies"].names[:-1],
+        studies=lambda: names["studies"].listed,
         selected=lambda _: names["studies"].config.studies,
-        targets=lambda *studies: lambda _: [file for study in studies for file in names["results_of"](study)],
-        downloads=lambda *studies: lambda _: [file for study in studies for file in names["downloads_of"](study)],
+        targets=lambda *studies: lambda _: _gathered(results_of, studies),
+        downloads=lambda *studies: lambda _: _gathered(names["downloads_of"], studies),
         where_results_are=lambda: "\n  ".join(["Tables and figures are in:", *_result_folders()]),
         **dict.fromkeys(("inputs", "fingerprint", "runtime", "tables_to_verify"), lambda _: _PLANNED),
     )
 
 
+def _gathered(files_of: Callable[[str], list[str]], studies: Sequence[str]) -> list[str]:
+    files = []
+    for study in studies:
+        files += files_of(study)
+    return files
+
+
 def _result_folders() -> list[str]:
-    return sorted(str(folder) for kind in ("tables", "figures") for folder in Path("results").glob(f"*/{kind}"))
+    results = Path("results")
+    return sorted(map(str, [*results.glob("*/tables"), *results.glob("*/figures")]))
 
 
 def _hand_over(workflow: Any) -> dict[str, Any]:
     """Include the packaged rules, with global names that the folder's cannot clash with, and return those."""
-    for file in (Path(name) for name in WRITTEN if name.endswith(".smk")):
-        if file.is_file() and addition(file, WRITTEN[str(file)]) is None:
+    for name, texts in WRITTEN.items():
+        file = Path(name)
+        if file.suffix == ".smk" and file.is_file() and addition(file, texts) is None:
             print(f"warning: of the edits to psi4pe's rules in {file}, only those to resources apply.", file=sys.stderr)
     theirs = workflow.modifier.globals
     define = workflow.rule
-    ours = workflow.modifier.globals = dict(theirs)
+    ours = dict(theirs)
+    workflow.modifier.globals = ours
     workflow.include(str(packaged() / "Snakefile"))
     workflow.modifier.globals = theirs
     rules = dict(workflow._rules)

@@ -43,8 +43,8 @@ def reduced_demo(folder):
     return folder
 
 
-def new_workflow(folder):
-    init(folder)
+def new_workflow(folder, full=True):
+    init(folder, full)
     return folder
 
 

@@ -17,6 +17,7 @@ wildcard_constraints:
 
 
 def study_of(w):
+    """The study in a rule's paths. Only the validation's rules have no such wildcard."""
     return studies[w.get("study", "validation")]
 
 
@@ -119,9 +120,11 @@ def injection_runs(w):
 
 def event_labels(w):
     """The event and catalogue that the wildcards name, or else all: what the data and the waveforms are."""
-    study, labels = study_of(w), []
+    study = study_of(w)
+    labels = []
     for event in [w.event] if w.get("event") else study.comparisons:
-        compared, only = study.comparisons[event], w.get("catalogue")
+        compared = study.comparisons[event]
+        only = w.get("catalogue")
         groups = [(name, "strain", model.origin) for name, model in compared.black_holes.items() if not only]
         for name in [only] if only else compared.catalogues:
             groups += [(name, each, study.catalogues[name].description) for each in study.settings.formalisms]
@@ -163,7 +166,7 @@ def has_verdict(compared):
 
 def other_psds(w):
     wanted = settings_of(w).checks and has_verdict(study_of(w).comparisons[w.event])
-    return [f"results/{w.study}/psds/{w.event}.npz"] * wanted
+    return [f"results/{w.study}/psds/{w.event}.npz"] if wanted else []
 
 
 def command_for(w):
@@ -186,48 +189,54 @@ def figure(stem):
     return {"png": png, "pdf": f"{stem}.pdf"}
 
 
+def tables_of(study):
+    names = ["warnings"]
+    if study.settings.published:
+        names += ["published"]
+    if study.sources:
+        names += ["injections", "cutoff_cost"]
+    if study.comparisons:
+        names += ["model_selection", "parameters", "simulations"]
+    if study.comparisons and study.settings.checks:
+        names += ["detectors"]
+    if any(map(has_verdict, study.comparisons.values())):
+        names += ["budget", "verdicts"] if study.settings.checks else ["verdicts"]
+    if study.shared_boson_masses:
+        names += ["boson_mass"]
+    return names
+
+
+def figures_of(study):
+    names = [name for name in tables_of(study) if name in ("verdicts", "boson_mass")]
+    if study.sources:
+        names += ["sine_gaussian", "whitened_data", "mass_interval", "likelihoods"]
+    for source in study.sources:
+        names += [f"templates~{source}", f"audit~{source}", f"posteriors~{source}"]
+    for event, compared in study.comparisons.items():
+        names += [f"best_fit~{event}"]
+        if compared.black_holes:
+            names += [f"black_holes~{event}"]
+        if has_verdict(compared):
+            names += [f"verdict~{event}"]
+        for catalogue in compared.catalogues:
+            if len(study.catalogues[catalogue].simulations) > 1:
+                names += [f"evidence~{event}~{catalogue}"]
+    return names
+
+
 def results_of(name):
     """All that a study's target builds."""
-    study, tables, figures, posteriors, pages = studies.ready(name), [], [], [], []
-    if name == "validation":
-        tables += ["surveys"] * bool(study.settings.surveys) + ["psd_estimates"] * bool(study.settings.estimates)
-        tables += ["calibration", "seeds", "engines", "routes"]
-        tables += ["glitches"] * bool(study.settings.glitches) + ["budget_reruns"] * bool(study.settings.budget)
-        figures += ["calibration"]
-        if baseline := study.settings.black_holes:
-            tables += ["black_hole_seeds", "black_hole_calibration"]
-            tables += [f"black_hole_injection~{case}" for case in baseline.injections]
-    else:
-        tables += ["warnings"] + ["published"] * bool(study.settings.published)
-        if study.sources:
-            tables += ["injections", "cutoff_cost"]
-            figures += ["sine_gaussian", "whitened_data", "mass_interval", "likelihoods"]
-            figures += [f"{kind}~{source}" for kind in ("templates", "audit", "posteriors") for source in study.sources]
-            posteriors += ["injections"]
-        if study.comparisons:
-            tables += ["model_selection", "parameters", "simulations"] + ["detectors"] * study.settings.checks
-        any_verdict = any(map(has_verdict, study.comparisons.values()))
-        tables += ["budget"] * (any_verdict and study.settings.checks)
-        for both, wanted in (("verdicts", any_verdict), ("boson_mass", study.shared_boson_masses)):
-            tables += [both] * bool(wanted)
-            figures += [both] * bool(wanted)
-        for event, compared in study.comparisons.items():
-            figures += [f"best_fit~{event}"] + [f"black_holes~{event}"] * bool(compared.black_holes)
-            figures += [f"verdict~{event}"] * has_verdict(compared)
-            several = [each for each in compared.catalogues if len(study.catalogues[each].simulations) > 1]
-            figures += [f"evidence~{event}~{catalogue}" for catalogue in several]
-            posteriors += [f"event~{event}"]
-            pages += [event]
-    return [
-        *(f"results/{name}/tables/{each}.csv" for each in tables),
-        *(f"results/{name}/figures/{each}.png" for each in figures),
-        *(f"results/{name}/posteriors/{each}" for each in posteriors),
-        *(f"results/{name}/reports/{each}.html" for each in pages),
-    ]
+    study = studies.ready(name)
+    files = [f"tables/{each}.csv" for each in tables_of(study)]
+    files += [f"figures/{each}.png" for each in figures_of(study)]
+    if study.sources:
+        files += ["posteriors/injections"]
+    for event in study.comparisons:
+        files += [f"posteriors/event~{event}", f"reports/{event}.html"]
+    return [f"results/{name}/{file}" for file in files]
 
 
 def downloads_of(name):
     study = studies.ready(name)
-    return [f"resources/receipts/{each}.json" for each in study.receipts()] + [
-        f"resources/gwosc/{each}.json" for each in study.strain()
-    ]
+    files = [f"resources/receipts/{each}.json" for each in study.receipts()]
+    return files + [f"resources/gwosc/{each}.json" for each in study.strain()]

@@ -1,4 +1,4 @@
-for target in studies.names:
+for target in studies.listed:
 
     rule:
         name:

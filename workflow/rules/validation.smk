@@ -1,3 +1,22 @@
+# psi4pe's checks of itself, set in config/validation.yaml. Targets: validation, fetch_validation.
+
+
+include: "validation_lookups.smk"
+include: "validation_results.smk"
+include: "validation_black_holes.smk"
+include: "validation_checks.smk"
+
+
+rule validation:
+    input:
+        lambda _: validation_results(),
+
+
+rule fetch_validation:
+    input:
+        lambda _: downloads_of("validation"),
+
+
 rule validation_trials_of_calibration:
     """The P-P test: fit sources drawn from the priors, in Gaussian noise."""
     input:

@@ -5,6 +5,24 @@ def validation():
     return studies["validation"].settings
 
 
+def validation_results():
+    """All that `snakemake validation` builds."""
+    settings = studies.ready("validation").settings
+    tables = ["calibration", "seeds", "engines", "routes"]
+    if settings.surveys:
+        tables += ["surveys"]
+    if settings.estimates:
+        tables += ["psd_estimates"]
+    if settings.glitches:
+        tables += ["glitches"]
+    if settings.budget:
+        tables += ["budget_reruns"]
+    if settings.black_holes:
+        tables += ["black_hole_seeds", "black_hole_calibration"]
+        tables += [f"black_hole_injection~{case}" for case in settings.black_holes.injections]
+    return [*(f"results/validation/tables/{name}.csv" for name in tables), "results/validation/figures/calibration.png"]
+
+
 def data_for(file):
     return f"results/validation/data/{studies['validation'].event(file).name}.npz"
 

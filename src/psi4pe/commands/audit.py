@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,22 +16,66 @@ from psi4pe.plumbing import sources
 from psi4pe.reporting.figures.method import cutoff_costs
 from psi4pe.simulations import convert
 from psi4pe.waveforms.integration import check_cutoff
+from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Grid
 
 _DETECTOR = "L1"
 _GPS = 1.25e9  # any will do: the source is put overhead
 
 
+class NoiseFile(NamedTuple):
+    path: Path
+    is_asd: bool
+
+
+class Angles(NamedTuple):
+    """In radians."""
+
+    inclination: float
+    azimuth: float
+    psi: float  # zero where the detector sees h+ alone
+
+
+def _one_detector(modes: Modes, total_mass: float, noise: NoiseFile | None, band: tuple[float, float]) -> Network:
+    """Return a detector with no data, and a segment that holds the whole waveform."""
+    length = 2 * float(np.abs(modes.times).max()) * total_mass * SOLAR_MASS_SECONDS
+    duration = min(64.0, max(4.0, 2.0 ** math.ceil(math.log2(length))))
+    rate = 2.0 ** math.ceil(math.log2(2.5 * band[1]))
+    grid = Grid(duration, rate, band)
+    if noise:
+        sources.fetch_if_listed(noise.path.absolute())
+        psd = read_psd(noise.path, grid, amplitude=noise.is_asd, detector=_DETECTOR)
+    else:
+        psd = design_psd(_DETECTOR, grid)
+    return Network((_DETECTOR,), _GPS, _GPS - duration / 2, grid, np.zeros((1, grid.size)), psd[None])
+
+
+def _overhead(total_mass: float, angles: Angles) -> dict[str, float]:
+    """Return the parameters of a source that lies straight above the detector."""
+    (x, y, z), _ = site(_DETECTOR)
+    longitude = np.arctan2(y, x)
+    dec = np.arctan2(z, np.hypot(x, y))
+    pattern, _ = response(_DETECTOR, longitude, dec)
+    return {
+        "total_mass": total_mass,
+        "theta_jn": angles.inclination,
+        "phase": math.pi / 2 - angles.azimuth,
+        "psi": angles.psi + float(np.angle(pattern)) / 2,
+        "ra": float(longitude + sidereal_angle(_GPS, 0.0)),
+        "dec": float(dec),
+        "geocent_time": _GPS,
+    }
+
+
 def audit(
     simulation: Simulation,
     total_mass: float,
-    spectrum: tuple[Path, bool] | None,
+    noise: NoiseFile | None,
     band: tuple[float, float],
-    angles: tuple[float, float, float],
+    angles: Angles,
     cutoff: float,
     plot: Path,
 ) -> None:
-    """``spectrum`` is a file and whether it holds an ASD. ``angles`` are ι, φ and ψ."""
     check_cutoff(cutoff)
     if not (0 < total_mass < math.inf and 0 < band[0] < band[1] - 2 <= 8192 and np.isfinite(angles).all()):
         raise InputError(
@@ -38,37 +83,16 @@ def audit(
         )
     converted = convert(simulation)
     warn_all(converted.findings)
-    modes = converted.modes
-    length = 2 * float(np.abs(modes.times).max()) * total_mass * SOLAR_MASS_SECONDS
-    duration = min(64.0, max(4.0, 2.0 ** math.ceil(math.log2(length))))
-    grid = Grid(duration, 2.0 ** math.ceil(math.log2(2.5 * band[1])), band)
-    if spectrum:
-        sources.fetch_if_listed(spectrum[0].absolute())
-    psd = (
-        read_psd(spectrum[0], grid, amplitude=spectrum[1], detector=_DETECTOR)
-        if spectrum
-        else design_psd(_DETECTOR, grid)
-    )
-    network = Network((_DETECTOR,), _GPS, _GPS - duration / 2, grid, np.zeros((1, grid.size)), psd[None])
-    x, y, z = site(_DETECTOR)[0]
-    longitude = np.arctan2(y, x)
-    dec = np.arctan2(z, np.hypot(x, y))
-    source = {
-        "total_mass": total_mass,
-        "theta_jn": angles[0],
-        "phase": math.pi / 2 - angles[1],
-        "psi": angles[2] + float(np.angle(response(_DETECTOR, longitude, dec)[0])) / 2,
-        "ra": float(longitude + sidereal_angle(_GPS, 0.0)),
-        "dec": float(dec),
-        "geocent_time": _GPS,
-    }
+    network = _one_detector(converted.modes, total_mass, noise, band)
+    source = _overhead(total_mass, angles)
     with concerning(f"simulation {simulation.name}"):
-        costs = sweep(modes, network, source, cutoff)
-        free = cost(modes, network, source, cutoff, free_angles=True)
+        costs = sweep(converted.modes, network, source, cutoff)
+        free = cost(converted.modes, network, source, cutoff, free_angles=True)
     chosen = next(each for each in costs if each.cutoff == cutoff)
-    noise = spectrum[0].name if spectrum else "the Advanced LIGO design PSD"
-    name = simulation.name + " (synthetic)" * simulation.synthetic
-    origin = f"{name} at {total_mass:g} solar masses, overhead one detector with {noise}."
+
+    noise_name = noise.path.name if noise else "the Advanced LIGO design PSD"
+    name = f"{simulation.name} (synthetic)" if simulation.synthetic else simulation.name
+    origin = f"{name} at {total_mass:g} solar masses, overhead one detector with {noise_name}."
     cutoff_costs(costs, cutoff, origin).write(plot)
     hertz = cutoff / (2 * math.pi * total_mass * SOLAR_MASS_SECONDS)
     print(

@@ -6,9 +6,22 @@ from psi4pe.errors import InputError
 from psi4pe.plumbing import scaffold
 from psi4pe.plumbing.files import write_bytes, write_json
 
+_EXAMPLE = (
+    "config/config.yaml",
+    "config/studies/demo.yaml",
+    "config/events/simulated.yaml",
+    "config/catalogues/synthetic.yaml",
+    "config/catalogues/synthetic.csv",
+)
+_EVERYTHING = ("config", "results/reference")
+_README = Path(__file__).with_name("project_readme.md")
 
-def init(folder: Path) -> None:
-    files = scaffold.contents("Snakefile", "config", "profiles", "slurm", "workflow", "results/reference")
+
+def init(folder: Path, full: bool = False) -> None:
+    """Write the rules and one example, or with ``full`` all of psi4pe's own studies and its validation."""
+    rules = rule_files(with_validation=full)
+    settings = _EVERYTHING if full else _EXAMPLE
+    files = rules | scaffold.contents("profiles", "slurm", *settings)
     present = [name for name in files if (folder / name).exists()]
     changed = [str(folder / name) for name in present if (folder / name).read_bytes() != files[name]]
     if changed:
@@ -18,11 +31,21 @@ def init(folder: Path) -> None:
         )
     for name in files.keys() - present:
         write_bytes(folder / name, files[name])
-    record_rules(folder)
+    if not (folder / "README.md").exists():
+        write_bytes(folder / "README.md", _README.read_bytes())
+    record_rules(folder, rules)
     print(f"Wrote a workflow to {folder}. Go there and run snakemake to build the demo.")
 
 
-def record_rules(folder: Path) -> None:
-    """So that an upgrade can tell psi4pe's text from the user's."""
-    stamps = {name: [scaffold.stamp(content)] for name, content in scaffold.contents("Snakefile", "workflow").items()}
+def rule_files(with_validation: bool) -> dict[str, bytes]:
+    """Return the Snakefile and all under ``workflow/``, by path."""
+    files = scaffold.contents("Snakefile", "workflow")
+    if with_validation:
+        return files
+    return {name: content for name, content in files.items() if not name.startswith("workflow/rules/validation")}
+
+
+def record_rules(folder: Path, rules: dict[str, bytes]) -> None:
+    """Note what was written, so that an upgrade can tell psi4pe's text from the user's."""
+    stamps = {name: [scaffold.stamp(content)] for name, content in rules.items()}
     write_json(folder / scaffold.RECORD, {"format_version": 1, "files": stamps})

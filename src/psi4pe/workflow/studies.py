@@ -25,19 +25,52 @@ _RESERVED = ("all", "fetch", "reference", "validation", "verify")
 
 
 def code_of(step: str) -> Callable[[Any], str]:
-    """A param that changes with the code of a step and all that it imports, but not with their comments."""
-    return stop_on_mistake()(lambda _: code_digest(find(step).module))
+    """Make a rule's param that changes with the code of a step and all that it imports, but not with their comments.
+
+    Parameters
+    ----------
+    step
+        A name that ``psi4pe step --help`` lists.
+
+    Returns
+    -------
+    function
+        Of a rule's wildcards, giving a checksum.
+    """
+
+    @stop_on_mistake()
+    def checksum(_: Any) -> str:
+        return code_digest(find(step).module)
+
+    return checksum
+
+
+def _put_command_on_path() -> None:
+    """Let jobs find this installation's ``psi4pe`` in an environment that is not activated."""
+    for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
+        command = shutil.which("psi4pe", path=sysconfig.get_path("scripts", scheme))
+        if not command:
+            continue
+        if command != shutil.which("psi4pe"):
+            os.environ["PATH"] = os.pathsep.join([os.path.dirname(command), *os.get_exec_path()])
+        return
 
 
 @stop_on_mistake()
-def open_studies(config: Mapping[str, Any]) -> "Studies":
-    """Also lets jobs find this installation's ``psi4pe`` in an environment that is not activated."""
-    for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
-        command = shutil.which("psi4pe", path=sysconfig.get_path("scripts", scheme))
-        if command:
-            if command != shutil.which("psi4pe"):
-                os.environ["PATH"] = os.pathsep.join([os.path.dirname(command), *os.get_exec_path()])
-            break
+def open_studies(config: Mapping[str, object]) -> "Studies":
+    """Open the studies in ``config/studies`` of the current folder, and make Snakemake ready to run their jobs.
+
+    Parameters
+    ----------
+    config
+        Snakemake's own ``config``: the keys of ``config/config.yaml``, after any ``--config``.
+
+    Returns
+    -------
+    Studies
+        Indexed by a study's name, it gives that study's settings, events, catalogues and batches.
+    """
+    _put_command_on_path()
     from psi4pe.workflow import slurm  # late: the commands never need its plugin, which is slow to import
 
     slurm.follow_jobs()
@@ -47,9 +80,10 @@ def open_studies(config: Mapping[str, Any]) -> "Studies":
 class Studies:
     def __init__(self, config: Workflow):
         self.config = config
-        self.names = [*sorted(file.stem for file in _FOLDER.glob("*.yaml")), "validation"]
+        self.listed = sorted(file.stem for file in _FOLDER.glob("*.yaml"))
+        self.names = [*self.listed, "validation"]  # all that rules may ask for
         self._expanded: dict[str, Inputs] = {}
-        for name in self.names[:-1]:
+        for name in self.listed:
             if name in _RESERVED or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
                 raise InputError(
                     f"{_FOLDER}/{name}.yaml: a study's name is a target, so use letters, digits, _ and -, "
@@ -58,15 +92,14 @@ class Studies:
 
     def _expand(self, name: str) -> Inputs:
         if name not in self.names:
-            raise InputError(f"there is no study '{name}' in {_FOLDER}. {suggestion(name, self.names)}")
+            raise InputError(f"there is no study '{name}' in {_FOLDER}. {suggestion(name, self.listed)}")
         if name == "validation" and name not in self._expanded:
             # Its rules ask for it here, as for any study. Nothing else imports that package.
             from psi4pe.validation.settings import Validation
             from psi4pe.validation.study import ExpandedValidation
 
-            self._expanded[name] = ExpandedValidation(
-                self._overridden(load(Validation, Path("config/validation.yaml")))
-            )
+            validation = load(Validation, Path("config/validation.yaml"))
+            self._expanded[name] = ExpandedValidation(self._overridden(validation))
         elif name not in self._expanded:
             settings = self._overridden(load(Study, _FOLDER / f"{name}.yaml"))
             with concerning(_FOLDER / f"{name}.yaml"):
@@ -74,9 +107,12 @@ class Studies:
         return self._expanded[name]
 
     def _overridden(self, section: Section) -> Any:
-        changes = {key: self._overridden(value) for key, value in section if isinstance(value, Section)}
+        """Return the settings with the workflow's own nlive and seed put into every sampler."""
+        changes = {}
         for key, value in section:
-            if value and isinstance(value, dict) and all(isinstance(each, Section) for each in value.values()):
+            if isinstance(value, Section):
+                changes[key] = self._overridden(value)
+            elif value and isinstance(value, dict) and all(isinstance(each, Section) for each in value.values()):
                 changes[key] = {name: self._overridden(each) for name, each in value.items()}
         if isinstance(section, Sampler):
             changes = self.config.model_dump(include={"nlive", "seed"}, exclude_none=True)
@@ -98,11 +134,15 @@ class Studies:
             models = Inputs(None)
             with suppress(InputError):  # a missing catalogue need not hide a missing surrogate
                 study = load(Study, _FOLDER / f"{name}.yaml")
-                models._read += [*study.black_holes, *(each for e in study.events for each in e.black_holes or ())]
+                models._read += study.black_holes
+                for entry in study.events:
+                    models._read += entry.black_holes or ()
             found += dict.fromkeys(models._mistakes())
         if found:
-            more = [f"... and {len(found) - 8} more"] * (len(found) > 8)
-            raise InputError("\n- ".join([f"the study '{name}' cannot start:", *found[:8], *more]))
+            lines = [f"the study '{name}' cannot start:", *found[:8]]
+            if len(found) > 8:
+                lines.append(f"... and {len(found) - 8} more")
+            raise InputError("\n- ".join(lines))
         return self[name]
 
     @stop_on_mistake()
@@ -111,12 +151,12 @@ class Studies:
         for study in (*self._expanded, *self.names):
             with suppress(InputError):
                 inputs = self._expand(study)
-                found = (inputs.strain() if "/" in name else inputs.receipts()).get(name)
-                if found:
-                    return found
+                downloads = inputs.strain() if "/" in name else inputs.receipts()
+                if name in downloads:
+                    return downloads[name]
         raise InputError(f"no study downloads {name}.")
 
     def runtime(self, minutes: int, attempt: int) -> int:
-        """Doubled at each of the first two retries, up to ``max_runtime``."""
-        wanted = minutes << min(attempt - 1, 2)
+        """Return the minutes to ask a cluster for: doubled at each of the first two retries, up to ``max_runtime``."""
+        wanted = minutes * (1, 2, 4)[min(attempt - 1, 2)]
         return min(wanted, self.config.max_runtime or wanted)
