@@ -8,7 +8,8 @@ from psi4pe.workflow.inputs import Inputs
 class ExpandedValidation(Inputs):
     def __init__(self, settings: Validation):
         super().__init__(settings)
-        self.event(settings.event), self.event(settings.routes.event)
+        self.event(settings.event)
+        self.event(settings.routes.event)
         sources = [settings.source]
         surveys = settings.surveys
         if surveys:
@@ -20,10 +21,10 @@ class ExpandedValidation(Inputs):
             sources.append(simulated)
         estimates = settings.estimates
         if estimates:
-            for file in (
-                file for file in estimates.events if set(self.event(file).psd) != set(self.event(file).detectors)
-            ):
-                raise InputError(f"{file}: the validation of PSD estimates needs a psd file for every detector.")
+            for file in estimates.events:
+                event = self.event(file)
+                if set(event.psd) != set(event.detectors):
+                    raise InputError(f"{file}: the validation of PSD estimates needs a psd file for every detector.")
             sources.append(estimates.source)
         baseline = settings.black_holes
         if baseline:
@@ -40,4 +41,5 @@ class ExpandedValidation(Inputs):
         if budget:
             self._read += [self.catalogue(budget.catalogue), budget.black_holes]
             self._for_budgets += self.event(budget.event).other_files
-        self.injected.update({f"{each.name}~{each.simulations[0].name}": each for each in map(self.member, sources)})
+        for catalogue in map(self.member, sources):
+            self.injected[f"{catalogue.name}~{catalogue.simulations[0].name}"] = catalogue

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.catalogue import CatalogueSettings, read_catalogue
@@ -22,8 +22,38 @@ T = TypeVar("T")
 Readable = EventSettings | CatalogueSettings | BlackHoleSettings | Path
 
 
+# Rules read these by key.
+class Receipt(TypedDict):
+    path: str
+    checksum: str
+
+
+class StrainRequest(TypedDict):
+    detector: str
+    segment: dict[str, float]  # gps, duration and post_trigger
+    off_source: bool  # whether a PSD is to be estimated
+    checksum: str | None  # of the mirror's copy
+
+
 def in_batches(items: Sequence[T], size: int) -> Known[list[T]]:
-    return Known("batch", {str(n // size): list(items[n : n + size]) for n in range(0, len(items), size)})
+    """Split items into batches.
+
+    Parameters
+    ----------
+    items
+        Any sequence.
+    size
+        The most items in a batch.
+
+    Returns
+    -------
+    dict
+        The batches, under the names "0", "1" and so on that they have in paths.
+    """
+    batches = Known[list[T]]("batch")
+    for number, first in enumerate(range(0, len(items), size)):
+        batches[str(number)] = list(items[first : first + size])
+    return batches
 
 
 def _mirror_checksum(path: str) -> str | None:
@@ -32,20 +62,20 @@ def _mirror_checksum(path: str) -> str | None:
 
 
 class Inputs:
-    """A batch, or an injected source, is a catalogue cut down to those simulations."""
+    """All that a study reads. A batch, or an injected source, is a catalogue cut down to those simulations."""
 
     def __init__(self, settings: Any):
         self.settings = settings
         self._contents = Contents()
-        self._read = list[Readable]()
+        self._read: list[Readable] = []
         self.events = Known[EventSettings]("event")
         self.catalogues = Known[CatalogueSettings]("catalogue")
         self.batches = Known[Known[CatalogueSettings]]("catalogue")
         self.injected = Known[CatalogueSettings]("source")
-        self._files = dict[tuple[type, str], Path]()
-        self._checksums = dict[int, str]()
-        self._varied = dict[int, str]()
-        self._for_budgets = list[Path]()
+        self._files: dict[tuple[type, str], Path] = {}
+        self._checksums: dict[int, str] = {}  # by the id of what was read, as is the next
+        self._varied: dict[int, str] = {}
+        self._for_budgets: list[Path] = []
         self.event = functools.cache(self._event)
         self.catalogue = functools.cache(self._catalogue)
         self._in_mirror = functools.cache(_mirror_checksum)  # every download's rule asks for the whole list
@@ -72,21 +102,21 @@ class Inputs:
         return self.events.setdefault(event.name, event)
 
     def member(self, source: PlacedSimulation) -> CatalogueSettings:
+        """Return a source's catalogue, cut down to its one simulation."""
         catalogue = self.catalogue(source.catalogue)
         return replace(catalogue, simulations=(catalogue[source.simulation],))
 
     def _split(self, catalogue: CatalogueSettings, size: int) -> None:
-        parts = in_batches(catalogue.simulations, size).items()
-        self.batches.setdefault(
-            catalogue.name, Known("batch", {n: replace(catalogue, simulations=(*p,)) for n, p in parts})
-        )
+        batches = Known[CatalogueSettings]("batch")
+        for number, simulations in in_batches(catalogue.simulations, size).items():
+            batches[number] = replace(catalogue, simulations=tuple(simulations))
+        self.batches.setdefault(catalogue.name, batches)
 
     def _everything(self) -> list[Readable]:
-        return [
-            *self._read,
-            *self.injected.values(),
-            *(each for parts in self.batches.values() for each in parts.values()),
-        ]
+        things = [*self._read, *self.injected.values()]
+        for batches in self.batches.values():
+            things.extend(batches.values())
+        return things
 
     def file(self, thing: EventSettings | CatalogueSettings | Path) -> str:
         return relative(thing if isinstance(thing, Path) else self._files[type(thing), thing.name.lower()])
@@ -95,8 +125,10 @@ class Inputs:
         if isinstance(thing, EventSettings):
             with concerning(self.file(thing)):
                 return self._contents.of_event(thing)
-        if not isinstance(thing, CatalogueSettings):
-            return of_file(thing) if isinstance(thing, Path) else self._contents.of_model(thing)
+        if isinstance(thing, Path):
+            return of_file(thing)
+        if isinstance(thing, BlackHoleSettings):
+            return self._contents.of_model(thing)
         try:
             return self._contents.of_simulations(thing.simulations)
         except InputError as error:
@@ -108,13 +140,13 @@ class Inputs:
 
     @stop_on_mistake()
     def checksum_of_variations(self, thing: EventSettings | CatalogueSettings) -> str:
-        """Of all that the budget reads."""
+        """Return a checksum of all that the budget reads."""
         if id(thing) not in self._varied:
             with concerning(self.file(thing)):
-                own = self._contents
-                self._varied[id(thing)] = (
-                    own.of_other_psds(thing) if isinstance(thing, EventSettings) else own.of_variations(thing)
-                )
+                if isinstance(thing, EventSettings):
+                    self._varied[id(thing)] = self._contents.of_other_psds(thing)
+                else:
+                    self._varied[id(thing)] = self._contents.of_variations(thing)
         return self._varied[id(thing)]
 
     def _mistakes(self) -> Iterator[str]:
@@ -124,37 +156,46 @@ class Inputs:
             except InputError as error:
                 yield str(error)
 
-    def _paths(self, thing: Readable) -> list[Path | None]:
+    def _paths(self, thing: Readable) -> list[Path]:
+        """Return the files, folders and globs that are read for it."""
         if isinstance(thing, EventSettings):
-            return [*thing.files, *(self._paths(self.member(thing.simulated)) if thing.simulated else ())]
-        return (
-            [each.path for each in thing.simulations]
-            if isinstance(thing, CatalogueSettings)
-            else [thing if isinstance(thing, Path) else thing.data_file]
-        )
+            source = self._paths(self.member(thing.simulated)) if thing.simulated else []
+            return thing.files + source
+        if isinstance(thing, CatalogueSettings):
+            return [simulation.path for simulation in thing.simulations if simulation.path]
+        if isinstance(thing, BlackHoleSettings):
+            return [thing.data_file] if thing.data_file else []
+        return [thing]
 
-    def receipts(self, *things: Readable) -> dict[str, dict[str, Any]]:
-        """For the files of these, or of the whole study, that config/sources.csv lists."""
+    def receipts(self, *things: Readable) -> dict[str, Receipt]:
+        """Return by name the downloads that config/sources.csv lists for these, or for the whole study."""
+        paths = []
+        for thing in things or [*self._everything(), *self._for_budgets]:
+            paths += self._paths(thing)
         found = {}
-        for path in dict.fromkeys(
-            path for each in things or [*self._everything(), *self._for_budgets] for path in self._paths(each)
-        ):
-            if path and (listed := self._contents.listed(path)):
-                name = re.sub(r"[^\w.-]+", "-", path.name, flags=re.ASCII) + "-" + digest([s.path for s in listed])[:8]
-                found[name] = {"path": relative(path), "checksum": digest([source[:3] for source in listed])}
+        for path in dict.fromkeys(paths):
+            listed = self._contents.listed(path)
+            if not listed:
+                continue
+            stem = re.sub(r"[^\w.-]+", "-", path.name, flags=re.ASCII)
+            tag = digest([source.path for source in listed])[:8]
+            checksum = digest([(source.path, source.sha256, source.url) for source in listed])
+            found[f"{stem}-{tag}"] = Receipt(path=relative(path), checksum=checksum)
         return found
 
     @stop_on_mistake()
-    def strain(self, *events: EventSettings) -> dict[str, dict[str, Any]]:
-        """For the detectors of these, or of the whole study, that have no file."""
-        return {
-            f"{event.name}/{Path(download_name(event, detector)).stem}": {
-                "detector": detector,
-                "segment": event.model_dump(include={"gps", "duration", "post_trigger"}),
-                "off_source": detector not in event.psd | event.asd,
-                "checksum": self._in_mirror(mirror_path(event.name, detector)),
-            }
-            for event in events or self.events.values()
-            for detector in event.detectors
-            if not (event.simulated or detector in event.strain)
-        }
+    def strain(self, *events: EventSettings) -> dict[str, StrainRequest]:
+        """Return by name the strain to fetch for these events, or the whole study's, where they list no file."""
+        found = {}
+        for event in events or self.events.values():
+            for detector in event.detectors:
+                if event.simulated or detector in event.strain:
+                    continue
+                stem = Path(download_name(event, detector)).stem
+                found[f"{event.name}/{stem}"] = StrainRequest(
+                    detector=detector,
+                    segment=event.model_dump(include={"gps", "duration", "post_trigger"}),
+                    off_source=not event.has_psd(detector),
+                    checksum=self._in_mirror(mirror_path(event.name, detector)),
+                )
+        return found

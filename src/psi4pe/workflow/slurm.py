@@ -48,7 +48,9 @@ async def _ask_squeue(command: str, logger: Any) -> tuple[dict[str, str], float]
         if listed is None:
             continue  # the executor keeps a job that is not in the answer, and asks again
         seconds += duration
-        for each in (each for each in _watched if _cluster_of(each.job) == cluster):
+        for each in _watched:
+            if _cluster_of(each.job) != cluster:
+                continue
             # Clusters number their jobs independently, and an array's waiting tasks are not listed by their own ids.
             number = each.external_jobid
             states |= {key: listed[key] for key in (number, number.partition("_")[0]) if key in listed}
@@ -58,7 +60,8 @@ async def _ask_squeue(command: str, logger: Any) -> tuple[dict[str, str], float]
 
 
 async def _query_job_status(command: str, logger: Any) -> tuple[dict[str, str], float]:
-    states, seconds = await (_ask_squeue if command.startswith("squeue") else _query)(command, logger)
+    ask = _ask_squeue if command.startswith("squeue") else _query
+    states, seconds = await ask(command, logger)
     if states is None:
         return {}, 0.0
     for each in _watched:
@@ -68,9 +71,11 @@ async def _query_job_status(command: str, logger: Any) -> tuple[dict[str, str], 
 
 
 def _allow_another_attempt(job: Any) -> None:
-    """If a checkpoint has been saved since the attempt before."""
+    """Let a job start again if it has saved a checkpoint since the attempt before."""
+    if "checkpoints" not in job.params.keys():  # noqa: SIM118
+        return
     saved = 0
-    for file in Path(job.params.checkpoints).rglob("[!.]*.*") if "checkpoints" in job.params.keys() else ():  # noqa: SIM118
+    for file in Path(job.params.checkpoints).rglob("[!.]*.*"):
         try:
             saved = max(saved, file.stat().st_mtime_ns)
         except FileNotFoundError:  # another job has just finished with it
