@@ -4,8 +4,8 @@ import json
 import math
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from psi4pe.config.catalogue import Simulation
 from psi4pe.errors import Finding, InputError, as_lines, concerning, warn_all
@@ -18,26 +18,46 @@ from psi4pe.waveforms.simulation import Crop, peak_time, with_mirror_modes
 from psi4pe.waveforms.symmetry import symmetry_findings
 
 
+@dataclass(frozen=True)
+class _Report:
+    """What ``--json`` prints. Times are in M, and radii and the mass in code units."""
+
+    format: str
+    modes: list[tuple[int, int]]
+    radii: list[float]
+    peak_amplitude: float
+    radius: float | None
+    extrapolated: loading.Extrapolation | None
+    derived_from_strain: bool
+    mass: float
+    peak_time: float
+    before_peak: float
+    after_peak: float
+    run: str
+    runs: list[str]
+    warnings: list[str]
+
+    def as_json(self) -> str:
+        extrapolated = self.extrapolated._asdict() if self.extrapolated else None
+        return json.dumps(vars(self) | {"extrapolated": extrapolated, "format_version": 1})
+
+
 def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
-    """Without a choice of run or radius, the first run and the largest radius are shown."""
+    """Print what a path holds. Without a choice of run or radius, the first run and the largest radius are shown."""
     path = simulation.path
-    known = dict[Path, discovery.Runs]()
-    runs = list[str]()
     assert path is not None
     sources.fetch_if_listed(path)
+    known: dict[Path, discovery.Runs] = {}
+    runs: list[str] = []
     if not simulation.columns:
         runs = discovery.main_runs(discovery.runs_under(path, simulation, known))
-        if simulation.run is None and len(runs) > 1:
-            warn_all(
-                [
-                    Finding(
-                        "several-runs", f"{path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."
-                    )
-                ]
-            )
-            simulation = simulation.model_copy(update={"run": runs[0]})
+    if simulation.run is None and len(runs) > 1:
+        text = f"{path} holds {len(runs)} runs, and '{runs[0]}' is shown. Choose with --run."
+        warn_all([Finding("several-runs", text)])
+        simulation = simulation.model_copy(update={"run": runs[0]})
+
     listings = discovery.select(path, simulation, known=known)
-    finite = [radius for radius in loading.radii(listings) if math.isfinite(radius)]
+    finite = list(filter(math.isfinite, loading.radii(listings)))
     simulation = simulation.model_copy(update={"radius": simulation.radius or max(finite, default=None)})
     with concerning(path):
         output = radii.load(listings, simulation, simulation.after_peak)
@@ -45,27 +65,26 @@ def inspect(simulation: Simulation, as_json: bool, plot: Path | None) -> None:
         amplitude = plausibility.peak_amplitude(output.series)
         modes, findings = _crop(output, simulation, peak)
     findings = [*output.findings, *plausibility.amplitude_findings(output.series), *findings]
-    report: dict[str, Any] = {
-        "format": output.format,
-        "modes": [list(index) for index in output.series],
-        "radii": finite,
-        "peak_amplitude": amplitude,
-        "radius": output.radius if math.isfinite(output.radius) else None,
-        "extrapolated": output.extrapolated._asdict() if output.extrapolated else None,
-        "derived_from_strain": output.from_strain,
-        "mass": output.mass,
-        "peak_time": peak,
-        "before_peak": min(peak - float(series.times[0]) for series in output.series.values()),
-        "after_peak": min(float(series.times[-1]) - peak for series in output.series.values()),
-        "run": simulation.run or next(iter(runs), ""),
-        "runs": runs,
-        "warnings": as_lines(findings),
-        "format_version": 1,
-    }
+    report = _Report(
+        format=output.format,
+        modes=list(output.series),
+        radii=finite,
+        peak_amplitude=amplitude,
+        radius=output.radius if math.isfinite(output.radius) else None,
+        extrapolated=output.extrapolated,
+        derived_from_strain=output.from_strain,
+        mass=output.mass,
+        peak_time=peak,
+        before_peak=min(peak - float(series.times[0]) for series in output.series.values()),
+        after_peak=min(float(series.times[-1]) - peak for series in output.series.values()),
+        run=simulation.run or next(iter(runs), ""),
+        runs=runs,
+        warnings=as_lines(findings),
+    )
     warn_all(findings)
     if plot:
         _plot(plot, listings, output, modes, simulation, peak)
-    print(json.dumps(report) if as_json else _describe(report))
+    print(report.as_json() if as_json else _describe(report))
 
 
 def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[Modes | None, list[Finding]]:
@@ -82,27 +101,32 @@ def _crop(output: loading.Output, simulation: Simulation, peak: float) -> tuple[
     return modes, findings + symmetry_findings(modes.tapered(simulation.taper), output.series)
 
 
-def _describe(report: dict[str, Any]) -> str:
+def _describe(report: _Report) -> str:
+    runs = ", ".join(report.runs[:40]) if len(report.runs) > 1 else ""
+    if len(report.runs) > 40:
+        runs += ", ..."
     lines = {
-        "format": report["format"] + ", with ψ4 derived from strain" * report["derived_from_strain"],
-        "runs": ", ".join(report["runs"][:40]) + (", ..." if len(report["runs"]) > 40 else "")
-        if len(report["runs"]) > 1
-        else "",
-        "radii": ", ".join(f"{radius:g}" for radius in report["radii"]) or "none stated, or extrapolated",
-        "radius shown": f"{report['radius']:g}" if report["radius"] else "",
-        "extrapolated": report["extrapolated"] and loading.Extrapolation(**report["extrapolated"]).method,
-        "mass": f"{report['mass']:g} code units",
-        "modes": " ".join(f"({ell},{m})" for ell, m in report["modes"]),
-        "peak |r M ψ4|": f"{report['peak_amplitude']:.4g} at t = {report['peak_time']:.1f} M",
-        "all modes cover": f"{report['before_peak']:.1f} M before the peak and {report['after_peak']:.1f} M after",
+        "format": f"{report.format}, with ψ4 derived from strain" if report.derived_from_strain else report.format,
+        "runs": runs,
+        "radii": ", ".join(f"{radius:g}" for radius in report.radii) or "none stated, or extrapolated",
+        "radius shown": f"{report.radius:g}" if report.radius else "",
+        "extrapolated": report.extrapolated.method if report.extrapolated else "",
+        "mass": f"{report.mass:g} code units",
+        "modes": " ".join(f"({ell},{m})" for ell, m in report.modes),
+        "peak |r M ψ4|": f"{report.peak_amplitude:.4g} at t = {report.peak_time:.1f} M",
+        "all modes cover": f"{report.before_peak:.1f} M before the peak and {report.after_peak:.1f} M after",
     }
     return "\n".join(f"{key:<16} {value}" for key, value in lines.items() if value)
 
 
 def _plot(
-    file: Path, listings: Sequence[Listing], output: loading.Output, modes: Modes | None, simulation: Simulation,
+    file: Path,
+    listings: Sequence[Listing],
+    output: loading.Output,
+    modes: Modes | None,
+    simulation: Simulation,
     peak: float,
-) -> None:  # fmt: skip
+) -> None:
     from psi4pe.reporting.figures.output import modes_as_read
 
     if file.suffix not in (".png", ".pdf", ".svg"):

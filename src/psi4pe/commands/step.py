@@ -27,14 +27,17 @@ _VALUES = "Settings with several keys are written as JSON or as in a YAML file: 
 def step(words: list[str]) -> None:
     if words[:1] in ([], ["--help"], ["-h"]):
         print("Usage: psi4pe step NAME [OPTIONS]\n\nRun one step of the workflow. Each has its own --help.\n")
-        print(*(f"  {name:28} {each.summary}" for name, each in steps().items()), sep="\n")
+        for name, listed in steps().items():
+            print(f"  {name:28} {listed.summary}")
         return
     function = find(words[0]).load()
     title = f"psi4pe step {words[0]}"
     parser = argparse.ArgumentParser(title, description=function.__doc__, epilog=_VALUES, allow_abbrev=False)
     fields: dict[str, Any] = {}
+    kinds = {}
     for each in _options(function):
         kind, *_, text = get_args(each.annotation)
+        kinds[each.name] = kind
         required = each.default is each.empty
         many = "*" if get_origin(kind) is Sequence else None
         flag = "--" + each.name.replace("_", "-")
@@ -45,19 +48,27 @@ def step(words: list[str]) -> None:
     parser.add_argument("--log", type=Path, help="Write all messages to this file, and show only a failure.")
     given = vars(parser.parse_args(words[1:]))
     with _logged(given.pop("log")):
-        values = {name: _value(text, get_args(fields[name][0])[0], f"--{name}") for name, text in given.items()}
-        _call(function, vars(validate(pydantic.create_model("Options", **fields), values, title, Path.cwd())))
+        values = {name: _value(text, kinds[name], f"--{name}") for name, text in given.items()}
+        model = pydantic.create_model("Options", **fields)
+        checked = validate(model, values, title, Path.cwd())
+        _call(function, vars(checked))
 
 
 def _options(function: Any) -> Iterator[inspect.Parameter]:
-    """A parameter that is a dataclass stands for its fields."""
-    for each in inspect.signature(function).parameters.values():
-        yield from _options(each.annotation) if dataclasses.is_dataclass(each.annotation) else [each]
+    """Yield a function's parameters. One that is a dataclass stands for its fields."""
+    for parameter in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            yield from _options(parameter.annotation)
+        else:
+            yield parameter
 
 
 def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
-    parameters = inspect.signature(function).parameters.items()
-    return function(**{n: values[n] if n in values else _call(each.annotation, values) for n, each in parameters})
+    """Call a function with the options' values, building any dataclass that it takes from them too."""
+    arguments = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        arguments[name] = values[name] if name in values else _call(parameter.annotation, values)
+    return function(**arguments)
 
 
 def _value(text: Any, kind: Any, option: str) -> Any:
@@ -82,8 +93,7 @@ def _logged(file: Path | None) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        print(
-            f"error: {error}" if isinstance(error, InputError) else traceback.format_exc(), file=sys.stderr, flush=True
-        )
+        message = f"error: {error}" if isinstance(error, InputError) else traceback.format_exc()
+        print(message, file=sys.stderr, flush=True)
         os.dup2(terminal, 2)
         raise

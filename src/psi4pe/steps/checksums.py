@@ -25,10 +25,28 @@ def relative(path: Path) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
+def _plain(value: Any) -> Any:
+    return relative(value) if isinstance(value, Path) else dict(value)
+
+
 def as_text(value: Any, without: Sequence[str] = ()) -> str:
-    """A setting as JSON, which is how a step's command takes anything but a path, a name or a list of those."""
-    value = value.model_dump(exclude=set(without)) if without else value
-    return json.dumps(value, ensure_ascii=False, default=lambda v: relative(v) if isinstance(v, Path) else dict(v))
+    """Write a setting as JSON, which is how a step's command takes anything but a path, a name or a list of those.
+
+    Parameters
+    ----------
+    value
+        A number, a list, a mapping or a block of settings.
+    without
+        Keys of a block of settings to leave out.
+
+    Returns
+    -------
+    str
+        One line. Paths in it are relative to the current folder if they lie in that.
+    """
+    if without:
+        value = value.model_dump(exclude=set(without))
+    return json.dumps(value, ensure_ascii=False, default=_plain)
 
 
 def confirm(found: str, expected: str | None, file: Path) -> None:
@@ -52,7 +70,7 @@ def of_weights(catalogue: CatalogueSettings, models: Sequence[str]) -> str:
 
 
 def subset_of(model: str) -> str | None:
-    """A model is called CATALOGUE, or CATALOGUE/SUBSET."""
+    """Return the subset in a model's name, which is CATALOGUE or CATALOGUE/SUBSET."""
     return model.partition("/")[2] or None
 
 
@@ -74,8 +92,14 @@ class Contents:
         self._runs: dict[Path, Any] = {}
 
     def _of_downloads(self, path: Path) -> list[str]:
-        """The same before and after an intact download."""
-        return [sha256(s.destination) if s.destination.is_file() else s.sha256 for s in self.listed(path)]
+        """Return the checksums of the public files that a path stands for, fetched or not."""
+        checksums = []
+        for source in self.listed(path):
+            checksums.append(sha256(source.destination) if source.destination.is_file() else source.sha256)
+        return checksums
+
+    def _of_paths(self, paths: Sequence[Path]) -> list[list[str] | str]:
+        return [self._of_downloads(path) or of_file(path) for path in paths]
 
     def _of_output(self, simulation: Simulation, every_radius: bool = False) -> list[str]:
         if simulation.path is None:
@@ -84,33 +108,38 @@ class Contents:
         if listed:
             return listed
         from psi4pe.readers import discovery, radii
+        from psi4pe.readers.listing import files_of
 
         with concerning(f"simulation {simulation.name}"):
             listings = discovery.select(simulation.path, simulation, simulation.name, self._runs)
             with concerning(simulation.path):
                 files = radii.files_in_use(listings, simulation)
-                files = [file for each in listings for file in each.files] if every_radius else files
-                return [self._of_file(file) for file in files]
+                if every_radius:
+                    files = files_of(listings)
+                return list(map(self._of_file, files))
 
     def of_simulations(self, simulations: Sequence[Simulation]) -> str:
         return digest([(as_text(as_read(each)), self._of_output(each)) for each in simulations])
 
     def of_variations(self, catalogue: CatalogueSettings) -> str:
-        """Of all that the budget reads: the entries, every radius, and the other resolutions."""
-        with_others = [(each, *each.resolutions) for each in catalogue.simulations]
-        return digest(of_entries(catalogue), [[self._of_output(each, True) for each in own] for own in with_others])
+        """Return a checksum of all that the budget reads: the entries, every radius, and the other resolutions."""
+        outputs = []
+        for simulation in catalogue.simulations:
+            entries = [simulation, *simulation.resolutions]
+            outputs.append([self._of_output(entry, every_radius=True) for entry in entries])
+        return digest(of_entries(catalogue), outputs)
 
     def of_other_psds(self, event: EventSettings) -> str:
-        files = [self._of_downloads(path) or of_file(path) for path in event.other_files]
+        files = self._of_paths(event.other_files)
         return digest(self.of_event(event), as_text(event.other_psds), files)
 
     def of_event(self, event: EventSettings) -> str:
         source = injected_simulation(event)
-        files = [self._of_downloads(path) or of_file(path) for path in event.files]
+        files = self._of_paths(event.files)
         return digest(as_text(event, ["description", "other_psds"]), files, source and self.of_simulations([source]))
 
     def of_model(self, baseline: BlackHoleSettings) -> str:
-        """Of a surrogate's data file. A model that cannot run as configured is refused here."""
+        """Return a checksum of a surrogate's data file. A model that cannot run as configured is refused here."""
         from psi4pe.waveforms import black_holes, surrogates
 
         black_holes.check_model(baseline)

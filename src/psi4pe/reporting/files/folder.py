@@ -4,7 +4,6 @@ A hidden file lists them, with the start of each one's SHA-256. The page is know
 quotes the command. In a folder with no list, the results themselves show what psi4pe wrote beside them.
 """
 
-import itertools
 import json
 import re
 import shutil
@@ -59,7 +58,7 @@ def _is_our_page(file: Path) -> bool:
 
 
 def _is_our_result(file: Path) -> bool:
-    """Under the name that it was given: a renamed copy is the user's."""
+    """Return whether psi4pe wrote a bilby result under this name. A renamed copy is the user's."""
     result = _json(file)
     details = result.get("meta_data")
     return isinstance(details, dict) and "psi4pe" in details and f"{result.get('label')}_result.json" == file.name
@@ -92,12 +91,15 @@ def _sorted_out(folder: Path) -> tuple[list[str], list[str]]:
         if file.name not in stamps or not file.is_file():
             continue
         is_intact = _is_our_page(file) if file.name == PAGE else stamps[file.name] in (None, _stamp(file))
-        (ours if is_intact else edited).append(file.name)
+        if is_intact:
+            ours.append(file.name)
+        else:
+            edited.append(file.name)
     return ours, edited
 
 
 def _clear_unfinished(folder: Path) -> None:
-    """What a killed command left. Earlier releases named no owner, so theirs are known by what they hold."""
+    """Remove what a killed command left. Earlier releases named no owner, so theirs are known by what they hold."""
     scratch.sweep(folder)
     for path in folder.iterdir():
         if re.fullmatch(r"\.partial-[a-z0-9_]{8}", path.name) and path.is_dir() and not path.is_symlink():
@@ -130,8 +132,10 @@ def make_ready(folder: Path, names: Collection[str]) -> None:
 
 def _set_aside(file: Path) -> str:
     """Rename a file out of the way, and return its new name."""
-    names = (f"{file.stem}.edited-{number}{file.suffix}" for number in itertools.count(1))
-    return file.rename(next(file.with_name(name) for name in names if not file.with_name(name).exists())).name
+    number = 1
+    while file.with_stem(f"{file.stem}.edited-{number}").exists():
+        number += 1
+    return file.rename(file.with_stem(f"{file.stem}.edited-{number}")).name
 
 
 @contextmanager
@@ -151,10 +155,5 @@ def replacing(folder: Path) -> Iterator[Path]:
         for name in sorted(stamps, key=lambda name: name in (SUMMARY, COMPARISON)):
             (fresh / name).replace(folder / name)
     if kept:
-        warn_all(
-            [
-                Finding(
-                    "earlier-results", f"{folder} keeps {', '.join(kept)} from an earlier analysis, as you edited that."
-                )
-            ]
-        )
+        text = f"{folder} keeps {', '.join(kept)} from an earlier analysis, as you edited that."
+        warn_all([Finding("earlier-results", text)])

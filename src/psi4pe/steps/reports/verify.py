@@ -16,18 +16,25 @@ _ADDED = {"chirp_mass", "chirp_mass_source", "mass_ratio", "chi_eff", "chi_p"}
 
 
 def _rows(path: Path) -> dict[str, dict[str, str]]:
+    """Return a table's rows, each under the cells that say what it is about."""
+    rows = {}
     with path.open(encoding="utf-8", newline="") as file:
-        return {", ".join(row[key] for key in _KEYS if key in row): row for row in csv.DictReader(file)}
+        for row in csv.DictReader(file):
+            label = ", ".join(row[key] for key in _KEYS if key in row)
+            rows[label] = row
+    return rows
 
 
 def _allowances(old: dict[str, str], new: dict[str, str]) -> dict[str, float]:
+    """Return by how much each column that is compared may differ between two rows."""
+
     def number(row: dict[str, str], column: str) -> float:
         return float(row.get(column) or 0)
 
     if "median" in old:
         # Half the interval; a discrete parameter's median can jump to the next value.
         return {"median": max(number(row, "upper") - number(row, "lower") for row in (old, new)) / 2}
-    error = math.hypot(*(number(row, "log_bayes_factor_error") for row in (old, new)))
+    error = math.hypot(number(old, "log_bayes_factor_error"), number(new, "log_bayes_factor_error"))
     # The best of many random draws is itself random, so its height is not compared.
     peak = {} if old.get("formalism") == "strain" else {"max_log_likelihood": _PEAK}
     return {"log_bayes_factor": _ERRORS * error, **peak}
@@ -43,7 +50,9 @@ def differences(reference: Path, table: Path) -> Iterator[str]:
     found = {key: row for key, row in found.items() if row.get("parameter") not in _ADDED - known}
     for key in sorted(expected.keys() ^ found.keys()):
         yield f"{table}: the row ({key}) is {'missing' if key in expected else 'not in the reference'}."
-    for key in (key for key in expected if key in found):
+    for key in expected:
+        if key not in found:
+            continue
         for column, allowed in _allowances(expected[key], found[key]).items():
             old = expected[key][column]
             new = found[key][column]
@@ -55,7 +64,9 @@ def verify(
     tables: Annotated[Sequence[Path], "CSV files."], reference: Annotated[Path, "Their copies' folder."]
 ) -> None:
     """Fail unless tables agree with reference copies within their errors."""
-    found = [line for table in tables for line in differences(reference / table.name, table)]
+    found: list[str] = []
+    for table in tables:
+        found.extend(differences(reference / table.name, table))
     if found or not tables:
         raise InputError("\n".join(["the study differs from its reference.", *found]))
     print(f"{len(tables)} tables agree with {reference} within their errors.")
