@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from psi4pe.plumbing.arrays import Complex
+from psi4pe.plumbing.arrays import Array, Complex
 from psi4pe.waveforms.modes import Index
 
 
@@ -15,19 +15,22 @@ def wigner_terms(ell: int, m: int) -> tuple[tuple[float, int, int], ...]:
     """Triples (a, p, q) with ₋₂Y_lm(ι, 0) = Σ a cosᵖ(ι/2) sin^q(ι/2)."""
     f = math.factorial
     norm = math.sqrt((2 * ell + 1) / (4 * math.pi) * f(ell + m) * f(ell - m) * f(ell + 2) * f(ell - 2))
-    return tuple(
-        (
-            (-1) ** k * norm / (f(ell + m - k) * f(ell - 2 - k) * f(k) * f(k + 2 - m)),
-            2 * ell + m - 2 - 2 * k,
-            2 * k + 2 - m,
-        )
-        for k in range(max(0, m - 2), min(ell + m, ell - 2) + 1)
-    )
+    terms = []
+    for k in range(max(0, m - 2), min(ell + m, ell - 2) + 1):
+        factor = (-1) ** k * norm / (f(ell + m - k) * f(ell - 2 - k) * f(k) * f(k + 2 - m))
+        terms.append((factor, 2 * ell + m - 2 - 2 * k, 2 * k + 2 - m))
+    return tuple(terms)
+
+
+def polar_part(index: Index, inclination: Array | float) -> Array | float:
+    """Return ₋₂Y_lm(ι, 0), which is real."""
+    cosine = np.cos(inclination / 2)
+    sine = np.sin(inclination / 2)
+    return sum(a * cosine**p * sine**q for a, p, q in wigner_terms(*index))
 
 
 def harmonics(indices: Sequence[Index], inclination: float, azimuth: float) -> Complex:
-    """₋₂Y_lm(ι, φ) for each (l, m)."""
-    c = math.cos(inclination / 2)
-    s = math.sin(inclination / 2)
-    polar = [sum(a * c**p * s**q for a, p, q in wigner_terms(ell, m)) for ell, m in indices]
-    return np.array(polar) * np.exp(1j * azimuth * np.array([m for _, m in indices]))
+    """Return ₋₂Y_lm(ι, φ) for each (l, m)."""
+    polar = [polar_part(index, inclination) for index in indices]
+    orders = np.array(indices)[:, 1]
+    return np.array(polar) * np.exp(1j * azimuth * orders)

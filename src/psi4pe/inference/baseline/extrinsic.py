@@ -1,4 +1,4 @@
-"""Views of a binary: when it arrives, where it lies, and how it is turned. One set serves many binaries.
+"""Extrinsic samples: when a signal arrives, where its source lies, and how that is turned. One set serves many.
 
 The first coordinate is the arrival at the first detector, in ms after the binary's own anchor. The others are
 normal scores of the two sky coordinates and the polarisation of ``likelihood.coordinates``, and of the cosine of
@@ -18,29 +18,29 @@ from psi4pe.detector.geometry import response, sidereal_angle
 from psi4pe.inference.baseline import kernel
 from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
 from psi4pe.inference.baseline.overlaps import Correlator, Overlaps
-from psi4pe.inference.likelihood.coordinates import Coordinates
+from psi4pe.inference.likelihood.coordinates import network_frame, sky_position
 from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.plumbing.arrays import Array, Real
-from psi4pe.waveforms.harmonics import wigner_terms
+from psi4pe.waveforms.harmonics import polar_part
 from psi4pe.waveforms.modes import Index
 
 _DIMENSIONS = 5
-# What is kept of a view that has been drawn from a binary's posterior, after its coordinates.
-SEEN = ("offset", "longitude", "dec", "polarisation", "inclination", "azimuth", "rho", "log_sigma")
+# What is kept of a sample that has been drawn from a binary's posterior, after its coordinates.
+KEPT_COLUMNS = ("offset", "longitude", "dec", "polarisation", "inclination", "azimuth", "rho", "log_sigma")
 
 
-class Views(NamedTuple):
-    points: Real  # (views, coordinates)
-    log_weights: Real  # (views,) prior over proposal, if the time at the Earth's centre is allowed
-    angles: Real  # (views, 3) Earth-fixed longitude, declination and ψ
-    delays: Real  # (views, detectors) after the Earth's centre
-    patterns: Array  # (views, detectors, 2)
-    rings: Array  # (views,)
-    uniform: Real  # (views,)
+class ExtrinsicSamples(NamedTuple):
+    points: Real  # (samples, coordinates)
+    log_weights: Real  # (samples,) prior over proposal, if the time at the Earth's centre is allowed
+    angles: Real  # (samples, 3) Earth-fixed longitude, declination and ψ
+    delays: Real  # (samples, detectors) after the Earth's centre
+    patterns: Array  # (samples, detectors, 2)
+    rings: Array  # (samples,)
+    uniform: Real  # (samples,)
 
-    def part(self, rows: slice) -> "Views":
-        return Views(*(column[rows] for column in self))
+    def part(self, rows: slice) -> "ExtrinsicSamples":
+        return ExtrinsicSamples._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +53,16 @@ class Rings:
     @functools.lru_cache(maxsize=2)  # noqa: B019  (two small tables at most stay alive)
     def harmonics(self, indices: tuple[Index, ...]) -> Array:
         """The real and then the imaginary parts, shape (2 × modes, directions)."""
-        c = np.cos(self.inclinations / 2)
-        s = np.sin(self.inclinations / 2)
-        polar = np.array([sum(a * c**p * s**q for a, p, q in wigner_terms(*index)) for index in indices])
+        polar = np.array([polar_part(index, self.inclinations) for index in indices])
         around = np.exp(1j * np.outer([m for _, m in indices], self.azimuths))
         values = (polar[:, :, None] * around[:, None]).reshape(len(indices), -1)
         return np.concatenate([values.real, values.imag], dtype=np.float32)
 
 
 @dataclass(frozen=True)
-class Observer:
+class ExtrinsicSampler:
+    """Draws extrinsic samples, and finds a binary's likelihood at each."""
+
     correlator: Correlator
     priors: Priors
 
@@ -72,13 +72,16 @@ class Observer:
 
     @functools.cached_property
     def _frame(self) -> Real:
-        return Coordinates(self.correlator.network.detectors, self.correlator.network.gps, self.priors).frame
+        return network_frame(self.correlator.network.detectors)
 
     def flat(self) -> Proposal:
         return unfitted((-1e3 * self.correlator.reach, 1e3 * self.correlator.reach), _DIMENSIONS)
 
     def rings(self, rng: np.random.Generator) -> Rings:
-        """The likelihood's four peaks in azimuth and sign are 1/(2ρ) wide. Each meets the grid at another place."""
+        """Return a random grid of directions.
+
+        The likelihood's four peaks in azimuth and sign are 1/(2ρ) wide. Each meets the grid at another place.
+        """
         snr = self.correlator.snr
         count = int(np.clip(snr, 16, 48))
         around = LANES * math.ceil(np.clip(1.3 * snr, 16, 96) / LANES)
@@ -87,33 +90,29 @@ class Observer:
         cosines = edges[:-1] + np.diff(edges) * rng.random(count)
         return Rings(np.arccos(cosines), 2 * np.pi * (np.arange(around) + shifts) / around)
 
-    def views(self, proposal: Proposal, count: int, rings: Rings, rng: np.random.Generator) -> Views:
+    def draw(self, proposal: Proposal, count: int, rings: Rings, rng: np.random.Generator) -> ExtrinsicSamples:
         points = proposal.draw(count, rng)
         log_prior = log_normal(points[:, 1:]) - math.log(2e3 * self.priors.time_window)
         inside = np.abs(points[:, 0]) < proposal.interval[1]
         log_weights = np.where(inside, log_prior - proposal.log_density(points), -np.inf)
         polar, around, turn, tilt = ndtr(points[:, 1:].T)
-        sine = 2 * np.sqrt(polar * (1 - polar))
-        around = 2 * np.pi * around
-        x, y, z = self._frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
-        longitude = np.arctan2(y, x)
-        dec = np.arctan2(z, np.hypot(x, y))
+        longitude, dec = sky_position(self._frame, polar, around)
         responses = [response(detector, longitude, dec) for detector in self.correlator.network.detectors]
-        patterns, delays = (np.column_stack(each) for each in zip(*responses, strict=True))
+        patterns, delays = map(np.column_stack, zip(*responses, strict=True))
         psi = (np.angle(patterns[:, 0]) - np.pi * turn) / 2
         turned = (patterns * np.exp(-2j * psi)[:, None]).astype(np.complex64)[..., None].view(np.float32)
         ring = np.searchsorted(_ring_edges(len(rings.inclinations))[1:-1], 2 * tilt - 1)
-        return Views(
+        return ExtrinsicSamples(
             points, log_weights, np.column_stack([longitude, dec, psi]), delays, turned, ring, rng.random(count)
         )
 
-    def _offsets(self, overlaps: Overlaps, views: Views) -> Real:
+    def _offsets(self, overlaps: Overlaps, samples: ExtrinsicSamples) -> Real:
         """Times at the Earth's centre. Arrivals wrap round, so each is reached once whatever the anchor."""
         reach = self.correlator.reach
-        return (overlaps.anchor + 1e-3 * views.points[:, 0] + reach) % (2 * reach) - reach - views.delays[:, 0]
+        return (overlaps.anchor + 1e-3 * samples.points[:, 0] + reach) % (2 * reach) - reach - samples.delays[:, 0]
 
-    def weigh(self, overlaps: Overlaps, views: Views, rings: Rings) -> Real:
-        """The kernel's row for each view. The mean of exp(its first two columns) is the binary's evidence."""
+    def weigh(self, overlaps: Overlaps, samples: ExtrinsicSamples, rings: Rings) -> Real:
+        """The kernel's row for each sample. The mean of exp(its first two columns) is the binary's evidence."""
         c = overlaps.coefficients.T
         detectors, basis, _ = overlaps.gram.shape
         shape = len(rings.inclinations), len(rings.azimuths)
@@ -128,27 +127,27 @@ class Observer:
         norms = norms.reshape(detectors, 3, *shape)
         tables = kernel.Tables(overlaps.table, mixing, norms, *gates)
 
-        offsets = self._offsets(overlaps, views)
-        log_weights = np.where(np.abs(offsets) <= self.priors.time_window, views.log_weights, -np.inf)
-        rows = (offsets[:, None] + views.delays - overlaps.start) / overlaps.step
-        batch = kernel.Batch(rows, views.patterns, views.rings, log_weights, views.uniform)
+        offsets = self._offsets(overlaps, samples)
+        log_weights = np.where(np.abs(offsets) <= self.priors.time_window, samples.log_weights, -np.inf)
+        rows = (offsets[:, None] + samples.delays - overlaps.start) / overlaps.step
+        batch = kernel.Batch(rows, samples.patterns, samples.rings, log_weights, samples.uniform)
         out = np.zeros((len(rows), 5))
         work = np.empty((kernel.WORK_ROWS, max(basis, shape[1])), np.float32)
         kernel.weigh(tables, batch, self.distances.alone("comoving"), self.distances.alone("uniform"), work, out)
         return out
 
-    def seen(self, overlaps: Overlaps, views: Views, rings: Rings, weighed: Real, rows: Array) -> Real:
-        """For these rows, the coordinates and then ``SEEN``."""
+    def kept(self, overlaps: Overlaps, samples: ExtrinsicSamples, rings: Rings, weighed: Real, rows: Array) -> Real:
+        """Return for these rows the coordinates, and then ``KEPT_COLUMNS``."""
         flipped, azimuth = np.divmod(weighed[rows, kernel.AZIMUTH].astype(int), len(rings.azimuths))
-        chosen = views.part(rows)  # type: ignore[arg-type]
+        chosen = samples.part(rows)  # type: ignore[arg-type]
         longitude, dec, psi = chosen.angles.T
         place = [self._offsets(overlaps, chosen), longitude, dec, psi + flipped * np.pi / 2]
         direction = [rings.inclinations[chosen.rings], rings.azimuths[azimuth]]
         return np.column_stack([chosen.points, *place, *direction, weighed[rows, kernel.RHO :]])
 
-    def parameters(self, seen: Real, axes: Real) -> dict[str, Real]:
+    def parameters(self, kept: Real, axes: Real) -> dict[str, Real]:
         """bilby's angles and time in the model's own frame, given the radiation frame's axis for each row."""
-        offset, longitude, dec, psi, inclination, azimuth = seen[:, _DIMENSIONS : _DIMENSIONS + 6].T
+        offset, longitude, dec, psi, inclination, azimuth = kept[:, _DIMENSIONS : _DIMENSIONS + 6].T
         # Spinors compose the two rotations, and keep the angle about the line of sight even face-on.
         a, b = _spinor(*axes.T)
         c, d = _spinor(azimuth, inclination)
@@ -166,7 +165,7 @@ class Observer:
 
 
 def _ring_edges(count: int) -> Real:
-    """In cos ι, at even steps of ι."""
+    """Return the rings' edges in cos ι, which lie at even steps of ι."""
     return -np.cos(np.linspace(0, np.pi, count + 1))
 
 

@@ -1,4 +1,4 @@
-"""The compiled likelihood of one binary from many views, each averaged over azimuth and distance."""
+"""The compiled likelihood of one binary at many extrinsic samples, each averaged over azimuth and distance."""
 
 import math
 from typing import Any, NamedTuple
@@ -10,10 +10,10 @@ from psi4pe.inference.likelihood.marginal import Marginal, log_marginal
 from psi4pe.inference.likelihood.simd import LANES, load, pick, splat, sqrt, store
 from psi4pe.plumbing.arrays import Array, Real, spline_weights
 
-# ln L cannot exceed ρ²/2. An azimuth is dropped if that is this far below the best one's, and a view if
-# it would add less than e to the minus this of the average view's share.
+# ln L cannot exceed ρ²/2. An azimuth is dropped if that is this far below the best one's, and a sample if
+# it would add less than e to the minus this of the average sample's share.
 _AZIMUTH_DEPTH = 9.0
-_VIEW_DEPTH = 5.0
+_SAMPLE_DEPTH = 5.0
 COMOVING, UNIFORM, AZIMUTH, RHO, LOG_SIGMA = range(5)
 WORK_ROWS = 4 + LANES + 1
 
@@ -31,35 +31,35 @@ class Tables(NamedTuple):
 
 
 class Batch(NamedTuple):
-    rows: Real  # (views, detectors) arrival times, in rows of the overlaps after the second
-    patterns: Array  # (views, detectors, 2) float32: F₊ and F×
-    rings: Array  # (views,) which inclination
-    log_weights: Real  # (views,)
-    uniform: Real  # (views,) random numbers that choose an azimuth
+    rows: Real  # (samples, detectors) arrival times, in rows of the overlaps after the second
+    patterns: Array  # (samples, detectors, 2) float32: F₊ and F×
+    rings: Array  # (samples,) which inclination
+    log_weights: Real  # (samples,)
+    uniform: Real  # (samples,) random numbers that choose an azimuth
 
 
 @inlined
-def _project(tables: Tables, batch: Batch, view: int, work: Array) -> None:
+def _project(tables: Tables, batch: Batch, sample: int, work: Array) -> None:
     """Sum F₊⟨d|e⟩ and F×⟨d|e⟩ over the detectors, into the first two rows of ``work``."""
     detectors, times, basis = tables.overlaps.shape
     for k in range(0, basis, LANES):
         plus = splat(0.0)
         cross = splat(0.0)
         for d in range(detectors):
-            row = int(batch.rows[view, d])
-            a, b, c, e = _weights(batch.rows[view, d] - row)
+            row = int(batch.rows[sample, d])
+            a, b, c, e = _weights(batch.rows[sample, d] - row)
             at = (d * times + row) * basis + k
             values = tables.overlaps
             value = a * load(values, at) + b * load(values, at + basis)
             value += c * load(values, at + 2 * basis) + e * load(values, at + 3 * basis)
-            plus += value * batch.patterns[view, d, 0]
-            cross += value * batch.patterns[view, d, 1]
+            plus += value * batch.patterns[sample, d, 0]
+            cross += value * batch.patterns[sample, d, 1]
         store(work, k, plus)
         store(work, work.shape[1] + k, cross)
 
 
 @inlined
-def _lost(tables: Tables, batch: Batch, view: int, at: int, work: Array) -> Any:
+def _lost(tables: Tables, batch: Batch, sample: int, at: int, work: Array) -> Any:
     """The part of ⟨h|h⟩ that falls in gates, at one vector of azimuths. ``work`` is free from its fifth row."""
     gated, times, basis, _ = tables.lost.shape
     free = 4 * work.shape[1]
@@ -68,12 +68,12 @@ def _lost(tables: Tables, batch: Batch, view: int, at: int, work: Array) -> Any:
     cells = basis * basis
     for g in range(gated):
         d = tables.gated[g]
-        row = int(batch.rows[view, d])
-        a, b, c, e = _weights(batch.rows[view, d] - row)
+        row = int(batch.rows[sample, d])
+        a, b, c, e = _weights(batch.rows[sample, d] - row)
         for k in range(basis):
             plus = load(tables.mixing, at + 2 * k * plane)
             cross = load(tables.mixing, at + (2 * k + 1) * plane)
-            store(work, free + k * LANES, batch.patterns[view, d, 0] * plus + batch.patterns[view, d, 1] * cross)
+            store(work, free + k * LANES, batch.patterns[sample, d, 0] * plus + batch.patterns[sample, d, 1] * cross)
         for k in range(basis):
             product = splat(0.0)
             for block in range(0, basis, LANES):
@@ -89,13 +89,13 @@ def _lost(tables: Tables, batch: Batch, view: int, at: int, work: Array) -> Any:
 
 
 @inlined
-def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
+def _ring(tables: Tables, batch: Batch, sample: int, work: Array) -> float:
     """ρ and σ at each azimuth, into the third and fourth rows of ``work``. Returns the largest ρ²/2."""
     basis, _, rings, azimuths = tables.mixing.shape
     width = work.shape[1]
     plane = rings * azimuths
     for j in range(0, azimuths, LANES):
-        at = batch.rings[view] * azimuths + j
+        at = batch.rings[sample] * azimuths + j
         plus = splat(0.0)
         cross = splat(0.0)
         norm = splat(1e-12)
@@ -103,13 +103,13 @@ def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
             plus += pick(work, k) * load(tables.mixing, at + 2 * k * plane)
             cross += pick(work, width + k) * load(tables.mixing, at + (2 * k + 1) * plane)
         for d in range(len(tables.norms)):
-            f = batch.patterns[view, d, 0]
-            g = batch.patterns[view, d, 1]
+            f = batch.patterns[sample, d, 0]
+            g = batch.patterns[sample, d, 1]
             place = at + 3 * d * plane
             norm += f * (f * load(tables.norms, place) + g * load(tables.norms, place + plane))
             norm += g * g * load(tables.norms, place + 2 * plane)
         if len(tables.gated):
-            norm -= _lost(tables, batch, view, at, work)
+            norm -= _lost(tables, batch, sample, at, work)
         sigma = sqrt(sqrt(norm * norm))  # rounding can make a vanishing norm negative
         store(work, 2 * width + j, (plus + cross) / sigma)
         store(work, 3 * width + j, sigma)
@@ -122,7 +122,8 @@ def _ring(tables: Tables, batch: Batch, view: int, work: Array) -> float:
 @inlined
 def _average(comoving: Marginal, uniform: Marginal, work: Array, count: int, top: float, u: float, out: Real) -> None:
     """Over azimuth and the signal's sign, which is a quarter turn of ψ. One of them is drawn along the way."""
-    first = second = 1e-300
+    first = 1e-300
+    second = 1e-300
     for j in range(count):
         for sign in (1.0, -1.0):
             rho = sign * work[2, j]
@@ -146,18 +147,18 @@ def _average(comoving: Marginal, uniform: Marginal, work: Array, count: int, top
 
 @Kernel
 def weigh(tables: Tables, batch: Batch, comoving: Marginal, uniform: Marginal, work: Array, out: Real) -> None:
-    """Fill a row of ``out`` for each view: its two log weights, and the azimuth, ρ and ln σ of a draw."""
+    """Fill a row of ``out`` for each sample: its two log weights, and the azimuth, ρ and ln σ of a draw."""
     best = -math.inf
-    depth = _VIEW_DEPTH + math.log(len(out))
-    for view in range(len(out)):
-        out[view, COMOVING] = out[view, UNIFORM] = -math.inf
-        log_weight = pick(batch.log_weights, view)
+    depth = _SAMPLE_DEPTH + math.log(len(out))
+    for sample in range(len(out)):
+        out[sample, COMOVING] = out[sample, UNIFORM] = -math.inf
+        log_weight = pick(batch.log_weights, sample)
         if log_weight == -math.inf:
             continue
-        _project(tables, batch, view, work)
-        top = _ring(tables, batch, view, work)
+        _project(tables, batch, sample, work)
+        top = _ring(tables, batch, sample, work)
         if top + log_weight > best - depth:
-            _average(comoving, uniform, work, tables.mixing.shape[3], top, batch.uniform[view], out[view])
-            out[view, COMOVING] += log_weight
-            out[view, UNIFORM] += log_weight
-            best = max(best, min(out[view, COMOVING], out[view, UNIFORM]))
+            _average(comoving, uniform, work, tables.mixing.shape[3], top, batch.uniform[sample], out[sample])
+            out[sample, COMOVING] += log_weight
+            out[sample, UNIFORM] += log_weight
+            best = max(best, min(out[sample, COMOVING], out[sample, UNIFORM]))

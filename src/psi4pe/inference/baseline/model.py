@@ -13,7 +13,7 @@ from psi4pe.errors import Finding
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import adaptive, posterior
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.extrinsic import Observer
+from psi4pe.inference.baseline.extrinsic import ExtrinsicSampler
 from psi4pe.inference.baseline.search import search
 from psi4pe.inference.evidence.combination import few_draws_findings
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
@@ -44,14 +44,14 @@ def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Resu
     with progress_bar("black holes", 1) as progress:
         with workers(analysis.cores) as pool:
             found = search(network, space, priors, np.random.default_rng(seed), pool)
-        observer = adaptive.observer_for(network, settings, priors, found)
+        extrinsic = adaptive.extrinsic_sampler_for(network, settings, priors, found)
         with workers(analysis.cores) as pool:  # these start later, and inherit the compiled kernel
-            state = adaptive.sample(space, observer, found, seed, checkpoint, saved, pool, progress)
+            state = adaptive.sample(space, extrinsic, found, seed, checkpoint, saved, pool, progress)
     checkpoint.save("state", state.to_record())
 
     calls = []
     for number in range(len(settings.mass_ratio_priors)):
-        calls.append(partial(_checked_result, analysis, state, space, observer, found.findings, number, seed))
+        calls.append(partial(_checked_result, analysis, state, space, extrinsic, found.findings, number, seed))
     with workers(min(analysis.cores, len(calls))) as pool:
         return pool(calls)
 
@@ -60,14 +60,14 @@ def _checked_result(
     analysis: Analysis,
     state: adaptive.State,
     space: Space,
-    observer: Observer,
+    extrinsic: ExtrinsicSampler,
     search_findings: list[Finding],
     prior_number: int,
     seed: int,
 ) -> Result:
     settings = space.settings
     network = analysis.network
-    result, template = posterior.result_for(state, space, observer, network, prior_number, seed)
+    result, template = posterior.result_for(state, space, extrinsic, network, prior_number, seed)
 
     findings = list(search_findings) or time_findings(result, template, network, analysis.priors, seed)
     findings += piled_up(result, analysis.priors, network.gps, MASS_AND_DISTANCE)

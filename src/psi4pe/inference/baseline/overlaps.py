@@ -1,4 +1,4 @@
-"""One binary's inner products with the data and with itself, from which any view of it follows."""
+"""One binary's inner products with the data and with itself, from which its likelihood follows."""
 
 import functools
 import math
@@ -49,7 +49,9 @@ class Overlaps(NamedTuple):
 @functools.cache
 def _angular_momentum(l_max: int) -> tuple[tuple[Index, ...], Complex, Real, Complex]:
     """All modes up to l_max; the three operators on l = 2; and the eigenvalues and eigenvectors of L_y on all."""
-    indices = tuple((ell, m) for ell in range(2, l_max + 1) for m in range(-ell, ell + 1))
+    indices: tuple[Index, ...] = ()
+    for ell in range(2, l_max + 1):
+        indices += tuple((ell, m) for m in range(-ell, ell + 1))
     raising = np.diag([math.sqrt(ell * (ell + 1) - m * (m + 1)) for ell, m in indices[:-1]], -1)
     operators = np.array([(raising + raising.T) / 2, (raising - raising.T) / 2j, np.diag([m for _, m in indices])])
     return indices, operators[:, :5, :5], *np.linalg.eigh(operators[1])
@@ -84,7 +86,10 @@ def _basis(modes: Modes, dropped: float) -> tuple[Complex, Array]:
 
 @dataclass(frozen=True)
 class Correlator:
-    """``network`` has its loudest detector first. ``delays`` after that one, and ``snr``, are rough, from a search."""
+    """Gives the overlaps of any binary.
+
+    ``network`` has its loudest detector first. ``delays`` after that one, and ``snr``, are rough, from a search.
+    """
 
     network: Network
     settings: BlackHoleSettings
@@ -94,7 +99,7 @@ class Correlator:
 
     @property
     def reach(self) -> float:
-        """Of arrival times at any detector, from gps."""
+        """The most seconds from gps at which a signal can arrive at any detector."""
         return self.time_window + CROSSING / 2
 
     @functools.cached_property
@@ -102,7 +107,10 @@ class Correlator:
         return np.cumsum(self.network.grid.frequencies ** (-7 / 3) * (self.network.whitener**2).sum(axis=0))
 
     def modes(self, total_mass: float, mass_ratio: float, spins: Real, finer: int = 1) -> tuple[Modes, float]:
-        """At a step that divides the segment, so that a plain FFT gives the segment's own frequencies."""
+        """Return a binary's modes, and the M f at which its spins are defined.
+
+        Their step divides the segment, so that a plain FFT gives the segment's own frequencies.
+        """
         grid = self.network.grid
         seconds = total_mass * SOLAR_MASS_SECONDS
         power = self._inspiral_power
@@ -113,8 +121,10 @@ class Correlator:
         step = 2 * math.pi / (min(2 * math.pi * grid.band[1] * seconds, _RINGING) + _RINGING)
         # IMRPhenomTPHM's ringdown is off by up to 2 % for each M of its step, so a loud one needs a fine step.
         step = min(step, max(_STEP_SECONDS / seconds * min(1.0, 25 / self.snr), _FINEST_STEP))
-        step = step if black_holes.takes_coarse_steps(self.settings) else min(step, 0.7)
-        step = grid.duration / seconds / (2 * fft.next_fast_len(math.ceil(grid.duration / seconds / step / 2), True))
+        if not black_holes.takes_coarse_steps(self.settings):
+            step = min(step, 0.7)
+        size = 2 * fft.next_fast_len(math.ceil(grid.duration / seconds / step / 2), real=True)
+        step = grid.duration / seconds / size
         room = (self.network.gps - self.network.start_time - self.reach) / seconds
         return black_holes.modes_in_band(self.settings, mass_ratio, spins.ravel().tolist(), lowest, room, step / finer)
 
@@ -139,7 +149,7 @@ class Correlator:
         times = math.ceil(2 * self.reach / step) + 5
         # Dividing by sinc⁴ turns samples of the overlap into its B-spline coefficients.
         filters = network.whitened[:, :width] * gain * (rows / 2 / np.sinc(grid.frequencies[:width] * step) ** 4)
-        padded = -(-count // LANES) * LANES
+        padded = LANES * math.ceil(count / LANES)
         table = np.zeros((len(gain), times, padded), np.float32)
         gram = np.zeros((len(gain), padded, padded), np.float32)
         products = np.zeros((count, rows // 2 + 1), np.complex64)

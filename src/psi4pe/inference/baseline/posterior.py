@@ -12,7 +12,7 @@ from psi4pe.inference.baseline import mixture
 from psi4pe.inference.baseline.adaptive import State
 from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.baseline.draws import KEPT
-from psi4pe.inference.baseline.extrinsic import Observer
+from psi4pe.inference.baseline.extrinsic import ExtrinsicSampler
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.result import Result
 from psi4pe.plumbing.arrays import Array, Real, log_sum
@@ -25,7 +25,7 @@ _ANGLES = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
 _SCALES = {"iota": 0.1, "phase": 0.05, "ra": 0.03, "dec": 0.03, "psi": 0.05, "geocent_time": 3e-4}
 
 
-def _columns(state: State, space: Space, observer: Observer, rows: Array, slots: Array) -> dict[str, Real]:
+def _columns(state: State, space: Space, extrinsic: ExtrinsicSampler, rows: Array, slots: Array) -> dict[str, Real]:
     """The model's own parameters, but for the distance."""
     binaries = space.binaries(state.draws.points[rows])
     frames = state.draws.frames[rows]
@@ -34,7 +34,7 @@ def _columns(state: State, space: Space, observer: Observer, rows: Array, slots:
         "mass_ratio": binaries.mass_ratio,
         **dict(zip(SPIN_COMPONENTS, binaries.spins.reshape(-1, 6).T, strict=True)),
         "reference_frequency": frames[:, 2] / (binaries.total_mass * SOLAR_MASS_SECONDS),
-        **observer.parameters(state.draws.seen[rows, slots], frames[:, :2]),
+        **extrinsic.parameters(state.draws.kept[rows, slots], frames[:, :2]),
     }
 
 
@@ -47,38 +47,42 @@ def _with_bilbys_angles(columns: dict[str, Real]) -> dict[str, Real]:
 
 
 def _samples(
-    state: State, space: Space, observer: Observer, shares: Real, rng: np.random.Generator
+    state: State, space: Space, extrinsic: ExtrinsicSampler, shares: Real, rng: np.random.Generator
 ) -> dict[str, Array]:
     rows = mixture.resampled(shares, int(np.clip(5 * mixture.effective_count(shares), *_SAMPLES)), rng)
-    # A draw that is repeated is seen from another of its views each time.
+    # A draw that is repeated takes another of its extrinsic samples each time.
     slots = (np.arange(len(rows)) * 3 + rng.integers(KEPT, size=len(shares))[rows]) % KEPT
     order = rng.permutation(len(rows))
     rows = rows[order]
     slots = slots[order]
-    rho, log_sigma = (np.ascontiguousarray(column) for column in state.draws.seen[rows, slots, -2:].T)
-    distance = observer.distances.draw(rho, log_sigma, rng)
+    rho, log_sigma = np.ascontiguousarray(state.draws.kept[rows, slots, -2:].T)
+    distance = extrinsic.distances.draw(rho, log_sigma, rng)
     snr = np.exp(log_sigma) / distance
     found = {"luminosity_distance": distance, "log_likelihood": snr * (rho - snr / 2)}
     found |= {"network_optimal_snr": snr, "network_matched_filter_snr": rho}
-    return with_derived(_with_bilbys_angles(_columns(state, space, observer, rows, slots)) | found, {})
+    columns = _with_bilbys_angles(_columns(state, space, extrinsic, rows, slots))
+    return with_derived(columns | found, {})
 
 
 def _best_fit(
-    state: State, space: Space, observer: Observer, network: Network, allowed: Array
+    state: State, space: Space, extrinsic: ExtrinsicSampler, network: Network, allowed: Array
 ) -> tuple[dict[str, float], Template]:
-    """The best view of the best draw, polished by the direct sum over frequency. Its masses and spins stay as drawn."""
-    rho = state.draws.seen[..., -2]
-    log_sigma = state.draws.seen[..., -1]
-    heights = np.where(allowed[:, None], observer.distances.best(rho, log_sigma)[1], -np.inf)
+    """Return the best sample of the best draw, polished by the direct sum. Its masses and spins stay as drawn."""
+    rho = state.draws.kept[..., -2]
+    log_sigma = state.draws.kept[..., -1]
+    heights = np.where(allowed[:, None], extrinsic.distances.best(rho, log_sigma)[1], -np.inf)
     row, slot = np.unravel_index([heights.argmax()], heights.shape)
-    start = {name: float(values[0]) for name, values in _columns(state, space, observer, row, slot).items()}
+    start = {name: float(values[0]) for name, values in _columns(state, space, extrinsic, row, slot).items()}
     spins = np.array([start[name] for name in SPIN_COMPONENTS])
-    template = Template(observer.correlator.modes(start["total_mass"], start["mass_ratio"], spins, 2)[0], "strain")
-    near, far = observer.priors.luminosity_distance
-    window = observer.priors.time_window
+    template = Template(extrinsic.correlator.modes(start["total_mass"], start["mass_ratio"], spins, 2)[0], "strain")
+    near, far = extrinsic.priors.luminosity_distance
+    window = extrinsic.priors.time_window
 
     def fit(steps: Real) -> tuple[float, dict[str, float]]:
-        point = start | {name: start[name] + scale * x for (name, scale), x in zip(_SCALES.items(), steps, strict=True)}
+        """Return −ln L at the best distance, and the parameters there."""
+        point = dict(start)
+        for name, step in zip(_SCALES, steps, strict=True):
+            point[name] += _SCALES[name] * step
         point["geocent_time"] = float(np.clip(point["geocent_time"], network.gps - window, network.gps + window))
         signal = network.whitened_signal(template, point | {"theta_jn": point["iota"], "luminosity_distance": 1.0})
         power = float(np.vdot(signal, signal).real)
@@ -88,30 +92,37 @@ def _best_fit(
 
     # A GPS time resolves only a quarter of a microsecond, so the differences are coarse.
     options = {"eps": 0.02, "maxfun": 150, "ftol": 1e-4}
-    return fit(minimize(lambda x: fit(x)[0], np.zeros(len(_SCALES)), method="L-BFGS-B", options=options).x)[1], template
+    optimum = minimize(lambda steps: fit(steps)[0], np.zeros(len(_SCALES)), method="L-BFGS-B", options=options)
+    _, best = fit(optimum.x)
+    return best, template
 
 
 def _tidy(point: dict[str, float]) -> dict[str, float]:
-    """With every angle back in its range, and bilby's added. Passing a pole turns the sky by π; ψ is blind to that."""
+    """Return a point with every angle back in its range, and bilby's added.
+
+    Passing a pole turns the sky by π; ψ is blind to that.
+    """
     point = dict(point)
     if np.sin(point["iota"]) < 0:
         point["phase"] += np.pi
     if np.cos(point["dec"]) < 0:
         point["ra"] += np.pi
     point |= {"iota": np.arccos(np.cos(point["iota"])), "dec": np.arcsin(np.sin(point["dec"]))}
-    point |= {name: point[name] % (turns * np.pi) for name, turns in (("phase", 2), ("ra", 2), ("psi", 1))}
+    point["phase"] %= 2 * np.pi
+    point["ra"] %= 2 * np.pi
+    point["psi"] %= np.pi
     columns = _with_bilbys_angles({name: np.array([value]) for name, value in point.items()})
     return {name: float(values[0]) for name, values in columns.items()}
 
 
 def result_for(
-    state: State, space: Space, observer: Observer, network: Network, prior_number: int, seed: int
+    state: State, space: Space, extrinsic: ExtrinsicSampler, network: Network, prior_number: int, seed: int
 ) -> tuple[Result, Template]:
     """Return the result under one of the mass-ratio priors, and the template of its best fit."""
     log_weights = state.log_weights[:, prior_number]
     effective, errors = state.precision()
     allowed = np.isfinite(log_weights[:, 0])
-    best, template = _best_fit(state, space, observer, network, allowed)
+    best, template = _best_fit(state, space, extrinsic, network, allowed)
     whitened_fit = network.whitened_signal(template, best | {"theta_jn": best["iota"]})
     shares = state.shares()[:, prior_number, 0]
     result = Result(
@@ -119,7 +130,7 @@ def result_for(
         log_bayes_factor_error=_by_distance_prior(errors[prior_number]),
         max_log_likelihood=float(np.vdot(whitened_fit, network.whitened - whitened_fit / 2).real),
         best_fit=_tidy(best),
-        samples=_samples(state, space, observer, shares, np.random.default_rng([seed, prior_number, 3])),
+        samples=_samples(state, space, extrinsic, shares, np.random.default_rng([seed, prior_number, 3])),
         name=space.settings.name_under(space.settings.mass_ratio_priors[prior_number]),
         method="importance",
         waveform_count=len(allowed),

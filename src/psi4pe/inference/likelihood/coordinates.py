@@ -25,6 +25,28 @@ from psi4pe.inference.likelihood import kernel
 from psi4pe.plumbing.arrays import Array, Real
 
 
+def network_frame(detectors: tuple[str, ...]) -> Real:
+    """Return the axes of the detectors' own frame as rows, in Earth-fixed components."""
+    positions = [site(detector)[0] for detector in detectors[:3]]
+    candidates = [position - positions[0] for position in positions[1:]]
+    if len(positions) == 2:
+        candidates.append(np.cross(positions[0], positions[1]))
+    # QR keeps the first two directions, and completes them whatever is missing or parallel.
+    (z, x, y) = np.linalg.qr(np.array([*candidates, *np.eye(3)][:3]).T)[0].T
+    return np.array([x, y * np.sign(np.cross(z, x) @ y), z])
+
+
+def sky_position(frame: Real, polar: Real, azimuth: Real) -> tuple[Real, Real]:
+    """Return the Earth-fixed longitude and the declination at SKY_POLAR and SKY_AZIMUTH.
+
+    This map is the prior on the sky for every fast route: uniform coordinates give isotropic positions.
+    """
+    sine = 2 * np.sqrt(polar * (1 - polar))
+    around = 2 * np.pi * azimuth
+    x, y, z = frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
+    return np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+
+
 @dataclass(frozen=True)
 class Coordinates:
     detectors: tuple[str, ...]  # most sensitive first
@@ -33,16 +55,10 @@ class Coordinates:
 
     @property
     def frame(self) -> Real:
-        """The network frame's axes as rows, in Earth-fixed components."""
-        positions = [site(detector)[0] for detector in self.detectors[:3]]
-        candidates = [position - positions[0] for position in positions[1:]]
-        if len(positions) == 2:
-            candidates.append(np.cross(positions[0], positions[1]))
-        # QR keeps the first two directions, and completes them whatever is missing or parallel.
-        (z, x, y) = np.linalg.qr(np.array([*candidates, *np.eye(3)][:3]).T)[0].T
-        return np.array([x, y * np.sign(np.cross(z, x) @ y), z])
+        return network_frame(self.detectors)
 
     def sites(self) -> Array:
+        """Return for each detector its position and the six entries of its tensor, in the network's frame."""
         frame = self.frame
         rows = []
         for detector in self.detectors:
@@ -54,12 +70,7 @@ class Coordinates:
     def parameters(self, points: Array) -> dict[str, Real]:
         """bilby's parameters, all but the distance, for points of shape (n, 7)."""
         u = np.asarray(points, float).T
-        polar = u[kernel.SKY_POLAR]
-        around = 2 * np.pi * u[kernel.SKY_AZIMUTH]
-        sine = 2 * np.sqrt(polar * (1 - polar))
-        x, y, z = self.frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
-        longitude = np.arctan2(y, x)
-        dec = np.arctan2(z, np.hypot(x, y))
+        longitude, dec = sky_position(self.frame, u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH])
         pattern, delay = response(self.detectors[0], longitude, dec)
         width = 2 * self.priors.time_window
         offset = ((u[kernel.TIME] - delay / width) % 1 - 0.5) * width
