@@ -1,5 +1,6 @@
-"""Array types, the cubic B-splines behind every table, and two small numerical helpers."""
+"""Array types, the cubic B-splines behind every table, and small numerical helpers."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,12 @@ def spline_coefficients(values: Array) -> Array:
 def ramp(x: Array, zero: float, one: float) -> Real:
     """A half-Hann step: 0 on the far side of ``zero``, 1 on the far side of ``one``."""
     return np.asarray(np.sin(np.pi / 2 * np.clip((x - zero) / (one - zero), 0, 1)) ** 2)
+
+
+def rows_of(columns: Mapping[str, Array]) -> list[dict[str, float]]:
+    """Return columns of numbers as one mapping for each row."""
+    table = np.column_stack(list(columns.values())).astype(float)
+    return [dict(zip(columns, row, strict=True)) for row in table.tolist()]
 
 
 def log_sum(values: Array) -> float:

@@ -36,7 +36,7 @@ class Binaries(NamedTuple):
 
 
 def _aligned_density(z: Real) -> Real:
-    """Of one component of an isotropic spin that is uniform in size up to one."""
+    """Return the density of one component of an isotropic spin that is uniform in size up to one."""
     return np.asarray(-0.5 * np.log(np.clip(np.abs(z), 1e-12, 1.0)))
 
 
@@ -82,6 +82,8 @@ def _aligned_spins(q: Real, u_effective: Real, u_second: Real) -> tuple[Real, Re
 
 @dataclass(frozen=True)
 class Space:
+    """The masses and spins that the priors allow, in the coordinates above."""
+
     settings: BlackHoleSettings
     total_mass: tuple[float, float]
 
@@ -109,13 +111,13 @@ class Space:
 
     def log_ratio_priors(self, mass_ratio: Real) -> Real:
         """ln p(q) under each prior, shape (priors, n)."""
+        ratios = mass_ratio.tolist()
+        densities = [list(map(prior.density, ratios)) for prior in self.settings.mass_ratio_priors]
         with np.errstate(divide="ignore"):
-            return np.log(
-                [[prior.density(q) for q in mass_ratio.tolist()] for prior in self.settings.mass_ratio_priors]
-            )
+            return np.log(densities)
 
     def features(self, points: Real) -> Real:
-        """What the best-fitting ln M depends on."""
+        """Return for each point the functions of q and the spins on which the best-fitting ln M depends."""
         binaries = self.binaries(points)
         q = binaries.mass_ratio
         first, second = binaries.spins.transpose(1, 2, 0)

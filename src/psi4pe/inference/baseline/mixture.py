@@ -46,7 +46,7 @@ def resampled(weights: Real, count: int, rng: np.random.Generator) -> Array:
 
 
 def _monomials(points: Real) -> Real:
-    """Of degree two at most, so that every component's density is one matrix product."""
+    """Return the monomials of degree two at most, so that every component's density is one matrix product."""
     padded = np.column_stack([points, np.ones(len(points))])
     rows, columns = np.triu_indices(padded.shape[1])
     return padded[:, rows] * padded[:, columns]
@@ -70,26 +70,27 @@ def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator
     overall = weights @ (points - weights @ points) ** 2 + 1e-8
     centres = points[rng.permutation(resampled(weights, count, rng))] / np.sqrt(overall)
     nearest = ((centres**2).sum(axis=1)[:, None] - 2 * centres @ (points / np.sqrt(overall)).T).argmin(axis=0)
-    members = (nearest == np.arange(count)[:, None]) * weights
+    responsibilities = (nearest == np.arange(count)[:, None]) * weights
     rows, columns = np.triu_indices(size + 1)
     for _ in range(_ITERATIONS if count > 1 else 1):
-        members = members[members.sum(axis=1) > 0.002]
-        shares = members.sum(axis=1)
-        moments = np.empty((len(members), size + 1, size + 1))
-        moments[:, rows, columns] = moments[:, columns, rows] = members @ monomials / shares[:, None]
+        responsibilities = responsibilities[responsibilities.sum(axis=1) > 0.002]
+        shares = responsibilities.sum(axis=1)
+        moments = np.empty((len(responsibilities), size + 1, size + 1))
+        moments[:, rows, columns] = responsibilities @ monomials / shares[:, None]
+        moments[:, columns, rows] = moments[:, rows, columns]
         means = moments[:, size, :size]
         covariances = moments[:, :size, :size] - means[:, :, None] * means[:, None]
         typical = shares @ np.diagonal(covariances, axis1=1, axis2=2) + 0.01 * overall
         doubt = (size / (size + effective * shares))[:, None, None]
         covariances = (1 - doubt) * covariances + doubt * np.diag(typical)
         terms = _log_terms(monomials, shares, means, covariances)
-        members = np.exp(terms - terms.max(axis=0))
-        members *= weights / members.sum(axis=0)
+        responsibilities = np.exp(terms - terms.max(axis=0))
+        responsibilities *= weights / responsibilities.sum(axis=0)
     return shares / shares.sum(), means, covariances
 
 
 def _turned(points: Real, turns: Real) -> Real:
-    """With the last coordinates, which are normal scores of angles, turned by these shares of a circle.
+    """Return points with the last coordinates, which are normal scores of angles, turned by these shares of a circle.
 
     The first of those angles is doubled, and the sign of the coordinate before it says on which half of the circle.
     """
@@ -127,7 +128,7 @@ class Proposal(NamedTuple):
         return points
 
     def log_density(self, points: Real, features: Real | None = None) -> Real:
-        """Right inside the interval, which is where the prior is not zero."""
+        """Return ln q at each point. It is right only inside the interval, where the prior is not zero."""
         flat = math.log((1 - self.shares.sum()) / np.ptp(self.interval)) + log_normal(points[:, 1:])
         if not len(self.shares):
             return flat
@@ -151,7 +152,7 @@ def unfitted(interval: tuple[float, float], dimensions: int, features: int = 0, 
 def refitted(
     old: Proposal, points: Real, weights: Real, components: int, rng: np.random.Generator, features: Real | None = None
 ) -> Proposal:
-    """``weights`` sum to one. The first of any ``features`` is a constant."""
+    """Return a proposal fitted to points whose weights sum to one. The first of any ``features`` is a constant."""
     kept = weights > 1e-3 * weights.max()
     trend = old.trend
     points = points[kept]

@@ -51,7 +51,7 @@ class _Filter:
         return self.network.gps - self.network.start_time - self.time_window
 
     def template(self, mass: float, q: float, first: float, second: float) -> tuple[Array, Array]:
-        """Whitened, at 1 Mpc, and which of its frequencies are emitted within the segment."""
+        """Return the whitened spectrum at 1 Mpc, and which of its frequencies are emitted within the segment."""
         frequencies = self.network.grid.frequencies
         wanted = lal.CreateREAL8Vector(len(frequencies))
         wanted.data = frequencies
@@ -123,6 +123,7 @@ def _aligned(space: Space, points: Real) -> Real:
 
 
 def search(network: Network, space: Space, priors: Priors, rng: np.random.Generator, workers: Workers) -> Found:
+    """Return where the draws should start. A signal that is too light or too long for them is refused."""
     matched = _Filter(network, priors.time_window)
     proposal = space.flat()
     lightest = priors.total_mass[0]
@@ -154,9 +155,9 @@ def search(network: Network, space: Space, priors: Priors, rng: np.random.Genera
 
 def _refuse_light(matched: _Filter, lightest: float, best: float, workers: Workers) -> None:
     masses = np.geomspace(_LIGHTEST_SEARCHED, max(lightest, _LIGHTEST_SEARCHED), 192)
-    scores = _filtered(matched, np.column_stack([masses, np.tile([1.0, 0.0, 0.0], (len(masses), 1))]), workers)[
-        :, _SCORE
-    ]
+    equal_and_not_spinning = np.tile([1.0, 0.0, 0.0], (len(masses), 1))
+    binaries = np.column_stack([masses, equal_and_not_spinning])
+    scores = _filtered(matched, binaries, workers)[:, _SCORE]
     if scores.max() < max(_CLEAR, best + _BETTER):
         return
     mass = masses[scores.argmax()]

@@ -13,6 +13,7 @@ from typing import Any
 import bilby
 import dill
 import numpy as np
+import pandas
 from scipy.optimize import minimize
 
 from psi4pe import for_bilby
@@ -27,7 +28,7 @@ from psi4pe.inference.run import Diagnostics, Run, equal_weight_rows, reweighted
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.sampler.tuning import QUICK, tuned_likelihood
-from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.plumbing.arrays import Complex, Real, rows_of
 from psi4pe.plumbing.parallel import shows_progress
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.waveforms import black_holes, surrogates
@@ -169,11 +170,10 @@ def _run(
         )  # fmt: skip
         sampling_seconds = time.process_time() - sampling_started
 
-    posterior = [
-        likelihood.generate_posterior_sample_from_marginalized_likelihood(row)
-        for row in result.posterior.to_dict("records")
-    ]
-    columns = {name: np.array([row[name] for row in posterior], float) for name in all_priors}
+    posterior = pandas.DataFrame(
+        map(likelihood.generate_posterior_sample_from_marginalized_likelihood, result.posterior.to_dict("records"))
+    )
+    columns = {name: posterior[name].to_numpy(float) for name in all_priors}
     grid, densities = log_densities(priors.luminosity_distance)
     distance = columns["luminosity_distance"]
     as_sampled = all_priors["luminosity_distance"].ln_prob(distance) + np.log(distance)
@@ -188,8 +188,8 @@ def _run(
     plain = bilby.gw.GravitationalWaveTransient(interferometers, generator)
     rows = equal_weight_rows(weights["comoving"], np.random.default_rng(settings.seed))
     samples = {name: values[rows] for name, values in columns.items()}
-    points = [{name: float(values[i]) for name, values in samples.items()} for i in range(len(rows))]
-    samples["log_likelihood"] = np.array([plain.log_likelihood_ratio(parameters=dict(p)) for p in points])
+    points = rows_of(samples)
+    samples["log_likelihood"] = np.array([plain.log_likelihood_ratio(parameters=dict(point)) for point in points])
     best, peak = _maximise(plain, all_priors, points[int(samples["log_likelihood"].argmax())])
     diagnostics = Diagnostics(
         engine="bilby",
@@ -204,6 +204,7 @@ def _run(
 
 
 def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[dict[str, float], float]:
+    """Return the parameters at the likelihood's peak near ``start``, and ln L there."""
     names = [name for name, prior in priors.items() if isinstance(prior, bilby.core.prior.Prior)]
     origin = np.array([start[name] for name in names])
     unit = np.array([start[n] if n in ("total_mass", "luminosity_distance") else 1.0 for n in names]) * 0.02

@@ -55,20 +55,39 @@ def _bandwidth(values: Real) -> float:
     return float(0.6 * spread * len(values) ** -0.2)
 
 
-def shared(samples: Sequence[Real], mass_mu: Mapping[float, float], priors: Priors, seed: int = 0) -> Shared:
-    """``samples`` holds each event's boson masses in eV, under the comoving distance prior."""
-    edges, prior = _prior(mass_mu, priors)
-    rng = np.random.default_rng(seed)
-    logs = [np.clip(np.log(each), edges[0], edges[-1]) for each in samples]
-    widths = [max(_bandwidth(each) / (edges[1] - edges[0]), 1.0) for each in logs]
-    counts = [np.histogram(each, edges)[0] for each in logs]
+def _fewest_deciding(counts: Real, separate: Real, joint: Real) -> float:
+    """Return the least number of an event's samples that decide the integral.
 
-    def smoothed(rows: Sequence[Real]) -> Real:
+    Each sample counts by the other events' posterior at its place.
+    """
+    fewest = math.inf
+    for count, posterior in zip(counts, separate, strict=True):
+        weights = np.divide(joint, posterior, out=np.zeros_like(joint), where=posterior > 0)
+        squares = count @ weights**2
+        effective = (count @ weights) ** 2 / squares if squares else 0.0
+        fewest = min(fewest, effective)
+    return fewest
+
+
+def shared(samples: Sequence[Real], mass_mu: Mapping[float, float], priors: Priors, seed: int = 0) -> Shared:
+    """Return the joint posterior, and the evidence for sharing a mass.
+
+    ``samples`` holds each event's boson masses in eV, under the comoving distance prior.
+    """
+    edges, prior = _prior(mass_mu, priors)
+    counts = np.empty((len(samples), _CELLS))
+    widths = []
+    for row, boson_masses in enumerate(samples):
+        logs = np.clip(np.log(boson_masses), edges[0], edges[-1])
+        counts[row], _ = np.histogram(logs, edges)
+        widths.append(max(_bandwidth(logs) / (edges[1] - edges[0]), 1.0))
+
+    def smoothed(rows: Sequence[Real] | Real) -> Real:
         pairs = zip(rows, widths, strict=True)
         return np.array([gaussian_filter1d(row / row.sum(), width, mode="constant") for row, width in pairs])
 
     # The prior is smoothed as each posterior is, so their ratio stays finite where the prior ends.
-    blurred = smoothed([prior] * len(logs)) + 1e-300
+    blurred = smoothed([prior] * len(samples)) + 1e-300
 
     def joint(posteriors: Real) -> Real:
         return np.asarray(prior * (posteriors / blurred).prod(axis=0))
@@ -76,15 +95,17 @@ def shared(samples: Sequence[Real], mass_mu: Mapping[float, float], priors: Prio
     separate = smoothed(counts)
     masses = np.exp((edges[1:] + edges[:-1]) / 2)
     found = joint(separate)
-    # The number of an event's samples that decide the integral: each counts by the others' posterior at its place.
-    deciding = [np.divide(found, row, out=np.zeros_like(found), where=row > 0) for row in separate]
-    overlaps = [(n @ w) ** 2 / (n @ w**2) if n @ w**2 else 0.0 for n, w in zip(counts, deciding, strict=True)]
-    if min(overlaps) < _LEAST_OVERLAP:
+    if _fewest_deciding(counts, separate, found) < _LEAST_OVERLAP:
         # As if each event had three more samples spread over the posterior of each of the others.
-        unseen = 3 / np.array([[len(each)] for each in logs]) * (separate.sum(axis=0) - separate)
+        unseen = 3 / counts.sum(axis=1, keepdims=True) * (separate.sum(axis=0) - separate)
         limit = joint(separate + unseen).sum()
-        return Shared(masses, separate, np.zeros_like(found), math.log(limit), math.nan, True)
-    again = [joint(smoothed([rng.poisson(n).astype(float) for n in counts])).sum() for _ in range(_RESAMPLINGS)]
-    return Shared(
-        masses, separate, found / found.sum(), math.log(found.sum()), float(np.std(again) / found.sum()), False
-    )
+        return Shared(masses, separate, np.zeros_like(found), math.log(limit), math.nan, is_upper_limit=True)
+
+    rng = np.random.default_rng(seed)
+    resampled = []
+    for _ in range(_RESAMPLINGS):
+        posteriors = smoothed(rng.poisson(counts).astype(float))
+        resampled.append(joint(posteriors).sum())
+    bayes_factor = found.sum()
+    error = float(np.std(resampled) / bayes_factor)
+    return Shared(masses, separate, found / bayes_factor, math.log(bayes_factor), error, is_upper_limit=False)

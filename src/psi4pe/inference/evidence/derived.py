@@ -18,9 +18,13 @@ _SPINS = ("a_1", "a_2", "tilt_1", "tilt_2")
 
 
 def _of_black_holes(columns: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the masses and effective spins, as bilby defines them. Importing it would add seconds to every job."""
     q = columns["mass_ratio"]
     total = columns["total_mass"]
-    aligned, planar = ([columns[f"a_{n}"] * part(columns[f"tilt_{n}"]) for n in "12"] for part in (np.cos, np.sin))
+    spins = np.array([columns["a_1"], columns["a_2"]])
+    tilts = np.array([columns["tilt_1"], columns["tilt_2"]])
+    aligned = spins * np.cos(tilts)
+    planar = spins * np.sin(tilts)
     chirp_mass = total * (q / (1 + q) ** 2) ** 0.6
     return {
         "mass_1": total / (1 + q),
@@ -36,7 +40,8 @@ def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | 
     """The samples, a column for each of the simulation's parameters, and all that they determine."""
     columns = {name: np.full(len(samples["total_mass"]), value) for name, value in parameters.items()} | dict(samples)
     columns["redshift"] = redshift(columns["luminosity_distance"])
-    columns["total_mass_source"] = total = columns["total_mass"] / (1 + columns["redshift"])
+    total = columns["total_mass"] / (1 + columns["redshift"])
+    columns["total_mass_source"] = total
     # A source and its mirror image in the orbital plane are hard to tell apart, so tables fold θ.
     columns["inclination"] = np.minimum(columns["theta_jn"], np.pi - columns["theta_jn"])
     if "mass_ratio" in columns:
@@ -46,7 +51,9 @@ def with_derived(samples: Mapping[str, Array], parameters: Mapping[str, float | 
     is_binary = all(name in columns and columns[name].dtype.kind == "f" for name in ("mass_ratio", *_SPINS))
     if is_binary and columns["mass_ratio"].max() <= 1:
         columns = _of_black_holes(columns) | columns
-    columns |= {mass: total * columns[fraction] for fraction, mass in _SOURCE_MASSES.items() if fraction in columns}
+    for fraction, mass in _SOURCE_MASSES.items():
+        if fraction in columns:
+            columns[mass] = total * columns[fraction]
     if "mass_mu" in columns:
         columns["boson_mass"] = BOSON_MASS_EV * columns["mass_mu"] / total
     return columns

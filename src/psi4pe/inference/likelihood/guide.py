@@ -38,7 +38,8 @@ class Guide(NamedTuple):
     def cells(self, points: Array) -> tuple[Array, Array]:
         """The row and column of each point."""
         columns = self.log_density.shape[1]
-        steps, times = (points[:, axis].astype(float) * size for axis, size in ((MASS, STEPS), (TIME, columns)))
+        steps = points[:, MASS].astype(float) * STEPS
+        times = points[:, TIME].astype(float) * columns
         return self.rows[steps.astype(int)], np.minimum(times.astype(int), columns - 1)
 
     def at(self, points: Array) -> Real:
@@ -54,7 +55,7 @@ class Guide(NamedTuple):
 
 
 def with_density(edges: Real, density: Real) -> Guide:
-    """``edges`` are multiples of 1/STEPS. ``density`` is positive, and need not be normalised."""
+    """Return the guide with this positive density, which need not be normalised. Edges are multiples of 1/STEPS."""
     cumulative = np.cumsum(density * np.diff(edges)[:, None] / density.shape[1])
     rows = np.searchsorted(edges[1:-1], np.arange(STEPS + 1) / STEPS, "right").astype(np.int16)
     return Guide(np.log(density / cumulative[-1]).astype(np.float32), cumulative / cumulative[-1], edges, rows)
@@ -91,7 +92,10 @@ def place(guide: Guide, which: float, along: float, across: float) -> tuple[floa
     columns = guide.log_density.shape[1]
     while low < high:
         middle = (low + high) >> 1
-        low, high = (low, middle) if which < pick(guide.cumulative, middle) else (middle + 1, high)
+        if which < pick(guide.cumulative, middle):
+            high = middle
+        else:
+            low = middle + 1
     row = low // columns
     start = pick(guide.edges, row)
     return start + along * (pick(guide.edges, row + 1) - start), (low - row * columns + across) / columns

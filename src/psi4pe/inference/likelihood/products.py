@@ -69,7 +69,9 @@ def _blend(nodes: Array, start: int, stride: int, w: tuple[Any, Any, Any, Any]) 
 def _interpolate(p: Products, total_mass: float, gain: Real) -> None:
     width = p.spectra.shape[2]
     last = len(p.nodes) - 4
-    power = spread = with_previous = 0.0
+    power = 0.0
+    spread = 0.0
+    with_previous = 0.0
     for f in range(len(p.cells)):
         position = p.cells[f] * total_mass
         cell = min(int(position), last)

@@ -43,10 +43,10 @@ def scan(tables: Tables, spacing: Spacing) -> Scan:
     # The score is the evidence for Gaussian amplitudes, so that faint modes do not fit the noise.
     excited = _TYPICAL_SNR**2 * shares
     weights = (np.stack([np.ones_like(shares), excited / (1 + excited)], axis=-1) / 2).astype(np.float32)
-    both = [
-        (_at_nodes(_at_nodes(overlap, 0), 1)[..., :basis] @ whitening[d]) ** 2 @ weights[d]
-        for d, overlap in enumerate(tables.overlap)
-    ]
+    both = []  # for each detector, its bound and its score
+    for d, coefficients in enumerate(tables.overlap):
+        overlaps = _at_nodes(_at_nodes(coefficients, 0), 1)[..., :basis]
+        both.append((overlaps @ whitening[d]) ** 2 @ weights[d])
     rate = float(tables.time_axis[1])
     positions = tables.sites[:, :3]
     network = np.moveaxis(both[0], -1, 0).copy()
@@ -61,8 +61,9 @@ def scan(tables: Tables, spacing: Spacing) -> Scan:
     score = network[1] + np.log(total.sum(axis=0)) - np.log1p(excited).sum(axis=(0, 2))[:, None] / 2
     middles = ((spacing.masses[1:] + spacing.masses[:-1]) / 2 - tables.mass_axis[0]) / tables.mass_axis[1]
     starts, rows = np.unique(np.clip(np.rint(np.append(0, middles) * STEPS), 0, STEPS - 1), return_index=True)
-    cells = [np.maximum.reduceat(_wrapped(values, tables), rows) for values in (bound, score)]
-    return Scan(np.append(starts, STEPS) / STEPS, *map(_widened, cells))
+    cell_bounds = np.maximum.reduceat(_wrapped(bound, tables), rows)
+    cell_scores = np.maximum.reduceat(_wrapped(score, tables), rows)
+    return Scan(np.append(starts, STEPS) / STEPS, _widened(cell_bounds), _widened(cell_scores))
 
 
 def _at_nodes(coefficients: Array, axis: int) -> Array:
@@ -81,9 +82,8 @@ def _wrapped(values: Array, tables: Tables) -> Real:
     columns = max(1, int(width * rate))
     column = np.floor(((np.arange(values.shape[1]) - centre) / (rate * width) + 0.5) * columns).astype(int) % columns
     order = np.argsort(column, kind="stable")
-    return np.maximum.reduceat(values[:, order], np.searchsorted(column[order], np.arange(columns)), axis=1).astype(
-        float
-    )
+    firsts = np.searchsorted(column[order], np.arange(columns))
+    return np.maximum.reduceat(values[:, order], firsts, axis=1).astype(float)
 
 
 def _widened(values: Real) -> Real:

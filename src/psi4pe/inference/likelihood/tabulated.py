@@ -12,7 +12,7 @@ from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.likelihood.scan import scan
 from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.inference.likelihood.tabulation import Resolution, tabulate
-from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.arrays import Array, Real, rows_of
 from psi4pe.waveforms.template import Template
 
 _TARGET_ACCEPTANCE = 0.3
@@ -27,9 +27,13 @@ class FastLikelihood:
     """
 
     def __init__(
-        self, template: Template, network: Network, priors: Priors, resolution: Resolution,
+        self,
+        template: Template,
+        network: Network,
+        priors: Priors,
+        resolution: Resolution,
         coordinates: Coordinates | None = None,
-    ):  # fmt: skip
+    ):
         self.template = template
         self.network = network.matching(template)
         middle = template.spectra(math.sqrt(math.prod(priors.total_mass)), network.grid)
@@ -97,17 +101,14 @@ class FastLikelihood:
             seed,
         )
         self.calls += steps * len(origins)
-        return (
-            points.T,
-            walkers.log_likelihood,
-            min(1.0, scale * math.exp(2 * (acceptance - _TARGET_ACCEPTANCE))),
-        )
+        next_scale = min(1.0, scale * math.exp(2 * (acceptance - _TARGET_ACCEPTANCE)))
+        return points.T, walkers.log_likelihood, next_scale
 
     def best_fits(self, points: Array) -> tuple[list[dict[str, float]], Real]:
         """Full parameters at each point's most likely distance, and the tabulated ln L there."""
         distance, log_likelihood = self.distance.best(*self(points)[1:])
         columns = self.coordinates.parameters(points) | {"luminosity_distance": distance}
-        return [{k: float(v[i]) for k, v in columns.items()} for i in range(len(points))], log_likelihood
+        return rows_of(columns), log_likelihood
 
     def error(self, points: Array) -> float:
         """The largest difference in ln L between the tables and the direct sum over frequency."""

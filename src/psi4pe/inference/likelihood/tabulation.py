@@ -111,7 +111,7 @@ def tabulate(
 def _lost(
     template: Template, network: Network, masses: Real, first_time: float, size: int, shape: tuple[int, int, int]
 ) -> Array:
-    """Unlike the Gram matrix, what a gate takes from it depends on the arrival time."""
+    """Return the table of what gates take from the Gram matrix. Unlike that, it depends on the arrival time."""
     times, basis, _ = shape
     grid = network.grid
     lost = np.zeros((len(network.gated), len(masses) + 2, *shape), np.float32)
@@ -140,7 +140,7 @@ def _mode_arrays(template: Template, width: int) -> tuple[Array, Array, Array, A
     mixing[:, 0, :basis] = template.coefficients.real
     mixing[:, 1, :basis] = template.coefficients.imag
     orders = []
-    terms = list[tuple[float, int, int]]()
+    terms: list[tuple[float, int, int]] = []
     for ell, m in template.modes.indices:
         orders.append((m, len(terms), len(terms) + len(wigner_terms(ell, m))))
         terms += wigner_terms(ell, m)

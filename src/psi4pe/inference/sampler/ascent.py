@@ -35,7 +35,11 @@ def ascend(function: Callable[[Array], Real], starts: Array, rounds: Sequence[tu
     inverse = np.zeros((len(points), DIMENSIONS, DIMENSIONS))  # of the negative Hessian
     for count, steps in rounds:
         kept = np.argsort(-values)[:count]
-        points, values, moves, slopes, inverse = (each[kept] for each in (points, values, moves, slopes, inverse))
+        points = points[kept]
+        values = values[kept]
+        moves = moves[kept]
+        slopes = slopes[kept]
+        inverse = inverse[kept]
         for _ in range(steps):
             up, down = at(points[:, None] + np.multiply.outer([1, -1], np.diag(_STEPS))[:, None])
             slope = (up - down) / (2 * _STEPS)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from dynesty import sampler, utils
+from pydantic import JsonValue
 
 from psi4pe.config.settings import Sampler
 from psi4pe.inference.likelihood.kernel import DIMENSIONS
@@ -84,7 +85,7 @@ def dynesty_chain(
     rng: np.random.Generator,
     checkpoint: Checkpoint,
     saved: Record | None,
-    notes: dict[str, Any],
+    notes: dict[str, JsonValue],
     progress: Progress | None,
 ) -> tuple[Chain, float]:
     """The chain, and dynesty's own running ln Z. A resumed run repeats an unbroken one exactly.

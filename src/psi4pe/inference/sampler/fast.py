@@ -6,6 +6,7 @@ from dataclasses import astuple, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import JsonValue
 
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.detector.network import Network
@@ -36,8 +37,9 @@ class _Attempt(NamedTuple):
     boost: int = 1
     resolution: Resolution | None = None
 
-    def notes(self) -> dict[str, Any]:
-        return {"attempt": [self.number, self.boost, self.resolution and astuple(self.resolution)]}
+    def notes(self) -> dict[str, JsonValue]:
+        """Return it as a checkpoint's header holds it."""
+        return {"attempt": [self.number, self.boost, list(astuple(self.resolution)) if self.resolution else None]}
 
     @classmethod
     def from_notes(cls, notes: dict[str, Any]) -> "_Attempt":
@@ -69,7 +71,9 @@ def _checked_run(
             attempt = _Attempt(attempt.number + 1, attempt.boost, finer)
             continue
         rival = peaks.rival_peak(likelihood, integral, rng)
-        others = [pilot.chain.points[-1], *([] if rival is None else [rival])]
+        others = [pilot.chain.points[-1]]
+        if rival is not None:
+            others.append(rival)
         missed = any(peaks.missed(likelihood, integral, point) for point in others)
         if not missed or attempt.boost >= _BOOST**2:
             break

@@ -32,15 +32,14 @@ QUICK = Accuracy(0.04, 3, 32, 40, 20)
 
 
 def _first_guess(template: Template, network: Network, priors: Priors, accuracy: Accuracy) -> Resolution:
-    """From the lightest source, whose phase changes fastest. A good guess saves building the tables twice."""
+    """Return the resolution that the lightest source needs. A good guess saves building the tables twice."""
     lightest = priors.total_mass[0]
     usual = Resolution()
     grid = network.grid
     masses = mass_nodes(priors.total_mass, usual)
     whitener = np.linalg.norm(network.matching(template).whitener, axis=0)
-    here, near = (
-        template.spectra(mass, grid) * whitener for mass in (lightest, lightest + (masses[1] - masses[0]) / 8)
-    )
+    here = template.spectra(lightest, grid) * whitener
+    near = template.spectra(lightest + (masses[1] - masses[0]) / 8, grid) * whitener
     if not (here.any() and near.any()):
         return usual
     here = here / np.linalg.norm(here)
