@@ -32,11 +32,14 @@ class Converted(NamedTuple):
 
 
 def synthetic_series(simulation: Simulation) -> Mapping[Index, Series]:
-    return synthetic.strain_and_psi4(*(float(simulation.parameters[f"omega_{n}"]) for n in (1, 2)))[1]
+    """Return the r M ψ4 of a simulation of the synthetic family."""
+    parameters = simulation.parameters
+    _, psi4 = synthetic.strain_and_psi4(float(parameters["omega_1"]), float(parameters["omega_2"]))
+    return psi4
 
 
 def _findings_on_crop(modes: Modes, taper: float, first_light: float | None) -> list[Finding]:
-    """``modes`` are cropped, but not yet tapered."""
+    """Return the warnings on modes that are cropped, but not yet tapered."""
     return plausibility.amplitude_findings(series_of(modes)) + plausibility.crop_findings(modes, taper, first_light)
 
 

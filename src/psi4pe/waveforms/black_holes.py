@@ -41,7 +41,8 @@ def coverage(model: str) -> tuple[float, float, str]:
     least_ratio, top_spin = surrogate.usual if surrogate else (1 / 6, 0.99)
     if support == lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN:
         return least_ratio, top_spin, "aligned"
-    return least_ratio, top_spin * (support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN), "precessing"
+    has_spins = support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN
+    return least_ratio, top_spin if has_spins else 0.0, "precessing"
 
 
 def check_model(settings: BlackHoleSettings) -> int:
@@ -79,7 +80,9 @@ def starting_frequency(mass_ratio: float, before_peak: float) -> float:
 def spin_components(binary: dict[str, float]) -> list[float]:
     components = []
     for body in "12":
-        size, tilt, phi = (binary[f"{name}_{body}"] for name in ("a", "tilt", "phi"))
+        size = binary[f"a_{body}"]
+        tilt = binary[f"tilt_{body}"]
+        phi = binary[f"phi_{body}"]
         components += [
             size * math.sin(tilt) * math.cos(phi),
             size * math.sin(tilt) * math.sin(phi),
@@ -96,7 +99,7 @@ def _lal_modes(
     seconds = _NOMINAL_MASS * SOLAR_MASS_SECONDS
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
     try:
-        first = node = lalsimulation.SimInspiralChooseTDModes(
+        first = lalsimulation.SimInspiralChooseTDModes(
             0.0, step * seconds, primary, q * primary, *spins, start / seconds, reference / seconds,
             seconds * lal.C_SI, lal.CreateDict(), settings.l_max or 8, approximant,
         )  # fmt: skip
@@ -107,8 +110,10 @@ def _lal_modes(
             "has a data file needs it on LAL_DATA_PATH."
         ) from None
     found = {}
+    node = first
     while node is not None:
-        if node.l <= (settings.l_max or node.l) and (values := node.mode.data.data).any():
+        values = node.mode.data.data
+        if node.l <= (settings.l_max or node.l) and values.any():
             found[int(node.l), int(node.m)] = values
         node = node.next
     if min(m for _, m in found) >= 0:  # some models with aligned spins leave the mirror modes out
@@ -138,13 +143,13 @@ def strain_modes(settings: BlackHoleSettings, binary: dict[str, float]) -> Modes
 def stand_in(mass_ratio: float, chi_eff: float) -> Modes:
     """IMRPhenomTHM's l = 2 modes with equal, aligned spins: one waveform that fits as a posterior's do."""
     settings = BlackHoleSettings.model_construct(model="IMRPhenomTHM", spins="aligned", l_max=2, before_peak=1500.0)
-    spins = {"a": chi_eff, "tilt": 0.0, "phi": 0.0}  # a tilt of π would leave a trace in the plane
-    binary = {f"{name}_{body}": value for name, value in spins.items() for body in "12"}
-    return strain_modes(settings, binary | {"mass_ratio": mass_ratio})
+    # A spin's size may be negative here, since a tilt of π would leave a trace in the plane.
+    angles = dict.fromkeys(("tilt_1", "tilt_2", "phi_1", "phi_2"), 0.0)
+    return strain_modes(settings, {"mass_ratio": mass_ratio, "a_1": chi_eff, "a_2": chi_eff, **angles})
 
 
 def takes_coarse_steps(settings: BlackHoleSettings) -> bool:
-    """Effective-one-body models refuse a step that does not resolve every ringdown mode."""
+    """Return whether a model takes a step that misses ringdown modes. Effective-one-body models refuse one."""
     return "eob" not in settings.model.lower()
 
 

@@ -14,17 +14,20 @@ from psi4pe.waveforms.simulation import Series, total_power, with_mirror_modes
 
 # The envelope is the largest amplitude within this many M either side, which bridges the zeros of a head-on collision.
 _BRIDGE = 5.0
-# A burst is over once the envelope is down to this share of it, and two bursts are apart at the second.
+# A burst is over once the envelope is down to this share of it.
 _OVER = 0.5
+# Two bursts are apart if it falls to this share between them.
 _APART = 0.2
-# No merger grows by the first factor in the second's M. Nor does one end above LOUDEST, at the third times its burst.
+# No merger grows by this factor within so many M.
 _STEEP = 100.0
 _STEEP_TIME = 10.0
+# Nor does one end above LOUDEST and at this many times its burst.
 _RUNAWAY = 10.0
 # Not even a radius applied twice gives this amplitude, so it is a crash whatever follows it.
 _ABSURD = 1e4
-# A burst after the junk is taken for the merger from the first share of the junk, and mentioned from the second.
+# A burst after the junk is taken for the merger from this share of the junk's height.
 _MERGER = 0.1
+# From this share it is mentioned.
 _NOTABLE = 0.02
 # Before light arrives, by this many M, a run is silent; if it is not, its times do not start with the simulation.
 _LEAD = 30.0
@@ -38,20 +41,31 @@ class Mended(NamedTuple):
 
 
 def _between(series: Mapping[Index, Series], start: float, end: float) -> dict[Index, Series]:
-    kept = {index: (mode.times >= start) & (mode.times <= end) for index, mode in series.items()}
-    for index in (index for index in series if kept[index].sum() < 8):
-        raise InputError(f"mode {index} has no output in the usable part of the run. Leave it out with l_max or modes.")
-    return {index: Series(times[kept[index]], values[kept[index]]) for index, (times, values) in series.items()}
+    kept = {}
+    for index, (times, values) in series.items():
+        inside = (times >= start) & (times <= end)
+        if inside.sum() < 8:
+            raise InputError(
+                f"mode {index} has no output in the usable part of the run. Leave it out with l_max or modes."
+            )
+        kept[index] = Series(times[inside], values[inside])
+    return kept
 
 
 def _without_nan_tail(series: Mapping[Index, Series]) -> tuple[dict[Index, Series], float | None]:
-    ends = {index: int(np.flatnonzero(np.isfinite(mode.values)).max(initial=-1)) + 1 for index, mode in series.items()}
-    lost = {index: float(series[index].times[end]) for index, end in ends.items() if end < len(series[index].times)}
-    for index in (index for index in lost if ends[index] < 8):
-        subject = "the run" if len(lost) == len(series) else f"mode {index}"
-        raise InputError(f"{subject} is NaN from t = {lost[index]:g} M to its end, so it holds nothing to use.")
-    trimmed = {index: Series(times[: ends[index]], values[: ends[index]]) for index, (times, values) in series.items()}
-    return trimmed, min(lost.values(), default=None)
+    """Return the modes up to their last finite samples, and the first time from which any is NaN to its end."""
+    trimmed = {}
+    lost_from = {}
+    for index, (times, values) in series.items():
+        end = int(np.flatnonzero(np.isfinite(values)).max(initial=-1)) + 1
+        trimmed[index] = Series(times[:end], values[:end])
+        if end < len(times):
+            lost_from[index] = float(times[end])
+    for index, time in lost_from.items():
+        if len(trimmed[index].times) < 8:
+            subject = "the run" if len(lost_from) == len(series) else f"mode {index}"
+            raise InputError(f"{subject} is NaN from t = {time:g} M to its end, so it holds nothing to use.")
+    return trimmed, min(lost_from.values(), default=None)
 
 
 def _blow_up(times: Real, amplitude: Real, envelope: Real, junk_end: float) -> tuple[int, int] | None:
@@ -60,7 +74,10 @@ def _blow_up(times: Real, amplitude: Real, envelope: Real, junk_end: float) -> t
     end = int(amplitude.argmax()) if amplitude.max() > _ABSURD else len(times) - 1
     found = None
     # What follows a blow-up may be erratic, with dips of its own, so it is peeled off from the end.
-    while len(dips := np.flatnonzero((envelope[:end] < _OVER * record[:end]) & (record[:end] < envelope[end]))):
+    while True:
+        dips = np.flatnonzero((envelope[:end] < _OVER * record[:end]) & (record[:end] < envelope[end]))
+        if not len(dips):
+            break
         dip = int(dips[-1])
         final = envelope[end]
         earlier = envelope[max(0, np.searchsorted(times, times[end] - _STEEP_TIME - _BRIDGE) - 1)]
@@ -90,7 +107,7 @@ def _later_burst(times: Real, amplitude: Real, envelope: Real, first_light: floa
 
 
 def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
-    """Without what comes after a crash, and without junk that would be taken for the peak."""
+    """Return the modes without what comes after a crash, and without junk that would be taken for the peak."""
     series, nan_from = _without_nan_tail(series)
     times, power = total_power(with_mirror_modes(series))
     amplitude = np.sqrt(power)
@@ -101,9 +118,8 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
     if crash:
         end = crash[0]
         when = times[crash[1]]
-        causes.append(
-            f"the run blew up near t = {when:.0f} M{nan and ' and '}{nan}, and is used up to {times[end]:.0f} M"
-        )
+        and_nan = f" and {nan}" if nan else ""
+        causes.append(f"the run blew up near t = {when:.0f} M{and_nan}, and is used up to {times[end]:.0f} M")
         series = _between(series, -np.inf, times[end])
         times = times[: end + 1]
         amplitude = amplitude[: end + 1]
@@ -114,7 +130,8 @@ def mended(series: Mapping[Index, Series], first_light: float) -> Mended:
     if causes and not later and times[amplitude.argmax()] < first_light + JUNK_LENGTH:
         causes[0] += ", with nothing louder than its junk before that"
     findings = [Finding("blew-up", f"{cause}. What comes before a crash may be spoilt too.") for cause in causes]
-    if amplitude.any() and times[top := amplitude.argmax()] > times[-1] - _BRIDGE:
+    top = amplitude.argmax()
+    if amplitude.any() and times[top] > times[-1] - _BRIDGE:
         causes.append(
             f"the run is loudest at its very end, t = {times[top]:.0f} M, so it stopped before its merger or blew up. "
             "To use an earlier burst, set time_range"

@@ -13,13 +13,13 @@ _COARSEST_STEP = 1.0
 
 
 def second_derivative(times: Real, values: Complex, grid: Real) -> Complex:
-    """At the even times of ``grid``. Moving onto it first keeps noise between its points from aliasing."""
+    """Return it at the even times of ``grid``. Moving onto that first keeps noise between them from aliasing."""
     on_grid = make_interp_spline(times, values, k=_DEGREE)(grid)
     return np.asarray(make_interp_spline(grid, on_grid, k=_DEGREE)(grid, 2))
 
 
 def _of_stretch(times: Real, values: Complex) -> Series:
-    """Of samples with no gap. They become NaN if they hold any, or are too few."""
+    """Return the second derivative of samples with no gap. It is NaN if they hold any, or are too few."""
     if len(times) > _DEGREE and np.isfinite(values).all():
         step = np.clip(np.quantile(np.diff(times), 0.05), _FINEST_STEP, _COARSEST_STEP)
         grid = np.linspace(times[0], times[-1], round((times[-1] - times[0]) / step) + 1)

@@ -21,8 +21,9 @@ Multipoles = Mapping[Index, Series]
 # The correction rings down over about one radius of time, so this many radii of padding keep it from coming round.
 _PADDING = 20
 _FINEST_STEP = 0.05
-# In M: the largest lag that is sought between neighbouring radii, and the least that is removed over all of them.
+# The largest lag that is sought between neighbouring radii, in M.
 _REACH = 5.0
+# The least that is removed over all of them.
 _NEGLIGIBLE_LAG = 0.3
 
 
@@ -45,7 +46,7 @@ def unbroken(mode: Series, time: float) -> Series:
 
 
 def _even(modes: Sequence[Series]) -> tuple[Real, list[Series]]:
-    """On one even grid, over the time that all of them cover."""
+    """Return one even grid over the time that all the modes cover, and the modes on it."""
     start = max(mode.times[0] for mode in modes)
     end = min(mode.times[-1] for mode in modes)
     step = max(_FINEST_STEP, min(float(np.median(np.diff(mode.times))) for mode in modes))
@@ -71,7 +72,7 @@ def polynomial(by_radius: Mapping[float, Multipoles], order: int) -> dict[Index,
 
 
 def perturbative(modes: Multipoles, radius: float) -> dict[Index, Series]:
-    """After Nakano et al. (arXiv:1503.00718), without the terms in spin. ``radius`` is an isotropic one.
+    """Return the modes at infinity from one isotropic radius, after Nakano et al. (arXiv:1503.00718) without spin.
 
     At the areal radius R, with x = 1/(iωR), an outgoing wave has
 
@@ -96,7 +97,8 @@ def perturbative(modes: Multipoles, radius: float) -> dict[Index, Series]:
 
 def difference(first: Multipoles, second: Multipoles, start: float, end: float) -> float:
     """The r.m.s. of their difference between two times, as a share of the second's."""
-    apart = whole = 0.0
+    apart = 0.0
+    whole = 0.0
     for index, mode in second.items():
         times, (one, other) = _even([first[index], mode])
         inside = (times >= start) & (times <= end)

@@ -27,9 +27,15 @@ def integration_factor(omega: Array, cutoff: float | None, lowest: float) -> Arr
 
 
 def integrate(modes: Modes, cutoff_m_omega: float | None) -> Modes:
-    """Strain modes, periodic over the span of ``modes``. ``None`` means no filter.
+    """Return strain modes, r h / M, by fixed-frequency integration. They are periodic over the span of ``modes``.
 
-    With no filter the result carries a huge constant offset: subtract it before any window.
+    Parameters
+    ----------
+    modes
+        r M ψ4, tapered.
+    cutoff_m_omega
+        The dimensionless M ω0 below which 1/ω² is held fixed, or None for no filter. With no filter the result
+        carries a huge constant offset: subtract it before any window.
     """
     if cutoff_m_omega is not None:
         check_cutoff(cutoff_m_omega)

@@ -52,7 +52,7 @@ def amplitude_findings(series: Mapping[Index, Series]) -> list[Finding]:
     """A warning if these modes are too large or too small to be a merger's r M ψ4."""
     peak = peak_amplitude(series)
     if peak > LOUDEST:
-        strain = " If the files hold strain, set quantity: strain." * (peak < _LOUDEST_STRAIN)
+        strain = " If the files hold strain, set quantity: strain." if peak < _LOUDEST_STRAIN else ""
         return [
             Finding(
                 "radius-applied-twice",
@@ -81,7 +81,7 @@ def amplitude_findings(series: Mapping[Index, Series]) -> list[Finding]:
 
 
 def crop_findings(modes: Modes, taper: float, first_light: float | None) -> list[Finding]:
-    """``modes`` are cropped but not tapered. ``first_light`` is measured from the peak."""
+    """Return warnings on a crop's ends. ``modes`` are not yet tapered, and ``first_light`` counts from the peak."""
     findings = []
     peak = modes.amplitude.max()
     left = modes.amplitude[modes.times >= modes.times[-1] - max(taper, 10.0)].max() / peak

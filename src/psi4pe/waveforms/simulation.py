@@ -33,9 +33,12 @@ class Crop:
 
 
 def with_mirror_modes(series: Mapping[Index, Series]) -> dict[Index, Series]:
-    """Supply each absent (l, −m) as (−1)^l times the conjugate of (l, m)."""
-    mirrored = {(ell, -m): Series(times, (-1) ** ell * values.conj()) for (ell, m), (times, values) in series.items()}
-    return dict(sorted({**mirrored, **series}.items()))
+    """Return the modes in order, with each absent (l, −m) as (−1)^l times the conjugate of (l, m)."""
+    complete = dict(series)
+    for (ell, m), (times, values) in series.items():
+        if (ell, -m) not in series:
+            complete[ell, -m] = Series(times, (-1) ** ell * values.conj())
+    return dict(sorted(complete.items()))
 
 
 def total_power(series: Mapping[Index, Series]) -> tuple[Real, Real]:
@@ -64,8 +67,8 @@ def cropped(series: Mapping[Index, Series], crop: Crop) -> Modes:
     """All modes, mirror images included, on one even grid round the peak; not yet tapered."""
     complete = with_mirror_modes(series)
     peak = peak_time(complete)
-    before = _extent("before", crop.before_peak, {i: peak - s.times[0] for i, s in series.items()})
-    after = _extent("after", crop.after_peak, {i: s.times[-1] - peak for i, s in series.items()})
+    before = _extent("before", crop.before_peak, {index: peak - mode.times[0] for index, mode in series.items()})
+    after = _extent("after", crop.after_peak, {index: mode.times[-1] - peak for index, mode in series.items()})
     if crop.taper >= min(before, after):
         raise InputError(
             f"a taper of {crop.taper:g} M would reach the peak at t = {peak:g} M: the crop keeps "
@@ -76,8 +79,9 @@ def cropped(series: Mapping[Index, Series], crop: Crop) -> Modes:
 
 def on_even_grid(series: Mapping[Index, Series], peak: float, before: float, after: float) -> Modes:
     """Return all modes, mirror images included, from ``before`` the time ``peak`` to ``after`` it."""
-    pieces = {i: _piece_in_use(i, s, peak - before, peak + after) for i, s in series.items()}
-    step = max(_FINEST_STEP, min(float(np.median(np.diff(p.times))) for p in pieces.values()))
+    pieces = {index: _piece_in_use(index, mode, peak - before, peak + after) for index, mode in series.items()}
+    finest = min(float(np.median(np.diff(piece.times))) for piece in pieces.values())
+    step = max(_FINEST_STEP, finest)
     count = round((before + after) / step) + 1
     if count > _MAX_SAMPLES:
         raise InputError(
@@ -85,9 +89,11 @@ def on_even_grid(series: Mapping[Index, Series], peak: float, before: float, aft
             "Check mass and time_scale, or set before_peak."
         )
     times = np.linspace(-before, after, count)
-    even = with_mirror_modes(
-        {i: Series(times, make_interp_spline(*piece, k=5)(times + peak)) for i, piece in pieces.items()}
-    )
+    even = {}
+    for index, piece in pieces.items():
+        spline = make_interp_spline(piece.times, piece.values, k=5)
+        even[index] = Series(times, spline(times + peak))
+    even = with_mirror_modes(even)
     return Modes(times, tuple(even), np.array([mode.values for mode in even.values()]))
 
 
@@ -133,7 +139,9 @@ def _piece_in_use(index: Index, mode: Series, start: float, end: float) -> Serie
         )
     if len(times) < 8:
         raise InputError(f"mode {index} has only {len(times)} samples between {start:g} and {end:g} M.")
-    for k in gaps(mode.times, first, last):
+    missing = gaps(mode.times, first, last)
+    if len(missing):
+        k = missing[0]
         raise InputError(
             f"mode {index} has a gap from t = {mode.times[k]:g} to {mode.times[k + 1]:g} M, inside "
             "the part in use. Is a restart missing?"

@@ -16,8 +16,11 @@ _CYCLES = 4
 
 def _broken(modes: Modes, given: Collection[Index]) -> tuple[float, Index]:
     """The largest r.m.s. of (l, m) − (−1)^l conj (l, −m), halved, among the pairs that were both read."""
-    pairs = [(ell, m) for ell, m in given if m >= 0 and (ell, -m) in given]
-    parts = [(np.linalg.norm(modes[ell, m] - (-1) ** ell * modes[ell, -m].conj()) / 2, (ell, m)) for ell, m in pairs]
+    parts = []
+    for ell, m in given:
+        if m >= 0 and (ell, -m) in given:
+            mirror_image = (-1) ** ell * modes[ell, -m].conj()
+            parts.append((float(np.linalg.norm(modes[ell, m] - mirror_image)) / 2, (ell, m)))
     size, index = max(parts, default=(0.0, (2, 0)))
     return float(size / np.linalg.norm(modes.values)), index
 
@@ -48,7 +51,7 @@ def _tilt(modes: Modes) -> float:
 
 
 def symmetry_findings(modes: Modes, given: Collection[Index]) -> list[Finding]:
-    """``modes`` are cropped, and hold the mirror images of those ``given``."""
+    """Return a warning if the source lacks the symmetry by which the modes that are not ``given`` were filled in."""
     mirrored = [index for index in modes.indices if index not in given]
     size, (ell, m) = _broken(modes, given)
     tilt = _tilt(modes)

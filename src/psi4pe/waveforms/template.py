@@ -44,8 +44,9 @@ class Grid:
 
     @functools.cached_property
     def bins(self) -> slice:
-        low, high = (edge * self.duration for edge in self.band)
-        return slice(max(1, math.ceil(low - 1e-9)), min(math.floor(high + 1e-9), self.size // 2) + 1)
+        first = math.ceil(self.band[0] * self.duration - 1e-9)
+        last = math.floor(self.band[1] * self.duration + 1e-9)
+        return slice(max(1, first), min(last, self.size // 2) + 1)
 
     @functools.cached_property
     def all_frequencies(self) -> Real:
