@@ -66,7 +66,13 @@ _collected: ContextVar[list[Finding] | None] = ContextVar("collected", default=N
 
 
 def warn_all(findings: Iterable[Finding]) -> None:
-    """Issue each finding as a PlausibilityWarning, unless the caller is collecting them."""
+    """Issue each finding as a PlausibilityWarning, unless the caller is collecting them.
+
+    Parameters
+    ----------
+    findings
+        The warnings. A line of text that starts with a name and a colon serves too.
+    """
     collected = _collected.get()
     for finding in findings:
         if collected is None:
@@ -87,7 +93,15 @@ def collected_findings() -> Iterator[list[Finding]]:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return the closest known word as a question, or else the list of known words."""
+    """Return the closest known word as a question, or else the list of known words.
+
+    Parameters
+    ----------
+    word
+        What the user wrote.
+    known
+        What would have been understood, in any letter case.
+    """
     names = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), names, n=1)
     if close:
@@ -98,7 +112,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 @contextmanager
 def concerning(subject: object) -> Iterator[None]:
-    """Put ``subject`` in front of any InputError raised inside, unless it starts with that already."""
+    """Put a subject in front of any InputError raised inside the block, unless it starts with that already.
+
+    Parameters
+    ----------
+    subject
+        What the block is about, such as a file.
+    """
     try:
         yield
     except InputError as error:

@@ -21,7 +21,13 @@ _MARK = "second_differenced"
 
 
 def to_psi4(interferometers: Iterable[Interferometer]) -> InterferometerList:
-    """Copies that hold Ψ4 data and PSDs. Set the strain, the PSDs and any injection first."""
+    """Return copies that hold Ψ4 data and PSDs.
+
+    Parameters
+    ----------
+    interferometers
+        bilby's, with their strain, their PSDs and any injection already set.
+    """
     converted = []
     for original in interferometers:
         if getattr(original, _MARK, False):
@@ -41,7 +47,7 @@ def to_psi4(interferometers: Iterable[Interferometer]) -> InterferometerList:
 
 
 def _exact_psd(frequencies: Real, psd: Real) -> PowerSpectralDensity:
-    """bilby interpolates a PSD, which makes NaN next to infinity; a huge number does as well."""
+    """Return a PSD with a huge number for infinity, next to which bilby's interpolation would give NaN."""
     return PowerSpectralDensity(frequency_array=frequencies, psd_array=np.minimum(psd, 1e100))
 
 
@@ -78,9 +84,20 @@ def source_model(
     cutoff_m_omega: float = DEFAULT_CUTOFF,
     band: tuple[float, float] = (0.0, np.inf),
 ) -> Callable[..., dict[str, Complex]]:
-    """A ``frequency_domain_source_model`` of total_mass, luminosity_distance, theta_jn and phase.
+    """Return a ``frequency_domain_source_model`` of total_mass, luminosity_distance, theta_jn and phase.
 
-    It is zero outside ``band``. The frequency array must reach the data's Nyquist frequency.
+    They are in redshifted solar masses, Mpc and radians. Its frequency array must reach the data's Nyquist frequency.
+
+    Parameters
+    ----------
+    modes
+        r M ψ4 against t/M, cropped and tapered, as ``read_modes`` gives them.
+    model
+        ``"psi4"``, or one that integrates: ``"h-ffi"``, ``"d2h-ffi"``, ``"h-no-filter"`` or ``"d2h-no-filter"``.
+    cutoff_m_omega
+        The dimensionless M ω0 of the two ``ffi`` models.
+    band
+        The lowest and highest frequency in Hz. The model is zero outside them.
     """
     return _SourceModel(Template(modes, model, cutoff_m_omega), band).polarisations
 
@@ -92,27 +109,38 @@ def waveform_generator(
     *,
     cutoff_m_omega: float = DEFAULT_CUTOFF,
 ) -> bilby.gw.WaveformGenerator:
-    """A generator that suits these interferometers; it refuses Ψ4 templates on strain, and the reverse."""
+    """Return a generator that suits these interferometers. It refuses Ψ4 templates on strain, and the reverse.
+
+    Parameters
+    ----------
+    modes
+        r M ψ4 against t/M, cropped and tapered, as ``read_modes`` gives them.
+    interferometers
+        From ``to_psi4``, unless the model starts with ``h-``.
+    model
+        ``"psi4"``, or one that integrates: ``"h-ffi"``, ``"d2h-ffi"``, ``"h-no-filter"`` or ``"d2h-no-filter"``.
+    cutoff_m_omega
+        The dimensionless M ω0 of the two ``ffi`` models.
+    """
     wanted = Template(modes, model, cutoff_m_omega).differenced
     for ifo in interferometers:
         if getattr(ifo, _MARK, False) != wanted:
             remedy = "Pass it through to_psi4 first." if wanted else "Use the original interferometer."
             raise InputError(f"{ifo.name} does not hold the data that the {model} model describes. {remedy}")
-    band = (
-        min(i.minimum_frequency for i in interferometers),
-        max(i.maximum_frequency for i in interferometers),
-    )
+    lowest = min(ifo.minimum_frequency for ifo in interferometers)
+    highest = max(ifo.maximum_frequency for ifo in interferometers)
+    source = source_model(modes, model, cutoff_m_omega=cutoff_m_omega, band=(lowest, highest))
     return bilby.gw.WaveformGenerator(
         duration=interferometers.duration,
         sampling_frequency=interferometers.sampling_frequency,
         start_time=interferometers.start_time,
-        frequency_domain_source_model=source_model(modes, model, cutoff_m_omega=cutoff_m_omega, band=band),
+        frequency_domain_source_model=source,
         parameter_conversion=bilby.gw.conversion.identity_map_conversion,
     )
 
 
 def from_network(network: Network) -> InterferometerList:
-    """bilby interferometers with the data and PSDs that psi4pe conditioned."""
+    """Return bilby interferometers with the data and PSDs that psi4pe conditioned."""
     if network.gates:
         raise InputError("bilby's likelihood cannot allow for gates. Use the fast engine and route, or remove gates.")
     grid = network.grid

@@ -17,17 +17,39 @@ def _like(series: Any, values: Any, unit: Any) -> Any:
 
 
 def second_difference(strain: TimeSeries) -> TimeSeries:
-    """Ψ4 data from strain that is already windowed."""
+    """Return Ψ4 data, in 1/s².
+
+    Parameters
+    ----------
+    strain
+        Evenly sampled, and already windowed.
+    """
     strain = strain.astype(float)
     return _like(strain, formalism.second_difference(strain.value, strain.dt.to_value("s")), units.s**-2)
 
 
 def psi4_psd(psd: FrequencySeries, dt: float) -> FrequencySeries:
-    """The PSD of Ψ4 data. ``dt`` is the strain's sampling interval, which a PSD does not record."""
+    """Return the PSD of Ψ4 data, in 1/(Hz s⁴).
+
+    Parameters
+    ----------
+    psd
+        The strain's, in 1/Hz.
+    dt
+        The strain's sampling interval in seconds, which a PSD does not record.
+    """
     psd = psd.astype(float)
     return _like(psd, formalism.psi4_psd(psd.value, psd.frequencies.to_value("Hz"), dt), units.s**-4)
 
 
 def psi4_template(spectrum: FrequencySeries, dt: float) -> FrequencySeries:
-    """The spectrum of δ²h from that of ψ4."""
+    """Return the spectrum of δ²h, in the units given.
+
+    Parameters
+    ----------
+    spectrum
+        The Fourier transform of ψ4 at the detector, in 1/s.
+    dt
+        The strain's sampling interval, in seconds.
+    """
     return _like(spectrum, formalism.psi4_template(spectrum.value, spectrum.frequencies.to_value("Hz"), dt), 1)

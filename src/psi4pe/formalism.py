@@ -1,7 +1,6 @@
 """The three substitutions that turn a strain analysis into a ψ4 analysis.
 
-They follow Calderón Bustillo et al., LIGO-P2200114, written in forms free of
-cancellation. ``dt`` is the sampling interval of the detector data in seconds.
+They follow Calderón Bustillo et al., LIGO-P2200114, written in forms free of cancellation.
 """
 
 import numpy as np
@@ -10,27 +9,57 @@ from psi4pe.plumbing.arrays import Array
 
 
 def second_difference(series: Array, dt: float) -> Array:
-    """Data: (x[m+1] − 2 x[m] + x[m−1]) / Δt², periodic along the last axis.
+    """Return the data: (x[m+1] − 2 x[m] + x[m−1]) / Δt², in the units of x per s².
 
-    Apply any window first; in that order the three substitutions are exact.
+    Parameters
+    ----------
+    series
+        Periodic along its last axis. Apply any window first; in that order the three substitutions are exact.
+    dt
+        The sampling interval of the detector data, in seconds.
     """
     return ((np.roll(series, -1, -1) - series) - (series - np.roll(series, 1, -1))) / dt**2
 
 
 def second_difference_response(frequencies: Array, dt: float) -> Array:
-    """The factor by which ``second_difference`` scales a spectrum: −4 sin²(π f Δt) / Δt²."""
+    """Return the factor by which ``second_difference`` scales a spectrum: −4 sin²(π f Δt) / Δt², in 1/s².
+
+    Parameters
+    ----------
+    frequencies
+        In Hz.
+    dt
+        The sampling interval of the detector data, in seconds.
+    """
     return -((2 * np.sin(np.pi * frequencies * dt) / dt) ** 2)
 
 
 def psi4_psd(psd: Array, frequencies: Array, dt: float) -> Array:
-    """Noise: S(f) × 16 sin⁴(π f Δt) / Δt⁴.
+    """Return the noise: S(f) × 16 sin⁴(π f Δt) / Δt⁴, in 1/(Hz s⁴). At f = 0, where nothing is left, it is infinite.
 
-    At f = 0 the difference keeps no information, so the result is infinite there.
+    Parameters
+    ----------
+    psd
+        The strain's one-sided PSD in 1/Hz, with frequency along the last axis.
+    frequencies
+        In Hz.
+    dt
+        The sampling interval of the detector data, in seconds.
     """
     factor = second_difference_response(frequencies, dt) ** 2
     return psd * np.where(factor > 0, factor, 1.0) + np.where(factor > 0, 0.0, np.inf)
 
 
 def psi4_template(spectrum: Array, frequencies: Array, dt: float) -> Array:
-    """Template: ψ̃4(f) × sinc²(f Δt), the spectrum of δ²h. Frequency is the last axis."""
+    """Return the template: ψ̃4(f) × sinc²(f Δt), which is the spectrum of δ²h.
+
+    Parameters
+    ----------
+    spectrum
+        The Fourier transform of ψ4 at the detector in 1/s, with frequency along the last axis.
+    frequencies
+        In Hz.
+    dt
+        The sampling interval of the detector data, in seconds.
+    """
     return spectrum * np.sinc(frequencies * dt) ** 2

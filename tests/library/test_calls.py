@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import psi4pe
-from psi4pe import InputError
+from psi4pe import InputError, errors, for_bilby, for_gwpy, formalism, workflow
+from psi4pe.simulations import read_modes
+from psi4pe.waveforms.integration import integrate
 from support import ROOT, quick, run, simulated
 
 SYNTHETIC = ROOT / "config/catalogues/synthetic.yaml"
@@ -126,8 +128,14 @@ def public_callables():
             yield thing
         elif inspect.isclass(thing):
             own = (getattr(thing, key) for key in vars(thing) if not key.startswith("_") and "record" not in key)
-            yield from filter(inspect.isroutine, own)
+            yield from (each for each in own if inspect.isfunction(each) or inspect.ismethod(each))
     yield from (psi4pe.Priors, psi4pe.Sampler, psi4pe.Survey, psi4pe.BlackHoles, psi4pe.Waveform, psi4pe.Variation)
+    for module in (formalism, for_gwpy):
+        functions = inspect.getmembers(module, inspect.isfunction)
+        yield from (function for name, function in functions if not name.startswith("_"))
+    yield from (for_bilby.to_psi4, for_bilby.source_model, for_bilby.waveform_generator, read_modes, integrate)
+    yield from (getattr(workflow, name) for name in workflow.__all__)
+    yield from (errors.warn_all, errors.suggestion, errors.concerning)
 
 
 @pytest.mark.parametrize("function", public_callables(), ids=lambda function: function.__qualname__)
