@@ -57,6 +57,7 @@ def test_noise_alone_gives_no_evidence_and_the_same_seed_the_same_numbers(folder
         "summary.json",
         "corner.png",
         "best_fit.png",
+        "best_fit.npz",
         "psi4pe_result.json",
         ".psi4pe-files.json",
     }
@@ -72,7 +73,9 @@ def test_the_number_of_cores_changes_no_byte_and_the_log_is_clean(folder, settin
         lines = [
             line
             for line in output.splitlines()
-            if not re.match(r"ln [BL] |H1 SNR |Results are|reading |fitting |compiling |warning: [a-z-]+: ", line)
+            if not re.match(
+                r"ln [BL] |H1 SNR |Results are|reading |fitting |checking the|compiling |warning: [a-z-]+: ", line
+            )
         ]
         assert 0 < len(lines) <= 12 and all(
             re.fullmatch(r"(surveying|sampling|checking): \d+%", line) for line in lines

@@ -170,7 +170,7 @@ def test_a_blip_in_real_noise_is_incoherent_and_a_real_glitch_is_named(mirror, t
         condition(
             EventSettings(**glitchy, **yaml.safe_load(re.search("gates: .*", str(error.value))[0])), tmp_path
         ).findings
-        == []
+        == ()
     )
 
     noise = condition(EventSettings(**(quiet := BAND | {"name": "GW170823", "gps": 1187529240.0})), tmp_path).network

@@ -123,10 +123,8 @@ def test_flags_in_the_segment_are_objected_to(tmp_path, writer):
     """23 lacks only the bit of continuous injections, as most of GWOSC's data do."""
     assert conditioned(tmp_path, writer(tmp_path)).findings == ()
     (injected,) = conditioned(tmp_path, writer(tmp_path, injections=22)).findings
-    assert (
-        str(injected).startswith("hardware-injection")
-        and f"compact-binary hardware injection in H1 from GPS {START + 5}" in injected
-    )
+    assert injected.name == "hardware-injection"
+    assert f"compact-binary hardware injection in H1 from GPS {START + 5}" in injected.text
     assert names(conditioned(tmp_path, writer(tmp_path, quality=0b1110011)).findings) == ["flagged-data"]
     with pytest.raises(InputError, match=f"GPS {START + 5} to {START + 6}.*CBC_CAT1.*check_quality: false"):
         conditioned(tmp_path, vetoed := writer(tmp_path, quality=1))

@@ -96,7 +96,8 @@ def test_its_budget_has_its_own_variations_and_the_events_psds(compared):
 def test_black_holes_against_themselves_have_no_verdict_to_speak_of(compared):
     verdict = compared[0].verdicts["delegate"]
     assert abs(verdict.log_bayes_factor) < 4 * verdict.statistical_error < 1
-    assert verdict.budget["psd"] < 0.4 < max(abs(each.black_holes) for each in verdict.variations)
+    (tilted,) = verdict.variations
+    assert abs(tilted.shift) < 4 * tilted.error < abs(tilted.black_holes)
 
 
 def test_it_has_a_page_and_tables_and_a_bilby_result(compared):
@@ -122,7 +123,7 @@ def test_what_was_saved_is_loaded_whole_and_saved_again(compared, tmp_path):
         for key in ("log_bayes_factor", "effective_draws", "best_fit", "coherence", "residual_p_value", "warnings"):
             assert getattr(again, key) == getattr(fit, key), key
     for ours, theirs in zip(result.plot("wavelets").axes[1].lines, loaded.plot("wavelets").axes[1].lines, strict=True):
-        assert np.interp(theirs.get_xdata(), *ours.get_data()) == pytest.approx(theirs.get_ydata(), abs=0.05)
+        assert np.array_equal(ours.get_xydata(), theirs.get_xydata())
     loaded.save(tmp_path)
     assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == {
         file.name: file.read_bytes() for file in folder.iterdir()

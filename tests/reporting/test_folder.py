@@ -39,6 +39,10 @@ def fill(place, names, event):
         )
 
 
+def fill_as_before_the_list(place, names, event):
+    fill(place, [name for name in names if name != folder.BEST_FITS], event)
+
+
 def write(place, names, event):
     with folder.replacing(place) as fresh:
         fill(fresh, names, event)
@@ -48,7 +52,7 @@ def held(place):
     return {file.name: file.read_text() for file in place.iterdir() if file.name != folder.LIST}
 
 
-@pytest.mark.parametrize("first", [write, fill], ids=["listed", "from an earlier release"])
+@pytest.mark.parametrize("first", [write, fill_as_before_the_list], ids=["listed", "from an earlier release"])
 @pytest.mark.parametrize("second", [OTHERS, folder.SUMMARY_FILES], ids=["compare", "analyse"])
 def test_a_new_analysis_replaces_our_files_and_no_others(tmp_path, first, second):
     first(tmp_path, STARS, "first")
@@ -112,7 +116,7 @@ def test_an_earlier_releases_partial_folder_goes_and_a_users_stays(tmp_path):
 
 
 def test_a_table_that_an_earlier_release_did_not_write_stays(tmp_path):
-    fill(tmp_path, [name for name in STARS if not name.startswith("budget")], "first")
+    fill_as_before_the_list(tmp_path, [name for name in STARS if not name.startswith("budget")], "first")
     (tmp_path / "budget.csv").write_text("my grant")
     write(tmp_path, folder.SUMMARY_FILES, "second")
     assert set(held(tmp_path)) == {"budget.csv", *folder.SUMMARY_FILES}

@@ -41,7 +41,7 @@ def findings(folder):
 )
 def test_mirroring_the_modes_of_a_precessing_source_draws_a_warning(tmp_path, indices, sign):
     (finding,) = findings(written(tmp_path, indices, 0.7, 1.4))
-    assert finding.name == "not-symmetric" and sign in finding.text
+    assert finding.startswith("not-symmetric: ") and sign in finding
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def part_of_series(series: Any, detector: str, start: float, end: float) -> Time
         raise InputError(f"give a gwpy TimeSeries, not a {type(series).__name__}.")
     try:
         rate = float(series.sample_rate.to_value("Hz"))
-    except ValueError:
+    except (ValueError, AttributeError):
         raise InputError("its samples are not evenly spaced. Resample it.") from None
     first = float(series.t0.to_value("s"))
     stated = series.name or str(series.channel or "")

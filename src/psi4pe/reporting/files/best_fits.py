@@ -11,7 +11,7 @@ _KIND = "best fits"
 
 
 def write_best_fits(path: Path, network: Network, whitened_fits: Mapping[str, Complex]) -> None:
-    records = {"data": network.downsampled().to_record(), "fits": store.Record({}, dict(whitened_fits))}
+    records = {"data": network.to_record(), "fits": store.Record({}, dict(whitened_fits))}
     store.save(path, _KIND, records)
 
 
