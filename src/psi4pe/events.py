@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from psi4pe import simulations
 from psi4pe.config.catalogue import injected_simulation
@@ -15,6 +15,9 @@ from psi4pe.detector.data import Data
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.detector.segment import wide_span
 from psi4pe.errors import collected_findings, concerning
+
+if TYPE_CHECKING:  # it takes seconds to import
+    from gwpy.timeseries import TimeSeries
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ def from_files(settings: EventSettings, downloads: Path) -> LoadedEvent:
     return LoadedEvent(settings, data, partial(wide_strain, settings, own_downloads))
 
 
-def from_series(settings: EventSettings, strains: Mapping[str, Any]) -> LoadedEvent:
+def from_series(settings: EventSettings, strains: Mapping[str, "TimeSeries"]) -> LoadedEvent:
     """Condition a gwpy series for each detector. The part round the event is copied."""
     from psi4pe.detector.strain import part_of_series
 

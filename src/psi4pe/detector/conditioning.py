@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import JsonValue
@@ -23,6 +23,9 @@ from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.files import sha256, sha256_of_array
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Grid, Template
+
+if TYPE_CHECKING:  # it takes seconds to import
+    from gwpy.timeseries import TimeSeries
 
 log = logging.getLogger(__name__)
 _USUAL_RATE = 4096.0
@@ -44,7 +47,7 @@ def find_strain(event: EventSettings, detector: str, downloads: Path) -> tuple[S
 
 def screened_strain(
     event: EventSettings, detector: str, downloads: Path, span: tuple[float, float]
-) -> tuple[Any, list[Finding], list[Path]]:
+) -> tuple["TimeSeries", list[Finding], list[Path]]:
     """A gwpy series, what its quality flags say of the segment, and its files."""
     from psi4pe.detector.strain import read_with_flags
 
@@ -66,7 +69,7 @@ def condition(event: EventSettings, downloads: Path, source_modes: Modes | None 
     return _as_data(event, network, findings, {str(file): sha256(file) for file in files})
 
 
-def condition_series(event: EventSettings, strains: Mapping[str, Any]) -> Data:
+def condition_series(event: EventSettings, strains: Mapping[str, "TimeSeries"]) -> Data:
     """Return an event's data, from a gwpy series for each detector."""
     from psi4pe.detector.strain import part_of_series
 
@@ -161,7 +164,7 @@ def _from_strain(event: EventSettings, downloads: Path) -> tuple[Network, list[F
 
 
 def _estimated_psd(
-    event: EventSettings, detector: str, strain: Any, piece: slice, grid: Grid
+    event: EventSettings, detector: str, strain: "TimeSeries", piece: slice, grid: Grid
 ) -> tuple[Real, list[Finding]]:
     """The PSD from the strain round the segment ``piece``, and the warnings on it."""
     from psi4pe.detector import estimation
@@ -174,7 +177,7 @@ def _estimated_psd(
 
 
 def from_series(
-    event: EventSettings, strains: Mapping[str, Any], origins: Mapping[str, object]
+    event: EventSettings, strains: Mapping[str, "TimeSeries"], origins: Mapping[str, object]
 ) -> tuple[Network, list[Finding]]:
     """The checked segments and PSDs, from a gwpy series for each detector. Messages name its origin."""
     rates = {detector: float(strain.sample_rate.value) for detector, strain in strains.items()}
@@ -226,7 +229,7 @@ def from_series(
     return network, findings
 
 
-def on_source(strain: Any, detector: str, event: EventSettings) -> slice:
+def on_source(strain: "TimeSeries", detector: str, event: EventSettings) -> slice:
     """Return the samples of a gwpy series that make up the segment. They must all be there, and not be constant."""
     first = float(strain.t0.value)
     rate = float(strain.sample_rate.value)

@@ -1,1 +1,1 @@
-"""Evidence over many members: which to run, the checks on each, and their sum."""
+"""Evidence over many waveforms: which to run, the checks on each, and their sum."""
