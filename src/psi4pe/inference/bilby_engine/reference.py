@@ -23,7 +23,7 @@ from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.network import Network
 from psi4pe.inference.bilby_engine import lal_source
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
-from psi4pe.inference.likelihood.distance import log_densities, mix
+from psi4pe.inference.likelihood.distance_priors import log_densities, mix
 from psi4pe.inference.run import Diagnostics, Run, equal_weight_rows, reweighted
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint

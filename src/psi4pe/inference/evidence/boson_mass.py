@@ -14,7 +14,7 @@ from scipy.ndimage import gaussian_filter1d
 from psi4pe.config.settings import Priors
 from psi4pe.inference.evidence.derived import BOSON_MASS_EV
 from psi4pe.inference.likelihood.cosmology import redshift
-from psi4pe.inference.likelihood.distance import log_densities
+from psi4pe.inference.likelihood.distance_priors import log_densities
 from psi4pe.plumbing.arrays import Real
 
 _CELLS = 8192
