@@ -3,6 +3,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+import gc
 import socket
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 
 from support import simulated, unavailable
 
+gc.set_threshold(20_000)  # as the command does
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")
 _MIRROR = os.environ.pop("PSI4PE_MIRROR", None)  # only tests that ask for the mirror see it

@@ -5,13 +5,16 @@ import functools
 import hashlib
 import json
 import platform
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from pydantic import JsonValue
 
+from psi4pe.plumbing.files import cache_folder, write_text
 from psi4pe.version import __version__
 
 # What an analysis read: the checksum of each file, and the settings of each event and simulation.
@@ -53,10 +56,9 @@ def _module_file(name: str) -> Path | None:
     return file if package == "psi4pe" and parts and file.is_file() else None
 
 
-@functools.cache
-def _inspect(file: Path) -> tuple[str, frozenset[Path]]:
-    """A hash of a module that ignores comments and docstrings, and the modules it imports."""
-    tree = ast.parse(file.read_bytes())
+def _parsed(source: bytes) -> list[str]:
+    """Return a hash of a module that ignores comments and docstrings, and then the names that it imports."""
+    tree = ast.parse(source)
     names = []
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.module:
@@ -66,7 +68,28 @@ def _inspect(file: Path) -> tuple[str, frozenset[Path]]:
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
             del node.body[0]
-    return digest(ast.dump(tree)), frozenset(filter(None, map(_module_file, names)))
+    return [digest(ast.dump(tree)), *names]
+
+
+def _remembered(source: bytes) -> list[str]:
+    """Return what ``_parsed`` does, from the cache if it can. Parsing every module would add seconds to each job."""
+    parser = Path(__file__).read_bytes() + sys.version.encode()
+    entry = cache_folder() / "code" / hashlib.sha256(parser + source).hexdigest()
+    with suppress(OSError, ValueError):
+        checksum, *words = entry.read_text("utf-8").split()
+        if checksum == digest(words):
+            return words
+    words = _parsed(source)
+    with suppress(OSError):  # a read-only home
+        write_text(entry, " ".join([digest(words), *words]))
+    return words
+
+
+@functools.cache
+def _inspect(file: Path) -> tuple[str, frozenset[Path]]:
+    """Return a module's hash, and the files of the psi4pe modules that it imports."""
+    own_digest, *imported = _remembered(file.read_bytes())
+    return own_digest, frozenset(filter(None, map(_module_file, imported)))
 
 
 @functools.cache
