@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: all run test test-system lint reference
+.PHONY: all run test test-system lint docs reference
 
 all: .venv/.installed
 
@@ -15,7 +15,7 @@ all: .venv/.installed
 # kuibit and pesummary are only independent checks. They ask for older versions of numpy than ours, and work
 # with it, so what else they need is named here.
 .venv/.dev: .venv/.installed
-	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --editable '.[dev,docs]'
 	$(INSTALL) --no-deps kuibit==1.6.1 openpmd-api==0.16.1 py-expression-eval==0.3.14 pesummary==1.8.1
 	touch $@
 
@@ -25,9 +25,9 @@ run: all
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# The slowest tests. Some need a package index, or the test cluster of docs/clusters.md.
+# The slowest tests. Some need a package index, or the test cluster of docs/clusters.md, for which a third worker waits.
 test-system: .venv/.dev
-	$(BIN)/pytest -m system -n 2 --dist loadfile
+	$(BIN)/pytest -m system -n 3 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -35,6 +35,10 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakemake --lint
+
+# The manual as a site. It runs the tutorial, which needs the network or PSI4PE_MIRROR.
+docs: .venv/.dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" sphinx-build --fail-on-warning --quiet docs docs/_build/html
 
 # Replace the committed tables and figures by those of a finished `snakemake open many-events`.
 reference:
