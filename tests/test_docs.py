@@ -1,7 +1,7 @@
 """The manual's commands and snippets, page by page, each in a fresh workflow folder.
 
-psi4pe commands and Python run in full. Snakemake and make run as dry runs, since they build whole
-studies; other tests run those for real at a reduced size. Benchmarks are only imported.
+psi4pe commands run in full, though with fewer draws, and a page's Python as one script. Snakemake and make run as dry
+runs, since they build whole studies; other tests run those for real at a reduced size. Benchmarks are only imported.
 """
 
 import re
@@ -10,6 +10,7 @@ import subprocess
 
 import pytest
 
+import psi4pe
 from psi4pe.config import black_holes, catalogue, event, settings, study
 from psi4pe.config.base import Section
 from support import ROOT, run
@@ -17,6 +18,8 @@ from support.workflows import new_workflow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
+# Those of library.md run from a wheel, in system/test_install.py.
+WITH_SNIPPETS = [page for page in PAGES if BLOCK.search(page.read_text()) and page.name != "library.md"]
 
 
 def run_line(words, folder, env):
@@ -27,14 +30,18 @@ def run_line(words, folder, env):
         run("python", "-c", f"import {(ROOT / words[1]).stem}", cwd=ROOT / "benchmarks")
     elif words[0] == "snakemake":
         run(words[0], "--dry-run", *words[1:], cwd=folder, env=env)
+    elif words[:2] == ["psi4pe", "compare"]:
+        (folder / "quick.yaml").write_text("{sampler: {nlive: 200}, black_holes: {effective_draws: 40}}")
+        run(*words, "--settings", "quick.yaml", cwd=folder, env=env)
     else:
         run(*words, cwd=folder, env=env)
 
 
 @pytest.mark.system  # even a dry run with the SLURM profile asks the cluster
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_SNIPPETS, ids=lambda page: page.name)
 def test_the_snippets_run(page, tmp_path, mirror, cluster):
     folder, env = new_workflow(tmp_path), {"PSI4PE_MIRROR": mirror}
+    script = ""
     for language, text in BLOCK.findall(page.read_text()):
         if named := re.match(r"# (\S+\.(yaml|smk))\n", text):
             (folder / named[1]).write_text(text)
@@ -44,11 +51,17 @@ def test_the_snippets_run(page, tmp_path, mirror, cluster):
             elif "simulations:" in text:
                 assert catalogue.read_catalogue(folder / named[1]).simulations
         elif language == "python":
-            run("python", "-c", text, cwd=folder, env=env)
+            script += text
         else:
             assert language == "sh", "a YAML snippet starts with its file's name"
             for line in text.splitlines():
                 run_line(shlex.split(line, comments=True), folder, env)
+    run("python", "-c", script, cwd=folder, env=env)
+
+
+def test_the_api_reference_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: psi4pe\.(\w+)", (ROOT / "docs/api.md").read_text(), re.M)
+    assert set(psi4pe.__all__) - set(listed) == {"__version__"}
 
 
 def test_the_reference_names_every_key():

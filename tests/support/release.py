@@ -4,7 +4,7 @@ import subprocess
 
 from support import ROOT, run, unavailable
 
-FIRST, BEFORE_ADAPTIVE_DRAWS = "51d9584", "6ebd353"
+FIRST, BEFORE_ADAPTIVE_DRAWS, BEFORE_THE_LIBRARY = "51d9584", "6ebd353", "9a53290"
 
 
 def unpack(folder, commit=FIRST):

@@ -1,5 +1,6 @@
 """Installed in a clean environment outside the checkout."""
 
+import re
 import subprocess
 import sys
 
@@ -11,18 +12,31 @@ from support.workflows import reduced_demo
 pytestmark = pytest.mark.system
 
 
-def test_a_wheel_and_a_git_url_each_give_a_working_workflow(tmp_path):
+def test_a_wheel_gives_the_library_and_a_workflow_and_a_git_url_the_same_files(tmp_path):
     environment = tmp_path / "an environment"
     subprocess.run([sys.executable, "-m", "venv", environment], check=True)
     python, psi4pe, snakemake = (environment / "bin" / name for name in ("python", "psi4pe", "snakemake"))
     run("python", "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
-    for number, source in enumerate((wheel, f"git+{ROOT.as_uri()}")):
-        run(python, "-m", "pip", "uninstall", "--quiet", "--yes", "psi4pe")
-        run(python, "-m", "pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt", source)
-        assert str(environment) in run(python, "-c", "import psi4pe; print(psi4pe.__file__)", cwd=tmp_path).stdout
-        folder = tmp_path / f"my study {number}"
-        run(psi4pe, "init", folder)
-        run(snakemake, cwd=reduced_demo(folder))
-        assert "small/equal" in (folder / "results/demo/tables/model_selection.csv").read_text()
-        assert (folder / "results/reference/injections.csv").is_file()
+    # Only the modules that are used get compiled, which takes a fraction of the time.
+    install = (python, "-m", "pip", "install", "--quiet", "--no-compile", "--constraint", ROOT / "constraints.txt")
+    env = {"PYTHONDONTWRITEBYTECODE": ""}
+    run(*install, wheel)
+    assert str(environment) in run(python, "-c", "import psi4pe; print(psi4pe.__file__)", cwd=tmp_path).stdout
+
+    examples = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/library.md").read_text(), re.M | re.S)
+    run(python, "-c", "".join(examples), cwd=tmp_path, env=env)
+    assert "a wider envelope" in (tmp_path / "bursts/report.html").read_text("utf-8")
+
+    folder = tmp_path / "my study"
+    run(psi4pe, "init", folder, env=env)
+    run(snakemake, cwd=reduced_demo(folder), env=env)
+    assert "small/equal" in (folder / "results/demo/tables/model_selection.csv").read_text()
+
+    def scaffold(name):
+        run(psi4pe, "init", "--full", tmp_path / name)
+        return {file.relative_to(tmp_path / name).as_posix() for file in (tmp_path / name).rglob("*")}
+
+    from_wheel = scaffold("from the wheel")
+    run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
+    assert "results/reference/injections.csv" in from_wheel and scaffold("from git") == from_wheel
