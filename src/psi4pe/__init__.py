@@ -7,6 +7,7 @@ Load an event and some simulations, and ask whether those explain it better than
     psi4pe.compare(event, [stars]).save("verdict")
 """
 
+import warnings
 from typing import TYPE_CHECKING
 
 from psi4pe.errors import Finding, InputError
@@ -73,6 +74,8 @@ if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one 
         """Import the library when it is first used, since that takes seconds and most commands need little of it."""
         if name not in __all__:
             raise AttributeError(f"module 'psi4pe' has no attribute '{name}'")
+        # LAL warns of this in a notebook, and the library's calls turn it off.
+        warnings.filterwarnings("ignore", "Wswiglal-redir-stdio")
         from psi4pe.library import public
 
         return getattr(public, name)

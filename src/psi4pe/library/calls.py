@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+import lal
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before threads are limited)
 from threadpoolctl import threadpool_limits
 
@@ -43,6 +44,8 @@ def library_call(progress: bool = False) -> Iterator[None]:
     """
     bilbys = logging.getLogger("bilby")
     bilbys.addFilter(_is_wanted)
+    # In a notebook LAL would send its output through a temporary file at every call, which is slow.
+    was_redirected = lal.swig_redirect_standard_output_error(False)
     try:
         with threadpool_limits(1), showing_progress(progress):
             yield
@@ -51,4 +54,5 @@ def library_call(progress: bool = False) -> Iterator[None]:
             raise
         raise InputError(f"{error.filename}: {error.strerror}.") from None
     finally:
+        lal.swig_redirect_standard_output_error(was_redirected)
         bilbys.removeFilter(_is_wanted)
