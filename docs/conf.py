@@ -12,12 +12,15 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxcon
 exclude_patterns = ["_build"]
 html_theme = "furo"
 html_show_copyright = False
+html_static_path = ["tables.css"]
+html_css_files = ["tables.css"]
 
 default_role = "py:obj"
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented"
 autodoc_default_options = {"exclude-members": "to_record, from_record"}
+autodoc_type_aliases = {"ArrayLike": "ArrayLike", "Real": "ndarray", "Complex": "ndarray"}
 napoleon_use_ivar = True
 
 myst_enable_extensions = ["dollarmath"]

@@ -1,5 +1,7 @@
 """The mode type that templates are made from."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -39,7 +41,7 @@ class Modes:
     taper: float = 0.0  # the length of the ramp that has been applied inside each end, if it is known
 
     @classmethod
-    def from_arrays(cls, times: ArrayLike, modes: Mapping[Index, ArrayLike]) -> "Modes":
+    def from_arrays(cls, times: ArrayLike, modes: Mapping[Index, ArrayLike]) -> Modes:
         """Return ψ4 modes from arrays, with the origin of time moved to their peak.
 
         Parameters
@@ -54,7 +56,7 @@ class Modes:
 
         return modes_from_arrays(times, modes)
 
-    def tapered(self, length: float) -> "Modes":
+    def tapered(self, length: float) -> Modes:
         """Return a copy that rises from zero and falls to zero, by a half-Hann ramp inside each end.
 
         Parameters
@@ -89,7 +91,7 @@ class Modes:
         return Record(meta, {"times": self.times, "values": self.values})
 
     @classmethod
-    def from_record(cls, record: Record) -> "Modes":
+    def from_record(cls, record: Record) -> Modes:
         indices = tuple((ell, m) for ell, m in record.meta["indices"])
         meta, arrays = record
         return cls(arrays["times"], indices, arrays["values"], meta["quantity"], meta.get("taper", 0.0))
