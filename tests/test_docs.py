@@ -1,6 +1,6 @@
 """The manual's commands and snippets, page by page, each in a fresh workflow folder.
 
-psi4pe commands run in full, though with fewer draws, and a page's Python as one script. Snakemake and make run as dry
+psi4pe commands run in full, though on a cheaper model, and a page's Python as one script. Snakemake and make run as dry
 runs, since they build whole studies; other tests run those for real at a reduced size. Benchmarks are only imported.
 """
 
@@ -18,6 +18,7 @@ from support.workflows import new_workflow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
+QUICK = "{sampler: {nlive: 200}, black_holes: {model: IMRPhenomTHM, max_spin: 0, l_max: 2, effective_draws: 110}}"
 # Those of library.md run from a wheel, in system/test_install.py.
 WITH_SNIPPETS = [page for page in PAGES if BLOCK.search(page.read_text()) and page.name != "library.md"]
 
@@ -31,7 +32,7 @@ def run_line(words, folder, env):
     elif words[0] == "snakemake":
         run(words[0], "--dry-run", *words[1:], cwd=folder, env=env)
     elif words[:2] == ["psi4pe", "compare"]:
-        (folder / "quick.yaml").write_text("{sampler: {nlive: 200}, black_holes: {effective_draws: 40}}")
+        (folder / "quick.yaml").write_text(QUICK)
         run(*words, "--settings", "quick.yaml", cwd=folder, env=env)
     else:
         run(*words, cwd=folder, env=env)

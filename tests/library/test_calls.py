@@ -138,7 +138,7 @@ def public_callables():
     yield from (errors.warn_all, errors.suggestion, errors.concerning)
 
 
-@pytest.mark.parametrize("function", public_callables(), ids=lambda function: function.__qualname__)
+@pytest.mark.parametrize("function", list(public_callables()), ids=lambda function: function.__qualname__)
 def test_every_public_function_documents_its_parameters(function):
     text = inspect.getdoc(function)
     documented = re.findall(r"\w+", " ".join(re.findall(r"^[\w*, ]+$(?=\n    )", text, re.M)))

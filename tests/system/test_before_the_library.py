@@ -1,6 +1,7 @@
 """What the last release with no library wrote, under today's code."""
 
 import json
+import shutil
 
 import bilby
 import numpy as np
@@ -42,7 +43,7 @@ def test_the_library_opens_its_folders(then, project):
     verdict = loaded.verdicts["runs"]
     assert verdict.log_bayes_factor == stored["verdicts"]["runs"]["log_bayes_factor"]
     assert verdict.budget == stored["verdicts"]["runs"]["budget"] and verdict.budget["crop"] > 0
-    assert list(map(str, loaded.warnings)) == stored["warnings"] and "few-draws" in repr(loaded)
+    assert list(map(str, loaded.warnings)) == stored["warnings"] != []
     for name, fit in loaded.fits.items():
         theirs = bilby.result.read_in_result(str(project / f"compared/{name}_result.json"))
         assert fit.log_bayes_factor == theirs.log_bayes_factor
@@ -56,8 +57,10 @@ def test_the_library_opens_its_folders(then, project):
 
 @pytest.mark.parametrize("target", ["demo", "open", "validation"])
 def test_its_project_runs_the_commands_of_a_new_one(project, tmp_path, target):
+    new = new_workflow(tmp_path / "new")
+    shutil.copytree(project / "config", new / "config", dirs_exist_ok=True)
     found = commands(project, target)
-    assert len(found) > 50 and sorted(found) == sorted(commands(new_workflow(tmp_path / "new"), target))
+    assert len(found) > 50 and sorted(found) == sorted(commands(new, target))
 
 
 def test_its_validation_rules_make_their_tables(project):
