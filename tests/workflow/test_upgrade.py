@@ -116,3 +116,15 @@ def test_todays_folders_can_be_upgraded_later(tmp_path, monkeypatch):
     monkeypatch.setattr(scaffold, "packaged", lambda: later)
     upgrade(folder)
     assert (folder / "Snakefile").read_text() == "# a later one\n# mine\n"
+
+
+def test_an_edited_file_keeps_includes_whose_names_only_end_as_ours_do(tmp_path):
+    folder = new_workflow(tmp_path)
+    own = 'include: "group/Snakefile"\ninclude: "group/workflow/rules/checks.smk"\n'
+    for name, addition in (("Snakefile", own), ("workflow/rules/validation.smk", "")):
+        (folder / name).write_text("# edited\n" + (folder / name).read_text() + addition)
+    upgrade(folder)
+    assert (folder / "Snakefile").read_text() == (ROOT / "Snakefile").read_text() + own
+    assert (folder / "workflow/rules/validation.smk").read_text() == (
+        ROOT / "workflow/rules/validation.smk"
+    ).read_text()

@@ -30,7 +30,7 @@ def upgrade(folder: Path) -> None:
                 raise InputError(f"{file} is yours, but psi4pe now needs that name. Rename it. Nothing was changed.")
             if added is None:
                 edited.append(name)
-                added = _own_includes(file, [*written, *current])
+                added = _own_includes(folder, name, [*written, *current])
             own = added
         _refuse_old_names(file, own)
         if not file.exists() or file.read_bytes() != content + own:
@@ -57,12 +57,12 @@ def _has_validation(folder: Path) -> bool:
     return (folder / "config/validation.yaml").exists() or (folder / "workflow/rules/validation.smk").exists()
 
 
-def _own_includes(file: Path, ours: Sequence[str]) -> bytes:
+def _own_includes(folder: Path, name: str, ours: Sequence[str]) -> bytes:
     """Return the lines with which an edited file includes rule files of the user's."""
     lines = b""
-    for included in _INCLUDE.findall(file.read_bytes()):
-        target = (file.parent / included.decode()).as_posix()
-        if not any(target == name or target.endswith(f"/{name}") for name in ours):
+    for included in _INCLUDE.findall((folder / name).read_bytes()):
+        target = Path(name).parent / included.decode()
+        if target.as_posix() not in ours:
             lines += b'include: "%s"\n' % included
     return lines
 
