@@ -18,10 +18,8 @@ def test_a_wheel_gives_the_library_and_a_workflow_and_a_git_url_the_same_files(t
     python, psi4pe, snakemake = (environment / "bin" / name for name in ("python", "psi4pe", "snakemake"))
     run("python", "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
-    # Only the modules that are used get compiled, which takes a fraction of the time.
-    install = (python, "-m", "pip", "install", "--quiet", "--no-compile", "--constraint", ROOT / "constraints.txt")
-    env = {"PYTHONDONTWRITEBYTECODE": ""}
-    run(*install, wheel)
+    run("uv", "pip", "install", "--quiet", "--python", python, "--constraint", ROOT / "constraints.txt", wheel)
+    env = {"PYTHONDONTWRITEBYTECODE": ""}  # uv compiles nothing, so the modules that are used are compiled once
     assert str(environment) in run(python, "-c", "import psi4pe; print(psi4pe.__file__)", cwd=tmp_path).stdout
 
     examples = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/library.md").read_text(), re.M | re.S)
@@ -38,5 +36,5 @@ def test_a_wheel_gives_the_library_and_a_workflow_and_a_git_url_the_same_files(t
         return {file.relative_to(tmp_path / name).as_posix() for file in (tmp_path / name).rglob("*")}
 
     from_wheel = scaffold("from the wheel")
-    run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
+    run(python, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
     assert "results/reference/injections.csv" in from_wheel and scaffold("from git") == from_wheel
