@@ -10,6 +10,7 @@ from pathlib import Path
 import hypothesis
 import pytest
 
+from psi4pe.plumbing.files import cache_folder
 from support import simulated, unavailable
 
 gc.set_threshold(20_000)  # as the command does
@@ -39,6 +40,17 @@ def mirror():
     if not folder:
         unavailable("this test uses real data: set PSI4PE_MIRROR to a mirror folder")
     return Path(folder)
+
+
+@pytest.fixture
+def empty_cache(tmp_path):
+    """A folder for PSI4PE_CACHE that holds no data. It shares the kernels, which are slow to compile."""
+    kernels = cache_folder() / "kernels"
+    kernels.mkdir(parents=True, exist_ok=True)
+    cache = tmp_path / "cache"
+    cache.mkdir()
+    (cache / "kernels").symlink_to(kernels)
+    return cache
 
 
 @pytest.fixture(scope="session")

@@ -149,9 +149,9 @@ def test_twelve_real_events_raise_two_alarms_and_both_are_true(mirror, black_hol
 
 
 @pytest.mark.system
-def test_compare_gives_the_known_verdict_on_gw190521(mirror, tmp_path):
+def test_compare_gives_the_known_verdict_on_gw190521(mirror, empty_cache, tmp_path):
     crop = ("--radius", 100, "--mass", 1.065, "--l-max", 2, "--before-peak", 150, "--after-peak", 120)
-    env = {"PSI4PE_MIRROR": mirror, "XDG_CACHE_HOME": tmp_path}
+    env = {"PSI4PE_MIRROR": mirror, "PSI4PE_CACHE": empty_cache}
     run("psi4pe", "compare", "GW190521", mirror / "nr/boson-star-head-on", *crop, "--outdir", tmp_path, env=env)
     content = json.loads((tmp_path / "comparison.json").read_text())
     assert content["verdicts"]["boson-star-head-on"]["log_bayes_factor"] == pytest.approx(-26.8, abs=1)
@@ -188,10 +188,9 @@ def test_a_blip_in_real_noise_is_incoherent_and_a_real_glitch_is_named(mirror, t
 
 
 @pytest.mark.system
-def test_compare_finds_the_published_masses_spin_and_distance_of_gw170823(mirror, tmp_path):
-    run(
-        "psi4pe", "compare", "GW170823", "--outdir", tmp_path, env={"PSI4PE_MIRROR": mirror, "XDG_CACHE_HOME": tmp_path}
-    )
+def test_compare_finds_the_published_masses_spin_and_distance_of_gw170823(mirror, empty_cache, tmp_path):
+    env = {"PSI4PE_MIRROR": mirror, "PSI4PE_CACHE": empty_cache}
+    run("psi4pe", "compare", "GW170823", "--outdir", tmp_path, env=env)
     found = json.loads((tmp_path / "comparison.json").read_text())["models"]["black-holes"]["quantiles"]
     with (mirror / "events.csv").open() as file:
         published = next(row for row in csv.DictReader(file) if row["name"] == "GW170823")
