@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/pytest --dist loadfile --no-loadscope-reorder  # tests/conftest.py orders the files
 
 .PHONY: all run test test-system lint docs reference
 
@@ -23,11 +24,11 @@ run: all
 	$(BIN)/snakemake
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST) -n 2
 
 # The slowest tests. Some need a package index, or the test cluster of docs/clusters.md, for which a third worker waits.
 test-system: .venv/.dev
-	$(BIN)/pytest -m system -n 3 --dist loadfile
+	$(PYTEST) -m system -n 3
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

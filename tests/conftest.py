@@ -17,11 +17,30 @@ gc.set_threshold(20_000)  # as the command does
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")
 _MIRROR = os.environ.pop("PSI4PE_MIRROR", None)  # only tests that ask for the mirror see it
+# Workers take whole files. The slow ones go first, so that no worker is left alone with one at the end.
+_SLOWEST = (
+    "system/test_slurm.py",
+    "workflow/test_staleness.py",
+    "test_docs.py",
+    "test_compare.py",
+    "system/test_release.py",
+    "test_real_events.py",
+    "system/test_before_the_library.py",
+    "system/test_install.py",
+    "workflow/test_paper.py",
+    "workflow/test_rules.py",
+    "inference/test_evidence.py",
+)
 
 
 def pytest_configure(config):
     if _MIRROR:
         os.environ["PSI4PE_TEST_MIRROR"] = str(Path(_MIRROR).absolute())
+
+
+def pytest_collection_modifyitems(items):
+    places = {Path(__file__).parent / name: place for place, name in enumerate(_SLOWEST)}
+    items.sort(key=lambda item: places.get(item.path, len(places)))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -13,6 +13,6 @@ def unpack(folder, commit=FIRST):
     if archive.returncode:
         unavailable(f"this test needs a git checkout that holds the commit {commit}")
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    env = {"PYTHONPATH": folder / "src"}
+    env = {"PYTHONPATH": folder / "src", "PYTHONDONTWRITEBYTECODE": ""}  # or every command would compile it anew
     assert str(folder) in run("python", "-c", "import psi4pe; print(psi4pe.__file__)", env=env).stdout
     return env
