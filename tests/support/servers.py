@@ -36,8 +36,10 @@ def serving(answer):
         server.answer, server.faults, server.requests = answer, {}, []
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
-        yield server
-        server.shutdown()
+        try:
+            yield server
+        finally:
+            server.shutdown()  # or its thread would spin on the closed socket, and slow every later test
 
 
 def gwosc_file(target, detector, start, samples, rate=4096, flagged=None):
