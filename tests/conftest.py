@@ -28,8 +28,12 @@ _SLOWEST = (
     "system/test_before_the_library.py",
     "system/test_install.py",
     "workflow/test_paper.py",
-    "workflow/test_rules.py",
     "inference/test_evidence.py",
+    "workflow/test_bilby_route.py",
+    "test_cli.py",
+    "inference/test_survey.py",
+    "inference/test_checks.py",
+    "inference/test_baseline.py",
 )
 
 

@@ -30,7 +30,7 @@ from psi4pe.reporting.files.folder import comparison_files
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
 
-QUICK = {"sampler": {"nlive": 100, "walk_steps": 100}, "black_holes": {"effective_draws": 110}}
+QUICK = {"sampler": {"nlive": 100, "walk_steps": 100}, "black_holes": {"l_max": 2, "effective_draws": 110}}
 
 
 def prepared(folder, settings=QUICK):
@@ -158,7 +158,7 @@ def test_a_killed_command_resumes_and_one_core_gives_the_same_numbers(compared):
 
 
 def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
-    prepared(tmp_path, QUICK | {"black_holes": {"most_draws": 64, "least_effective_draws": 2}})
+    prepared(tmp_path, QUICK | {"black_holes": {"l_max": 2, "most_draws": 64, "least_effective_draws": 2}})
     said = run(*command("out", "my runs", "--radius", 100, "--no-checks"), cwd=tmp_path).stdout
     content = json.loads((tmp_path / "out/comparison.json").read_text())
     (verdict,), caveat = content["verdicts"].values(), content["models"]["black-holes"]["caveat"]
@@ -220,7 +220,8 @@ def test_the_library_and_a_study_give_the_commands_verdict_and_a_study_a_shared_
 @pytest.mark.system
 def test_draws_still_means_so_many_from_the_prior(compared):
     folder, _, content = compared
-    (folder / "draws.yaml").write_text("black_holes: {draws: 48, least_effective_draws: 2, before_peak: 600}")
+    black_holes = {"l_max": 2, "draws": 48, "least_effective_draws": 2, "before_peak": 600}
+    (folder / "draws.yaml").write_text(yaml.safe_dump({"black_holes": black_holes}))
     run(*command("prior")[:-1], "draws.yaml", cwd=folder)
     theirs = json.loads((folder / "prior/comparison.json").read_text())["models"]["black-holes"]
     ours, error = content["models"]["black-holes"], theirs["log_bayes_factor_error"]["comoving"]
