@@ -146,6 +146,11 @@ def _edited(change):
         ("comparison.json", lambda file: file.write_text("{"), "comparison.json is damaged"),
         ("comparison.json", _edited(lambda content: content.pop("verdicts")), "damaged .it lacks 'verdicts'"),
         ("comparison.json", _edited(lambda content: content.update(format_version=2)), "Upgrade psi4pe"),
+        (
+            "comparison.json",
+            _edited(lambda content: content["verdicts"]["wavelets"].update(statistical_error="small")),
+            "damaged .statistical_error: Input should be a valid number",
+        ),
         ("wavelets_result.json", lambda file: file.unlink(), "wavelets_result.json cannot be read"),
         ("wavelets_result.json", lambda file: file.with_name("delegate_result.json").replace(file), "another analysis"),
         ("best_fit.npz", lambda file: file.write_bytes(file.read_bytes()[:900]), "best_fit.npz is damaged"),

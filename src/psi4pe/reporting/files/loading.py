@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.detector.network import Network
@@ -29,6 +29,17 @@ from psi4pe.reporting.results.labels import Group
 _Entry = Mapping[str, Any]  # part of a JSON file
 
 
+def _cause(error: Exception) -> str:
+    """Return in one line what a reader's error says of the file."""
+    if isinstance(error, KeyError):
+        return f"it lacks {error}"
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        key = ".".join(map(str, first["loc"]))
+        return f"{key}: {first['msg']}"
+    return str(error).partition("\n")[0]
+
+
 @contextmanager
 def _reading(file: Path) -> Iterator[None]:
     """Turn whatever a damaged file makes its reader raise into an InputError."""
@@ -39,8 +50,7 @@ def _reading(file: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{file} cannot be read: {error.strerror}. Keep the folder's files together.") from None
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, StopIteration) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).partition("\n")[0]
-        raise InputError(f"{file} is damaged ({cause}). Restore it, or repeat the analysis.") from None
+        raise InputError(f"{file} is damaged ({_cause(error)}). Restore it, or repeat the analysis.") from None
 
 
 def _refuse_later_format(file: Path, version: int, latest: int) -> None:
