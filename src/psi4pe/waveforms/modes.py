@@ -48,7 +48,7 @@ class Modes:
         ----------
         times
             t/M, increasing, shape (n,). Uneven steps are resampled.
-        modes
+        modes : Mapping[tuple[int, int], ArrayLike]
             The complex r M ψ4 of each (l, m), shape (n,), with ψ4 = ḧ₊ − i ḧ×. If none has m < 0, those follow by
             symmetry about the orbital plane, as (−1)^l times the conjugate. Otherwise give both signs of every m.
         """
