@@ -141,5 +141,5 @@ def public_callables():
 @pytest.mark.parametrize("function", list(public_callables()), ids=lambda function: function.__qualname__)
 def test_every_public_function_documents_its_parameters(function):
     text = inspect.getdoc(function)
-    documented = re.findall(r"\w+", " ".join(re.findall(r"^[\w*, ]+$(?=\n    )", text, re.M)))
+    documented = re.findall(r"\w+", " ".join(re.findall(r"^([\w*, ]+)(?: : .+)?$(?=\n    )", text, re.M)))
     assert set(inspect.signature(function).parameters) - {"self"} <= set(documented)
