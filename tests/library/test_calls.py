@@ -142,4 +142,6 @@ def public_callables():
 def test_every_public_function_documents_its_parameters(function):
     text = inspect.getdoc(function)
     documented = re.findall(r"\w+", " ".join(re.findall(r"^([\w*, ]+)(?: : .+)?$(?=\n    )", text, re.M)))
-    assert set(inspect.signature(function).parameters) - {"self"} <= set(documented)
+    # A class of settings has its true signature only once it has been used.
+    parameters = getattr(function, "model_fields", None) or inspect.signature(function).parameters
+    assert set(parameters) - {"self"} <= set(documented)
