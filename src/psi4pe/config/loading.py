@@ -93,7 +93,7 @@ def validate(model: type[M], content: Any, origin: object, folder: Path) -> M:
     try:
         return model.model_validate(content, context={"folder": folder})
     except ValidationError as error:
-        problems = dict.fromkeys(map(_describe, error.errors()[:8]))
+        problems = dict.fromkeys(map(describe_problem, error.errors()[:8]))
         raise InputError("\n".join(f"{origin}: {problem}" for problem in problems)) from None
 
 
@@ -101,7 +101,7 @@ def load(model: type[M], path: Path) -> M:
     return validate(model, read_yaml(path), path, path.resolve().parent)
 
 
-def _describe(problem: Any) -> str:
+def describe_problem(problem: Any) -> str:
     """Return one of pydantic's complaints as a sentence that starts with the key."""
     place = ""
     for part in problem["loc"]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from psi4pe.config.loading import describe_problem
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError, stored_findings
@@ -34,9 +35,7 @@ def _cause(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"it lacks {error}"
     if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        key = ".".join(map(str, first["loc"]))
-        return f"{key}: {first['msg']}"
+        return describe_problem(error.errors()[0]).rstrip(".")
     return str(error).partition("\n")[0]
 
 
