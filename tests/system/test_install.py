@@ -28,8 +28,7 @@ def test_a_wheel_gives_the_library_and_a_workflow_and_a_git_url_the_same_files(t
 
     folder = tmp_path / "my study"
     run(psi4pe, "init", folder, env=env)
-    run(snakemake, "results/demo/tables/model_selection.csv", cwd=reduced_demo(folder), env=env)
-    run(snakemake, "--dry-run", cwd=folder, env=env)
+    run(snakemake, cwd=reduced_demo(folder), env=env)
     assert "small/equal" in (folder / "results/demo/tables/model_selection.csv").read_text()
 
     def scaffold(name):
