@@ -1,0 +1,50 @@
+"""The weights of runs at a point, from a Gaussian process with a Matérn kernel and a linear trend.
+
+The kernel is longer than the family is wide, so this is close to a spline of the same smoothness. Unlike a spline it
+is defined for any layout of runs, and says how the error varies between them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from psi4pe.plumbing.arrays import Real
+
+# For a process that can be differentiated n times, the polynomial that multiplies exp(−r), from its constant up.
+_POLYNOMIALS = {1: (1, 1), 2: (1, 1, 1 / 3), 4: (1, 1, 3 / 7, 2 / 21, 1 / 105)}
+SMOOTHNESSES = (4, 2, 1)
+_LENGTH = 0.5
+_TREND = 10.0
+# It keeps rounding out of the weights of crowded runs.
+_NUGGET = 1e-12
+
+
+class Kriging(NamedTuple):
+    """All points are in unit coordinates, with the shape (points, parameters)."""
+
+    smoothness: int
+
+    def _kernel(self, first: Real, second: Real) -> Real:
+        distances = cdist(first, second) / _LENGTH
+        matern = np.polynomial.polynomial.polyval(distances, _POLYNOMIALS[self.smoothness]) * np.exp(-distances)
+        return np.asarray(matern + _TREND * (first - 0.5) @ (second - 0.5).T)
+
+    def _solved(self, runs: Real, points: Real) -> tuple[Real, Real]:
+        """Return the weights, and what the runs explain of the covariance. A last row makes the weights sum to one."""
+        matrix = np.pad(self._kernel(runs, runs) + _NUGGET * np.eye(len(runs)), (0, 1), constant_values=1)
+        matrix[-1, -1] = 0
+        sides = np.vstack([self._kernel(runs, points), np.ones(len(points))])
+        solution = np.linalg.solve(matrix, sides)
+        return solution[:-1], sides.T @ solution
+
+    def weights(self, runs: Real, point: Real) -> tuple[Real, float]:
+        """Return each run's weight at one point, and the variance there, up to a factor that all points share."""
+        weights, explained = self._solved(runs, point[None])
+        variance = self._kernel(point[None], point[None]) - explained
+        return weights[:, 0], max(variance.item(), 0.0) + _NUGGET
+
+    def covariance(self, runs: Real, points: Real) -> Real:
+        """Return that of the errors at the points, on the scale of the variance from ``weights``."""
+        _, explained = self._solved(runs, points)
+        return self._kernel(points, points) - explained + _NUGGET * np.eye(len(points))

@@ -1,0 +1,127 @@
+"""Where a family's runs lie among its parameters, and which are neighbours."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree
+
+from psi4pe.errors import InputError, suggestion
+from psi4pe.interpolation.region import Region
+from psi4pe.plumbing.arrays import Array, Real
+
+# Both are shares of each parameter's range.
+_SAME_POINT = 1e-6
+_FLAT = 1e-3
+_MOST_NAMED = 12
+Corners = Sequence[Mapping[str, float]]
+
+
+def named_runs(names: Sequence[str]) -> str:
+    """Return runs' names for a message. A long list is cut short."""
+    shown = ", ".join(names[:_MOST_NAMED])
+    return shown if len(names) <= _MOST_NAMED else f"{shown} and {len(names) - _MOST_NAMED} more"
+
+
+def _column(name: str, parameters: Mapping[str, Mapping[str, float | str]]) -> list[float]:
+    lacking = [run for run, own in parameters.items() if name not in own]
+    if lacking:
+        remedy = "Give it under parameters."
+        known = set(itertools.chain(*parameters.values()))
+        if known and name not in known:
+            remedy = suggestion(name, sorted(known))
+        raise InputError(f"interpolate needs the parameter '{name}', which these lack: {named_runs(lacking)}. {remedy}")
+    words = [f"{run} ('{own[name]}')" for run, own in parameters.items() if isinstance(own[name], str)]
+    if words:
+        raise InputError(f"interpolate needs '{name}' to be a number, which it is not in {named_runs(words)}.")
+    return [float(own[name]) for own in parameters.values()]
+
+
+def _check_spread(over: Sequence[str], runs: Sequence[str], points: Real) -> None:
+    listed = " and ".join(over)
+    if len(runs) < len(over) + 2:
+        raise InputError(
+            f"interpolating over {listed} needs at least {len(over) + 2} runs, so that one can be left out to measure "
+            f"the error. There are only these: {named_runs(runs)}."
+        )
+    ranges = np.ptp(points, axis=0)
+    unit = (points - points.mean(axis=0)) / np.where(ranges > 0, ranges, 1.0)
+    twins = [f"{runs[a]} and {runs[b]}" for a, b in sorted(KDTree(unit).query_pairs(_SAME_POINT))]
+    if twins:
+        raise InputError(
+            f"these runs have the same {listed}: {named_runs(twins)}. Keep one of each pair, or interpolate over the "
+            "parameter in which they differ too. Another grid goes under other_resolutions."
+        )
+    _, _, directions = np.linalg.svd(unit, full_matrices=False)
+    spanned = int((np.ptp(unit @ directions.T, axis=0) > _FLAT).sum())
+    if spanned < len(over):
+        shape = "on a line" if spanned == 1 else "in a plane"
+        raise InputError(
+            f"the runs {named_runs(runs)} lie {shape} in {listed}. Interpolate over fewer parameters, or add a run "
+            "that lies off it."
+        )
+
+
+class Layout:
+    """Runs at points, joined into simplices: intervals, triangles or tetrahedra."""
+
+    def __init__(self, over: Sequence[str], parameters: Mapping[str, Mapping[str, float | str]]):
+        self.runs = tuple(parameters)
+        self.points: Real = np.column_stack([_column(name, parameters) for name in over])
+        _check_spread(over, self.runs, self.points)
+        self.hull = Region(over, self.points)
+        self.unit = self.hull.to_unit(self.points)
+        self._tree = KDTree(self.unit)
+        self._order = np.argsort(self.unit[:, 0])
+        self._mesh = Delaunay(self.unit) if len(over) > 1 else None
+        simplices = self._mesh.simplices if self._mesh else np.column_stack([self._order[:-1], self._order[1:]])
+        pairs = [simplices[:, pair] for pair in itertools.combinations(range(len(over) + 1), 2)]
+        self.edges: Array = np.unique(np.sort(np.concatenate(pairs), axis=1), axis=0)
+        self.neighbours: list[list[int]] = [[] for _ in self.runs]
+        for first, second in self.edges.tolist():
+            self.neighbours[first].append(second)
+            self.neighbours[second].append(first)
+
+    @property
+    def outer(self) -> list[str]:
+        """The runs at the hull's corners, which the others do not surround."""
+        distances, _ = KDTree(self.hull.to_unit(self.hull.corners)).query(self.unit)
+        return [run for run, distance in zip(self.runs, distances, strict=True) if distance == 0]
+
+    def simplex_at(self, unit: Real) -> list[int]:
+        """Return the runs at the corners of the simplex that holds a point of the hull, the nearest first."""
+        if self._mesh is None:
+            above = np.clip(np.searchsorted(self.unit[self._order, 0], unit[0]), 1, len(self.runs) - 1)
+            corners = self._order[above - 1 : above + 1]
+        else:
+            inside = unit + 1e-4 * (self.unit.mean(axis=0) - unit)  # rounding may put a point of a face outside
+            corners = self._mesh.simplices[self._mesh.find_simplex(inside)]
+        distances = np.linalg.norm(self.unit[corners] - unit, axis=1)
+        return list(corners[np.argsort(distances)].tolist())
+
+    def nearest(self, unit: Real, count: int) -> list[int]:
+        _, rows = self._tree.query(unit, range(1, min(count, len(self.runs)) + 1))
+        return list(rows.tolist())
+
+    def region(self, uniform_over: Corners | None) -> Region:
+        """Return the prior's region: the hull of the runs, or that of these corners."""
+        if uniform_over is None:
+            return self.hull
+        over = self.hull.names
+        if set(uniform_over[0]) != set(over):
+            raise InputError(f"the corners of uniform_over must give what is interpolated over: {', '.join(over)}.")
+        corners = np.empty((len(uniform_over), len(over)))
+        for row, corner in enumerate(uniform_over):
+            corners[row] = [corner[name] for name in over]
+        if np.linalg.matrix_rank(self.hull.to_unit(corners[1:]) - self.hull.to_unit(corners[0]), 1e-9) < len(over):
+            raise InputError("the corners of uniform_over enclose nothing.")
+        outside = corners[~self.hull.holds(corners)]
+        if len(outside):
+            raise InputError(
+                f"uniform_over reaches {self.hull.describe(outside[0])}, beyond the outer runs "
+                f"({named_runs(self.outer)}), and nothing is extrapolated. Move that corner in, or leave it out."
+            )
+        region = Region(over, corners)
+        if (region.depths(corners).min(axis=1) > _FLAT).any():
+            raise InputError("the corners of uniform_over must be those of a convex region.")
+        return region

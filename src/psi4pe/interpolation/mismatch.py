@@ -1,0 +1,63 @@
+"""How far two waveforms are from being one, whatever their origins of time and azimuth."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+from scipy.interpolate import make_interp_spline
+from scipy.optimize import minimize
+
+from psi4pe.plumbing.arrays import Complex, Real
+from psi4pe.waveforms.modes import Modes
+
+_AZIMUTHS = 32
+
+
+def resampled(modes: Modes, times: Real) -> Complex:
+    """Return the modes' values at other times. They are zero outside the modes' own span."""
+    spline = make_interp_spline(modes.times, modes.values, k=5, axis=1)
+    inside = (times >= modes.times[0] - 1e-9) & (times <= modes.times[-1] + 1e-9)
+    return np.asarray(spline(times) * inside)
+
+
+def _spectra(first: Modes, second: Modes) -> tuple[Complex, Complex, Real]:
+    """Return the transforms of the first's modes and of the second's same ones, and the M ω of each column."""
+    values = second.values
+    if abs(first.step / second.step - 1) > 1e-9:
+        values = resampled(second, np.arange(second.times[0], second.times[-1], first.step))
+    size = fft.next_fast_len(len(first.times) + values.shape[1])
+    theirs = np.zeros((len(first.indices), size), complex)
+    for row, index in enumerate(first.indices):
+        if index in second.indices:
+            theirs[row] = fft.fft(values[second.indices.index(index)], size)
+    return fft.fft(first.values, size), theirs, 2 * np.pi * fft.fftfreq(size, first.step)
+
+
+def mismatch(first: Modes, second: Modes, gain: Callable[[Real], Real] | None = None) -> float:
+    """Return one less the overlap of the first's modes with the second's, at the best shift in time and turn about z.
+
+    The overlap is summed over the modes, which averages it over the sky of the source. It is that of ψ4 itself,
+    unless ``gain`` gives a factor for the spectra at each |M ω|.
+    """
+    ours, theirs, omega = _spectra(first, second)
+    if gain:
+        factor = gain(np.abs(omega))
+        ours *= factor
+        theirs *= factor
+    norm = np.linalg.norm(ours) * np.linalg.norm(theirs)
+    if not norm:
+        return 1.0
+    own_orders = np.array([m for _, m in first.indices])
+    orders = np.unique(own_orders)
+    products = (orders[:, None] == own_orders) @ (ours * theirs.conj()) / norm
+
+    azimuths = np.linspace(0, 2 * np.pi, _AZIMUTHS, endpoint=False)
+    on_grid = (np.exp(1j * np.outer(azimuths, orders)) @ fft.ifft(products)).real
+    turn, lag = np.unravel_index(on_grid.argmax(), on_grid.shape)
+
+    def loss(shift: Real) -> tuple[float, Real]:
+        terms = np.exp(1j * orders * shift[0])[:, None] * products * np.exp(1j * omega * shift[1])
+        return 1 - terms.real.sum(), np.array([orders @ terms.imag.sum(axis=1), terms.imag.sum(axis=0) @ omega])
+
+    best = minimize(loss, [azimuths[turn], lag * first.step], jac=True, method="BFGS", options={"gtol": 1e-7})
+    return max(float(best.fun), 0.0)

@@ -1,0 +1,88 @@
+"""A convex region of one or more parameters, over which a prior is uniform."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from psi4pe.plumbing.arrays import Array, Real
+
+# As a share of each parameter's range. Rounded parameters may miss a face by this much.
+_ON_A_FACE = 1e-6
+
+
+def faces_of(points: Real) -> Real:
+    """Return the faces of the points' convex hull as rows (normal, offset). Inside, normal · x + offset ≤ 0."""
+    if points.shape[1] == 1:
+        return np.array([[-1.0, points.min()], [1.0, -points.max()]])
+    equations = ConvexHull(points).equations
+    _, distinct = np.unique(equations.round(7), axis=0, return_index=True)
+    return np.asarray(equations[np.sort(distinct)])
+
+
+class Region:
+    """The convex hull of some points. Its unit coordinates run from 0 to 1 over each parameter's range."""
+
+    def __init__(self, names: Sequence[str], points: Real):
+        self.names = tuple(names)
+        self.lowest: Real = points.min(axis=0)
+        self.highest: Real = points.max(axis=0)
+        unit = self.to_unit(points)
+        self.corners = np.array([self.lowest, self.highest])
+        self._volume = 1.0
+        if len(names) > 1:
+            hull = ConvexHull(unit)
+            self.corners = points[hull.vertices]
+            self._volume = hull.volume
+        # The faces of its shadow on the first parameter, on the first two, and so on.
+        self._shadows = [faces_of(unit[:, :count]) for count in range(1, len(names) + 1)]
+
+    @classmethod
+    def box(cls, ranges: Mapping[str, tuple[float, float]]) -> "Region":
+        return cls(list(ranges), np.array(list(itertools.product(*ranges.values()))))
+
+    def to_unit(self, points: Real) -> Real:
+        return (points - self.lowest) / (self.highest - self.lowest)
+
+    def named(self, point: Real) -> dict[str, float]:
+        return dict(zip(self.names, point.tolist(), strict=True))
+
+    def describe(self, point: Real) -> str:
+        return ", ".join(f"{name} = {value:.4g}" for name, value in self.named(point).items())
+
+    def depths(self, points: Real) -> Real:
+        """Return how far inside each face each point lies, in unit coordinates. The shape is (points, faces)."""
+        faces = self._shadows[-1]
+        return -(self.to_unit(points) @ faces[:, :-1].T + faces[:, -1])
+
+    def holds(self, points: Real) -> Array:
+        return self.depths(points).min(axis=1) > -_ON_A_FACE
+
+    def place(self, cube: Real) -> tuple[Real, Real]:
+        """Return the points that rows of the unit cube map to, and ln of the uniform prior's density in that cube.
+
+        Each parameter spans what the ones before it leave, so that every row lands inside.
+        """
+        unit = np.empty_like(cube)
+        log_density = np.full(len(cube), -math.log(self._volume))
+        for axis, faces in enumerate(self._shadows):
+            slopes = faces[:, axis]
+            room = -(unit[:, :axis] @ faces[:, :axis].T + faces[:, -1])
+            low = (room[:, slopes < -1e-9] / slopes[slopes < -1e-9]).max(axis=1)
+            high = (room[:, slopes > 1e-9] / slopes[slopes > 1e-9]).min(axis=1)
+            width = np.maximum(high - low, 1e-300)
+            unit[:, axis] = low + width * cube[:, axis]
+            log_density += np.log(width)
+        points = self.lowest + unit * (self.highest - self.lowest)
+        return np.clip(points, self.lowest, self.highest), log_density
+
+    def lattice(self, count: int) -> tuple[Real, Real]:
+        """Return about ``count`` points that cover the region, and each one's share of the prior."""
+        steps = math.ceil(count ** (1 / len(self.names)))
+        middles = (np.arange(steps) + 0.5) / steps
+        cube = np.array(list(itertools.product(middles, repeat=len(self.names))))
+        points, log_density = self.place(cube)
+        shares = np.exp(log_density)
+        return points, shares / shares.sum()
