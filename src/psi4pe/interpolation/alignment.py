@@ -1,0 +1,99 @@
+"""Runs' shapes, with what the conventions leave open settled so that neighbours agree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
+from psi4pe.interpolation.carriers import Decomposition, Shape
+from psi4pe.interpolation.centring import near_peak
+from psi4pe.plumbing.arrays import Array, Complex, Real
+from psi4pe.waveforms.modes import Modes
+
+
+@dataclass(frozen=True)
+class Aligned:
+    decomposition: Decomposition
+    carriers: Real  # (runs, times)
+    residuals: Complex  # (runs, parts, times)
+
+    def shape(self, row: int) -> Shape:
+        return Shape(self.carriers[row], self.residuals[row])
+
+    def mixed(self, rows: Sequence[int], weights: Real) -> Shape:
+        """Return the weighted sum of some runs' shapes."""
+        return Shape(weights @ self.carriers[list(rows)], np.tensordot(weights, self.residuals[list(rows)], 1))
+
+    def envelope_mismatch(self, first: int, second: int) -> float:
+        """Return the mismatch of two runs' amplitudes, in which no phase counts."""
+        ours = np.abs(self.residuals[first])
+        theirs = np.abs(self.residuals[second])
+        return float(1 - np.vdot(ours, theirs) / np.linalg.norm(ours) / np.linalg.norm(theirs))
+
+    def distance(self, first: int, second: int) -> float:
+        """Return the r.m.s. change from one run to another, relative to their size.
+
+        The carrier counts as a phase, so this grows steadily with the parameters where a mismatch would saturate.
+        """
+        power = (np.abs(self.residuals[first]) ** 2 + np.abs(self.residuals[second]) ** 2).sum(axis=0) / 2
+        of_residuals = np.linalg.norm(self.residuals[first] - self.residuals[second]) ** 2
+        of_carriers = power @ (self.carriers[first] - self.carriers[second]) ** 2
+        return float(np.sqrt((of_residuals + of_carriers) / power.sum()))
+
+
+def _walk(edges: Array, costs: Real, count: int) -> list[tuple[int, int]]:
+    """Return (run, its settled neighbour) for all runs but the first, along the cheapest tree of the edges."""
+    tree = minimum_spanning_tree(coo_array((costs + 1e-12, edges.T), (count, count)))
+    order, parents = breadth_first_order(tree, 0, directed=False)
+    return [(int(run), int(parents[run])) for run in order[1:]]
+
+
+def _agreements(aligned: Aligned, run: int, other: int) -> tuple[Complex, Real]:
+    """Return the parts' factors for each turn that the convention allows, and how well it matches the other run."""
+    decomposition = aligned.decomposition
+    turns = 2 * np.pi * np.arange(decomposition.fold) / decomposition.fold
+    factors = np.exp(1j * np.outer(turns, decomposition.orders))
+    products = (aligned.residuals[run] * aligned.residuals[other].conj()).sum(axis=1)
+    if not decomposition.orders[decomposition.leading]:  # its phase is not settled yet, and every part shares it
+        products *= np.exp(-1j * np.angle(products[decomposition.leading]))
+    norm = np.linalg.norm(aligned.residuals[run]) * np.linalg.norm(aligned.residuals[other])
+    return factors, (factors @ products).real / norm
+
+
+def _settle_azimuths(aligned: Aligned, edges: Array, lengths: Real) -> None:
+    """Turn each run to match a neighbour. Pairs whose odd modes are strong in both decide first."""
+    costs = np.empty(len(edges))
+    for number, (first, second) in enumerate(edges):
+        *_, runner_up, best = np.sort(_agreements(aligned, first, second)[1])
+        costs[number] = lengths[number] ** 2 * (1.01 - best) / (best - runner_up + 1e-9)
+    for run, settled in _walk(edges, costs, len(aligned.carriers)):
+        factors, agreements = _agreements(aligned, run, settled)
+        aligned.residuals[run] *= factors[agreements.argmax(), :, None]
+
+
+def _settle_phases(aligned: Aligned, edges: Array, lengths: Real) -> None:
+    """Move the leading part's phase at the peak into the carrier, on the branch nearest to a neighbour's."""
+    decomposition = aligned.decomposition
+    leading = aligned.residuals[:, decomposition.leading]
+    phases = np.angle([near_peak(np.abs(each) ** 2) @ each for each in leading])
+    changes = np.abs(np.angle(np.exp(1j * np.diff(phases[edges])[:, 0])))
+    for run, settled in _walk(edges, lengths * (changes + 0.1), len(phases)):
+        phases[run] -= 2 * np.pi * round((phases[run] - phases[settled]) / (2 * np.pi))
+    aligned.carriers[...] -= phases[:, None]
+    aligned.residuals[...] *= np.exp(-1j * np.outer(phases, decomposition.multipliers))[:, :, None]
+
+
+def aligned_runs(runs: Sequence[Modes], decomposition: Decomposition, unit: Real, edges: Array) -> Aligned:
+    """Return the shapes of runs that are on one grid. ``edges`` join those that are neighbours at ``unit``."""
+    carriers = np.empty((len(runs), len(decomposition.times)))
+    residuals = np.empty((len(runs), len(decomposition.parts), len(decomposition.times)), complex)
+    for row, run in enumerate(runs):
+        carriers[row], residuals[row] = decomposition.shape_of(run)
+    aligned = Aligned(decomposition, carriers, residuals)
+    lengths = np.linalg.norm(unit[edges[:, 0]] - unit[edges[:, 1]], axis=1)
+    if decomposition.fold > 1:
+        _settle_azimuths(aligned, edges, lengths)
+    _settle_phases(aligned, edges, lengths)
+    return aligned
