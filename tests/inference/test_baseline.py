@@ -15,8 +15,9 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
+from psi4pe.inference.adaptive import rounds
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline import adaptive, posterior
+from psi4pe.inference.baseline import posterior
 from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.bilby_engine.reference import sample_black_holes
 from psi4pe.inference.result import write_results
@@ -144,7 +145,7 @@ def test_without_spins_the_evidence_is_the_fast_engines_summed_over_mass_ratio()
 
 def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path, monkeypatch, caplog):
     settings, job = BlackHoleSettings(**BRIEF | {"effective_draws": 130}), analysis(merger[0])
-    whole, refit = only(fit_adaptively(replace(job, cores=2), settings)), adaptive._refit
+    whole, refit = only(fit_adaptively(replace(job, cores=2), settings)), rounds._refit
 
     def interrupted(state, *arguments):
         if len(state.sizes) == 1:
@@ -153,7 +154,7 @@ def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path,
 
     job = replace(job, checkpoints=tmp_path, interval=0.0)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(adaptive, "_refit", interrupted)
+        patch.setattr(rounds, "_refit", interrupted)
         fit_adaptively(job, settings)
     with caplog.at_level(logging.INFO):
         resumed = only(fit_adaptively(job, settings))
@@ -244,6 +245,6 @@ def test_a_light_or_long_signal_is_refused_before_any_draw(mass, band, priors, m
     network = simulated.silence(("H1", "L1"), 2048.0, (band, 400.0))
     network = replace(network, start_time=simulated.GPS - 0.5) if priors else network
     network, _ = simulated.black_hole_merger(network, 20, 1, total_mass=mass, mass_ratio=0.9, a_1=0.0, a_2=0.0)
-    monkeypatch.delattr(adaptive, "sample")
+    monkeypatch.delattr(rounds, "sample")
     with pytest.raises(InputError, match=message):
         fit_adaptively(analysis(network, **priors), BlackHoleSettings(**USUAL))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.inference.baseline import mixture
+from psi4pe.inference.adaptive import mixture
 from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
+from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
 from psi4pe.plumbing.arrays import Real
 
 DIMENSIONS = 9

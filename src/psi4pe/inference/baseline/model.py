@@ -10,10 +10,11 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import Finding
+from psi4pe.inference.adaptive import rounds
+from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline import adaptive, posterior
+from psi4pe.inference.baseline import posterior
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.extrinsic import ExtrinsicSampler
 from psi4pe.inference.baseline.search import search
 from psi4pe.inference.evidence.combination import few_draws_findings
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
@@ -39,14 +40,14 @@ def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Resu
     checkpoint = analysis.checkpoint("adaptive")
     checkpoint.interval = min(checkpoint.interval, _CHECKPOINT_SECONDS)
     inputs = network.to_record(), settings, surrogates.data_checksum(settings), priors, seed
-    saved = checkpoint.open(adaptive.__name__, *inputs).get("state")
+    saved = checkpoint.open(rounds.__name__, *inputs).get("state")
 
     with progress_bar("black holes", 1) as progress:
         with workers(analysis.cores) as pool:
             found = search(network, space, priors, np.random.default_rng(seed), pool)
-        extrinsic = adaptive.extrinsic_sampler_for(network, settings, priors, found)
+        extrinsic = rounds.extrinsic_sampler_for(network, settings, priors, found)
         with workers(analysis.cores) as pool:  # these start later, and inherit the compiled kernel
-            state = adaptive.sample(space, extrinsic, found, seed, checkpoint, saved, pool, progress)
+            state = rounds.sample(space, extrinsic, found, seed, checkpoint, saved, pool, progress)
     checkpoint.save("state", state.to_record())
 
     calls = []
@@ -58,7 +59,7 @@ def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Resu
 
 def _checked_result(
     analysis: Analysis,
-    state: adaptive.State,
+    state: rounds.State,
     space: Space,
     extrinsic: ExtrinsicSampler,
     search_findings: list[Finding],

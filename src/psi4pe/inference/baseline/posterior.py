@@ -8,11 +8,11 @@ from scipy.optimize import minimize
 
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.detector.network import Network
-from psi4pe.inference.baseline import mixture
-from psi4pe.inference.baseline.adaptive import State
+from psi4pe.inference.adaptive import mixture
+from psi4pe.inference.adaptive.draws import KEPT
+from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
+from psi4pe.inference.adaptive.rounds import State
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.draws import KEPT
-from psi4pe.inference.baseline.extrinsic import ExtrinsicSampler
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.result import Result
 from psi4pe.plumbing.arrays import Array, Real, log_sum

@@ -17,7 +17,7 @@ from psi4pe.config.settings import Priors
 from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding, InputError
-from psi4pe.inference.baseline import mixture
+from psi4pe.inference.adaptive import mixture
 from psi4pe.inference.baseline.binaries import DIMENSIONS, Space
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.plumbing.parallel import Workers

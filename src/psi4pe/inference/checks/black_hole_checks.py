@@ -13,10 +13,10 @@ from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import Finding, InputError
+from psi4pe.inference.adaptive.overlaps import Correlator
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.baseline.other_routes import typical_template
-from psi4pe.inference.baseline.overlaps import Correlator
 from psi4pe.inference.baseline.posterior import SPIN_COMPONENTS
 from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts

@@ -83,7 +83,7 @@ def _announce_compilation() -> None:
 def _build_identity() -> list[Any]:
     here = Path(__file__).parent
     sources = [here / f"{name}.py" for name in ("compiled", "simd", "kernel", "walk", "marginal", "guide", "products")]
-    sources += [here.parent / "baseline/kernel.py", here.parents[1] / "plumbing/arrays.py"]
+    sources += [here.parent / "adaptive/kernel.py", here.parents[1] / "plumbing/arrays.py"]
     stamps = [(file, file.read_text("utf-8"), file.stat().st_mtime) for file in sources]
     processor = (binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten())
     return [stamps, processor, numba.__version__, sys.version]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.inference.baseline import mixture
+from psi4pe.inference.adaptive import mixture
+from psi4pe.inference.adaptive.extrinsic import KEPT_COLUMNS, ExtrinsicSampler
+from psi4pe.inference.adaptive.mixture import Proposal
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.extrinsic import KEPT_COLUMNS, ExtrinsicSampler
-from psi4pe.inference.baseline.mixture import Proposal
 from psi4pe.plumbing.arrays import Array, Real
 
 TASK = 8  # draws that share one set of extrinsic samples

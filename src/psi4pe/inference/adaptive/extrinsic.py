@@ -15,9 +15,9 @@ from scipy.special import ndtr
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.geometry import response, sidereal_angle
-from psi4pe.inference.baseline import kernel
-from psi4pe.inference.baseline.mixture import Proposal, log_normal, unfitted
-from psi4pe.inference.baseline.overlaps import Correlator, Overlaps
+from psi4pe.inference.adaptive import kernel
+from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
+from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps
 from psi4pe.inference.likelihood.coordinates import network_frame, sky_position
 from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.likelihood.simd import LANES

@@ -17,12 +17,12 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
-from psi4pe.inference.baseline import mixture
+from psi4pe.inference.adaptive import mixture
+from psi4pe.inference.adaptive.draws import KEPT, TASK, Draws, draw
+from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
+from psi4pe.inference.adaptive.mixture import Proposal
+from psi4pe.inference.adaptive.overlaps import Correlator
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.draws import KEPT, TASK, Draws, draw
-from psi4pe.inference.baseline.extrinsic import ExtrinsicSampler
-from psi4pe.inference.baseline.mixture import Proposal
-from psi4pe.inference.baseline.overlaps import Correlator
 from psi4pe.inference.baseline.search import Found
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import Array, Real

@@ -1,0 +1,1 @@
+"""Importance sampling of any model that is continuous in its own parameters."""
