@@ -27,7 +27,7 @@ _SILENCE = 1e-7
 
 
 class Part(NamedTuple):
-    index: Index
+    mode: Index
     is_conjugate: bool  # whether it comes from the mode's conjugate, so that it turns clockwise as all parts do
     is_whole: bool  # whether it is all of its mode
 
@@ -60,7 +60,7 @@ def _carrier(values: Complex) -> Real:
     Nothing is unwrapped, so φ cannot slip by a cycle where the amplitude is low.
     """
     weights = near_peak(np.abs(values) ** 2)
-    at_peak = np.angle(weights[1:-1] @ (values[2:].conj() * values[:-2]))
+    at_peak = float(np.angle(weights[1:-1] @ (values[2:].conj() * values[:-2])))
     width = min(2 * _SMOOTHING / max(abs(at_peak), 1e-9), len(values) / 8)
     phase = _smooth_phase(values, width, np.exp(1j * at_peak))
     # Noise of high frequency biases the first estimate. With that taken out, it can be averaged away.
@@ -101,22 +101,22 @@ class Decomposition:
                 powers.append(total[side] if len(having) == len(runs) else 0.0)
 
         leading = int(np.argmax(powers))
-        orders = np.abs([part.index[1] for part in parts])
+        orders = np.abs([part.mode[1] for part in parts])
         multipliers = np.ones(len(parts))
-        if orders[leading] and winds[parts[leading].index]:
+        if orders[leading] and winds[parts[leading].mode]:
             multipliers[orders > 0] = orders[orders > 0] / orders[leading]
         turning: tuple[int, ...] = ()
-        if (powers * orders).any():
-            strongest = int(np.argmax(powers * (orders > 0)))
-            index = parts[strongest].index
-            both = tuple(row for row, part in enumerate(parts) if part.index == index)
+        if (orders * powers).any():
+            strongest = int(np.argmax((orders > 0) * powers))
+            index = parts[strongest].mode
+            both = tuple(row for row, part in enumerate(parts) if part.mode == index)
             turning = (strongest,) if winds[index] else both
         return cls(runs[0].times, runs[0].taper, tuple(parts), multipliers, leading, turning, is_mirrored)
 
     @property
     def orders(self) -> Array:
         """For each part, the n of the factor exp(inα) that it gains when its run is turned by α about z."""
-        return np.array([-part.index[1] if part.is_conjugate else part.index[1] for part in self.parts])
+        return np.array([-part.mode[1] if part.is_conjugate else part.mode[1] for part in self.parts])
 
     @property
     def fold(self) -> int:
@@ -153,7 +153,7 @@ class Decomposition:
         values = shape.residuals * np.exp(-1j * np.outer(self.multipliers, shape.carrier))
         modes: dict[Index, Complex] = {}
         for part, own in zip(self.parts, values, strict=True):
-            modes[part.index] = modes.get(part.index, 0) + (own.conj() if part.is_conjugate else own)
+            modes[part.mode] = modes.get(part.mode, 0) + (own.conj() if part.is_conjugate else own)
         if self.is_mirrored:
             for (ell, m), own in list(modes.items()):
                 modes.setdefault((ell, -m), (-1) ** ell * own.conj())

@@ -64,7 +64,7 @@ class Interpolant:
     def _fill_absent_modes(self, aligned: Aligned, own_indices: Sequence[Sequence[Index]], unit: Real) -> None:
         """Give each run the modes that it lacks, as the nearest runs that have them predict."""
         for number, part in enumerate(aligned.decomposition.parts):
-            has_it = np.array([part.index in indices for indices in own_indices])
+            has_it = np.array([part.mode in indices for indices in own_indices])
             having = np.flatnonzero(has_it)
             for row in np.flatnonzero(~has_it):
                 distances = np.linalg.norm(unit[having] - unit[row], axis=1)

@@ -1,4 +1,4 @@
-"""Draws of masses and spins, each with an unbiased estimate of its evidence, and their importance weights."""
+"""Draws of a model's own parameters, each with an unbiased estimate of its evidence, and their importance weights."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from psi4pe.inference.adaptive import mixture
 from psi4pe.inference.adaptive.extrinsic import KEPT_COLUMNS, ExtrinsicSampler
 from psi4pe.inference.adaptive.mixture import Proposal
-from psi4pe.inference.baseline.binaries import Space
+from psi4pe.inference.adaptive.space import Space
 from psi4pe.plumbing.arrays import Array, Real
 
 TASK = 8  # draws that share one set of extrinsic samples
@@ -19,7 +19,7 @@ _PARTS = 2
 class Draws(NamedTuple):
     points: Real  # (n, coordinates)
     features: Real  # (n, features)
-    log_priors: Real  # (n, mass-ratio priors)
+    log_priors: Real  # (n, the model's priors)
     log_evidence: Real  # (n, distance priors)
     noise: Real  # (n,) the relative variance of that evidence
     frames: Real  # (n, 3) the radiation frame's axis, and the M f of the spins
@@ -30,7 +30,7 @@ class Draws(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def log_weights(self, log_proposal: Real) -> Real:
-        """Shape (n, mass-ratio priors, distance priors). Their mean is the model's evidence."""
+        """Shape (n, the model's priors, distance priors). Their mean is the model's evidence."""
         return self.log_priors[:, :, None] + self.log_evidence[:, None] - log_proposal[:, None, None]
 
 
@@ -42,19 +42,18 @@ def draw(
     count: int,
     seed: list[int],
 ) -> Draws:
-    """Return one task's draws of masses and spins, each with its evidence from ``count`` extrinsic samples."""
+    """Return one task's draws, each with its evidence from ``count`` extrinsic samples."""
     rng = np.random.default_rng(seed)
     points = intrinsic_proposal.draw(TASK, rng, space.features)
     rings = extrinsic.rings(rng)
-    binaries = space.binaries(points)
     pool = extrinsic.draw(extrinsic_proposal, _PARTS * count, rings, rng)
-    log_priors = (binaries.log_prior + space.log_ratio_priors(binaries.mass_ratio)).T
+    log_priors = space.log_priors(points)
     log_evidence = np.full((TASK, 2), -np.inf)
     noise = np.ones(TASK)
     frames = np.zeros((TASK, 3))
     kept = np.zeros((TASK, KEPT, pool.points.shape[1] + len(KEPT_COLUMNS)))
-    for n in np.flatnonzero(np.isfinite(binaries.log_prior)):
-        overlaps = extrinsic.correlator(binaries.total_mass[n], binaries.mass_ratio[n], binaries.spins[n])
+    allowed = np.flatnonzero(np.isfinite(log_priors).any(axis=1))
+    for n, overlaps in zip(allowed, space.overlaps(extrinsic.correlator, points, allowed), strict=True):
         first = n % _PARTS * count
         samples = pool.part(slice(first, first + count))
         weighed = extrinsic.weigh(overlaps, samples, rings)

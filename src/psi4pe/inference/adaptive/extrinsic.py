@@ -1,6 +1,6 @@
 """Extrinsic samples: when a signal arrives, where its source lies, and how that is turned. One set serves many.
 
-The first coordinate is the arrival at the first detector, in ms after the binary's own anchor. The others are
+The first coordinate is the arrival at the first detector, in ms after the waveform's own anchor. The others are
 normal scores of the two sky coordinates and the polarisation of ``likelihood.coordinates``, and of the cosine of
 the inclination in the radiation frame. The azimuth is summed over a ring of points, and the distance by a table.
 """
@@ -26,7 +26,7 @@ from psi4pe.waveforms.harmonics import polar_part
 from psi4pe.waveforms.modes import Index
 
 _DIMENSIONS = 5
-# What is kept of a sample that has been drawn from a binary's posterior, after its coordinates.
+# What is kept of a sample that has been drawn from a waveform's posterior, after its coordinates.
 KEPT_COLUMNS = ("offset", "longitude", "dec", "polarisation", "inclination", "azimuth", "rho", "log_sigma")
 
 
@@ -61,7 +61,7 @@ class Rings:
 
 @dataclass(frozen=True)
 class ExtrinsicSampler:
-    """Draws extrinsic samples, and finds a binary's likelihood at each."""
+    """Draws extrinsic samples, and finds a waveform's likelihood at each."""
 
     correlator: Correlator
     priors: Priors
@@ -112,24 +112,25 @@ class ExtrinsicSampler:
         return (overlaps.anchor + 1e-3 * samples.points[:, 0] + reach) % (2 * reach) - reach - samples.delays[:, 0]
 
     def weigh(self, overlaps: Overlaps, samples: ExtrinsicSamples, rings: Rings) -> Real:
-        """The kernel's row for each sample. The mean of exp(its first two columns) is the binary's evidence."""
+        """The kernel's row for each sample. The mean of exp(its first two columns) is the waveform's evidence."""
         c = overlaps.coefficients.T
-        detectors, basis, _ = overlaps.gram.shape
+        products = overlaps.products
+        detectors, basis, _ = products.gram.shape
         shape = len(rings.inclinations), len(rings.azimuths)
         blocks = np.concatenate([c.real, -c.imag, -c.imag, -c.real], axis=1).reshape(2 * basis, -1)
         mixing = (blocks @ rings.harmonics(overlaps.indices)).reshape(basis, 2, -1)
-        images = (overlaps.gram.reshape(-1, basis) @ mixing.reshape(basis, -1)).reshape(detectors, basis, 2, -1)
+        images = (products.gram.reshape(-1, basis) @ mixing.reshape(basis, -1)).reshape(detectors, basis, 2, -1)
         norms = np.empty((detectors, 3, mixing.shape[2]), np.float32)
         np.einsum("kpo,dkpo->dpo", mixing, images, out=norms[:, ::2])
         norms[:, 1] = 2 * np.einsum("ko,dko->do", mixing[:, 0], images[:, :, 1])
-        gates = np.array(list(self.correlator.network.gated), np.int64), overlaps.lost
+        gates = np.array(list(self.correlator.network.gated), np.int64), products.lost
         mixing = mixing.reshape(basis, 2, *shape)
         norms = norms.reshape(detectors, 3, *shape)
-        tables = kernel.Tables(overlaps.table, mixing, norms, *gates)
+        tables = kernel.Tables(products.table, mixing, norms, *gates)
 
         offsets = self._offsets(overlaps, samples)
         log_weights = np.where(np.abs(offsets) <= self.priors.time_window, samples.log_weights, -np.inf)
-        rows = (offsets[:, None] + samples.delays - overlaps.start) / overlaps.step
+        rows = (offsets[:, None] + samples.delays - products.start) / products.step
         batch = kernel.Batch(rows, samples.patterns, samples.rings, log_weights, samples.uniform)
         out = np.zeros((len(rows), 5))
         work = np.empty((kernel.WORK_ROWS, max(basis, shape[1])), np.float32)

@@ -1,4 +1,4 @@
-"""The compiled likelihood of one binary at many extrinsic samples, each averaged over azimuth and distance."""
+"""The compiled likelihood of one waveform at many extrinsic samples, each averaged over azimuth and distance."""
 
 import math
 from typing import Any, NamedTuple

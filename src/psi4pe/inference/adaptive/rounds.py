@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
@@ -22,8 +21,7 @@ from psi4pe.inference.adaptive.draws import KEPT, TASK, Draws, draw
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.adaptive.mixture import Proposal
 from psi4pe.inference.adaptive.overlaps import Correlator
-from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.search import Found
+from psi4pe.inference.adaptive.space import Found, Goal, Space
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.plumbing.parallel import Progress, Workers
@@ -36,7 +34,7 @@ _LEAST_ROUND = 128
 _GROWTH = 0.1
 _SAMPLE_COUNTS = (128, 16384)  # the fewest and the most extrinsic samples for each draw
 _NOISE = 0.1  # the relative variance of a draw's evidence that they aim at
-_PILOT_BINARIES = 6
+_PILOT_WAVEFORMS = 6
 _PILOT_SAMPLES = 3000
 _PILOT_ROUNDS = 8
 # A sum that one draw dominates has not shown its error.
@@ -65,7 +63,7 @@ class State:
 
     @property
     def log_weights(self) -> Real:
-        """Shape (n, mass-ratio priors, distance priors). Their sum is the evidence."""
+        """Shape (n, the model's priors, distance priors). Their sum is the evidence."""
         return self.draws.log_weights(self.log_proposal)
 
     def shares(self) -> Real:
@@ -82,12 +80,12 @@ class State:
         effective = shares.any(axis=0) / np.maximum((shares**2).sum(axis=0), 1e-300)
         return effective, np.sqrt(variance)
 
-    def completion(self, settings: BlackHoleSettings) -> Real:
-        """For each mass-ratio prior, the share of the wanted precision that has been reached."""
+    def completion(self, goal: Goal) -> Real:
+        """For each of the model's priors, the share of the wanted precision that has been reached."""
         effective, error = self.precision()
-        wanted = settings.effective_draws or 0.0
+        wanted = goal.effective_draws
         by_count = effective[:, 0] / wanted
-        by_error = (settings.log_bayes_factor_error / error.max(axis=1)) ** 2
+        by_error = (goal.log_bayes_factor_error / error.max(axis=1)) ** 2
         largest_share = np.maximum(self.shares()[..., 0].max(axis=0), 1e-300)
         by_spread = _LARGEST_SHARE / math.sqrt(wanted) / 10 / largest_share
         return np.min([by_count, by_error, by_spread], axis=0)
@@ -114,14 +112,12 @@ class State:
         return state
 
 
-def extrinsic_sampler_for(
-    network: Network, settings: BlackHoleSettings, priors: Priors, found: Found
-) -> ExtrinsicSampler:
+def extrinsic_sampler_for(network: Network, priors: Priors, found: Found) -> ExtrinsicSampler:
     order = np.argsort(-found.powers)
     ordered = network.only([network.detectors[d] for d in order])
     delays = found.arrivals[order] - found.arrivals[order[0]]
     snr = max(math.sqrt(found.powers.sum()), 5.0)
-    return ExtrinsicSampler(Correlator(ordered.downsampled(), settings, priors.time_window, delays, snr), priors)
+    return ExtrinsicSampler(Correlator(ordered.downsampled(), priors.time_window, delays, snr), priors)
 
 
 def _fit_extrinsic(old: Proposal, points: Real, weights: Real, seed: list[int]) -> Proposal:
@@ -132,14 +128,12 @@ def _fit_extrinsic(old: Proposal, points: Real, weights: Real, seed: list[int]) 
 
 
 def _pilot(space: Space, extrinsic: ExtrinsicSampler, masses: Proposal, seed: int) -> tuple[Proposal, int]:
-    """Return a first extrinsic proposal and the samples that it needs, from a few likely binaries."""
+    """Return a first extrinsic proposal and the samples that it needs, from a few likely waveforms."""
     rng = np.random.default_rng([seed, 0])
     points = masses.draw(256, rng, space.features)
-    binaries = space.binaries(points)
-    likely = np.where(np.isfinite(binaries.log_prior), masses.log_density(points, space.features(points)), -np.inf)
-    overlaps = []
-    for n in np.argsort(-likely)[:_PILOT_BINARIES]:
-        overlaps.append(extrinsic.correlator(binaries.total_mass[n], binaries.mass_ratio[n], binaries.spins[n]))
+    is_allowed = np.isfinite(space.log_priors(points)).any(axis=1)
+    likely = np.where(is_allowed, masses.log_density(points, space.features(points)), -np.inf)
+    overlaps = list(space.overlaps(extrinsic.correlator, points, np.argsort(-likely)[:_PILOT_WAVEFORMS]))
 
     proposal = extrinsic.flat()
     efficiency = 0.0
@@ -176,7 +170,7 @@ def _fit_masses(old: Proposal, points: Real, features: Real, log_weights: Real, 
     return mixture.refitted(old, points, weights, components, np.random.default_rng(seed), features)
 
 
-def _refit(state: State, settings: BlackHoleSettings, seed: list[int], workers: Workers) -> list[Proposal]:
+def _refit(state: State, goal: Goal, seed: list[int], workers: Workers) -> list[Proposal]:
     """Return each fold's next proposal, and update the state's extrinsic one.
 
     They are fitted to all the posteriors at once, and most to those that are furthest from done.
@@ -184,7 +178,7 @@ def _refit(state: State, settings: BlackHoleSettings, seed: list[int], workers: 
     draws = state.draws
     log_weights = state.log_weights.reshape(len(state.draws.points), -1)
     totals = np.logaddexp.reduce(log_weights, axis=0)
-    needs = np.outer(np.maximum(state.completion(settings), 1e-3) ** -2, [1.0, 0.3]).ravel()
+    needs = np.outer(np.maximum(state.completion(goal), 1e-3) ** -2, [1.0, 0.3]).ravel()
     target = np.logaddexp.reduce(log_weights - np.where(np.isfinite(totals), totals, 0) + np.log(needs), axis=1)
     if not np.isfinite(target).any():
         return state.proposals[-1]
@@ -248,9 +242,11 @@ def _draw_round(
     return Draws.joined(workers(calls))
 
 
-def _first_round(space: Space, extrinsic: ExtrinsicSampler, found: Found, seed: int, workers: Workers) -> State:
+def _first_round(
+    space: Space, goal: Goal, extrinsic: ExtrinsicSampler, found: Found, seed: int, workers: Workers
+) -> State:
     proposals = [found.proposal] * _FOLDS
-    size = min(_FIRST_ROUND, space.settings.most_draws)
+    size = min(_FIRST_ROUND, goal.most_draws)
     extrinsic_proposal, sample_count = _pilot(space, extrinsic, found.proposal, seed)
     fresh = _draw_round(space, extrinsic, proposals, extrinsic_proposal, sample_count, size, [seed, 0], workers)
     no_draws = Draws._make(column[:0] for column in fresh)
@@ -261,6 +257,7 @@ def _first_round(space: Space, extrinsic: ExtrinsicSampler, found: Found, seed: 
 
 def sample(
     space: Space,
+    goal: Goal,
     extrinsic: ExtrinsicSampler,
     found: Found,
     seed: int,
@@ -270,23 +267,22 @@ def sample(
     progress: Progress,
 ) -> State:
     """Return the finished state. It depends neither on the number of workers nor on where a run was resumed."""
-    settings = space.settings
-    state = State.from_record(saved) if saved else _first_round(space, extrinsic, found, seed, workers)
+    state = State.from_record(saved) if saved else _first_round(space, goal, extrinsic, found, seed, workers)
     while True:
         if checkpoint.due:
             checkpoint.save("state", state.to_record())
-        done = float(state.completion(settings).min())
+        done = float(state.completion(goal).min())
         made = len(state.draws.points)
-        progress(max(done, made / settings.most_draws))
-        if done >= 1 or made >= settings.most_draws:
+        progress(max(done, made / goal.most_draws))
+        if done >= 1 or made >= goal.most_draws:
             break
         round_seed = [seed, len(state.sizes)]
-        proposals = _refit(state, settings, [*round_seed, 1], workers)
-        size = _round_size(made, done, settings.most_draws)
+        proposals = _refit(state, goal, [*round_seed, 1], workers)
+        size = _round_size(made, done, goal.most_draws)
         fresh = _draw_round(
             space, extrinsic, proposals, state.extrinsic_proposal, state.sample_count, size, round_seed, workers
         )
         _add(state, fresh, proposals)
     if not np.isfinite(state.log_weights).any(axis=0).all():
-        raise InputError(f"no draw of {settings.model} has any likelihood under one of the priors. Check them.")
+        raise InputError("no draw has any likelihood under one of the priors. Check them.")
     return state

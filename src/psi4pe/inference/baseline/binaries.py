@@ -7,6 +7,7 @@ which is what the (2,2) mode shows; and the angle between the spins in the plane
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +16,9 @@ from scipy.special import ndtr
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
-from psi4pe.plumbing.arrays import Real
+from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps
+from psi4pe.inference.baseline.waveforms import binary_overlaps
+from psi4pe.plumbing.arrays import Array, Real
 
 DIMENSIONS = 9
 _FEATURES = 8
@@ -115,6 +118,15 @@ class Space:
         densities = [list(map(prior.density, ratios)) for prior in self.settings.mass_ratio_priors]
         with np.errstate(divide="ignore"):
             return np.log(densities)
+
+    def log_priors(self, points: Real) -> Real:
+        binaries = self.binaries(points)
+        return (binaries.log_prior + self.log_ratio_priors(binaries.mass_ratio)).T
+
+    def overlaps(self, correlator: Correlator, points: Real, rows: Array) -> Iterator[Overlaps]:
+        total_mass, mass_ratio, spins, _ = self.binaries(points)
+        for row in rows:
+            yield binary_overlaps(correlator, self.settings, total_mass[row], mass_ratio[row], spins[row])
 
     def features(self, points: Real) -> Real:
         """Return for each point the functions of q and the spins on which the best-fitting ln M depends."""

@@ -4,14 +4,13 @@ import math
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
 from psi4pe.errors import Finding
-from psi4pe.inference.adaptive import rounds
-from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
+from psi4pe.inference.adaptive import engine
+from psi4pe.inference.adaptive.posterior import not_converged
+from psi4pe.inference.adaptive.space import Goal
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import posterior
 from psi4pe.inference.baseline.binaries import Space
@@ -20,12 +19,11 @@ from psi4pe.inference.evidence.combination import few_draws_findings
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result
-from psi4pe.plumbing.parallel import progress_bar, workers
-from psi4pe.plumbing.provenance import versions
+from psi4pe.plumbing.parallel import workers
+from psi4pe.plumbing.provenance import code_digest, versions
 from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.template import Template
 
-_CHECKPOINT_SECONDS = 3.0
 # Below this ln B there is no signal.
 _NO_SIGNAL = 3.0
 
@@ -33,48 +31,32 @@ _NO_SIGNAL = 3.0
 def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Result]:
     """Return the model's result under each of its mass-ratio priors."""
     black_holes.prepare(settings)
-    network = analysis.network
-    priors = analysis.priors
-    space = Space(settings, priors.total_mass)
-    seed = analysis.seed_for("adaptive")
-    checkpoint = analysis.checkpoint("adaptive")
-    checkpoint.interval = min(checkpoint.interval, _CHECKPOINT_SECONDS)
-    inputs = network.to_record(), settings, surrogates.data_checksum(settings), priors, seed
-    saved = checkpoint.open(rounds.__name__, *inputs).get("state")
-
-    with progress_bar("black holes", 1) as progress:
-        with workers(analysis.cores) as pool:
-            found = search(network, space, priors, np.random.default_rng(seed), pool)
-        extrinsic = rounds.extrinsic_sampler_for(network, settings, priors, found)
-        with workers(analysis.cores) as pool:  # these start later, and inherit the compiled kernel
-            state = rounds.sample(space, extrinsic, found, seed, checkpoint, saved, pool, progress)
-    checkpoint.save("state", state.to_record())
-
+    space = Space(settings, analysis.priors.total_mass)
+    searching = partial(search, analysis.network, space, analysis.priors)
+    identity = code_digest(__name__), settings, surrogates.data_checksum(settings)
+    sampled = engine.sample(analysis, space, _goal(settings), searching, "black holes", identity)
     calls = []
     for number in range(len(settings.mass_ratio_priors)):
-        calls.append(partial(_checked_result, analysis, state, space, extrinsic, found.findings, number, seed))
+        calls.append(partial(_checked_result, analysis, space, sampled, number))
     with workers(min(analysis.cores, len(calls))) as pool:
         return pool(calls)
 
 
-def _checked_result(
-    analysis: Analysis,
-    state: rounds.State,
-    space: Space,
-    extrinsic: ExtrinsicSampler,
-    search_findings: list[Finding],
-    prior_number: int,
-    seed: int,
-) -> Result:
+def _goal(settings: BlackHoleSettings) -> Goal:
+    return Goal(settings.effective_draws or 0.0, settings.log_bayes_factor_error, settings.most_draws)
+
+
+def _checked_result(analysis: Analysis, space: Space, sampled: engine.Sampled, prior_number: int) -> Result:
     settings = space.settings
     network = analysis.network
+    state, extrinsic, seed, search_findings = sampled
     result, template = posterior.result_for(state, space, extrinsic, network, prior_number, seed)
 
     findings = list(search_findings) or time_findings(result, template, network, analysis.priors, seed)
     findings += piled_up(result, analysis.priors, network.gps, MASS_AND_DISTANCE)
     findings += few_draws_findings(result.effective_draws, "effective_draws")
-    if state.completion(settings)[prior_number] < 1:
-        findings.append(_not_converged(result))
+    if state.completion(_goal(settings))[prior_number] < 1:
+        findings.append(not_converged(result, "Raise most_draws, or use route: bilby."))
     findings += _signal_findings(analysis, result, template)
 
     refusal = ""
@@ -85,16 +67,6 @@ def _checked_result(
     run_settings = replace(analysis.run_settings, black_holes=settings, mass_ratio_prior=mass_ratio_prior)
     provenance = Provenance(versions(), run_settings, {"adaptive": seed})
     return replace(result, findings=tuple(findings), refusal=refusal, provenance=provenance)
-
-
-def _not_converged(result: Result) -> Finding:
-    error = max(result.log_bayes_factor_error.values())
-    text = (
-        f"{result.waveform_count} draws gave {math.floor(result.effective_draws)} effective ones and an error of "
-        f"{error:.2f}, short of what was asked or with too much weight on one draw. ln B may be too low by more than "
-        "its error. Raise most_draws, or use route: bilby."
-    )
-    return Finding("not-converged", text)
 
 
 def _signal_findings(analysis: Analysis, result: Result, best_template: Template) -> list[Finding]:

@@ -6,7 +6,6 @@ No evidence rests on it. It covers masses below the prior and times beyond it, w
 import functools
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import lal
 import lalsimulation
@@ -14,10 +13,11 @@ import numpy as np
 from scipy import fft
 
 from psi4pe.config.settings import Priors
-from psi4pe.detector.geometry import site
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.adaptive import mixture
+from psi4pe.inference.adaptive.coincidence import coincidence, travel_lags
+from psi4pe.inference.adaptive.space import Found
 from psi4pe.inference.baseline.binaries import DIMENSIONS, Space
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.plumbing.parallel import Workers
@@ -74,10 +74,8 @@ class _Filter:
         times = np.arange(size) * step + network.start_time - network.gps
         rows = np.flatnonzero(np.abs(times) < self.time_window + _BEYOND)
         times = times[rows]
-        places = np.array([site(detector)[0] for detector in network.detectors])
         allowed = np.abs(times) < self.time_window + 0.02
-        apart = np.linalg.norm(places[:, None] - places, axis=2)
-        lags = np.ceil(apart / step).astype(int)
+        lags = travel_lags(network.detectors, step)
         powers = np.empty((len(binaries), count, len(rows)))
         norms = np.empty((len(binaries), count))
         for n, binary in enumerate(binaries):
@@ -88,26 +86,11 @@ class _Filter:
             powers[n] = np.abs(series[:, rows].astype(complex)) ** 2 / norms[n, :, None]
         found = np.empty((len(binaries), _DETECTORS + 2 * count))
         for n, power in enumerate(powers):
-            best, arrivals = _coincidence(power, allowed, lags)
-            wide, wide_arrivals = _coincidence(power, np.ones(len(times), bool), lags)
+            best, arrivals = coincidence(power, allowed, lags)
+            wide, wide_arrivals = coincidence(power, np.ones(len(times), bool), lags)
             head = [best.sum() / 2, wide.sum() / 2, times[wide_arrivals[wide.argmax()]], math.log(norms[n].sum()) / 2]
             found[n] = [*head, *best, *times[arrivals]]
         return found
-
-
-def _coincidence(power: Real, allowed: Array, lags: Array) -> tuple[Real, Array]:
-    """Each detector's highest ρ², and its place, within the travel time from the highest of all."""
-    first, centre = np.unravel_index(np.argmax(power * allowed), power.shape)
-    near = np.abs(np.arange(power.shape[1]) - centre) <= lags[first][:, None]
-    places = np.argmax(power * near, axis=1)
-    return power[np.arange(len(power)), places], places
-
-
-class Found(NamedTuple):
-    proposal: mixture.Proposal
-    powers: Real  # each detector's ρ² at the best fit
-    arrivals: Real  # and its time from gps
-    findings: list[Finding]
 
 
 def _filtered(matched: _Filter, binaries: Real, workers: Workers) -> Real:

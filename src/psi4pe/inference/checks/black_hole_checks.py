@@ -18,6 +18,7 @@ from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.baseline.other_routes import typical_template
 from psi4pe.inference.baseline.posterior import SPIN_COMPONENTS
+from psi4pe.inference.baseline.waveforms import binary_modes
 from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts
 from psi4pe.inference.likelihood.distance import DistanceTables
@@ -92,8 +93,8 @@ class _LikelihoodRatios:
     def _adaptive_signals(self, samples: list[dict[str, float]]) -> list[Complex]:
         first = samples[0]
         spins = np.array([first[name] for name in SPIN_COMPONENTS])
-        correlator = Correlator(self.network, self.settings, self.priors.time_window, np.zeros(0), self.snr)
-        modes, _ = correlator.modes(first["total_mass"], first["mass_ratio"], spins)
+        correlator = Correlator(self.network, self.priors.time_window, np.zeros(0), self.snr)
+        modes, _ = binary_modes(correlator, self.settings, first["total_mass"], first["mass_ratio"], spins)
         grid = self.network.grid
         seconds = first["total_mass"] * SOLAR_MASS_SECONDS
         size = round(grid.duration / (seconds * modes.step))

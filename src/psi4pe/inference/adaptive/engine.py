@@ -1,0 +1,39 @@
+"""One continuous model against one event: a search, and then rounds of draws that survive an interruption."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.errors import Finding
+from psi4pe.inference.adaptive import rounds
+from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
+from psi4pe.inference.adaptive.space import Found, Goal, Space
+from psi4pe.inference.analysis import Analysis
+from psi4pe.plumbing.parallel import Workers, progress_bar, workers
+
+_CHECKPOINT_SECONDS = 3.0
+Search = Callable[[np.random.Generator, Workers], Found]
+
+
+class Sampled(NamedTuple):
+    state: rounds.State
+    extrinsic: ExtrinsicSampler
+    seed: int
+    findings: list[Finding]  # of the search
+
+
+def sample(analysis: Analysis, space: Space, goal: Goal, search: Search, label: str, identity: object) -> Sampled:
+    """Return the finished draws. ``identity`` is all of the model that a checkpoint must match, its code included."""
+    seed = analysis.seed_for("adaptive")
+    checkpoint = analysis.checkpoint("adaptive")
+    checkpoint.interval = min(checkpoint.interval, _CHECKPOINT_SECONDS)
+    saved = checkpoint.open(__name__, analysis.network.to_record(), analysis.priors, seed, goal, identity).get("state")
+    with progress_bar(label, 1) as progress:
+        with workers(analysis.cores) as pool:
+            found = search(np.random.default_rng(seed), pool)
+        extrinsic = rounds.extrinsic_sampler_for(analysis.network, analysis.priors, found)
+        with workers(analysis.cores) as pool:  # these start later, and inherit the compiled kernel
+            state = rounds.sample(space, goal, extrinsic, found, seed, checkpoint, saved, pool, progress)
+    checkpoint.save("state", state.to_record())
+    return Sampled(state, extrinsic, seed, found.findings)

@@ -1,0 +1,129 @@
+"""From weighted draws to an evidence, samples of equal weight and a best fit, whatever the model."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from scipy.optimize import minimize
+
+from psi4pe.config.settings import DISTANCE_PRIORS, Priors
+from psi4pe.detector.network import Network
+from psi4pe.errors import Finding
+from psi4pe.inference.adaptive import mixture
+from psi4pe.inference.adaptive.draws import KEPT
+from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
+from psi4pe.inference.adaptive.rounds import State
+from psi4pe.inference.result import Result
+from psi4pe.plumbing.arrays import Array, Complex, Real, log_sum
+from psi4pe.waveforms.template import Template
+
+_SAMPLES = (2000, 20_000)
+# About one standard deviation at SNR 10.
+_SCALES = {"iota": 0.1, "phase": 0.05, "ra": 0.03, "dec": 0.03, "psi": 0.05, "geocent_time": 3e-4}
+
+
+def chosen_samples(shares: Real, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return for each sample of the posterior its draw, and which of that one's kept extrinsic samples it takes."""
+    rows = mixture.resampled(shares, int(np.clip(5 * mixture.effective_count(shares), *_SAMPLES)), rng)
+    # A draw that is repeated takes another of its extrinsic samples each time.
+    slots = (np.arange(len(rows)) * 3 + rng.integers(KEPT, size=len(shares))[rows]) % KEPT
+    order = rng.permutation(len(rows))
+    return rows[order], slots[order]
+
+
+def distance_columns(
+    state: State, extrinsic: ExtrinsicSampler, rows: Array, slots: Array, rng: np.random.Generator
+) -> dict[str, Real]:
+    """Return a distance for each sample, with its ln L and its SNRs."""
+    rho, log_sigma = np.ascontiguousarray(state.draws.kept[rows, slots, -2:].T)
+    distance = extrinsic.distances.draw(rho, log_sigma, rng)
+    snr = np.exp(log_sigma) / distance
+    found = {"luminosity_distance": distance, "log_likelihood": snr * (rho - snr / 2)}
+    return found | {"network_optimal_snr": snr, "network_matched_filter_snr": rho}
+
+
+def best_sample(state: State, extrinsic: ExtrinsicSampler, prior_number: int) -> tuple[Array, Array]:
+    """Return the draw and the slot with the highest ln L, each as an array of one."""
+    allowed = np.isfinite(state.log_weights[:, prior_number, 0])
+    rho = state.draws.kept[..., -2]
+    log_sigma = state.draws.kept[..., -1]
+    heights = np.where(allowed[:, None], extrinsic.distances.best(rho, log_sigma)[1], -np.inf)
+    row, slot = np.unravel_index([heights.argmax()], heights.shape)
+    return row, slot
+
+
+def polished(start: Mapping[str, float], template: Template, network: Network, priors: Priors) -> dict[str, float]:
+    """Return the best angles, time and distance near a sample, by the direct sum. The inclination is ``iota``."""
+    near, far = priors.luminosity_distance
+    window = priors.time_window
+
+    def fit(steps: Real) -> tuple[float, dict[str, float]]:
+        """Return −ln L at the best distance, and the parameters there."""
+        point = dict(start)
+        for name, step in zip(_SCALES, steps, strict=True):
+            point[name] += _SCALES[name] * step
+        point["geocent_time"] = float(np.clip(point["geocent_time"], network.gps - window, network.gps + window))
+        signal = network.whitened_signal(template, point | {"theta_jn": point["iota"], "luminosity_distance": 1.0})
+        power = float(np.vdot(signal, signal).real)
+        overlap = float(np.vdot(signal, network.whitened).real)
+        distance = float(np.clip(power / max(overlap, 1e-30), near, far))
+        return power / (2 * distance**2) - overlap / distance, point | {"luminosity_distance": distance}
+
+    # A GPS time resolves only a quarter of a microsecond, so the differences are coarse.
+    options = {"eps": 0.02, "maxfun": 150, "ftol": 1e-4}
+    optimum = minimize(lambda steps: fit(steps)[0], np.zeros(len(_SCALES)), method="L-BFGS-B", options=options)
+    _, best = fit(optimum.x)
+    return best
+
+
+def in_range(point: Mapping[str, float]) -> dict[str, float]:
+    """Return a point with every angle back in its range. Passing a pole turns the sky by π; ψ is blind to that."""
+    point = dict(point)
+    if np.sin(point["iota"]) < 0:
+        point["phase"] += np.pi
+    if np.cos(point["dec"]) < 0:
+        point["ra"] += np.pi
+    point |= {"iota": np.arccos(np.cos(point["iota"])), "dec": np.arcsin(np.sin(point["dec"]))}
+    point["phase"] %= 2 * np.pi
+    point["ra"] %= 2 * np.pi
+    point["psi"] %= np.pi
+    return {name: float(value) for name, value in point.items()}
+
+
+def result_of(
+    name: str,
+    state: State,
+    prior_number: int,
+    samples: dict[str, Array],
+    best_fit: dict[str, float],
+    whitened_fit: Complex,
+    network: Network,
+) -> Result:
+    """Return the result under one of the model's priors."""
+    effective, errors = state.precision()
+    result = Result(
+        log_bayes_factor=_by_distance_prior(map(log_sum, state.log_weights[:, prior_number].T)),
+        log_bayes_factor_error=_by_distance_prior(errors[prior_number]),
+        max_log_likelihood=float(np.vdot(whitened_fit, network.whitened - whitened_fit / 2).real),
+        best_fit=best_fit,
+        samples=samples,
+        name=name,
+        method="importance",
+        waveform_count=len(state.draws.points),
+        effective_waveforms=_by_distance_prior(effective[prior_number]),
+    )
+    return result.with_best_fit(whitened_fit, network.whitened)
+
+
+def not_converged(result: Result, remedy: str) -> Finding:
+    error = max(result.log_bayes_factor_error.values())
+    text = (
+        f"{result.waveform_count} draws gave {math.floor(result.effective_draws)} effective ones and an error of "
+        f"{error:.2f}, short of what was asked or with too much weight on one draw. ln B may be too low by more than "
+        f"its error. {remedy}"
+    )
+    return Finding("not-converged", text)
+
+
+def _by_distance_prior(values: Iterable[float]) -> dict[str, float]:
+    return dict(zip(DISTANCE_PRIORS, map(float, values), strict=True))

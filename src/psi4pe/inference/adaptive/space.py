@@ -1,0 +1,39 @@
+"""What the adaptive sampler asks of a model, and what it is told."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+from psi4pe.errors import Finding
+from psi4pe.inference.adaptive.mixture import Proposal
+from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps
+from psi4pe.plumbing.arrays import Array, Real
+
+
+class Space(Protocol):
+    """A model's own parameters. A point is ln M, and then numbers that a priori are nearly standard normal."""
+
+    def features(self, points: Real) -> Real:
+        """Return for each point the functions on which the best-fitting ln M depends. The first is a constant."""
+
+    def log_priors(self, points: Real) -> Real:
+        """Return ln of the density in these coordinates under each of the model's priors, shape (points, priors)."""
+
+    def overlaps(self, correlator: Correlator, points: Real, rows: Array) -> Iterator[Overlaps]:
+        """Yield those of the waveform at each of these rows of the points."""
+
+
+class Goal(NamedTuple):
+    """Draws are made until the first two are reached under every prior, or there are ``most_draws``."""
+
+    effective_draws: float
+    log_bayes_factor_error: float
+    most_draws: int
+
+
+class Found(NamedTuple):
+    """Where a search says that the draws should start."""
+
+    proposal: Proposal
+    powers: Real  # each detector's ρ² at the best fit
+    arrivals: Real  # and its time from gps
+    findings: list[Finding]

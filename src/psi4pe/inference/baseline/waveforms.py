@@ -1,0 +1,112 @@
+"""One binary's modes in the band, and their overlaps in a frame that follows the radiation."""
+
+import functools
+import math
+
+import numpy as np
+from scipy import fft
+
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.inference.adaptive.overlaps import DROPPED, Correlator, Overlaps
+from psi4pe.plumbing.arrays import Array, Complex, Real
+from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.modes import Index, Modes
+from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS
+
+# The share of an inspiral's squared SNR that may come before the template is whole.
+_EARLY_SHARE = 2e-4
+# The M ω up to which the ringdown is strong, and that beyond which a signal has nothing.
+_RINGING = 1.3
+_SILENT = 3.0
+_STEP_SECONDS = 1 / 1024
+_FINEST_STEP = 0.5
+
+
+@functools.cache
+def _angular_momentum(l_max: int) -> tuple[tuple[Index, ...], Complex, Real, Complex]:
+    """All modes up to l_max; the three operators on l = 2; and the eigenvalues and eigenvectors of L_y on all."""
+    indices: tuple[Index, ...] = ()
+    for ell in range(2, l_max + 1):
+        indices += tuple((ell, m) for m in range(-ell, ell + 1))
+    raising = np.diag([math.sqrt(ell * (ell + 1) - m * (m + 1)) for ell, m in indices[:-1]], -1)
+    operators = np.array([(raising + raising.T) / 2, (raising - raising.T) / 2j, np.diag([m for _, m in indices])])
+    return indices, operators[:, :5, :5], *np.linalg.eigh(operators[1])
+
+
+def _in_radiation_frame(modes: Modes, mixing: Complex, whitened: Array) -> tuple[tuple[Index, ...], Array, Real]:
+    """Turn z to the mean angular momentum of the l = 2 radiation in the band.
+
+    Seen from there most binaries look alike, so one proposal for the inclination serves them all.
+    """
+    indices, operators, eigenvalues, vectors = _angular_momentum(modes.indices[-1][0])
+    complete = np.zeros((len(indices), mixing.shape[1]), complex)
+    complete[[ell * ell - 4 + ell + m for ell, m in modes.indices]] = mixing
+    quadrupole = complete[:5].astype(np.complex64) @ whitened
+    x, y, z = -np.einsum("aij,ji->a", operators, quadrupole @ quadrupole.conj().T).real
+    azimuth = math.atan2(y, x)
+    polar = math.atan2(math.hypot(x, y), z)
+    complete *= np.exp(1j * azimuth * np.array([m for _, m in indices]))[:, None]
+    turned = (vectors * np.exp(1j * polar * eigenvalues)) @ (vectors.conj().T @ complete)
+    return indices, turned.astype(np.complex64), np.array([azimuth, polar])
+
+
+def _basis(modes: Modes, dropped: float) -> tuple[Complex, Array]:
+    """Coefficients (modes, basis) and real series (basis, times). Slopes count, as detectors favour the merger."""
+    parts = np.concatenate([modes.values.real, modes.values.imag], dtype=np.float32)
+    slopes = np.diff(parts).astype(float)
+    power, vectors = np.linalg.eigh(slopes @ slopes.T)
+    needed = max(2, int((np.cumsum(power) > dropped * power.sum()).sum()))
+    vectors = vectors[:, ::-1][:, :needed]
+    return vectors[: len(modes.indices)] + 1j * vectors[len(modes.indices) :], vectors.T.astype(np.float32) @ parts
+
+
+def binary_modes(
+    correlator: Correlator,
+    settings: BlackHoleSettings,
+    total_mass: float,
+    mass_ratio: float,
+    spins: Real,
+    finer: int = 1,
+) -> tuple[Modes, float]:
+    """Return a binary's modes, and the M f at which its spins are defined.
+
+    Their step divides the segment, so that a plain FFT gives the segment's own frequencies.
+    """
+    grid = correlator.network.grid
+    seconds = total_mass * SOLAR_MASS_SECONDS
+    power = correlator.inspiral_power
+    early = _EARLY_SHARE * min(1.0, (30 / correlator.snr) ** 2) * np.interp(0.08 / seconds, grid.frequencies, power)
+    # Higher modes enter the band before (2,2) does, and a loud signal shows them.
+    lowest = float(np.interp(early, power, grid.frequencies) * np.interp(correlator.snr, [12, 24], [1, 0.75])) * seconds
+    # The aliases of the ringdown must miss the band.
+    step = 2 * math.pi / (min(2 * math.pi * grid.band[1] * seconds, _RINGING) + _RINGING)
+    # IMRPhenomTPHM's ringdown is off by up to 2 % for each M of its step, so a loud one needs a fine step.
+    step = min(step, max(_STEP_SECONDS / seconds * min(1.0, 25 / correlator.snr), _FINEST_STEP))
+    if not black_holes.takes_coarse_steps(settings):
+        step = min(step, 0.7)
+    size = 2 * fft.next_fast_len(math.ceil(grid.duration / seconds / step / 2), real=True)
+    step = grid.duration / seconds / size
+    room = (correlator.network.gps - correlator.network.start_time - correlator.reach) / seconds
+    return black_holes.modes_in_band(settings, mass_ratio, spins.ravel().tolist(), lowest, room, step / finer)
+
+
+def binary_overlaps(
+    correlator: Correlator, settings: BlackHoleSettings, total_mass: float, mass_ratio: float, spins: Real
+) -> Overlaps:
+    grid = correlator.network.grid
+    seconds = total_mass * SOLAR_MASS_SECONDS
+    modes, reference = binary_modes(correlator, settings, total_mass, mass_ratio, spins)
+    mixing, series = _basis(modes, DROPPED / max(correlator.snr, 10) ** 2)
+    size = round(grid.duration / (seconds * modes.step))
+    top = min(grid.bins.stop, size // 2, math.ceil(_SILENT / (2 * math.pi * seconds) * grid.duration))
+    spectra = fft.rfft(series, size)[:, grid.bins.start : max(top, grid.bins.start + 1)]
+    gain = correlator.network.whitener[:, : spectra.shape[1]] * (seconds**2 * modes.step / MEGAPARSEC_SECONDS)
+    products = correlator.products(spectra, gain, modes.times[0] * seconds)
+
+    loudness = np.linalg.norm(gain[:, ::4], axis=0).astype(np.float32)
+    indices, turned, axis = _in_radiation_frame(modes, mixing, spectra[:, ::4] * loudness)
+    coefficients = products.padded(turned)
+    leading = coefficients[4] + coefficients[0].conj()  # (2, 2) and (2, −2)
+    norms = np.einsum("i,dij,j->d", leading.conj(), products.gram, leading).real + 1e-30
+    powers = ((products.table @ leading.real) ** 2 + (products.table @ leading.imag) ** 2) / norms[:, None]
+    return Overlaps(indices, coefficients, products, correlator.anchor(products, powers), (axis[0], axis[1]), reference)
