@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -12,10 +12,11 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from psi4pe.config import conditions
 from psi4pe.config.base import FreeName, Name, Number, Positive, Section, key_name
 from psi4pe.config.event import EventSettings
+from psi4pe.config.family import Interpolation
 from psi4pe.config.loading import Location, parse_yaml, read_yaml, validate
 from psi4pe.config.parameter_names import SOLAR_MASSES, check_name
 from psi4pe.config.reading import ParameterValue, Reading
-from psi4pe.config.subset import Mixture, Parameters, Subset, cells, swapped
+from psi4pe.config.subset import Corners, Mixture, Parameters, Subset, cells, check_corners, swapped
 from psi4pe.errors import InputError, concerning, suggestion
 from psi4pe.plumbing.csv_tables import read_table
 from psi4pe.plumbing.provenance import Inputs
@@ -112,6 +113,13 @@ class _CatalogueFile(Section):
     defaults: Defaults = Field(default_factory=Defaults)
     simulations: Any
     subsets: dict[Name, Subset] = Field(default_factory=dict)
+    uniform_over: Corners | None = None  # these two are for the whole catalogue. A subset has its own.
+    interpolate: Interpolation | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_corners(self.uniform_over, self.interpolate)
+        return self
 
 
 @dataclass(frozen=True)
@@ -122,6 +130,7 @@ class CatalogueSettings:
     needs: str
     simulations: tuple[Simulation, ...]
     subsets: dict[str, Subset]
+    whole: Subset = field(default_factory=Subset)  # the rule for the catalogue itself
 
     @property
     def other_paths(self) -> list[Path]:
@@ -146,11 +155,19 @@ class CatalogueSettings:
     def _by_name(self) -> dict[str, Simulation]:
         return {simulation.name: simulation for simulation in self.simulations}
 
-    def members(self, subset: str | None = None) -> dict[str, Parameters]:
-        """Return the parameters of each simulation in a subset, with the two bodies in the subset's order."""
+    def rule(self, subset: str | None = None) -> Subset:
+        """Return what a subset takes and how, or the same for the whole catalogue."""
         if subset is not None and subset not in self.subsets:
             raise InputError(f"{self.file} has no subset '{subset}'. {suggestion(subset, self.subsets)}")
-        rule = self.subsets[subset] if subset else Subset()
+        return self.subsets[subset] if subset else self.whole
+
+    def origin(self, subset: str | None = None) -> str:
+        """Return how a message names the catalogue or a subset."""
+        return f"{self.file}: subset {subset}" if subset else str(self.file)
+
+    def members(self, subset: str | None = None) -> dict[str, Parameters]:
+        """Return the parameters of each simulation in a subset, with the two bodies in the subset's order."""
+        rule = self.rule(subset)
         members = {}
         for simulation in self.simulations:
             orders = [simulation.parameters]
@@ -165,7 +182,7 @@ class CatalogueSettings:
     def weights(self, subset: str | None = None) -> dict[str, float]:
         """Return the prior weights of a subset's simulations, which add up to one."""
         members = self.members(subset)
-        rule = self.subsets[subset] if subset else Subset()
+        rule = self.rule(subset)
         weights = {}
         for name, parameters in members.items():
             factor = parameters.get(rule.weight_by.lower()) if rule.weight_by else 1.0
@@ -176,8 +193,8 @@ class CatalogueSettings:
                 )
             if self[name].weight * factor > 0:
                 weights[name] = self[name].weight * factor
-        if rule.uniform_over and weights:
-            with concerning(f"{self.file}: subset {subset}"):
+        if rule.uniform_over and weights and not rule.interpolate:
+            with concerning(self.origin(subset)):
                 sizes = cells(rule.uniform_over, {name: members[name] for name in weights})
             for name, size in sizes.items():
                 weights[name] *= size
@@ -234,7 +251,8 @@ def catalogue_settings(content: Mapping[str, object], path: Path, folder: Path) 
         parameters = top.defaults.parameters | simulation.parameters
         simulations[simulation.name.lower()] = simulation.model_copy(update={"parameters": parameters})
 
-    catalogue = CatalogueSettings(path, top.name, top.name, top.needs, tuple(simulations.values()), top.subsets)
+    whole = Subset(uniform_over=top.uniform_over, interpolate=top.interpolate)
+    catalogue = CatalogueSettings(path, top.name, top.name, top.needs, tuple(simulations.values()), top.subsets, whole)
     catalogue = catalogue.renamed(description=top.description)
     for subset in (None, *top.subsets):
         catalogue.weights(subset)

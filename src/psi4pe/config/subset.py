@@ -6,9 +6,11 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import model_validator
 
 from psi4pe.config.base import AnyCase, Number, Section
+from psi4pe.config.family import Interpolation
 from psi4pe.errors import InputError
 
 Parameters = dict[str, float | str]
+Corners = tuple[dict[Annotated[str, AnyCase], Number], ...]  # of a region
 
 
 class Mixture(NamedTuple):
@@ -23,18 +25,35 @@ class Subset(Section):
     where: str | None = None
     weight_by: str | None = None  # a parameter that multiplies each run's weight
     either_order: bool = False  # a run that meets ``where`` with its two bodies swapped counts, swapped
-    uniform_over: tuple[dict[Annotated[str, AnyCase], Number], ...] | None = None  # the corners of a region
+    uniform_over: Corners | None = None
+    interpolate: Interpolation | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.either_order and not self.where:
             raise ValueError("either_order needs a condition, under where, that says which body comes first")
-        if self.uniform_over is not None and not _is_interval_or_polygon(self.uniform_over):
-            raise ValueError(
-                "uniform_over takes the two ends of one parameter, such as [{x: 0}, {x: 1}], or three or more "
-                "corners that each give the same two parameters"
-            )
+        if self.interpolate and self.weight_by:
+            raise ValueError("an interpolated family has a uniform prior, so leave out weight_by")
+        check_corners(self.uniform_over, self.interpolate)
         return self
+
+
+def check_corners(corners: Corners | None, interpolation: Interpolation | None) -> None:
+    """Raise a ValueError unless these can be the corners of a prior's region."""
+    if corners is None:
+        return
+    if interpolation:
+        over = interpolation.over
+        if len(corners) <= len(over) or any(set(corner) != set(over) for corner in corners):
+            raise ValueError(
+                f"uniform_over takes {len(over) + 1} or more corners, each with what is interpolated over: "
+                f"{', '.join(over)}"
+            )
+    elif not _is_interval_or_polygon(corners):
+        raise ValueError(
+            "uniform_over takes the two ends of one parameter, such as [{x: 0}, {x: 1}], or three or more "
+            "corners that each give the same two parameters"
+        )
 
 
 def _is_interval_or_polygon(corners: tuple[dict[str, float], ...]) -> bool:

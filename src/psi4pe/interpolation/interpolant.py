@@ -31,7 +31,7 @@ class Stencil(NamedTuple):
 
     rows: list[int]  # the nearest first
     weights: Real
-    variance: float  # as ``Kriging.weights`` gives it
+    variance: float  # as ``Kriging.weights`` gives it; at a jump, the squared distance from that run
     is_at_jump: bool = False  # the point lies between patches, and takes the nearest run as it is
 
 
@@ -84,8 +84,8 @@ class Interpolant:
         unit = self.layout.hull.to_unit(point)
         corners = self.layout.simplex_at(unit)
         if len(set(self.patches[corners])) > 1:
-            _, variance = self.kriging.weights(self.layout.unit[corners[:1]], unit)
-            return Stencil(corners[:1], np.ones(1), variance, is_at_jump=True)
+            offset = self.layout.unit[corners[0]] - unit
+            return Stencil(corners[:1], np.ones(1), float(offset @ offset), is_at_jump=True)
         rows = self._near(unit, corners)
         return Stencil(rows, *self.kriging.weights(self.layout.unit[rows], unit))
 
@@ -98,6 +98,14 @@ class Interpolant:
             return Stencil(rows, *kriging.weights(self.layout.unit[rows], unit))
         rows = self.layout.nearest(unit, 2)[1:]
         return Stencil(rows, *kriging.weights(self.layout.unit[rows], unit), is_at_jump=True)
+
+    def witnesses(self, stencil: Stencil) -> list[int]:
+        """Return the runs whose own errors, when they are left out, set the scale of a stencil's."""
+        corners = stencil.rows[: self._dimensions + 1]
+        rows = [*corners]
+        for corner in corners:
+            rows += self.layout.neighbours[corner]
+        return [row for row in rows if self.patches[row] == self.patches[corners[0]]]
 
     def shape_at(self, point: Real) -> Shape:
         stencil = self.stencil(point)

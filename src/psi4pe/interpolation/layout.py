@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
-from psi4pe.errors import InputError, suggestion
+from psi4pe.config.catalogue import CatalogueSettings
+from psi4pe.config.subset import Corners, Mixture
+from psi4pe.errors import InputError, concerning, suggestion
 from psi4pe.interpolation.region import Region
 from psi4pe.plumbing.arrays import Array, Real
 
@@ -14,7 +16,6 @@ from psi4pe.plumbing.arrays import Array, Real
 _SAME_POINT = 1e-6
 _FLAT = 1e-3
 _MOST_NAMED = 12
-Corners = Sequence[Mapping[str, float]]
 
 
 def named_runs(names: Sequence[str]) -> str:
@@ -60,6 +61,18 @@ def _check_spread(over: Sequence[str], runs: Sequence[str], points: Real) -> Non
             f"the runs {named_runs(runs)} lie {shape} in {listed}. Interpolate over fewer parameters, or add a run "
             "that lies off it."
         )
+
+
+def weighted_runs(mixture: Mixture) -> dict[str, Mapping[str, float | str]]:
+    """Return the parameters of the runs that have any weight. Those must be equal, as a family's prior is uniform."""
+    heaviest = max(mixture.weights.values())
+    lighter = [run for run, weight in mixture.weights.items() if weight < heaviest]
+    if lighter:
+        raise InputError(
+            f"an interpolated family has a uniform prior, but these runs weigh less: {named_runs(lighter)}. "
+            "Leave out the weights, and bound the prior with uniform_over."
+        )
+    return {run: mixture.parameters[run] for run in mixture.weights}
 
 
 class Layout:
@@ -108,8 +121,6 @@ class Layout:
         if uniform_over is None:
             return self.hull
         over = self.hull.names
-        if set(uniform_over[0]) != set(over):
-            raise InputError(f"the corners of uniform_over must give what is interpolated over: {', '.join(over)}.")
         corners = np.empty((len(uniform_over), len(over)))
         for row, corner in enumerate(uniform_over):
             corners[row] = [corner[name] for name in over]
@@ -125,3 +136,11 @@ class Layout:
         if (region.depths(corners).min(axis=1) > _FLAT).any():
             raise InputError("the corners of uniform_over must be those of a convex region.")
         return region
+
+
+def check_layout(settings: CatalogueSettings, subset: str | None) -> None:
+    """Raise an InputError if a catalogue or its subset is to be interpolated, and its parameters forbid that."""
+    rule = settings.rule(subset)
+    if rule.interpolate:
+        with concerning(settings.origin(subset)):
+            Layout(rule.interpolate.over, weighted_runs(settings.mixture(subset))).region(rule.uniform_over)

@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Array, Real
 
 # As a share of each parameter's range. Rounded parameters may miss a face by this much.
@@ -48,6 +50,17 @@ class Region:
 
     def named(self, point: Real) -> dict[str, float]:
         return dict(zip(self.names, point.tolist(), strict=True))
+
+    def point_of(self, parameters: Mapping[str, float]) -> Real:
+        """Return the point that a caller names, which must lie inside."""
+        if set(parameters) != set(self.names) or not all(
+            isinstance(each, numbers.Real) for each in parameters.values()
+        ):
+            raise InputError(f"give a number for each of {', '.join(self.names)}, and nothing else.")
+        point = np.array([parameters[name] for name in self.names], float)
+        if not self.holds(point[None]).all():
+            raise InputError(f"{self.describe(point)} lies outside the family, and nothing is extrapolated.")
+        return point
 
     def describe(self, point: Real) -> str:
         return ", ".join(f"{name} = {value:.4g}" for name, value in self.named(point).items())

@@ -1,21 +1,45 @@
 """Independent calls on a pool of processes, with their progress."""
 
+import itertools
 import multiprocessing
 import operator
 import os
 import signal
 import sys
 import threading
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 Progress = Callable[[float], None]
 Workers = Callable[[Sequence[Callable[[], Any]]], list[Any]]
 _shows_progress = ContextVar("shows_progress", default=True)
+_numbers = itertools.count()
+_inherited: "weakref.WeakValueDictionary[int, Inherited[Any]]" = weakref.WeakValueDictionary()
+_in_worker: dict[int, "Inherited[Any]"] = {}
+
+
+class Inherited(Generic[T]):
+    """A value that workers get once, when they start, and not with every call. Make it before them.
+
+    Where they are forked it is never pickled, so it may hold a lambda.
+    """
+
+    def __init__(self, value: T):
+        self.value = value
+        self._number = next(_numbers)
+        _inherited[self._number] = self
+
+    def __reduce__(self) -> tuple[Callable[[int], "Inherited[Any]"], tuple[int]]:
+        return _found_in_worker, (self._number,)
+
+
+def _found_in_worker(number: int) -> Inherited[Any]:
+    return _in_worker[number]
 
 
 def run_all(calls: Sequence[Callable[[Progress | None], T]], cores: int, label: str) -> list[T]:
@@ -62,7 +86,8 @@ def meanwhile(call: Callable[[], T], cores: int) -> Iterator[Future[T]]:
 @contextmanager
 def _pool(size: int) -> Iterator[ProcessPoolExecutor]:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with ProcessPoolExecutor(size, context, initializer=_start_worker) as pool:
+    values = {number: each.value for number, each in _inherited.items()}
+    with ProcessPoolExecutor(size, context, _start_worker, (values,)) as pool:
         try:
             yield pool
         except BaseException:  # the others may have hours to go, and their checkpoints keep their work
@@ -71,8 +96,10 @@ def _pool(size: int) -> Iterator[ProcessPoolExecutor]:
             raise
 
 
-def _start_worker() -> None:
-    """Make a worker end when its parent does, and at once when it is told to."""
+def _start_worker(values: dict[int, Any]) -> None:
+    """Give a worker what it inherits, and make it end when its parent does, and at once when it is told to."""
+    for key, value in values.items():
+        _in_worker[key] = Inherited(value)
     for number in (signal.SIGTERM, signal.SIGHUP):
         if callable(signal.getsignal(number)):
             signal.signal(number, signal.SIG_DFL)

@@ -62,7 +62,7 @@ def of_file(file: Path) -> str:
 
 
 def of_entries(catalogue: CatalogueSettings) -> str:
-    return digest(as_text([catalogue.simulations, catalogue.subsets]))
+    return digest(as_text([catalogue.simulations, catalogue.subsets, catalogue.whole]))
 
 
 def of_weights(catalogue: CatalogueSettings, models: Sequence[str]) -> str:
