@@ -1,0 +1,1 @@
+"""A continuous family of waveforms by adaptive importance sampling."""

@@ -1,0 +1,98 @@
+"""A family's parameters as coordinates for the adaptive sampler: ln M, and a normal score for each of its own."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import ndtr
+
+from psi4pe.detector.network import Network
+from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
+from psi4pe.inference.adaptive.overlaps import DROPPED, Correlator, Overlaps
+from psi4pe.interpolation.region import Region
+from psi4pe.plumbing.arrays import Array, Complex, Real
+from psi4pe.plumbing.parallel import Inherited
+from psi4pe.waveforms.template import Template
+
+# Basis functions with this share of the strongest one's power say when a waveform arrives.
+_LEADING = 0.1
+_MOST_LEADING = 4
+
+
+class Continuum(Protocol):
+    """Waveforms at every point of a region."""
+
+    @property
+    def region(self) -> Region: ...
+
+    def template_at(self, point: Real) -> Template: ...
+
+    def derived_at(self, point: Real) -> dict[str, float]:
+        """Return the numbers that follow from the parameters, such as mass_mu. Every point has the same names."""
+
+
+def ranked_basis(template: Template, total_mass: float, network: Network) -> tuple[Complex, Complex, Real]:
+    """Return the coefficients (modes, basis) and spectra of a basis that is ordered by power, and those powers."""
+    spectra = np.ascontiguousarray(template.spectra(total_mass, network.grid))
+    whitened = (spectra * np.linalg.norm(network.whitener, axis=0)).view(float)
+    powers, vectors = np.linalg.eigh(whitened @ whitened.T)
+    vectors = np.ascontiguousarray(vectors[:, ::-1])
+    return template.coefficients @ vectors, (vectors.T @ spectra.view(float)).view(complex), powers[::-1]
+
+
+def leading_count(powers: Real) -> int:
+    """Return how many of a ranked basis' functions make up the bulk of a signal from any direction."""
+    return int(np.clip((powers > _LEADING * powers[0]).sum(), 1, _MOST_LEADING))
+
+
+def _overlaps(template: Template, total_mass: float, correlator: Correlator) -> Overlaps:
+    network = correlator.network
+    coefficients, spectra, powers = ranked_basis(template, total_mass, network)
+    left_out = np.cumsum(powers[::-1])
+    leading = leading_count(powers)
+    count = max(leading, int((left_out > DROPPED / max(correlator.snr, 10) ** 2 * left_out[-1]).sum()))
+    scale = np.abs(spectra).max() or 1.0  # single precision cannot hold a strain's square
+    products = correlator.products((spectra[:count] / scale).astype(np.complex64), network.whitener * scale, 0.0)
+
+    table = products.table[..., :leading]
+    inverse = np.linalg.pinv(products.gram[:, :leading, :leading].astype(float), hermitian=True)
+    anchor = correlator.anchor(products, ((table @ inverse) * table).sum(axis=2))
+    return Overlaps(template.modes.indices, products.padded(coefficients[:, :count]), products, anchor)
+
+
+@dataclass(frozen=True)
+class FamilySpace:
+    family: Inherited[Continuum]
+    total_mass: tuple[float, float]
+
+    @property
+    def region(self) -> Region:
+        return self.family.value.region
+
+    def flat(self) -> Proposal:
+        dimensions = 1 + len(self.region.names)
+        features = self.features(np.zeros((1, dimensions))).shape[1]
+        return unfitted((math.log(self.total_mass[0]), math.log(self.total_mass[1])), dimensions, features)
+
+    def parameters(self, points: Real) -> Real:
+        """Return the family's own, shape (points, parameters)."""
+        return self.region.place(ndtr(points[:, 1:]))[0]
+
+    def features(self, points: Real) -> Real:
+        centred = (self.region.to_unit(self.parameters(points)) - 0.5).T
+        products = [first * second for first, second in itertools.combinations_with_replacement(centred, 2)]
+        return np.column_stack([np.ones(len(points)), *centred, *products])
+
+    def log_priors(self, points: Real) -> Real:
+        light, heavy = self.total_mass
+        _, log_density = self.region.place(ndtr(points[:, 1:]))
+        log_density += log_normal(points[:, 1:]) + points[:, 0] - math.log(heavy - light)
+        is_allowed = (points[:, 0] >= math.log(light)) & (points[:, 0] <= math.log(heavy))
+        return np.where(is_allowed, log_density, -np.inf)[:, None]
+
+    def overlaps(self, correlator: Correlator, points: Real, rows: Array) -> Iterator[Overlaps]:
+        for log_mass, parameters in zip(points[rows, 0], self.parameters(points[rows]), strict=True):
+            yield _overlaps(self.family.value.template_at(parameters), math.exp(log_mass), correlator)
