@@ -26,6 +26,7 @@ from psi4pe.waveforms.template import Template
 
 # A template is large, so each is made when it is needed, by the process that needs it.
 TemplateMaker = Callable[[], Template]
+_PROBE_NLIVE = 160
 _MISSED_PEAK = Finding(
     "missed-peak",
     "the likelihood has a peak that the sampler did not reach, even with 16 times the live points, so ln B is too "
@@ -92,6 +93,11 @@ class Analysis:
         with concerning(f"simulation {name}"):
             run = fast.estimate(template, self.network, self.priors, survey.nlive, seed, checkpoint)
         return self._checked(run, template, every_edge=False, survey=survey)
+
+    def probed(self, name: str, template: Template) -> Run:
+        """Return a quick run, checked beyond every edge of the priors."""
+        run = fast.estimate(template, self.network, self.priors, _PROBE_NLIVE, self.seed_for(name, "probe"))
+        return self._checked(run, template, every_edge=True)
 
     def first_runs(self, templates: Mapping[str, TemplateMaker], survey: Survey | None) -> dict[str, Run]:
         """Return a run for each template: a quick one if there is a survey, and otherwise a full one."""

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import JsonValue
 
 from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
+from psi4pe.config.family import Interpolation, Precision
 from psi4pe.config.settings import Priors, Sampler, Survey
 from psi4pe.plumbing.provenance import Inputs
 
@@ -20,6 +21,7 @@ class RunSettings:
     survey: Survey | None = None  # if the run was a quick one
     black_holes: BlackHoleSettings | None = None
     mass_ratio_prior: MassRatioPrior | None = None
+    family: Precision | None = None  # an Interpolation, if it is a catalogue's
 
     def to_json(self) -> dict[str, JsonValue]:
         """Return the settings as files hold them, without those that do not apply."""
@@ -27,7 +29,7 @@ class RunSettings:
         if self.template_model:
             content["model"] = self.template_model
             content["cutoff"] = self.cutoff
-        for key in ("survey", "black_holes", "mass_ratio_prior", "priors", "sampler"):
+        for key in ("survey", "black_holes", "mass_ratio_prior", "family", "priors", "sampler"):
             section = getattr(self, key)
             if section is not None:
                 content[key] = section.model_dump(mode="json")
@@ -39,6 +41,8 @@ class RunSettings:
         survey = content.get("survey")
         black_holes = content.get("black_holes")
         mass_ratio_prior = content.get("mass_ratio_prior")
+        family = content.get("family")
+        kind = Interpolation if family and "over" in family else Precision
         return cls(
             priors=Priors.model_validate(content.get("priors", {})),
             sampler=Sampler.model_validate(content.get("sampler", {})),
@@ -47,6 +51,7 @@ class RunSettings:
             survey=Survey.model_validate(survey) if survey else None,
             black_holes=BlackHoleSettings.model_validate(black_holes) if black_holes else None,
             mass_ratio_prior=MassRatioPrior.model_validate(mass_ratio_prior) if mass_ratio_prior else None,
+            family=kind.model_validate(family) if family else None,
         )
 
 

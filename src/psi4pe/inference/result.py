@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from psi4pe.errors import Finding, as_lines, stored_findings
+from psi4pe.inference.family_record import FamilyRecord
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.run import Posterior, Run
 from psi4pe.plumbing import store
@@ -34,6 +35,7 @@ class Result(Posterior):
     findings: tuple[Finding, ...] = ()
     refusal: str = ""  # why the evidence must not be quoted, if it must not
     provenance: Provenance = field(default_factory=Provenance)
+    family: FamilyRecord | None = None  # if the model is a continuous family of ψ4
     # These two are stored in records of their own.
     runs: Mapping[str, Run] = field(default_factory=dict)  # of each simulation, if the model lists any
     under_other_priors: tuple["Result", ...] = ()  # reported beside this one, but given no verdict
@@ -82,6 +84,8 @@ class Result(Posterior):
             "refusal": self.refusal,
             "provenance": self.provenance.to_json(),
         }
+        if self.family:
+            info["family"] = self.family.model_dump(mode="json")
         return self._record(info)
 
     @classmethod
@@ -106,6 +110,7 @@ class Result(Posterior):
             findings=stored_findings(info["findings"]),
             refusal=info.get("refusal", ""),
             provenance=provenance,
+            family=FamilyRecord.model_validate(info["family"]) if "family" in info else None,
         )
 
 
@@ -113,7 +118,7 @@ def implied_method(provenance: Provenance) -> Method:
     """Return the method of a stored result that does not state its own."""
     if provenance.settings.template_model == "strain":
         return "prior-draws"
-    if provenance.settings.black_holes and "adaptive" in provenance.seeds:
+    if (provenance.settings.black_holes or provenance.settings.family) and "adaptive" in provenance.seeds:
         return "importance"
     return "dynesty"
 

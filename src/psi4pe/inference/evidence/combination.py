@@ -1,8 +1,9 @@
 """One evidence and one posterior from the runs of a model's waveforms."""
 
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from pydantic import JsonValue
@@ -49,6 +50,7 @@ def combine(runs: Mapping[str, Run], mixture: Mixture, seed: int, *, drawn: bool
             variance = max(variance, ((shares[prior] - prior_shares) ** 2).sum())
         errors[prior] = math.sqrt(variance)
 
+    renamed = renamed_parameters(itertools.chain(*mixture.parameters.values()))
     best = max(used, key=lambda name: used[name].max_log_likelihood)
     return Result(
         log_z,
@@ -63,7 +65,7 @@ def combine(runs: Mapping[str, Run], mixture: Mixture, seed: int, *, drawn: bool
         best_waveform=best,
         shares=dict(zip(used, shares["comoving"].tolist(), strict=True)),
         mass_ratios=() if drawn else _mass_ratios(mixture, prior_shares),
-        findings=(*_findings_that_matter(used, np.log(prior_shares)), *_renamed_parameters(mixture)),
+        findings=(*_findings_that_matter(used, np.log(prior_shares)), *renamed),
         provenance=_provenance(used, used[best]),
     )
 
@@ -82,7 +84,7 @@ def few_draws_findings(effective_draws: float, key: str) -> list[Finding]:
     if effective_draws >= _ENOUGH_DRAWS:
         return []
     text = (
-        f"the result rests on {math.floor(effective_draws)} effective draws of masses and spins, under "
+        f"the result rests on {math.floor(effective_draws)} effective draws, under "
         f"{_ENOUGH_DRAWS}, so its intervals and its error are rough. Raise {key}."
     )
     return [Finding("few-draws", text)]
@@ -97,16 +99,16 @@ def _provenance(runs: Mapping[str, Run], best: Run) -> Provenance:
     return Provenance(best.versions, best.settings, seeds, inputs)
 
 
-def _renamed_parameters(mixture: Mixture) -> list[Finding]:
+def renamed_parameters(names: Iterable[str]) -> list[Finding]:
+    """Return a warning for each of a model's parameters whose column in the posterior has another name."""
     findings = {}
-    for parameters in mixture.parameters.values():
-        for name in parameters:
-            if in_posterior(name) != name:
-                text = (
-                    f"bilby or pesummary would take '{name}' for a quantity of their own, in their units, so the "
-                    f"posterior calls it {in_posterior(name)}. Give it another name in the catalogue."
-                )
-                findings[name] = Finding("renamed-parameter", text)
+    for name in names:
+        if in_posterior(name) != name:
+            text = (
+                f"bilby or pesummary would take '{name}' for a quantity of their own, in their units, so the "
+                f"posterior calls it {in_posterior(name)}. Give it another name in the catalogue."
+            )
+            findings[name] = Finding("renamed-parameter", text)
     return list(findings.values())
 
 

@@ -1,0 +1,167 @@
+"""A continuous family against one event, from the search to the checked result."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.config.family import Precision
+from psi4pe.config.parameter_names import in_posterior
+from psi4pe.errors import Finding, InputError
+from psi4pe.inference.adaptive import engine, posterior
+from psi4pe.inference.adaptive.space import Goal
+from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.evidence.combination import few_draws_findings, renamed_parameters
+from psi4pe.inference.evidence.derived import with_derived
+from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up
+from psi4pe.inference.family.landscape import edge_findings, landscapes
+from psi4pe.inference.family.search import search
+from psi4pe.inference.family.space import Continuum, FamilySpace
+from psi4pe.inference.family_record import FamilyRecord
+from psi4pe.inference.provenance import Provenance
+from psi4pe.inference.result import Result
+from psi4pe.plumbing.arrays import Array, Real, rows_of
+from psi4pe.plumbing.parallel import Inherited
+from psi4pe.plumbing.provenance import code_digest, versions
+from psi4pe.waveforms.template import Template
+
+_LEAST_EFFECTIVE_DRAWS = 10
+_PRIOR_POINTS = 512
+# The draws have missed a peak if nested sampling of their best waveform alone finds an ln L this much higher.
+_MISSED = 3.0
+# Below this ln B there is no signal.
+_SIGNAL = 3.0
+
+
+class WeightedDraws(NamedTuple):
+    points: Real  # (draws, the family's parameters)
+    log_shares: Real  # of the evidence, under the comoving prior
+    squared_snrs: Real  # of the match that each one finds in the data
+
+
+def _columns(sampled: engine.Sampled, space: FamilySpace, rows: Array, slots: Array) -> dict[str, Real]:
+    """Return the total mass, the angles and the time. The inclination is ``iota``."""
+    draws = sampled.state.draws
+    angles = sampled.extrinsic.parameters(draws.kept[rows, slots], draws.frames[rows, :2])
+    return {"total_mass": np.clip(np.exp(draws.points[rows, 0]), *space.total_mass), **angles}
+
+
+def _own_columns(family: Continuum, points: Real) -> dict[str, Real]:
+    """Return the family's parameters and what it derives from them, under their names in a posterior."""
+    distinct, places = np.unique(points, axis=0, return_inverse=True)
+    rows = [family.region.named(point) | family.derived_at(point) for point in distinct]
+    columns = {}
+    for name in rows[0]:
+        columns[in_posterior(name)] = np.array([row[name] for row in rows])[places.ravel()]
+    return columns
+
+
+def _with_theta_jn(angles: Mapping[str, float]) -> dict[str, float]:
+    return {"theta_jn" if name == "iota" else name: value for name, value in angles.items()}
+
+
+def _samples(sampled: engine.Sampled, space: FamilySpace) -> dict[str, Array]:
+    state = sampled.state
+    rng = np.random.default_rng([sampled.seed, 0, 3])
+    rows, slots = posterior.chosen_samples(state.shares()[:, 0, 0], rng)
+    columns = _columns(sampled, space, rows, slots)
+    columns["theta_jn"] = columns.pop("iota")
+    columns |= posterior.distance_columns(state, sampled.extrinsic, rows, slots, rng)
+    return with_derived(columns | _own_columns(space.family.value, space.parameters(state.draws.points[rows])), {})
+
+
+def _best_fit(analysis: Analysis, sampled: engine.Sampled, space: FamilySpace) -> tuple[dict[str, float], Template]:
+    """Return the best sample, polished. Its mass and the family's parameters stay as drawn."""
+    row, slot = posterior.best_sample(sampled.state, sampled.extrinsic, 0)
+    (point,) = space.parameters(sampled.state.draws.points[row])
+    template = space.family.value.template_at(point)
+    (start,) = rows_of(_columns(sampled, space, row, slot))
+    best = posterior.in_range(posterior.polished(start, template, analysis.network, analysis.priors))
+    own = {in_posterior(name): value for name, value in space.region.named(point).items()}
+    return _with_theta_jn(best) | own, template
+
+
+def _priors_of(family: Continuum) -> dict[str, tuple[tuple[float, float], ...]]:
+    """Return for each of the family's columns some values, and their prior weights."""
+    points, shares = family.region.lattice(_PRIOR_POINTS)
+    priors = {}
+    for name, column in _own_columns(family, points).items():
+        values, places = np.unique(column, return_inverse=True)
+        priors[name] = tuple(zip(values.tolist(), np.bincount(places, shares).tolist(), strict=True))
+    return priors
+
+
+def _findings(analysis: Analysis, result: Result, best_template: Template) -> list[Finding]:
+    """Return what nested sampling of the best waveform finds on the priors, the crop, the gates and the peak."""
+    run = analysis.probed("best-fit", best_template)
+    findings = list(run.findings)
+    if not any(finding.name == "prior-edge" for finding in findings):
+        findings += piled_up(result, analysis.priors, analysis.network.gps, MASS_AND_DISTANCE)
+    if run.evidence.value > _SIGNAL and run.max_log_likelihood > result.max_log_likelihood + _MISSED:
+        text = (
+            f"the likelihood has a peak near {run.best_fit['total_mass']:.0f} solar masses that the draws did not "
+            "reach, so ln B may be too low. Narrow the prior total_mass round it, or raise effective_draws."
+        )
+        findings.append(Finding("missed-peak", text))
+    return findings + few_draws_findings(result.effective_draws, "effective_draws")
+
+
+def fit_family(
+    analysis: Analysis, name: str, family: Continuum, precision: Precision, identity: object, beyond_edge: str
+) -> tuple[Result, WeightedDraws]:
+    """Return a family's result, and the draws behind it.
+
+    ``identity`` is what a checkpoint must match. ``beyond_edge`` is the remedy if the best fit lies at an edge.
+    """
+    if analysis.sampler.engine != "fast":
+        raise InputError("a continuous family is sampled by adaptive draws. Leave out engine: bilby.")
+    region = family.region
+    space = FamilySpace(Inherited(family), analysis.priors.total_mass)
+    network = analysis.network.matching(family.template_at(region.corners[0]))
+    goal = Goal(precision.effective_draws, precision.log_bayes_factor_error, precision.most_draws)
+    searching = partial(search, space, network.downsampled(), analysis.priors.time_window)
+    identity = code_digest(__name__), region.names, region.corners, identity
+    sampled = engine.sample(replace(analysis, network=network), space, goal, searching, name, identity)
+    state = sampled.state
+
+    best, template = _best_fit(analysis, sampled, space)
+    whitened_fit = network.whitened_signal(template, best)
+    result = posterior.result_of(name, state, 0, _samples(sampled, space), best, whitened_fit, network)
+    points = space.parameters(state.draws.points)
+    shares = state.shares()[:, 0, 0]
+    priors = _priors_of(family)
+
+    findings = _findings(analysis, result, template)
+    if state.completion(goal)[0] < 1:
+        findings.append(posterior.not_converged(result, "Raise most_draws."))
+    if result.evidence.value > _SIGNAL:
+        findings += edge_findings(region, points, shares, beyond_edge)
+    findings += renamed_parameters([*region.names, *family.derived_at(points[0])])
+    refusal = ""
+    if result.effective_draws < _LEAST_EFFECTIVE_DRAWS:
+        refusal = f"not quoted: only {math.floor(result.effective_draws)} draws are effective. Raise most_draws."
+    record = FamilyRecord(
+        ranges=dict(zip(region.names, np.transpose([region.lowest, region.highest]).tolist(), strict=True)),
+        derived=tuple(priors)[len(region.names) :],
+        landscapes=landscapes(region, points, shares, result.evidence.value),
+        mass_mu=priors.get("mass_mu", ()),
+    )
+    settings = replace(analysis.run_settings, template_model=template.model, cutoff=template.cutoff, family=precision)
+    result = replace(
+        result,
+        mass_ratios=priors.get("mass_ratio", ()),
+        findings=tuple(findings),
+        refusal=refusal,
+        provenance=Provenance(versions(), settings, {"adaptive": sampled.seed}),
+        family=record,
+    )
+    squared_snrs = (state.draws.kept[..., -2] ** 2).mean(axis=1)
+    return result, WeightedDraws(points, state.log_weights[:, 0, 0] - result.evidence.value, squared_snrs)
+
+
+def point_in(values: Mapping[str, float], family: Continuum) -> Real:
+    """Return the family's parameters in a sample or a best fit."""
+    return np.array([values[in_posterior(name)] for name in family.region.names])
