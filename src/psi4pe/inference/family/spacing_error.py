@@ -1,0 +1,186 @@
+"""What the spacing of an interpolated catalogue's runs may do to ln B, and which runs would cut that most.
+
+A run that is left out shows how large the error is near it, and the kriging variance carries that to every draw. An
+error of squared SNR D moves ln L by √D through the noise, and by D/2 whatever the noise is.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.detector.network import Network
+from psi4pe.inference.family.model import WeightedDraws
+from psi4pe.inference.family_record import NextRun, RunsRecord
+from psi4pe.interpolation.carriers import Shape
+from psi4pe.interpolation.interpolant import Interpolant, Stencil
+from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
+
+# An error that one of these would absorb leaves the evidence as it is. Each has the step of its derivative.
+_ABSORBING = {"total_mass": 1e-3, "geocent_time": 1e-5, "phase": 1e-3, "psi": 1e-3, "theta_jn": 1e-3}
+_SMALL = 1e-3
+# A jump may lie anywhere between its two runs, so either may stand for twice as much of the prior.
+_AT_JUMP = math.log(2)
+_NEXT_RUNS = 3
+_CANDIDATES = 300
+_MOST_RUNS = 400
+
+
+class _Errors(NamedTuple):
+    """Of the waveform, at each draw."""
+
+    power: Real  # the error's squared SNR
+    pull: Real  # the square of its inner product with what the best fit leaves of the data, if that is larger
+
+    def of_log_likelihood(self, at_jump: Array) -> Real:
+        return np.asarray(np.sqrt(self.pull + self.power**2 / 4 + at_jump * _AT_JUMP**2))
+
+
+class _Gauge:
+    """Measures changes of the best fit's shape as this event sees them, for a signal of SNR one."""
+
+    def __init__(
+        self,
+        interpolant: Interpolant,
+        point: Real,
+        best_fit: Mapping[str, float],
+        network: Network,
+        template_of: Callable[[Modes], Template],
+    ):
+        self._shape = interpolant.shape_at(point)
+        self._template_of = lambda shape: template_of(interpolant.decomposition.modes_of(shape))
+        template = self._template_of(self._shape)
+        self._network = network.matching(template)
+        # The best fit's time is that of the highest peak, and a shape's that of the peak's centre.
+        lag = template.modes.times[0] - interpolant.modes_at(point).times[0]
+        self._parameters = dict(best_fit)
+        self._parameters["geocent_time"] -= lag * best_fit["total_mass"] * SOLAR_MASS_SECONDS
+        self._signal = self._whitened(template, {})
+        tangents = [self._signal]
+        for name, step in _ABSORBING.items():
+            tangents.append(self._whitened(template, {name: self._parameters[name] + step}) - self._signal)
+        sizes = np.linalg.norm(tangents, axis=1)
+        moving = np.array(tangents)[sizes > 1e-9 * sizes[0]] / sizes[sizes > 1e-9 * sizes[0], None]
+        _, strengths, directions = np.linalg.svd(moving, full_matrices=False)
+        self._absorbed = directions[strengths > 0.05]
+        self._residual = self._network.whitened.ravel().view(float) - self._signal
+
+    def _whitened(self, template: Template, changes: Mapping[str, float]) -> Real:
+        signal = self._network.whitened_signal(template, {**self._parameters, **changes})
+        return np.asarray(signal.ravel().view(float))
+
+    def __call__(self, first: Shape, second: Shape) -> Real:
+        """Return the power and the pull of the difference between two shapes."""
+        carrier = self._shape.carrier + _SMALL * (first.carrier - second.carrier)
+        residuals = self._shape.residuals + _SMALL * (first.residuals - second.residuals)
+        moved = self._whitened(self._template_of(Shape(carrier, residuals)), {})
+        error = (moved - self._signal) / (_SMALL * np.linalg.norm(self._signal))
+        error -= (self._absorbed @ error) @ self._absorbed
+        power = float(error @ error)
+        return np.array([power, max(power, (error @ self._residual) ** 2)])
+
+
+def _of_draws(interpolant: Interpolant, gauge: _Gauge, draws: WeightedDraws, stencils: list[Stencil]) -> _Errors:
+    """Return each draw's errors, on the scale that the runs round it show. None exceeds its whole signal."""
+    aligned = interpolant.aligned
+    layout = interpolant.layout
+
+    @functools.cache
+    def per_variance(row: int) -> Real:
+        stencil = interpolant.stencil_without(row)
+        return gauge(aligned.mixed(stencil.rows, stencil.weights), aligned.shape(row)) / stencil.variance
+
+    @functools.cache
+    def per_squared_distance(row: int) -> Real:
+        """Return how fast the waveform changes on a run's own side of a jump. That of a lone run is not known."""
+        rates = [np.zeros(2)]
+        for other in layout.neighbours[row]:
+            if interpolant.patches[other] == interpolant.patches[row]:
+                offset = layout.unit[other] - layout.unit[row]
+                rates.append(gauge(aligned.shape(other), aligned.shape(row)) / (offset @ offset))
+        return np.max(rates, axis=0)
+
+    found = np.empty((len(stencils), 2))
+    for number, stencil in enumerate(stencils):
+        if stencil.is_at_jump:
+            scale = per_squared_distance(stencil.rows[0])
+        else:
+            scale = np.mean(list(map(per_variance, interpolant.witnesses(stencil))), axis=0)
+        found[number] = stencil.variance * scale
+    found /= np.maximum(found[:, :1], 1.0)
+    return _Errors(*(found.T * draws.squared_snrs))
+
+
+def _shifts(log_shares: Real, errors: Real) -> tuple[float, float]:
+    """Return the changes of ln B if every draw's ln L rises by its error, and if it falls by that."""
+    whole = log_sum(log_shares)
+    return log_sum(log_shares + errors) - whole, log_sum(log_shares - errors) - whole
+
+
+def _next_runs(
+    interpolant: Interpolant, draws: WeightedDraws, stencils: list[Stencil], errors: _Errors, at_jump: Array
+) -> tuple[NextRun, ...]:
+    """Return, one after another, the draws at which a run would leave the least error."""
+    layout = interpolant.layout
+    sizes = errors.of_log_likelihood(at_jump)
+    matters = draws.log_shares + sizes + np.log(-np.expm1(-sizes - 1e-12))
+    rows = np.argsort(-matters)[: 4 * _CANDIDATES]
+    near = dict.fromkeys(
+        run for row in rows for run in (*stencils[row].rows, *layout.neighbours[stencils[row].rows[0]])
+    )
+    covariance = interpolant.kriging.covariance(
+        layout.unit[list(near)[:_MOST_RUNS]], layout.hull.to_unit(draws.points[rows])
+    )
+    original = np.diag(covariance).copy()
+
+    def error_with(variances: Real) -> float:
+        left = np.ones(len(sizes))
+        left[rows] = np.clip(variances / original, 0, 1)
+        reduced = _Errors(errors.power * left, errors.pull * left).of_log_likelihood(at_jump * left)
+        highest, lowest = _shifts(draws.log_shares, reduced)
+        return max(highest, -lowest)
+
+    chosen = []
+    for _ in range(_NEXT_RUNS):
+        variances = np.diag(covariance)
+        candidates = np.flatnonzero(variances > 1e-6 * original)
+        candidates = candidates[:: 1 + len(candidates) // _CANDIDATES]
+        if not len(candidates):
+            break
+        expected = [error_with(variances - covariance[each] ** 2 / variances[each]) for each in candidates]
+        best = candidates[np.argmin(expected)]
+        covariance = covariance - np.outer(covariance[best], covariance[best]) / variances[best]
+        chosen.append(NextRun(point=layout.hull.named(draws.points[rows[best]]), error=min(expected)))
+    return tuple(chosen)
+
+
+def runs_record(
+    interpolant: Interpolant,
+    draws: WeightedDraws,
+    best_point: Real,
+    best_fit: Mapping[str, float],
+    network: Network,
+    template_of: Callable[[Modes], Template],
+) -> RunsRecord:
+    """Return the runs with their mismatches, the error of ln B that follows, and the next runs to make."""
+    layout = interpolant.layout
+    has_weight = np.isfinite(draws.log_shares)
+    draws = WeightedDraws._make(column[has_weight] for column in draws)
+    stencils = list(map(interpolant.stencil, draws.points))
+    gauge = _Gauge(interpolant, best_point, best_fit, network, template_of)
+    errors = _of_draws(interpolant, gauge, draws, stencils)
+    at_jump = np.array([stencil.is_at_jump for stencil in stencils])
+    highest, lowest = _shifts(draws.log_shares, errors.of_log_likelihood(at_jump))
+    return RunsRecord(
+        points={run: layout.hull.named(point) for run, point in zip(layout.runs, layout.points, strict=True)},
+        leave_one_out=interpolant.leave_one_out,
+        outer=tuple(layout.outer),
+        jumps=tuple(interpolant.jumps),
+        highest_shift=highest,
+        lowest_shift=lowest,
+        next_runs=_next_runs(interpolant, draws, stencils, errors, at_jump),
+    )
