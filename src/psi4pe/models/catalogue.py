@@ -12,12 +12,17 @@ from pydantic import JsonValue
 from psi4pe import simulations
 from psi4pe.config.base import Name, Section
 from psi4pe.config.catalogue import CatalogueSettings, Defaults
+from psi4pe.config.family import Interpolation
 from psi4pe.config.loading import validate
 from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
 from psi4pe.config.subset import Mixture
 from psi4pe.errors import Finding, InputError, concerning, suggestion
-from psi4pe.inference.checks.records import Term
+from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.checks.records import Checks, Term
 from psi4pe.inference.checks.variation import Variation
+from psi4pe.inference.result import Result
+from psi4pe.interpolation.layout import check_layout
+from psi4pe.models.interpolated import InterpolatedRuns, family_of
 from psi4pe.models.variations import WHY_NOT, crop_variations, variations_of
 from psi4pe.models.waveform import Waveform
 from psi4pe.models.waveform_sum import WaveformSum
@@ -40,6 +45,7 @@ class _Entry:
 class _Heading(Section):
     name: Name
     description: str
+    interpolate: Interpolation | None
 
 
 class Catalogue(WaveformSum):
@@ -63,6 +69,7 @@ class Catalogue(WaveformSum):
         self._entries = {entry.waveform.name: entry for entry in entries}
         self._settings: CatalogueSettings | None = None
         self._subset: str | None = None
+        self._family: InterpolatedRuns | None = None
 
     @classmethod
     def from_modes(
@@ -76,6 +83,7 @@ class Catalogue(WaveformSum):
         after_peak: float | None = None,
         taper: float = 30.0,
         description: str = "",
+        interpolate: Mapping[str, object] | None = None,
     ) -> "Catalogue":
         """Return a catalogue of simulations that are in memory.
 
@@ -95,9 +103,13 @@ class Catalogue(WaveformSum):
             The length of the ramp inside each end, in M.
         description
             Where the waveforms come from. Every table and figure shows it, so say if they are synthetic.
+        interpolate
+            As in a catalogue file, such as ``{"over": ["chi"]}``. The model is then the continuous family between the
+            simulations, uniform over their convex hull.
         """
         origin = "Catalogue.from_modes"
-        heading = validate(_Heading, {"name": name, "description": description}, origin, Path.cwd())
+        keys = {"name": name, "description": description, "interpolate": interpolate}
+        heading = validate(_Heading, keys, origin, Path.cwd())
         given = {"before_peak": before_peak, "after_peak": after_peak, "taper": taper}
         lengths = validate(Defaults, given, origin, Path.cwd())
         crop = Crop(lengths.before_peak, lengths.after_peak, lengths.taper)
@@ -110,7 +122,10 @@ class Catalogue(WaveformSum):
                 uncropped = Waveform(run, whole, weights.get(run, 1.0), parameters.get(run, {}))
                 entries.append(_entry_in_memory(uncropped, crop))
         catalogue = cls(heading.name, heading.description or "simulations given as arrays", entries)
-        catalogue._weighted()
+        mixture = catalogue._mixture(catalogue._weighted())
+        if heading.interpolate:
+            with concerning(origin):
+                catalogue._family = InterpolatedRuns(heading.interpolate, mixture, catalogue.modes)
         return catalogue
 
     @property
@@ -124,7 +139,55 @@ class Catalogue(WaveformSum):
         findings = []
         for name, entry in self._entries.items():
             findings += [finding.about(name) for finding in entry.findings]
-        return findings
+        return findings + (self._family.findings if self._family else [])
+
+    @property
+    def leave_one_out(self) -> dict[str, float]:
+        """Each simulation's mismatch with what the others predict for it. It is empty unless they are interpolated.
+
+        It is that of ψ4 with no noise curve, summed over the modes, at the best time and azimuth.
+        """
+        return dict(self._family.interpolant.leave_one_out) if self._family else {}
+
+    def modes_at(self, **parameters: float) -> Modes:
+        """Return the interpolated r M ψ4 at a point between the simulations, tapered.
+
+        Parameters
+        ----------
+        **parameters
+            A value for each of those that the catalogue is interpolated over.
+        """
+        if self._family is None:
+            raise InputError(f"{self.name} is not interpolated. Give it interpolate: {{over: [...]}}.")
+        with concerning(self.name):
+            return self._family.interpolant.modes_at(self._family.interpolant.layout.hull.point_of(parameters))
+
+    def fit(self, analysis: Analysis) -> Result:
+        """Return the evidence and the posterior: of the family if it is interpolated, and otherwise of the sum.
+
+        Parameters
+        ----------
+        analysis
+            As for `Model.prepare`.
+        """
+        family = self._family_as_fitted()
+        if family is None:
+            return super().fit(analysis)
+        waveforms = self._weighted()
+        return family.fit(analysis, self._mixture(waveforms).name).with_inputs(self._inputs(waveforms))
+
+    def check(self, analysis: Analysis, result: Result) -> Checks:
+        """Return the coherence between detectors, and how ln B moves with the PSDs and the `variations`.
+
+        Parameters
+        ----------
+        analysis, result
+            As for `Model.check`.
+        """
+        family = self._family_as_fitted()
+        if family is None:
+            return super().check(analysis, result)
+        return family.check(analysis, result, lambda name: self._entries[name].variations(), self._why_not())
 
     def waveforms(self) -> Sequence[Waveform]:
         """Return each simulation's modes, prior weight and parameters."""
@@ -143,7 +206,13 @@ class Catalogue(WaveformSum):
     def __repr__(self) -> str:
         count = len(self._entries)
         heading = f"Catalogue {self.name}, {count} simulation{'' if count == 1 else 's'}: {self.description}"
+        if self._family:
+            heading += f"\ninterpolated over {', '.join(self._family.region.names)}"
         return "\n".join([heading, *self.notes, *(f"warning: {finding}" for finding in self.warnings)])
+
+    def _family_as_fitted(self) -> InterpolatedRuns | None:
+        cutoffs = {name: entry.cutoff for name, entry in self._entries.items()}
+        return self._family.under(self.formalism, cutoffs) if self._family else None
 
     def _mixture(self, waveforms: Mapping[str, Waveform]) -> Mixture:
         if self._settings is None:
@@ -180,6 +249,7 @@ def catalogue_of(
 ) -> Catalogue:
     """Read the simulations that have any weight in a catalogue or its subset, and return them as a model."""
     mixture = settings.mixture(subset)
+    check_layout(settings, subset)
     chosen = [simulation for simulation in settings.simulations if simulation.name in mixture.weights]
     with concerning(settings.file):
         converted = simulations.convert_all(chosen)
@@ -195,6 +265,7 @@ def catalogue_of(
     catalogue.formalism = formalism
     catalogue._settings = settings
     catalogue._subset = subset
+    catalogue._family = family_of(settings, subset, catalogue.modes)
     return catalogue
 
 

@@ -1,0 +1,154 @@
+"""A catalogue's runs as one continuous family."""
+
+import copy
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from psi4pe.config.catalogue import CatalogueSettings
+from psi4pe.config.family import Interpolation
+from psi4pe.config.models import DEFAULT_CUTOFF, FORMALISM_MODELS, Formalism
+from psi4pe.config.subset import Corners, Mixture
+from psi4pe.errors import Finding, concerning
+from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.checks.family_checks import check_family
+from psi4pe.inference.checks.records import Checks, Term
+from psi4pe.inference.checks.variation import Variation
+from psi4pe.inference.family.model import fit_family, point_in
+from psi4pe.inference.family.spacing_error import runs_record
+from psi4pe.inference.family_record import RunsRecord
+from psi4pe.inference.result import Result
+from psi4pe.interpolation.findings import interpolation_findings
+from psi4pe.interpolation.interpolant import Interpolant
+from psi4pe.interpolation.layout import Layout, weighted_runs
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.provenance import code_digest, digest
+from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.template import Template
+
+# An error of interpolation above this in ln B is a warning too.
+_ROUGH = 1.0
+
+
+def _numeric_columns(parameters: Mapping[str, Mapping[str, float | str]], over: Sequence[str]) -> dict[str, Real]:
+    """Return the other parameters for which every run has a number."""
+    columns = {}
+    for name in next(iter(parameters.values())):
+        values = [own.get(name) for own in parameters.values()]
+        if name not in over and all(isinstance(value, float) for value in values):
+            columns[name] = np.array(values)
+    return columns
+
+
+class InterpolatedRuns:
+    """The waveforms between some runs, under a uniform prior."""
+
+    def __init__(
+        self,
+        settings: Interpolation,
+        mixture: Mixture,
+        modes: Mapping[str, Modes],
+        uniform_over: Corners | None = None,
+    ):
+        parameters = weighted_runs(mixture)
+        layout = Layout(settings.over, parameters)
+        self.region = layout.region(uniform_over)
+        self.interpolant = Interpolant(layout, modes)
+        self.findings = interpolation_findings(self.interpolant, modes)
+        self._settings = settings
+        self._modes = modes
+        self._columns = _numeric_columns(parameters, settings.over)
+        self._beyond_edge = "Widen uniform_over, or add runs beyond it." if uniform_over else "Add a run beyond it."
+        self._formalism: Formalism = "psi4"
+        self._cutoffs: Mapping[str, float] = {}
+
+    def under(self, formalism: Formalism, cutoffs: Mapping[str, float]) -> "InterpolatedRuns":
+        """Return the same family with other templates. Filtered strain takes the cutoff of the nearest run."""
+        other = copy.copy(self)
+        other._formalism = formalism
+        other._cutoffs = cutoffs
+        return other
+
+    def _template(self, point: Real, modes: Modes) -> Template:
+        layout = self.interpolant.layout
+        (nearest,) = layout.nearest(layout.hull.to_unit(point), 1)
+        cutoff = self._cutoffs.get(layout.runs[nearest], DEFAULT_CUTOFF)
+        return Template(modes, FORMALISM_MODELS[self._formalism], cutoff)
+
+    def template_at(self, point: Real) -> Template:
+        return self._template(point, self.interpolant.modes_at(point))
+
+    def derived_at(self, point: Real) -> dict[str, float]:
+        """Return the runs' other numbers, interpolated as their waveforms are, and kept within their own range."""
+        if not self._columns:
+            return {}
+        rows, weights, *_ = self.interpolant.stencil(point)
+        derived = {}
+        for name, values in self._columns.items():
+            derived[name] = float(np.clip(weights @ values[rows], values[rows].min(), values[rows].max()))
+        return derived
+
+    def fit(self, analysis: Analysis, name: str) -> Result:
+        """Return the evidence and the posterior, with the error of interpolation and the next runs."""
+        aligned = self.interpolant.aligned
+        content = digest(
+            self.interpolant.layout.points, aligned.carriers, aligned.residuals, aligned.decomposition.times
+        )
+        identity = code_digest(__name__), content, self._formalism, self._cutoffs
+        result, draws = fit_family(analysis, name, self, self._settings, identity, self._beyond_edge)
+        assert result.family is not None
+        point = point_in(result.best_fit, self)
+        template_of = functools.partial(self._template, point)
+        runs = runs_record(self.interpolant, draws, point, result.best_fit, analysis.network, template_of)
+        findings = (*self.findings, *result.findings, *_rough_findings(runs))
+        return replace(result, family=result.family.model_copy(update={"runs": runs}), findings=findings)
+
+    def check(
+        self,
+        analysis: Analysis,
+        result: Result,
+        variations_of: Callable[[str], Sequence[Variation]],
+        why_not: Mapping[Term, str],
+    ) -> Checks:
+        """Return the coherence and the shifts. ``variations_of`` gives those of a run, by its name."""
+        varied_at = functools.partial(self._varied_at, functools.cache(variations_of))
+        return check_family(analysis, result, self, varied_at, why_not)
+
+    def _varied_at(
+        self, variations_of: Callable[[str], Sequence[Variation]], point: Real
+    ) -> tuple[Modes, list[Variation]]:
+        """Return the waveform at a point, and that from each variation which all the runs round it have."""
+        runs = self.interpolant.runs_round(point)
+        by_kind: dict[tuple[Term, str], dict[str, Modes]] = defaultdict(dict)
+        for run in runs:
+            for variation in variations_of(run):
+                by_kind[variation.term, variation.name][run] = variation.modes
+        own = {run: self._modes[run] for run in runs}
+        variations = []
+        for (term, name), modes in by_kind.items():
+            if len(modes) == len(runs) or term == "crop":  # a run that has no more to show keeps its crop
+                variations.append(Variation(term, name, self.interpolant.modes_from(own | modes, point)))
+        return self.interpolant.modes_from(own, point), variations
+
+
+def family_of(settings: CatalogueSettings, subset: str | None, modes: Mapping[str, Modes]) -> InterpolatedRuns | None:
+    """Return a catalogue or its subset as a family, or None if it is not interpolated."""
+    rule = settings.rule(subset)
+    if rule.interpolate is None:
+        return None
+    with concerning(settings.origin(subset)):
+        return InterpolatedRuns(rule.interpolate, settings.mixture(subset), modes, rule.uniform_over)
+
+
+def _rough_findings(runs: RunsRecord) -> list[Finding]:
+    if runs.error < _ROUGH or not runs.next_runs:
+        return []
+    place = ", ".join(f"{name} = {value:.4g}" for name, value in runs.next_runs[0].point.items())
+    text = (
+        f"the runs are so far apart that interpolating between them leaves ln B uncertain by {runs.error:.1f}, and "
+        f"the intervals may be too narrow. A run at {place} would help most."
+    )
+    return [Finding("rough-interpolation", text)]
