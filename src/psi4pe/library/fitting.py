@@ -50,7 +50,8 @@ def _as_model(given: object) -> Model:
     lacking = [part for part in _MODEL_PARTS if not hasattr(given, part)]
     raise InputError(
         f"a {type(given).__name__} is not a model: it has no {', '.join(lacking)}. Give what psi4pe.load_catalogue, "
-        "psi4pe.Catalogue.from_modes or psi4pe.BlackHoles returns, or see psi4pe.WaveformSum for a kind of your own."
+        "psi4pe.Catalogue.from_modes or psi4pe.BlackHoles returns, or see psi4pe.Family and psi4pe.WaveformSum for a "
+        "kind of your own."
     )
 
 
@@ -74,7 +75,7 @@ def fit(
     event
         From `load_event` or `Event.from_series`.
     model
-        A `Catalogue`, `BlackHoles`, or any other `Model`.
+        A `Catalogue`, a `Family`, `BlackHoles`, or any other `Model`.
     priors
         The default is ``Priors()``.
     seed

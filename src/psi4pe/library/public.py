@@ -8,6 +8,7 @@ from psi4pe.library.fitting import compare, fit
 from psi4pe.library.results import Comparison, Fit, load_comparison, load_fit
 from psi4pe.models.black_holes import BlackHoles
 from psi4pe.models.catalogue import Catalogue
+from psi4pe.models.family import Family
 from psi4pe.models.protocol import Model
 from psi4pe.models.waveform import Waveform
 from psi4pe.models.waveform_sum import WaveformSum
@@ -19,6 +20,7 @@ __all__ = [
     "Catalogue",
     "Comparison",
     "Event",
+    "Family",
     "Fit",
     "Model",
     "Modes",
