@@ -104,3 +104,21 @@ budget:  # each variation is also sampled in full
   catalogue: catalogues/boson-stars.yaml
   black_holes: {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
   sampler: {nlive: 4000}
+
+families:  # continuous families, of waveforms that are known everywhere
+  choices:  # three or four runs of IMRPhenomTHM in spin, on real data
+    event: events/GW150914.yaml
+    trials: 40
+    priors: {total_mass: [50, 120]}
+  dense:  # 30 synthetic head-on runs against 759: on the event, and then on injections
+    event: events/GW190521.yaml
+    trials: 3
+  calibration:  # the P-P test of those 30
+    event: events/GW190521.yaml
+    trials: 100
+    priors: {total_mass: [150, 400], luminosity_distance: [300, 2500]}
+  ringing:  # damped sinusoids, against plain bilby
+    event: events/narrow.yaml
+    trials: 1
+    priors: {total_mass: [150, 320]}
+    sampler: {nlive: 200, naccept: 15, dlogz: 0.3}

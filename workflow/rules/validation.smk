@@ -5,6 +5,7 @@ include: "validation_lookups.smk"
 include: "validation_results.smk"
 include: "validation_black_holes.smk"
 include: "validation_checks.smk"
+include: "validation_families.smk"
 
 
 rule validation:

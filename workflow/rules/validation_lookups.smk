@@ -17,6 +17,8 @@ def validation_results():
         tables += ["glitches"]
     if settings.budget:
         tables += ["budget_reruns"]
+    if settings.families:
+        tables += ["families", "family_calibration"]
     if settings.black_holes:
         tables += ["black_hole_seeds", "black_hole_calibration"]
         tables += [f"black_hole_injection~{case}" for case in settings.black_holes.injections]

@@ -32,9 +32,11 @@ _MODULES = (
     "validation.black_hole_trials",
     "validation.glitch_trials",
     "validation.budget_trials",
+    "validation.family_trials",
     "validation.engine_tables",
     "validation.black_hole_tables",
     "validation.check_tables",
+    "validation.family_tables",
 )
 _PACKAGE = Path(__file__).parents[1]
 

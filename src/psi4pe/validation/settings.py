@@ -102,6 +102,23 @@ class Budget(Section):
     sampler: Sampler  # of the full runs
 
 
+class FamilyTest(Section):
+    event: Location
+    trials: Annotated[Count, Field(ge=1)]
+    priors: Priors = Field(default_factory=Priors)
+    sampler: Sampler = Field(default_factory=Sampler)
+
+
+class Families(Section):
+    choices: FamilyTest
+    dense: FamilyTest
+    calibration: FamilyTest
+    ringing: FamilyTest
+
+    def __getitem__(self, test: str) -> FamilyTest:
+        return dict(self)[test]
+
+
 class Validation(Section):
     event: Location
     source: PlacedSimulation
@@ -114,3 +131,4 @@ class Validation(Section):
     black_holes: Baseline | None = None
     glitches: Glitches | None = None
     budget: Budget | None = None
+    families: Families | None = None

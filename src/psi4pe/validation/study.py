@@ -41,5 +41,7 @@ class ExpandedValidation(Inputs):
         if budget:
             self._read += [self.catalogue(budget.catalogue), budget.black_holes]
             self._for_budgets += self.event(budget.event).other_files
+        for _, test in settings.families or ():
+            self.event(test.event)
         for catalogue in map(self.member, sources):
             self.injected[f"{catalogue.name}~{catalogue.simulations[0].name}"] = catalogue
