@@ -1,13 +1,15 @@
 """A subset of a catalogue: which runs it takes, in which order of their bodies, and with what prior."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, NamedTuple, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from psi4pe.config.base import AnyCase, Number, Section
 from psi4pe.config.family import Interpolation
 from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Real
 
 Parameters = dict[str, float | str]
 Corners = tuple[dict[Annotated[str, AnyCase], Number], ...]  # of a region
@@ -63,6 +65,16 @@ def _is_interval_or_polygon(corners: tuple[dict[str, float], ...]) -> bool:
     is_interval = dimensions == 1 and len(corners) == 2
     is_polygon = dimensions == 2 and len(corners) >= 3
     return is_interval or is_polygon
+
+
+def numeric_columns(runs: Sequence[Mapping[str, float | str]]) -> dict[str, Real]:
+    """Return the values of each parameter for which every run has a number."""
+    columns = {}
+    for name in runs[0]:
+        values = [own.get(name) for own in runs]
+        if all(isinstance(value, float) for value in values):
+            columns[name] = np.array(values)
+    return columns
 
 
 def swapped(parameters: Parameters) -> Parameters:

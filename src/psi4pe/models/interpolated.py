@@ -11,7 +11,7 @@ import numpy as np
 from psi4pe.config.catalogue import CatalogueSettings
 from psi4pe.config.family import Interpolation
 from psi4pe.config.models import DEFAULT_CUTOFF, FORMALISM_MODELS, Formalism
-from psi4pe.config.subset import Corners, Mixture
+from psi4pe.config.subset import Corners, Mixture, numeric_columns
 from psi4pe.errors import Finding, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.family_checks import check_family
@@ -33,16 +33,6 @@ from psi4pe.waveforms.template import Template
 _ROUGH = 1.0
 
 
-def _numeric_columns(parameters: Mapping[str, Mapping[str, float | str]], over: Sequence[str]) -> dict[str, Real]:
-    """Return the other parameters for which every run has a number."""
-    columns = {}
-    for name in next(iter(parameters.values())):
-        values = [own.get(name) for own in parameters.values()]
-        if name not in over and all(isinstance(value, float) for value in values):
-            columns[name] = np.array(values)
-    return columns
-
-
 class InterpolatedRuns:
     """The waveforms between some runs, under a uniform prior."""
 
@@ -60,7 +50,8 @@ class InterpolatedRuns:
         self.findings = interpolation_findings(self.interpolant, modes)
         self._settings = settings
         self._modes = modes
-        self._columns = _numeric_columns(parameters, settings.over)
+        columns = numeric_columns(list(parameters.values()))
+        self._columns = {name: values for name, values in columns.items() if name not in settings.over}
         self._beyond_edge = "Widen uniform_over, or add runs beyond it." if uniform_over else "Add a run beyond it."
         self._formalism: Formalism = "psi4"
         self._cutoffs: Mapping[str, float] = {}

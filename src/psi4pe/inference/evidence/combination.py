@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from pydantic import JsonValue
@@ -14,6 +15,7 @@ from psi4pe.config.subset import Mixture
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding
 from psi4pe.inference.evidence.derived import with_derived
+from psi4pe.inference.evidence.sparseness import sparseness_findings
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result
 from psi4pe.inference.run import Run
@@ -75,6 +77,7 @@ def summed_result(
 ) -> Result:
     """Return ``combine``'s result for waveforms with these modes, with its best fit to the data."""
     result = combine(runs, mixture, derived_seed(seed, mixture.name))
+    result = replace(result, findings=(*result.findings, *sparseness_findings(runs, mixture, modes, network)))
     template = runs[result.best_waveform].template(modes[result.best_waveform])
     return result.with_best_fit(network.whitened_signal(template, result.best_fit), network.whitened)
 

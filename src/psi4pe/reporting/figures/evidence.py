@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from psi4pe.config.subset import Parameters
+from psi4pe.config.subset import Parameters, numeric_columns
 from psi4pe.plumbing.arrays import Real
 from psi4pe.reporting import names
 from psi4pe.reporting.figures import style
@@ -17,11 +17,7 @@ _MOST_NAMED = 12
 
 def _varying(parameters: Mapping[str, Parameters]) -> dict[str, Real]:
     """Return each numerical parameter that varies, over the simulations. The fields' frequencies come first."""
-    columns = {}
-    for name in next(iter(parameters.values())):
-        values = [own.get(name) for own in parameters.values()]
-        if all(isinstance(value, float) for value in values) and len(set(values)) > 1:
-            columns[name] = np.array(values)
+    columns = {name: values for name, values in numeric_columns(list(parameters.values())).items() if np.ptp(values)}
     return dict(sorted(columns.items(), key=lambda item: not item[0].startswith("omega")))
 
 
