@@ -39,7 +39,7 @@ class RunsRecord(_Record):
 
 class FamilyRecord(_Record):
     ranges: dict[str, tuple[float, float]]  # of each parameter; the prior may fill only part of this box
-    derived: tuple[str, ...]  # the columns of the posterior that follow from them
+    columns: tuple[str, ...]  # of the posterior: those parameters, and then what the family derives from them
     landscapes: tuple[Landscape, ...]
     mass_mu: tuple[tuple[float, float], ...] = ()  # values and their prior weights, if the family has any
     runs: RunsRecord | None = None

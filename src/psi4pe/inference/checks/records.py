@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
 
 from psi4pe.errors import Finding, InputError, stored_findings
 from psi4pe.plumbing.files import write_json
 
-Term = Literal["psd", "radius", "crop", "resolution"]
-TERMS: tuple[Term, ...] = get_args(Term)
+Term = Literal["psd", "radius", "crop", "resolution", "interpolation"]
+# Those that are measured by varying something. The error of interpolation comes with the fit.
+TERMS: tuple[Term, ...] = ("psd", "radius", "crop", "resolution")
 State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
 # A detector sees something on its own above this ln B.
 SEEN = 3.0

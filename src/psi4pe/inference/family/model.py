@@ -136,7 +136,7 @@ def fit_family(
 
     findings = _findings(analysis, result, template)
     if state.completion(goal)[0] < 1:
-        findings.append(posterior.not_converged(result, "Raise most_draws."))
+        findings.append(replace(posterior.not_converged(result, "Raise most_draws."), name="family-not-converged"))
     if result.evidence.value > _SIGNAL:
         findings += edge_findings(region, points, shares, beyond_edge)
     findings += renamed_parameters([*region.names, *family.derived_at(points[0])])
@@ -145,7 +145,7 @@ def fit_family(
         refusal = f"not quoted: only {math.floor(result.effective_draws)} draws are effective. Raise most_draws."
     record = FamilyRecord(
         ranges=dict(zip(region.names, np.transpose([region.lowest, region.highest]).tolist(), strict=True)),
-        derived=tuple(priors)[len(region.names) :],
+        columns=tuple(priors),
         landscapes=landscapes(region, points, shares, result.evidence.value),
         mass_mu=priors.get("mass_mu", ()),
     )

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from psi4pe.inference.checks.records import TERMS, Shift, Shifts, Term
+from psi4pe.inference.family_record import RunsRecord
 from psi4pe.inference.run import Estimate
 from psi4pe.reporting.numbers import number
 from psi4pe.reporting.results import marks
@@ -67,11 +68,14 @@ class Verdict:
 
     @property
     def budget(self) -> dict[Term, float | None]:
-        """Each term's largest change of ln B, or None if it was not measured. Resolution is listed only if it was."""
+        """Each term's largest change of ln B, or None if it was not measured.
+
+        Resolution and interpolation are listed only if they were.
+        """
         sizes = {}
-        for term in TERMS:
+        for term in get_args(Term):
             shifts = [abs(each.shift) for each in self.variations if each.term == term]
-            if shifts or term != "resolution":
+            if shifts or term not in ("resolution", "interpolation"):
                 sizes[term] = max(shifts, default=None)
         return sizes
 
@@ -139,13 +143,23 @@ def with_budget(verdict: Verdict, ours: Shifts | None, theirs: Shifts | None) ->
     return replace(verdict, variations=tuple(variations), missing=missing)
 
 
+def _with_interpolation(verdict: Verdict, runs: RunsRecord | None) -> Verdict:
+    if runs is None:
+        return replace(verdict, missing=verdict.missing | {"interpolation": "the model is not interpolated"})
+    variations = list(verdict.variations)
+    for direction, shift in (("for", runs.highest_shift), ("against", runs.lowest_shift)):
+        name = f"leave-one-out errors, {direction} the model"
+        variations.append(VerdictShift("interpolation", name, shift, 0.0, shift, 0.0, "reweighted"))
+    return replace(verdict, variations=tuple(variations))
+
+
 def _verdict(model: FittedModel, evidence: Estimate, shifts: Shifts | None, baseline: FittedModel) -> Verdict:
     caveat = marks.caveat(baseline.result, model.result)
     if baseline.result.refusal or model.result.refusal:
         return Verdict(math.nan, math.nan, caveat, missing=dict.fromkeys(TERMS, "there is no verdict"))
     theirs = baseline.result.evidence
     plain = Verdict(evidence.value - theirs.value, math.hypot(evidence.error, theirs.error), caveat)
-    return with_budget(plain, shifts, baseline.checks.shifts)
+    return _with_interpolation(with_budget(plain, shifts, baseline.checks.shifts), model.interpolated_runs)
 
 
 def verdict_of(model: FittedModel, baseline: FittedModel) -> Verdict:

@@ -8,6 +8,7 @@ import numpy as np
 
 from psi4pe.errors import Finding
 from psi4pe.inference.checks.records import Checks, State
+from psi4pe.inference.family_record import RunsRecord
 from psi4pe.inference.result import Result
 from psi4pe.inference.run import Run
 from psi4pe.reporting import names
@@ -38,6 +39,16 @@ class FittedModel:
     @property
     def log_bayes_factor(self) -> float:
         return self.result.evidence.value
+
+    @property
+    def interpolated_runs(self) -> RunsRecord | None:
+        return self.result.family.runs if self.result.family else None
+
+    @property
+    def tabulated(self) -> dict[str, str]:
+        """The labels of the parameters that tables show, by name. A family's own follow the usual ones."""
+        own = self.result.family.columns if self.result.family else ()
+        return names.TABULATED | {name: name for name in own if name not in names.TABULATED}
 
     def quoted(self, wanted: Iterable[str]) -> list[str]:
         """Return those of the wanted parameters that every sample has a number for."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from psi4pe.reporting import names
 from psi4pe.reporting.numbers import listed
-from psi4pe.reporting.results import marks
+from psi4pe.reporting.results import families, marks
 from psi4pe.reporting.results.budget import Verdict, verdict_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 from psi4pe.reporting.results.labels import origins
@@ -69,6 +69,7 @@ def notes_on(verdicts: Sequence[Judged], events: Sequence[EventResults]) -> list
     return [
         *_missing_terms(verdicts, len(events)),
         *marks.legend(each.verdict.caveat for each in verdicts),
+        *families.notes_on(events),
         f"Black holes: {'; '.join(baseline_names(verdicts))}.",
         *origins(events),
     ]

@@ -1,4 +1,4 @@
-"""The signs that follow a weak black-hole result, and whatever is derived from it, wherever they are shown.
+"""The signs that follow a weak result of adaptive draws, and whatever is derived from it, wherever they are shown.
 
 Files that programs read spell them out. That text is a result's caveat.
 """
@@ -18,6 +18,7 @@ class _Mark(NamedTuple):
 _MARKS = (
     _Mark("few-draws", "†", "rests on under 100 effective draws"),
     _Mark("not-converged", "‡", "the black-hole baseline did not converge"),
+    _Mark("family-not-converged", "§", "the family's draws did not converge"),
 )
 
 

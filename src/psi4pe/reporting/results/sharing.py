@@ -19,7 +19,7 @@ class Sharing(Section):
 
     model: str  # CATALOGUE or CATALOGUE/SUBSET
     events: tuple[str, ...]
-    mass_mu: dict[float, float]  # the model's prior weight for each value
+    mass_mu: dict[float, float]  # the runs' prior weight for each value. A family's result has its own.
 
 
 class SharedMass(NamedTuple):
@@ -44,7 +44,8 @@ def _shared(sharing: Sharing, by_event: dict[str, Result]) -> Shared:
         priors.add(by_event[event].provenance.settings.priors)
     if len(priors) > 1:
         raise InputError(f"{', '.join(sharing.events)} were not all analysed under the same priors.")
-    return shared(samples, sharing.mass_mu, priors.pop())
+    family = by_event[sharing.events[0]].family
+    return shared(samples, dict(family.mass_mu) if family else sharing.mass_mu, priors.pop())
 
 
 def shared_masses(events: Sequence[EventResults], sharings: Sequence[Sharing]) -> list[SharedMass]:

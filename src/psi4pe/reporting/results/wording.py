@@ -2,14 +2,20 @@
 
 import math
 
-from psi4pe.inference.checks.records import Checks, State, Term
+from psi4pe.inference.checks.records import TERMS, Checks, State, Term
 from psi4pe.inference.result import Result
 from psi4pe.reporting.numbers import chance, listed, number, plus_minus
 from psi4pe.reporting.results import marks
 from psi4pe.reporting.results.budget import Verdict
 from psi4pe.reporting.results.findings import POOR_FIT
 
-TERM_NAMES: dict[Term, str] = {"psd": "PSD", "radius": "radius", "crop": "crop and taper", "resolution": "resolution"}
+TERM_NAMES: dict[Term, str] = {
+    "psd": "PSD",
+    "radius": "radius",
+    "crop": "crop and taper",
+    "resolution": "resolution",
+    "interpolation": "interpolation",
+}
 BUDGET_READING = (
     "A term is the largest change of the verdict under its variations, which are made on both sides together. The "
     "systematic error is the terms' sum in quadrature. A verdict survives if it keeps its sign with every term "
@@ -37,6 +43,11 @@ def size_of(term: float | None) -> str:
     if term is None:
         return "missing"
     return f"{term:.2f}" if term >= 0.005 else "<0.01"
+
+
+def shown_terms(verdict: Verdict) -> dict[Term, str]:
+    """Return the names of the terms that a table or a figure of a budget shows, measured or not."""
+    return {term: name for term, name in TERM_NAMES.items() if term in TERMS or term in verdict.budget}
 
 
 def short(verdict: Verdict, *, systematic: bool = True) -> str:
@@ -70,7 +81,7 @@ def sentence(event: str, model: str, verdict: Verdict, coherence: State | None) 
     """Return the whole finding on one model."""
     value = verdict.log_bayes_factor
     if math.isnan(value):
-        return f"There is no verdict on {model} for {event}: too few of the black holes' draws are effective."
+        return f"There is no verdict on {model} for {event}: too few draws are effective."
     figure = f"ln B = {verdict}"
     if coherence == "incoherent":
         return f"The detectors do not see one signal in {event}, so the verdict on {model}, {figure}, means nothing."

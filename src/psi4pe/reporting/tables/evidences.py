@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.reporting import names
 from psi4pe.reporting.numbers import number, plus_minus, shown_interval
-from psi4pe.reporting.results import marks
+from psi4pe.reporting.results import families, marks, wording
 from psi4pe.reporting.results.fitted import EventResults, FittedModel, SimulationRuns
 from psi4pe.reporting.results.labels import Labelled, origins
 from psi4pe.reporting.tables.table import Line, Row, Table
@@ -47,6 +47,7 @@ def _selection_row(event: EventResults, model: FittedModel, prior: str) -> Row:
         **event.origin_of(model),
         "caveat": marks.caveat(result),
         "caveat_over_black_holes": caveat,
+        "interpolation_error": model.interpolated_runs.error if model.interpolated_runs else None,
     }
 
 
@@ -60,6 +61,8 @@ def _selection_line(event: EventResults, model: FittedModel) -> Line:
     line["Over black holes"] = "" if math.isnan(difference) else number(difference, "+z.1f") + marks.signs(caveat)
     line["ln L max"] = f"{result.max_log_likelihood:.1f}"
     line["Effective members"] = f"{result.effective_waveforms['comoving']:.1f} of {result.waveform_count}"
+    if model.interpolated_runs:
+        line["Error of interpolation"] = wording.size_of(model.interpolated_runs.error)
     return line
 
 
@@ -79,6 +82,7 @@ def model_selection(events: Sequence[EventResults]) -> Table:
         "comoving ln B less that of the best black-hole prior.",
         *marks.legend(str(row["caveat_over_black_holes"]) for row in rows),
         *refusals,
+        *families.notes_on(events),
         *origins(events),
     ]
     return Table("Model selection", rows, shown, notes)
@@ -88,21 +92,23 @@ def parameters(events: Sequence[EventResults]) -> Table:
     """Return each model's medians and 90 % intervals. A parameter that any of its samples lacks has no row."""
     rows: list[Row] = []
     lines = []
+    labels = dict(names.TABULATED)
     for event in events:
         for model in event.under_every_prior:
             if model.result.refusal:
                 continue
             caveat = marks.caveat(model.result)
             line = _heading(event.name, model.name, model.group.formalism)
-            for name in model.quoted(names.TABULATED):
+            labels |= model.tabulated
+            for name in model.quoted(model.tabulated):
                 median, lower, upper = model.interval(name)
                 values: Row = {"parameter": name, "median": median, "lower": lower, "upper": upper}
                 rows.append({**event.key_of(model), **values, **event.origin_of(model), "caveat": caveat})
-                line[names.TABULATED[name]] = shown_interval(name, median, lower, upper) + marks.signs(caveat)
+                line[labels[name]] = shown_interval(name, median, lower, upper) + marks.signs(caveat)
             lines.append(line)
 
     present = {row["parameter"] for row in rows}
-    headings = ["Event", "Model", "Templates", *(label for name, label in names.TABULATED.items() if name in present)]
+    headings = ["Event", "Model", "Templates", *(label for name, label in labels.items() if name in present)]
     shown = [dict.fromkeys(headings, "") | line for line in lines]
     notes = [
         "Medians with symmetric 90 % intervals, under the comoving distance prior.",

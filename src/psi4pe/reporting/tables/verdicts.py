@@ -27,7 +27,7 @@ def budget_columns(verdict: Verdict) -> Row:
 def budget_cells(verdict: Verdict) -> dict[str, str]:
     """Return a verdict and its budget for people."""
     cells = {"Verdict": wording.short(verdict, systematic=False)}
-    for term, name in wording.TERM_NAMES.items():
+    for term, name in wording.shown_terms(verdict).items():
         heading = name[0].upper() + name[1:]
         cells[heading] = wording.size_of(verdict.budget.get(term))
     cells["Total"] = wording.size_of(verdict.systematic_error)
@@ -59,6 +59,7 @@ def _verdict_row(each: Judged) -> Row:
         "warnings": " ".join(_warning_names(each)),
         **event.origin_of(model),
         **budget_columns(verdict),
+        "interpolation_error": verdict.budget.get("interpolation"),
     }
 
 
@@ -119,6 +120,7 @@ def budgets(events: Sequence[EventResults]) -> Table:
                     "statistical_error": verdict.statistical_error,
                     **budget_columns(verdict),
                     "caveat": verdict.caveat,
+                    "interpolation_error": verdict.budget.get("interpolation"),
                 }
             )
             line = {"Event": event.name, "Model": model.label, "Simulation": simulation or "all"}
