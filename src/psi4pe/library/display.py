@@ -5,10 +5,9 @@ import math
 from collections.abc import Sequence
 
 from psi4pe.errors import Finding
-from psi4pe.reporting import names
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents
 from psi4pe.reporting.numbers import shown_interval
-from psi4pe.reporting.results import marks, wording
+from psi4pe.reporting.results import families, marks, wording
 from psi4pe.reporting.results.fitted import FittedModel
 from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.tables.table import Table
@@ -32,6 +31,7 @@ def fit_lines(fit: FitContents) -> list[str]:
         lines.append(f"ln B ({prior} distance prior) = {figure}{marks.signs_of(result)}")
     best = f", for {result.best_waveform}" if result.runs else ""
     lines.append(f"ln L max = {result.max_log_likelihood:.2f}{best}")
+    lines += families.lines_on(fit.model)
     if _was_checked(fit.model):
         lines.append(wording.checks_in_brief(fit.model.checks))
     return lines + marks.legend([marks.caveat(result)])
@@ -42,8 +42,9 @@ def _evidence_lines(name: str, model: FittedModel) -> list[str]:
     figure = "not quoted" if result.refusal else f"{result.evidence.value:.2f} ± {result.evidence.error:.2f}"
     detail = model.group.waveforms
     if not result.runs:
-        detail = f"{result.name}, {math.floor(result.effective_draws)} effective draws"
+        detail = f"{detail if result.family else result.name}, {math.floor(result.effective_draws)} effective draws"
     lines = [f"  {name}: {figure}{marks.signs_of(result)}  [{detail}]"]
+    lines += [f"    {line}" for line in families.lines_on(model)]
     if _was_checked(model):
         lines.append(f"    {wording.checks_in_brief(model.checks)}")
     return lines
@@ -80,13 +81,14 @@ def fit_html(fit: FitContents) -> str:
     model = fit.model
     headline = f"{model.label}: ln B against noise is {wording.evidence(model.result)}."
     parts = [_paragraph(model.result.refusal, headline), *_warning_paragraphs(fit.warnings)]
+    parts += map(_paragraph, families.lines_on(model))
     if _was_checked(model):
         parts.append(_paragraph(wording.checks_in_brief(model.checks)))
     lines = []
     if not model.result.refusal:
-        for name in model.quoted(names.TABULATED):
+        for name in model.quoted(model.tabulated):
             interval = shown_interval(name, *model.interval(name))
-            lines.append({"Parameter": names.TABULATED[name], "Median and 90 % interval": interval})
+            lines.append({"Parameter": model.tabulated[name], "Median and 90 % interval": interval})
     notes = [f"Data: {fit.data_label}.", f"Waveforms: {model.group.waveforms}."]
     notes += marks.legend([marks.caveat(model.result)])
     return "\n".join([*parts, Table("", [], lines, notes).html()])

@@ -17,6 +17,7 @@ from psi4pe.library.calls import as_path, checked, library_call
 from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.reporting import names
 from psi4pe.reporting.figures import fits, posteriors
+from psi4pe.reporting.figures.families import across_families
 from psi4pe.reporting.files import comparison, folder, loading, summary
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents
 from psi4pe.reporting.files.posterior import posterior_table
@@ -55,6 +56,18 @@ class Fit:
         return math.nan if self._result.refusal else self._result.evidence.error
 
     @property
+    def interpolation_error(self) -> float | None:
+        """What the spacing of an interpolated catalogue's runs adds to that, in quadrature. Otherwise it is None."""
+        runs = self._contents.model.interpolated_runs
+        return runs.error if runs else None
+
+    @property
+    def next_runs(self) -> list[dict[str, float]]:
+        """The parameters of the runs that would cut `interpolation_error` most, best first. Without that, none."""
+        runs = self._contents.model.interpolated_runs
+        return [dict(each.point) for each in runs.next_runs] if runs else []
+
+    @property
     def max_log_likelihood(self) -> float:
         """The highest ln L relative to noise, with nothing marginalised."""
         return self._result.max_log_likelihood
@@ -70,6 +83,7 @@ class Fit:
 
         Masses are in solar masses, and redshifted unless their name ends in ``_source``. Distances are in Mpc, angles
         in radians and times in GPS seconds. A sum of waveforms adds the column ``simulation``, and their parameters.
+        A continuous family adds its own.
         """
         self._refuse_if_not_quoted()
         return posterior_table(self._result)
@@ -85,7 +99,7 @@ class Fit:
     def simulations(self) -> pd.DataFrame:
         """Each simulation's own ``log_bayes_factor`` and its ``share`` of the evidence, the best first.
 
-        It is empty for black holes.
+        It is empty for black holes, and for a continuous family.
         """
         runs = self._contents.model.ranked_simulations()
         table = pd.DataFrame(index=pd.Index(list(runs), name="simulation"))
@@ -131,14 +145,21 @@ class Fit:
         contents = self._contents
         return fits.lone_fit(_data_to_plot(contents.network), contents.model, summary.footer_of(contents))
 
+    def plot_family(self) -> Figure:
+        """Return a figure of ln B across a `Family` or an interpolated catalogue, with its runs and the next ones."""
+        self._refuse_if_not_quoted()
+        if self._result.family is None:
+            raise InputError(f"{self._result.name} is neither a Family nor an interpolated catalogue.")
+        return across_families([self._contents.model], summary.footer_of(self._contents))
+
     def plot_corner(self, parameters: Sequence[str] | None = None) -> Figure:
         """Return a corner plot, whose contours hold 50 and 90 % of the posterior.
 
         Parameters
         ----------
         parameters
-            Columns of `posterior`. The default is the masses, spins and distance of black holes, or all that is
-            sampled for other models.
+            Columns of `posterior`. The default is the masses, spins and distance of black holes; a family's own
+            parameters, the mass, distance and inclination; or all that is sampled for other models.
         """
         self._refuse_if_not_quoted()
         labels = None if parameters is None else self._axis_labels(parameters)

@@ -12,7 +12,13 @@ from psi4pe.reporting.results import marks
 
 
 def usual_axes(result: Result) -> dict[str, str]:
-    """Return labels by parameter: masses, spins and distance if those were sampled, or else all that was."""
+    """Return labels by parameter: masses, spins and distance if those were sampled, or else all that was.
+
+    A family gets its own parameters, the mass, the distance and the inclination.
+    """
+    if result.family:
+        own = {name: name for name in result.family.columns[: len(result.family.ranges)]}
+        return own | {name: names.SAMPLED[name] for name in ("total_mass", "luminosity_distance", "theta_jn")}
     if result.provenance.settings.mass_ratio_prior is None:
         return names.SAMPLED
     return {name: label for name, label in names.BLACK_HOLE_CORNER.items() if np.ptp(result.samples[name]) > 1e-9}

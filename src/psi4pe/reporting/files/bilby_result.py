@@ -45,6 +45,9 @@ def _sampled_priors(result: Result, gps: float) -> bilby.core.prior.PriorDict:
         for name, prior in black_hole_priors(settings.mass_ratio_prior, max_spin, azimuths).items():
             if not isinstance(prior, float):
                 priors[name] = prior
+    if result.family:  # the box that holds its prior, which may fill only part of that
+        for name, limits in zip(result.family.columns, result.family.ranges.values(), strict=False):
+            priors[name] = bilby.core.prior.Uniform(*limits, name=name)
     return priors
 
 
@@ -69,9 +72,11 @@ def _own_metadata(result: Result, context: Context) -> dict[str, object]:
         "warnings": as_lines(context.warnings),
         "provenance": result.provenance.to_json(),
     }
-    if result.provenance.settings.black_holes:
+    if result.provenance.settings.black_holes or result.family:
         metadata["effective_draws"] = result.effective_draws
         metadata["caveat"] = marks.caveat(result)
+    if result.family and result.family.runs:
+        metadata["interpolation_error"] = result.family.runs.error
     metadata.update(context.origins)
     if context.truth:
         metadata["truth"] = context.truth

@@ -37,7 +37,7 @@ def _verdict_entry(verdict: Verdict, coherence: State | None) -> dict[str, Any]:
         "log_bayes_factor": verdict.log_bayes_factor if is_quoted else None,
         "statistical_error": verdict.statistical_error if is_quoted else None,
         "systematic_error": verdict.systematic_error,
-        "budget": verdict.budget,
+        "budget": verdict.budget | {"interpolation": verdict.budget.get("interpolation")},
         "caveat": verdict.caveat,
         "survives": verdict.survives,
         "missing": verdict.missing,
@@ -69,6 +69,7 @@ def _write_tables(output: Path, event: EventResults) -> None:
     verdicts.verdicts([event]).write(output / "verdicts.csv")
     verdicts.budgets([event]).write(output / "budget.csv")
     detectors.detectors([event]).write(output / "detectors.csv")
+    summary.write_families(output, event)
 
 
 def _write_best_fits(output: Path, comparison: ComparisonContents, network: Network) -> None:

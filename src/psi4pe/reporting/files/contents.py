@@ -23,6 +23,11 @@ class FitContents:
     stored_bilby_result: bytes | None = None  # if this was read from a folder
 
     @property
+    def as_event(self) -> EventResults:
+        """The event with this model alone. An event's label starts with its name."""
+        return EventResults(self.data_label.partition(" ")[0], self.data_label, [self.model])
+
+    @property
     def origins(self) -> dict[str, str]:
         """What the waveforms, the data and the formalism are, as files list them."""
         group = self.model.group

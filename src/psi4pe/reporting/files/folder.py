@@ -28,6 +28,14 @@ LIST = ".psi4pe-files.json"
 _TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters")
 _TABLE_FORMS = ("csv", "md", "tex", "html")
 SUMMARY_FILES = (SUMMARY, LONE_RESULT, "corner.png", "best_fit.png", BEST_FITS)
+# Only an analysis with a continuous family writes these.
+FAMILY_FIGURE = "family.png"
+FAMILY_FILES = (
+    FAMILY_FIGURE,
+    "family.pdf",
+    *(f"next_runs.{suffix}" for suffix in _TABLE_FORMS),
+    *(f"leave_one_out.{suffix}" for suffix in _TABLE_FORMS),
+)
 
 
 def comparison_files(models: Iterable[str]) -> list[str]:

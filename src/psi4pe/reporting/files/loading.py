@@ -15,6 +15,7 @@ from psi4pe.config.settings import DISTANCE_PRIORS
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError, stored_findings
 from psi4pe.inference.checks.records import Checks
+from psi4pe.inference.family_record import FamilyRecord
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result, implied_method
 from psi4pe.inference.run import Run
@@ -108,6 +109,7 @@ def _result(name: str, entry: _Entry) -> Result:
         findings=stored_findings(entry["warnings"]),
         refusal=refusal,
         provenance=provenance,
+        family=FamilyRecord.model_validate(entry["family"]) if "family" in entry else None,
         runs=runs,
         under_other_priors=tuple(_result(other, own) for other, own in others.items()),
     )
@@ -187,7 +189,8 @@ def read_comparison(place: Path) -> ComparisonContents:
         event = EventResults(content["event"], content["data"], [fit.model for fit in fits.values()])
         warnings = stored_findings(content["warnings"])
         files = {}
-        for name in folder.comparison_files(fits):
+        of_families = folder.FAMILY_FILES if any(model.result.family for model in event.models) else ()
+        for name in (*folder.comparison_files(fits), *of_families):
             if (place / name).is_file():
                 files[name] = (place / name).read_bytes()
         network = fits[folder.BLACK_HOLES].network

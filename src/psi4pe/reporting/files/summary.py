@@ -1,4 +1,4 @@
-"""The folder of one fit, as ``psi4pe analyse`` writes it: summary.json, a bilby result, and two figures."""
+"""The folder of one fit, as ``psi4pe analyse`` writes it: summary.json, a bilby result, and its figures."""
 
 import json
 from pathlib import Path
@@ -10,11 +10,14 @@ from psi4pe.errors import as_lines
 from psi4pe.plumbing.files import write_json, write_text
 from psi4pe.reporting import names
 from psi4pe.reporting.figures import fits, posteriors
+from psi4pe.reporting.figures.families import across_families
 from psi4pe.reporting.files import folder
 from psi4pe.reporting.files.best_fits import write_best_fits
 from psi4pe.reporting.files.contents import FitContents
 from psi4pe.reporting.results import marks
-from psi4pe.reporting.results.fitted import FittedModel
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.tables import families
 
 if TYPE_CHECKING:
     from psi4pe.reporting.files.bilby_result import Context
@@ -24,7 +27,8 @@ _SUMMARISED = (*names.SAMPLED, *names.TABULATED, "mass_1", "mass_2")
 
 def _quantiles(model: FittedModel) -> dict[str, list[float]]:
     samples = model.result.samples
-    return {name: np.quantile(samples[name], [0.05, 0.5, 0.95]).tolist() for name in model.quoted(_SUMMARISED)}
+    quoted = model.quoted([*_SUMMARISED, *model.tabulated])
+    return {name: np.quantile(samples[name], [0.05, 0.5, 0.95]).tolist() for name in quoted}
 
 
 def _simulations(model: FittedModel) -> dict[str, object]:
@@ -58,6 +62,13 @@ def summary_of(fit: FitContents) -> dict[str, Any]:
         content["caveat"] = marks.caveat(result)
         content["effective_draws"] = result.effective_draws
         content["draws"] = result.waveform_count
+    runs = fit.model.interpolated_runs
+    if runs:
+        content["interpolation_error"] = runs.error
+        content["leave_one_out"] = runs.leave_one_out
+        content["next_runs"] = [each.point for each in runs.next_runs]
+    if result.family:
+        content["family"] = result.family.model_dump(mode="json")
     if result.refusal:
         content["refusal"] = result.refusal
         for key in ("log_bayes_factor", "log_bayes_factor_error", "quantiles"):
@@ -95,6 +106,16 @@ def write_corner_plot(path: Path, fit: FitContents) -> None:
     posteriors.corner_plot(fit.model.result, fit.gps, footer_of(fit)).write(path)
 
 
+def write_families(output: Path, event: EventResults) -> None:
+    """Write the figure of an event's continuous families and the tables of their runs, if it has any."""
+    models = [model for model in event.models if model.result.family and not model.result.refusal]
+    if models:
+        across_families(models, origins([event])).write_with_pdf(output / folder.FAMILY_FIGURE)
+    if any(model.interpolated_runs for model in models):
+        families.next_runs([event]).write(output / "next_runs.csv")
+        families.leave_one_out([event]).write(output / "leave_one_out.csv")
+
+
 def write_fit(output: Path, fit: FitContents) -> None:
     """Make ``output`` the folder of this fit. A result that is not to be quoted gets no posterior there."""
     with folder.replacing(output) as scratch:
@@ -104,4 +125,5 @@ def write_fit(output: Path, fit: FitContents) -> None:
         if fit.network:
             fits.lone_fit(fit.network, fit.model, footer_of(fit)).write(scratch / "best_fit.png")
             write_best_fits(scratch / folder.BEST_FITS, fit.network, {folder.LONE: fit.model.result.whitened_fit})
+        write_families(scratch, fit.as_event)
         write_json(scratch / folder.SUMMARY, summary_of(fit))

@@ -12,18 +12,19 @@ from pydantic import JsonValue
 from psi4pe.detector.network import Network
 from psi4pe.inference.run import Estimate
 from psi4pe.plumbing.provenance import Inputs
-from psi4pe.reporting import names
+from psi4pe.reporting.figures.families import across_families
 from psi4pe.reporting.figures.fits import Trace
 from psi4pe.reporting.figures.style import Canvas
 from psi4pe.reporting.numbers import listed, number, plus_minus, shown_interval
 from psi4pe.reporting.page import figures, layout
 from psi4pe.reporting.page.layout import Image, Part, Rows, Section
 from psi4pe.reporting.page.opening import drawn_models, opening
-from psi4pe.reporting.results import findings, marks, wording
+from psi4pe.reporting.results import families, findings, marks, wording
 from psi4pe.reporting.results.budget import Verdict, VerdictShift, simulation_verdicts, verdict_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.tables.detectors import detector_cells, detector_notes
+from psi4pe.reporting.tables.families import mismatch_lines, next_run_lines
 from psi4pe.reporting.tables.table import Line
 from psi4pe.reporting.tables.verdicts import budget_cells
 
@@ -113,13 +114,13 @@ def _posteriors(event: EventResults) -> Section:
         for pair in figures.COMPARED:
             images.append(_image(f"Posteriors of {' and '.join(pair)}", figures.posteriors(pair, models)))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
+    labels: dict[str, str] = {}
     for model in models:
         heading = model.label + marks.signs_of(model.result)
-        for name in model.quoted(names.TABULATED):
+        labels |= model.tabulated
+        for name in model.quoted(model.tabulated):
             cells[name][heading] = shown_interval(name, *model.interval(name))
-    lines = [
-        {"Median and 90 % interval": label} | cells[name] for name, label in names.TABULATED.items() if name in cells
-    ]
+    lines = [{"Median and 90 % interval": label} | cells[name] for name, label in labels.items() if name in cells]
     parts: list[Part] = ["Under the comoving distance prior, each scaled to its peak.", images, Rows(lines)]
     return Section("posteriors", "Posteriors", parts)
 
@@ -170,6 +171,22 @@ def _evidence(event: EventResults) -> Section:
     return Section("evidence", "Evidence across the catalogue", parts)
 
 
+def _families(event: EventResults) -> list[Section]:
+    """Return the section on continuous families, if there are any. Each is shown under its first formalism."""
+    firsts: dict[str, FittedModel] = {}
+    for model in event.models:
+        if model.result.family and not model.result.refusal:
+            firsts.setdefault(model.name, model)
+    parts: list[Part] = ["ln B at each value of a family's parameters, smoothed from the draws."]
+    for model in firsts.values():
+        parts.append([_image(f"ln B across {model.label}", across_families([model], [], figures.WIDTH))])
+        runs = model.interpolated_runs
+        if runs:
+            parts += [*families.lines_on(model), families.NEXT_RUNS_READING, Rows(next_run_lines(runs))]
+            parts += [families.MISMATCH_READING, Rows(mismatch_lines(runs), f"The runs of {model.label}")]
+    return [Section("families", "Across the family", parts)] if firsts else []
+
+
 def _near(text: str) -> str:
     """Return the text with paths from the current folder."""
     return text.replace(f"{Path.cwd()}/", "") if Path.cwd().name else text
@@ -209,13 +226,14 @@ def page(event: EventResults, network: Network, other_inputs: Inputs, command: s
     return layout.rendered(
         title=f"{event.name}: psi4pe report",
         opening=opening(event),
-        origins=[*dict.fromkeys(origins([event])), *legend],
+        origins=[*dict.fromkeys([*origins([event]), *families.notes_on([event])]), *legend],
         warnings=findings.of_event(event),
         sections=[
             _budget(event),
             _data(event, network),
             _posteriors(event),
             _evidence(event),
+            *_families(event),
             _inputs(event, other_inputs),
         ],
         command=command,

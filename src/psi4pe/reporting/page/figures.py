@@ -10,7 +10,6 @@ from scipy.ndimage import gaussian_filter1d
 
 from psi4pe.detector.network import Network
 from psi4pe.detector.transients import sine_gaussian_snrs
-from psi4pe.inference.checks.records import TERMS
 from psi4pe.inference.run import Estimate
 from psi4pe.plumbing.arrays import Real
 from psi4pe.reporting import names
@@ -22,7 +21,7 @@ from psi4pe.reporting.results import wording
 from psi4pe.reporting.results.budget import Verdict
 from psi4pe.reporting.results.fitted import FittedModel
 
-_WIDTH = 3.7
+WIDTH = 3.7
 _QUALITY = 6.0
 _MOST_LISTED = 12
 _COLOURS = (style.BLUE, style.RED, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
@@ -42,22 +41,23 @@ def colours(models: Sequence[FittedModel]) -> dict[FittedModel, str]:
 
 def budget(verdict: Verdict, title: str) -> Canvas:
     """Return a bar for each term, with a dot for each of its variations, and then the two errors."""
-    sizes = {wording.TERM_NAMES[term]: verdict.budget.get(term) for term in TERMS}
+    terms = wording.shown_terms(verdict)
+    sizes = {name: verdict.budget.get(term) for term, name in terms.items()}
     sizes["systematic"] = verdict.systematic_error
     sizes["statistical"] = verdict.statistical_error
     reach = 1.45 * max(size or 0.0 for size in sizes.values())
-    with style.figure((_WIDTH, 2.7)) as canvas:
+    with style.figure((WIDTH, 2.7)) as canvas:
         axes = canvas.subplots()
         for place, size in enumerate(sizes.values()):
             if size is None:
                 axes.text(0.03 * reach, place, "not measured", va="center", color=style.RED, style="italic")
                 continue
-            axes.barh(place, 2 * size, 0.62, -size, color="#BFDDF2" if place < len(TERMS) else "0.75")
+            axes.barh(place, 2 * size, 0.62, -size, color="#BFDDF2" if place < len(terms) else "0.75")
             axes.text(size + 0.04 * reach, place, wording.size_of(size), va="center")
         for variation in verdict.variations:
-            axes.plot(variation.shift, TERMS.index(variation.term), "o", ms=3.5, color=style.BLUE)
+            axes.plot(variation.shift, list(terms).index(variation.term), "o", ms=3.5, color=style.BLUE)
         axes.axvline(0, color="black", lw=0.6)
-        axes.axhline(len(TERMS) - 0.5, color="0.6", lw=0.6)
+        axes.axhline(len(terms) - 0.5, color="0.6", lw=0.6)
         axes.set_yticks(range(len(sizes)), list(sizes))
         axes.set(xlim=(-reach / 1.3, reach), ylim=(len(sizes) - 0.5, -0.5), xlabel="Change of the verdict, in ln B")
         canvas.suptitle(f"{_short(title)}: {number(verdict.log_bayes_factor, '+z.2f')}", fontsize=10)
@@ -73,7 +73,7 @@ def spectrogram(network: Network, row: int) -> Canvas:
     times = network.times[0] + np.arange(size) * grid.duration / size
     near = np.abs(times) < 1
     snr = sine_gaussian_snrs(network.whitened[row], grid, frequencies, _QUALITY, size)[:, near]
-    with style.figure((_WIDTH, 2.5)) as canvas:
+    with style.figure((WIDTH, 2.5)) as canvas:
         axes = canvas.subplots()
         mesh = axes.pcolormesh(times[near], frequencies, snr, vmin=0, vmax=8, shading="nearest")
         for gate in network.gates:
@@ -93,7 +93,7 @@ def fits(network: Network, row: int, models: Sequence[FittedModel]) -> Canvas:
     trace = Trace(network, models)
     data = trace(network.whitened)[row]
     limit = 1.1 * max(np.abs(trace(network.whitened)).max(), 3.0)
-    with style.figure((_WIDTH, 0.6 + 1.75 * len(models))) as canvas:
+    with style.figure((WIDTH, 0.6 + 1.75 * len(models))) as canvas:
         panels = canvas.subplots(2 * len(models), sharex=True, height_ratios=[3, 2] * len(models))
         for (model, colour), (upper, lower) in zip(colours(models).items(), panels.reshape(-1, 2), strict=True):
             fit = trace(model.result.whitened_fit)[row]
@@ -133,7 +133,7 @@ def _one_posterior(axes: Axes, parameter: str, models: Sequence[FittedModel]) ->
 
 def posteriors(parameters: Sequence[str], models: Sequence[FittedModel]) -> Canvas:
     """Return a panel for each parameter, with every model's posterior."""
-    with style.figure((_WIDTH, 0.2 * len(models) + 1.5 * len(parameters))) as canvas:
+    with style.figure((WIDTH, 0.2 * len(models) + 1.5 * len(parameters))) as canvas:
         for axes, parameter in zip(canvas.subplots(len(parameters)), parameters, strict=True):
             _one_posterior(axes, parameter, models)
         canvas.legend(*canvas.axes[0].get_legend_handles_labels(), loc="outside upper left")
@@ -146,7 +146,7 @@ def evidence(simulations: Mapping[str, Estimate], black_holes: float, title: str
     count = len(simulations)
     are_named = count <= _MOST_LISTED
     places = np.arange(1, count + 1)
-    with style.figure((_WIDTH, 1.4 + 0.22 * count if are_named else 3.0)) as canvas:
+    with style.figure((WIDTH, 1.4 + 0.22 * count if are_named else 3.0)) as canvas:
         axes = canvas.subplots()
         axes.errorbar(values, places, xerr=errors, fmt="o", ms=4 if are_named else 2, lw=1, color=colour)
         if math.isfinite(black_holes):
