@@ -103,7 +103,14 @@ def inspect(
     plot: Annotated[bool, _option("Plot the modes, their crop, and how the radii converge.", "--plot")] = False,
     plot_file: Annotated[Path | None, _option("Where to plot; default: modes.png.")] = None,
 ) -> None:
-    """Show the format, radii and modes of numerical-relativity output, and check it."""
+    """Show and check numerical-relativity output, or a catalogue file and how well its runs interpolate."""
+    if path.suffix.lower() in (".yaml", ".yml"):
+        if _reading(context) or settings or plot or plot_file:
+            raise InputError(f"{path} is a catalogue file, so only --json applies. To plot a run, give its own path.")
+        from psi4pe.commands.inspect_catalogue import inspect_catalogue
+
+        inspect_catalogue(path, json)
+        return
     from psi4pe.commands.inspect import inspect
 
     simulation = _simulation(path, settings, _reading(context))

@@ -25,7 +25,7 @@ def analyse(event_file: Path, catalogue_file: Path, outdir: Path, options: Optio
 
     fit = run_fit(Job(event, options, cores, checkpoints.folder_in(outdir)), catalogue)
 
-    said = {*event.data.findings, *catalogue.warnings}
+    said = {*event.data.findings, *catalogue.warnings} - set(fit.model.result.findings)
     warn_all(finding for finding in fit.warnings if finding not in said)
     write_fit(outdir, fit)
     checkpoints.remove(outdir)

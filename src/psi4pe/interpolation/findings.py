@@ -38,19 +38,18 @@ def _absent_modes(interpolant: Interpolant, runs: Mapping[str, Modes]) -> list[F
         powers = np.linalg.norm(run.values, axis=1) ** 2
         for index, power in zip(run.indices, powers / powers.sum(), strict=True):
             shares[index] = max(shares.get(index, 0.0), power)
-    findings = []
+    sentences = []
     for index, share in shares.items():
         lacking = [name for name, run in runs.items() if index not in run.indices]
         if lacking and index[1] >= 0 and share > _NOTABLE_MODE:
             treatment = "is left out of the whole family"
             if index in interpolant.indices:
                 treatment = "is predicted for them from the runs that have it"
-            text = (
-                f"mode {index}, with up to {share:.2%} of a run's power, is absent from {named_runs(lacking)}, so it "
-                f"{treatment}. Supply it if you can."
+            sentences.append(
+                f"{index}, with up to {share:.2%} of a run's power, is absent from {named_runs(lacking)}, and "
+                f"{treatment}."
             )
-            findings.append(Finding("uneven-modes", text))
-    return findings
+    return [Finding("uneven-modes", f"the runs differ in their modes. {' '.join(sentences)}")] if sentences else []
 
 
 def _shortened(interpolant: Interpolant, runs: Mapping[str, Modes]) -> list[Finding]:

@@ -138,9 +138,12 @@ class Layout:
         return region
 
 
-def check_layout(settings: CatalogueSettings, subset: str | None) -> None:
-    """Raise an InputError if a catalogue or its subset is to be interpolated, and its parameters forbid that."""
+def layout_of(settings: CatalogueSettings, subset: str | None) -> Layout | None:
+    """Return that of a catalogue or its subset, or None if it is not interpolated. No run is read."""
     rule = settings.rule(subset)
-    if rule.interpolate:
-        with concerning(settings.origin(subset)):
-            Layout(rule.interpolate.over, weighted_runs(settings.mixture(subset))).region(rule.uniform_over)
+    if rule.interpolate is None:
+        return None
+    with concerning(settings.origin(subset)):
+        layout = Layout(rule.interpolate.over, weighted_runs(settings.mixture(subset)))
+        layout.region(rule.uniform_over)  # a mistake in it shows now
+    return layout

@@ -21,7 +21,7 @@ from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.records import Checks, Term
 from psi4pe.inference.checks.variation import Variation
 from psi4pe.inference.result import Result
-from psi4pe.interpolation.layout import check_layout
+from psi4pe.interpolation.layout import layout_of
 from psi4pe.models.interpolated import InterpolatedRuns, family_of
 from psi4pe.models.variations import WHY_NOT, crop_variations, variations_of
 from psi4pe.models.waveform import Waveform
@@ -249,7 +249,7 @@ def catalogue_of(
 ) -> Catalogue:
     """Read the simulations that have any weight in a catalogue or its subset, and return them as a model."""
     mixture = settings.mixture(subset)
-    check_layout(settings, subset)
+    layout_of(settings, subset)  # a mistake in the parameters shows before any run is read
     chosen = [simulation for simulation in settings.simulations if simulation.name in mixture.weights]
     with concerning(settings.file):
         converted = simulations.convert_all(chosen)

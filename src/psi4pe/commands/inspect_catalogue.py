@@ -1,0 +1,78 @@
+"""``psi4pe inspect`` on a catalogue file: its runs, and how well those that are interpolated predict each other."""
+
+import json
+import statistics
+from pathlib import Path
+from typing import Any
+
+from tabulate import tabulate
+
+from psi4pe import simulations
+from psi4pe.config.catalogue import CatalogueSettings, read_catalogue
+from psi4pe.errors import Finding, as_lines, concerning, warn_all
+from psi4pe.interpolation.findings import interpolation_findings
+from psi4pe.interpolation.interpolant import Interpolant
+from psi4pe.interpolation.layout import Layout, layout_of
+from psi4pe.reporting.results.families import MISMATCH_READING
+
+
+def _layouts(settings: CatalogueSettings) -> dict[str, Layout]:
+    """Return that of the catalogue and of each subset, if it is interpolated."""
+    layouts = {}
+    for subset in (None, *settings.subsets):
+        layout = layout_of(settings, subset)
+        if layout:
+            layouts[settings.mixture(subset).name] = layout
+    return layouts
+
+
+def _entry(interpolant: Interpolant) -> dict[str, Any]:
+    layout = interpolant.layout
+    return {
+        "over": layout.hull.names,
+        "leave_one_out": interpolant.leave_one_out,
+        "outer": layout.outer,
+        "jumps": interpolant.jumps,
+    }
+
+
+def _description(name: str, interpolant: Interpolant) -> str:
+    layout = interpolant.layout
+    outer = set(layout.outer)
+    rows = []
+    for run, point in zip(layout.runs, layout.points, strict=True):
+        mismatch = f"{interpolant.leave_one_out[run]:.1e}"
+        rows.append([run, *(f"{value:g}" for value in point), mismatch, "outer" if run in outer else ""])
+    table = tabulate(rows, ["run", *layout.hull.names, "leave-one-out mismatch", ""], "plain", disable_numparse=True)
+    start, end = interpolant.decomposition.times[[0, -1]]
+    lines = [f"{name}, interpolated from {-start:.0f} M before the peak to {end:.0f} M after:", table]
+    inner = [mismatch for run, mismatch in interpolant.leave_one_out.items() if run not in outer]
+    if inner:
+        lines.append(f"Inner runs: median {statistics.median(inner):.1e}, worst {max(inner):.1e}.")
+    return "\n".join(lines)
+
+
+def inspect_catalogue(file: Path, as_json: bool) -> None:
+    """Read every run, and print each interpolated family's leave-one-out mismatches."""
+    settings = read_catalogue(file)
+    layouts = _layouts(settings)
+    with concerning(file):
+        converted = simulations.convert_all(settings.simulations)
+        modes = {name: each.modes for name, each in converted.items()}
+        families = {name: Interpolant(layout, modes) for name, layout in layouts.items()}
+    findings: list[Finding] = []
+    for name, each in converted.items():
+        findings += [finding.about(name) for finding in each.findings]
+    for name, interpolant in families.items():
+        findings += [finding.about(name) for finding in interpolation_findings(interpolant, modes)]
+    warn_all(findings)
+    if as_json:
+        entries = {name: _entry(interpolant) for name, interpolant in families.items()}
+        first = next(iter(families.values())).leave_one_out if families else {}
+        content = {"catalogue": settings.name, "runs": list(modes), "leave_one_out": first, "families": entries}
+        print(json.dumps(content | {"warnings": as_lines(findings), "format_version": 1}))
+        return
+    print(f"{settings.name}: {settings.description}. Runs read: {len(modes)}.")
+    for name, interpolant in families.items():
+        print(f"\n{_description(name, interpolant)}")
+    print(f"\n{MISMATCH_READING}" if families else "Nothing is interpolated. That needs interpolate: {over: [...]}.")
