@@ -41,9 +41,12 @@ lint: .venv/.dev
 docs: .venv/.dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" sphinx-build --fail-on-warning --quiet docs docs/_build/html
 
-# Replace the committed tables and figures by those of a finished `snakemake open many-events`.
+# Replace the committed tables and figures by those of a finished `snakemake open many-events family`.
 reference:
 	cp results/open/tables/*.csv results/open/tables/*.md results/open/figures/*.png results/reference/
 	cd results/many-events && for file in tables/verdicts.csv tables/verdicts.md tables/detectors.csv \
 		tables/detectors.md tables/boson_mass.csv tables/boson_mass.md figures/verdicts.png figures/boson_mass.png; \
 		do cp $$file ../reference/many-events~$${file#*/}; done
+	cp results/family/figures/family~*.png results/reference/
+	cd results/family/tables && for file in verdicts.md next_runs.md leave_one_out.md; \
+		do cp $$file ../../reference/family~$$file; done
