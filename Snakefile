@@ -30,6 +30,7 @@ include: "workflow/rules/injection_results.smk"
 include: "workflow/rules/event_results.smk"
 include: "workflow/rules/verdicts.smk"
 include: "workflow/rules/checks.smk"
+include: "workflow/rules/families.smk"
 include: "workflow/rules/results.smk"
 
 

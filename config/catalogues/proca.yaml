@@ -30,3 +30,8 @@ subsets:
       - {omega_1: 0.80, omega_2: 0.80}
       - {omega_1: 0.93, omega_2: 0.80}
       - {omega_1: 0.93, omega_2: 0.93}
+  # The same runs as one continuous family, uniform over their hull. A few dozen may be enough.
+  continuous:
+    where: omega_1 >= omega_2
+    either_order: true
+    interpolate: {over: [omega_1, omega_2]}

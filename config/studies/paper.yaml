@@ -32,6 +32,7 @@ injections:
       ra: 1.95
       dec: 0.08
 
+# To interpolate between the runs as well, add continuous to an event's subsets.
 events:
   - file: ../events/GW190521.yaml
     subsets: [equal-mass, fixed-star]

@@ -81,6 +81,9 @@ rule combine:
     """Evidence and posterior for a catalogue and for each of its subsets."""
     input:
         members="results/{study}/members/{event}/{catalogue}/{formalism}.npz",
+        families=lambda w: (
+            ["results/{study}/families/{event}/{catalogue}/{formalism}.npz"] if candidates_of(w).interpolated else []
+        ),
         data="results/{study}/data/{event}.npz",
         modes=lambda w: all_modes(w.study, w.catalogue),
         catalogue=lambda w: file_of(w, study_of(w).catalogues[w.catalogue]),
@@ -99,8 +102,8 @@ rule combine:
     conda:
         "../envs/psi4pe.yaml"
     shell:
-        "psi4pe step combine --members {input.members:q} --data {input.data:q} --modes {input.modes:q}"
-        " --catalogue {input.catalogue:q} --models {params.models:q} --seed {params.seed:q}"
+        "psi4pe step combine --members {input.members:q} --families {input.families:q} --data {input.data:q}"
+        " --modes {input.modes:q} --catalogue {input.catalogue:q} --models {params.models:q} --seed {params.seed:q}"
         " --expect {params.checksum:q} --output {output:q} --log {log:q}"
 
 

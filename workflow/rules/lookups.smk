@@ -201,6 +201,8 @@ def tables_of(study):
         names += ["detectors"]
     if any(map(has_verdict, study.comparisons.values())):
         names += ["budget", "verdicts"] if study.settings.checks else ["verdicts"]
+    if any(plan.interpolated for compared in study.comparisons.values() for plan in compared.catalogues.values()):
+        names += ["next_runs", "leave_one_out"]
     if study.shared_boson_masses:
         names += ["boson_mass"]
     return names
@@ -221,6 +223,8 @@ def figures_of(study):
         for catalogue in compared.catalogues:
             if len(study.catalogues[catalogue].simulations) > 1:
                 names += [f"evidence~{event}~{catalogue}"]
+            if compared.catalogues[catalogue].interpolated:
+                names += [f"family~{event}~{catalogue}"]
     return names
 
 

@@ -63,6 +63,10 @@ class Result(Posterior):
         snr = np.vdot(whitened_fit, whitened_data).real / np.linalg.norm(whitened_fit)
         return replace(self, whitened_fit=whitened_fit, matched_filter_snr=float(snr))
 
+    def with_runs(self, runs: Mapping[str, Run]) -> "Result":
+        """Return a copy that holds its simulations' runs, if it is their sum."""
+        return self if self.family else replace(self, runs=runs)
+
     def with_inputs(self, inputs: Inputs) -> "Result":
         """Return a copy whose provenance lists these inputs too."""
         provenance = replace(self.provenance, inputs={**self.provenance.inputs, **inputs})

@@ -1,6 +1,7 @@
 """From simulations' runs to the result of a whole catalogue, or of a subset."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import JsonValue
@@ -9,8 +10,9 @@ from psi4pe.config.arguments import Batches, CatalogueFile, DataFile, Expected, 
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.settings import Seed
 from psi4pe.detector.data import read_data
+from psi4pe.errors import InputError
 from psi4pe.inference.evidence.combination import summed_result
-from psi4pe.inference.result import write_results
+from psi4pe.inference.result import read_results, write_results
 from psi4pe.inference.run import read_runs
 from psi4pe.steps.checksums import confirm, of_entries, subset_of
 from psi4pe.steps.stored_modes import StoredModes
@@ -25,6 +27,7 @@ def combine(
     seed: Annotated[Seed, "For drawing the posterior's samples from the simulations'."],
     output: Output,
     expect: Expected = None,
+    families: Annotated[Sequence[Path], "From the step fit-families, if any of the models is interpolated."] = (),
 ) -> None:
     """Sum the simulations' evidences and mix their posteriors, for a catalogue and its subsets."""
     settings = read_catalogue(catalogue)
@@ -32,8 +35,14 @@ def combine(
     runs = read_runs(members)
     network = read_data(data).network
     stored = StoredModes(modes)
+    fitted = {result.name: result for result in read_results(families[0])} if families else {}
     results = []
     for name in models:
+        if settings.rule(subset_of(name)).interpolate:
+            if name not in fitted:
+                raise InputError(f"{name} is interpolated, which this folder's rules cannot do. Run psi4pe upgrade.")
+            results.append(fitted[name])
+            continue
         mixture = settings.mixture(subset_of(name))._replace(name=name)
         entries: dict[str, JsonValue] = {}  # those stored with the modes lack their weights and parameters
         for simulation in settings.simulations:

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from psi4pe import simulations
 from psi4pe.config.arguments import Baseline, Batches, CatalogueFile, DataFile, Expected, Members, Output, Psds
 from psi4pe.config.catalogue import read_catalogue
+from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
 from psi4pe.detector.data import Data, read_data
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import concerning
@@ -14,8 +15,10 @@ from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.records import write_checks
 from psi4pe.inference.checks.residuals import with_residual
 from psi4pe.inference.checks.sums import Checkable, check_sums
+from psi4pe.inference.checks.variation import Variation
 from psi4pe.inference.result import read_results
 from psi4pe.inference.run import read_runs
+from psi4pe.models.interpolated import family_of
 from psi4pe.models.variations import WHY_NOT, variations_of
 from psi4pe.steps.checksums import Contents, confirm, subset_of
 from psi4pe.steps.sampling_options import SamplingOptions
@@ -48,19 +51,24 @@ def examine_catalogue(
     stored = StoredModes(modes)
     known = simulations.Known()
 
-    def checkable(name: str) -> Checkable:
-        own_modes = stored[name]
-        variations = variations_of(settings[name], own_modes, known) if psds else []
-        return Checkable(runs[name], own_modes, variations, WHY_NOT)
+    def varied(name: str) -> list[Variation]:
+        return variations_of(settings[name], stored[name], known) if psds else []
 
-    results = [replace(result, runs=runs) for result in read_results(models)]
-    sums = [(result, settings.weights(subset_of(result.name))) for result in results]
+    def checkable(name: str) -> Checkable:
+        return Checkable(runs[name], stored[name], varied(name), WHY_NOT)
+
+    analysis = _analysis(options, event, psds)
+    results = {result.name: result.with_runs(runs) for result in read_results(models)}
+    sums = {name: (result, settings.weights(subset_of(name))) for name, result in results.items() if not result.family}
+    cutoffs = {name: run.settings.cutoff or DEFAULT_CUTOFF for name, run in runs.items()}
     with concerning(catalogue):
-        found = check_sums(_analysis(options, event, psds), sums, checkable)
-    checks = {}
-    for result, own in zip(results, found, strict=True):
-        checks[result.name] = with_residual(own, event, result)
-    write_checks(output, checks)
+        found = dict(zip(sums, check_sums(analysis, list(sums.values()), checkable), strict=True))
+        for name, result in results.items():
+            family = family_of(settings, subset_of(name), stored)
+            if family:
+                formalism = cast(Formalism, result.formalism)
+                found[name] = family.under(formalism, cutoffs).check(analysis, result, varied, WHY_NOT)
+    write_checks(output, {name: with_residual(found[name], event, result) for name, result in results.items()})
 
 
 def examine_black_holes(

@@ -16,6 +16,7 @@ _MODULES = (
     "steps.inject",
     "steps.sample",
     "steps.black_holes",
+    "steps.families",
     "steps.combine",
     "steps.examine",
     "steps.reports.injection_tables",

@@ -8,7 +8,7 @@ from psi4pe.config.settings import Survey, survey_for
 from psi4pe.config.study import EventEntry, InjectedSource, Injections, SharedBosonMass, Study
 from psi4pe.errors import InputError, suggestion
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.steps.checksums import of_entries, of_weights
+from psi4pe.steps.checksums import of_entries, of_weights, subset_of
 from psi4pe.workflow.inputs import Inputs
 from psi4pe.workflow.mistakes import Known
 
@@ -49,6 +49,7 @@ class CataloguePlan(NamedTuple):
     favoured: list[str]  # the models whose heavy simulations a survey refines
     entries_checksum: str
     favoured_checksum: str
+    interpolated: list[str]  # those of the models that are continuous families
 
 
 class EventPlan(NamedTuple):
@@ -156,7 +157,18 @@ class ExpandedStudy(Inputs):
         favoured = []
         if survey:
             favoured = [name, *(f"{name}/{each}" for each in entry.refine_for if each in catalogue.subsets)]
-        return CataloguePlan(survey, models, favoured, of_entries(catalogue), of_weights(catalogue, favoured))
+        interpolated = [model for model in models if catalogue.rule(subset_of(model)).interpolate]
+        if interpolated:
+            _check_layouts(catalogue, interpolated)
+        checksums = of_entries(catalogue), of_weights(catalogue, favoured)
+        return CataloguePlan(survey, models, favoured, *checksums, interpolated)
+
+
+def _check_layouts(catalogue: CatalogueSettings, models: list[str]) -> None:
+    from psi4pe.interpolation.layout import layout_of  # late, since scipy takes a while to import
+
+    for model in models:
+        layout_of(catalogue, subset_of(model))
 
 
 def _check_subsets(event: str, entry: EventEntry, catalogues: list[CatalogueSettings]) -> None:

@@ -5,8 +5,9 @@ from typing import Annotated
 from psi4pe.config.arguments import CatalogueFile, DataFile, FigureFile
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.detector.data import read_data
-from psi4pe.reporting.figures import boson_mass, evidence, fits, posteriors, verdicts
+from psi4pe.reporting.figures import boson_mass, evidence, families, fits, posteriors, verdicts
 from psi4pe.reporting.results.budget import verdict_of
+from psi4pe.reporting.results.labels import origins
 from psi4pe.steps.reports.stored import (
     Events,
     Examined,
@@ -40,6 +41,11 @@ def figure_evidence(members: MemberRuns, catalogue: CatalogueFile, event: OneEve
     """Draw ln B across a catalogue: a map if two numerical parameters vary, and otherwise one axis."""
     parameters = read_catalogue(catalogue).members()
     evidence.across_catalogue(read_simulations(event, members), parameters, event.label).write_with_pdf(output)
+
+
+def figure_family(models: Models, event: OneEvent, output: FigureFile) -> None:
+    """Draw ln B across an event's continuous families, with their runs and the next ones to make."""
+    families.across_families(read_event(event, models).models, origins([event])).write_with_pdf(output)
 
 
 def figure_verdict(

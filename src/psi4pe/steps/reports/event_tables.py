@@ -1,7 +1,7 @@
 """The tables on events."""
 
 from psi4pe.config.arguments import TableFile
-from psi4pe.reporting.tables import boson_mass, detectors, evidences, verdicts
+from psi4pe.reporting.tables import boson_mass, detectors, evidences, families, verdicts
 from psi4pe.steps.reports.stored import (
     Conditioned,
     Events,
@@ -47,6 +47,16 @@ def table_budget(models: Models, members: MemberRuns, examined: Examined, events
 def table_detectors(models: Models, examined: Examined, events: Events, output: TableFile) -> None:
     """Tabulate each detector's SNR and ln B, the coherence between them, and the test of the residual."""
     detectors.detectors(read_events(events, models, examined)).write(output)
+
+
+def table_next_runs(models: Models, events: Events, output: TableFile) -> None:
+    """Tabulate the runs that would cut each interpolated catalogue's error most."""
+    families.next_runs(read_events(events, models)).write(output)
+
+
+def table_leave_one_out(models: Models, events: Events, output: TableFile) -> None:
+    """Tabulate each run's mismatch with what the other runs of its interpolated catalogue predict."""
+    families.leave_one_out(read_events(events, models)).write(output)
 
 
 def table_boson_mass(models: Models, events: Events, groups: Sharings, output: TableFile) -> None:

@@ -33,7 +33,7 @@ def summarise(
     if not origins.keys() >= {"waveforms", "data", "formalism"}:
         raise InputError("--origins needs waveforms, data and formalism.")
     conditioned = read_data(data)
-    result = replace(read_results(model)[0], runs=read_runs(members))
+    result = read_results(model)[0].with_runs(read_runs(members))
     checks = read_checks(examined)[result.name] if examined else Checks()
     fitted = FittedModel(Group(result.name, origins["formalism"], origins["waveforms"]), result, checks)
     on_simulations: list[Finding] = []

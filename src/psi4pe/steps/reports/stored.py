@@ -53,7 +53,7 @@ def _read_group(
         results = [replace(results[0], under_other_priors=tuple(results[1:]))]
     elif members:
         runs = read_runs(_file_of(members, event, group))
-        results = [replace(result, runs=runs) for result in results]
+        results = [result.with_runs(runs) for result in results]
     checks = read_checks(_file_of(examined, event, group, "json")) if examined else {}
     return [FittedModel(group, result, checks.get(result.name, Checks()), _is_baseline(group)) for result in results]
 
