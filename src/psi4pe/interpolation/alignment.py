@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from psi4pe.interpolation.carriers import Decomposition, Shape
 from psi4pe.interpolation.centring import near_peak
+from psi4pe.interpolation.odd_modes import smoothest_signs
 from psi4pe.plumbing.arrays import Array, Complex, Real
 from psi4pe.waveforms.modes import Modes
 
@@ -85,6 +86,22 @@ def _settle_phases(aligned: Aligned, edges: Array, lengths: Real) -> None:
     aligned.residuals[...] *= np.exp(-1j * np.outer(phases, decomposition.multipliers))[:, :, None]
 
 
+def _settle_odd_signs(aligned: Aligned, runs: Sequence[Modes], unit: Real) -> None:
+    """Give runs half a turn where that makes their odd modes smoother. It needs the other conventions to be even."""
+    decomposition = aligned.decomposition
+    is_odd = decomposition.orders % 2 == 1
+    if not is_odd.any() or is_odd[[decomposition.leading, *decomposition.turning]].any():
+        return
+    odd = aligned.residuals[:, is_odd].reshape(len(runs), -1)
+    modes = {part.mode for part in decomposition.parts if part.mode[1] % 2}
+    # A run that lacks only some of these modes would mislead, and a turn of the others would leave it behind.
+    counts = np.array([len(modes.intersection(run.indices)) for run in runs])
+    if np.isin(counts, [0, len(modes)]).all():
+        signs = np.ones(len(runs))
+        signs[counts > 0] = smoothest_signs(odd[counts > 0], unit[counts > 0])
+        aligned.residuals[:, is_odd] *= signs[:, None, None]
+
+
 def aligned_runs(runs: Sequence[Modes], decomposition: Decomposition, unit: Real, edges: Array) -> Aligned:
     """Return the shapes of runs that are on one grid. ``edges`` join those that are neighbours at ``unit``."""
     carriers = np.empty((len(runs), len(decomposition.times)))
@@ -96,4 +113,5 @@ def aligned_runs(runs: Sequence[Modes], decomposition: Decomposition, unit: Real
     if decomposition.fold > 1:
         _settle_azimuths(aligned, edges, lengths)
     _settle_phases(aligned, edges, lengths)
+    _settle_odd_signs(aligned, runs, unit)
     return aligned

@@ -52,7 +52,8 @@ class InterpolatedRuns:
         self._modes = modes
         columns = numeric_columns(list(parameters.values()))
         self._columns = {name: values for name, values in columns.items() if name not in settings.over}
-        self._beyond_edge = "Widen uniform_over, or add runs beyond it." if uniform_over else "Add a run beyond it."
+        remedy = "widen uniform_over or add runs there" if uniform_over else "add a run there"
+        self._beyond_edge = f"If such sources can exist, {remedy}."
         self._formalism: Formalism = "psi4"
         self._cutoffs: Mapping[str, float] = {}
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -28,7 +29,7 @@ def _places(points: Sequence[Point], names: Sequence[str]) -> Real:
 
 
 def _mark_runs(axes: Axes, family: FamilyRecord, names: Sequence[str], floor: float | None) -> None:
-    """Mark the runs, any jumps, and the next runs by rank. Along one parameter they stand on the ``floor``."""
+    """Mark the runs, any jumps, and the next runs. Along one parameter they stand on the ``floor``."""
     runs = family.runs
     if runs is None:
         return
@@ -43,9 +44,8 @@ def _mark_runs(axes: Axes, family: FamilyRecord, names: Sequence[str], floor: fl
     look: dict[str, Any] = {"clip_on": False, "mec": "black", "mew": 0.7}
     axes.plot(*located(list(runs.points.values())), "o", ms=size, mfc="white", label="runs", **look)
     upcoming = located([each.point for each in runs.next_runs])
-    axes.plot(*upcoming, "*", ms=10, mfc=style.ORANGE, label="next runs", **look)
-    for rank, (across, up) in enumerate(upcoming.T, start=1):
-        axes.annotate(str(rank), (across, up), (0, 7), textcoords="offset points", ha="center", color=style.RED)
+    axes.plot(*upcoming[:, 1:], "D", ms=4, mfc=style.ORANGE, label="later runs", **look)
+    axes.plot(*upcoming[:, :1], "*", ms=12, mfc=style.ORANGE, label="best next run", **look)
 
 
 def _panel(canvas: Canvas, axes: Axes, family: FamilyRecord, landscape: Landscape) -> None:
@@ -61,7 +61,9 @@ def _panel(canvas: Canvas, axes: Axes, family: FamilyRecord, landscape: Landscap
         axes.ticklabel_format(useOffset=False)
         _mark_runs(axes, family, names, lowest)
         return
-    mesh = axes.pcolormesh(*edges, values.T, cmap="Blues", vmin=lowest, vmax=highest)
+    mesh = axes.pcolormesh(
+        *edges, values.T, cmap=matplotlib.colormaps["Blues"].with_extremes(under="0.9"), vmin=lowest, vmax=highest
+    )
     canvas.colorbar(mesh, ax=axes, label=_AXIS, extend="min", format="{x:.1f}")
     axes.set_ylabel(names[1])
     _mark_runs(axes, family, names, None)

@@ -1,6 +1,7 @@
 """The folder of one fit, as ``psi4pe analyse`` writes it: summary.json, a bilby result, and its figures."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -110,7 +111,7 @@ def write_families(output: Path, event: EventResults) -> None:
     """Write the figure of an event's continuous families and the tables of their runs, if it has any."""
     models = [model for model in event.models if model.result.family and not model.result.refusal]
     if models:
-        across_families(models, origins([event])).write_with_pdf(output / folder.FAMILY_FIGURE)
+        across_families(models, origins([replace(event, models=models)])).write_with_pdf(output / folder.FAMILY_FIGURE)
     if any(model.interpolated_runs for model in models):
         families.next_runs([event]).write(output / "next_runs.csv")
         families.leave_one_out([event]).write(output / "leave_one_out.csv")
