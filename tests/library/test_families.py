@@ -1,0 +1,209 @@
+"""Continuous families fitted to simulated data: against nested sampling, against each other, and as files."""
+
+import csv
+import json
+import math
+from dataclasses import replace
+
+import bilby
+import numpy as np
+import pytest
+from astropy.cosmology import Planck15
+
+import psi4pe
+from psi4pe.errors import InputError
+from psi4pe.inference.evidence.derived import BOSON_MASS_EV
+from psi4pe.reporting.results.sharing import Sharing, _shared
+from psi4pe.validation import families
+from psi4pe.waveforms.template import Template
+from support import quick, simulated
+
+RANGE = {"omega_1": (0.84, 0.93)}
+PRIORS = quick.SETTINGS["priors"]
+OPTIONS = {"priors": PRIORS, "checks": False, "progress": False}
+
+
+def burst(omega_1):
+    return families.head_on(omega_1, 0.83)
+
+
+def runs(values, function=burst, interpolate=True, **keys):
+    modes = {f"w{value:.3f}": function(value) for value in values}
+    parameters = {name: {"omega_1": value, "mass_mu": 2 - value} for name, value in zip(modes, values, strict=True)}
+    keys = {"over": ["omega_1"], "effective_draws": 150} | keys if interpolate else None
+    return psi4pe.Catalogue.from_modes(
+        "runs", modes, parameters=parameters, taper=0, description="synthetic bursts", interpolate=keys
+    )
+
+
+def checks(fit):
+    return {warning.name: warning.text for warning in fit.warnings}
+
+
+@pytest.fixture(scope="module")
+def exact():
+    family = psi4pe.Family("exact", burst, RANGE, derived=lambda omega_1: {"mass_mu": 2 - omega_1})
+    return psi4pe.fit(quick.event(), family, **OPTIONS)
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    catalogue = runs([0.84, 0.865, 0.905, 0.93])
+    return psi4pe.compare(quick.event(), [catalogue], black_holes=quick.black_holes(), priors=PRIORS, progress=False)
+
+
+def test_a_familys_evidence_and_posterior_are_those_of_nested_sampling_under_quadrature(exact):
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    values = 0.885 + 0.045 * nodes
+    modes = {str(value): burst(value) for value in values}
+    parameters = {str(value): {"omega_1": value} for value in values}
+    summed = psi4pe.Catalogue.from_modes(
+        "sum", modes, parameters=parameters, weights=dict(zip(modes, weights, strict=True)), taper=0
+    )
+    expected = psi4pe.fit(quick.event(), summed, sampler=psi4pe.Sampler(nlive=500, walk_steps=100), **OPTIONS)
+    error = math.hypot(exact.log_bayes_factor_error, expected.log_bayes_factor_error)
+    assert error < 0.11 and exact.log_bayes_factor == pytest.approx(expected.log_bayes_factor, abs=3 * error)
+    for name in ("omega_1", "total_mass", "luminosity_distance"):
+        spread = expected.posterior[name].std()
+        assert exact.posterior[name].mean() == pytest.approx(expected.posterior[name].mean(), abs=0.25 * spread)
+        assert exact.posterior[name].std() == pytest.approx(spread, rel=0.2)
+    assert "sparse-catalogue" not in checks(expected)
+
+
+def test_each_samples_likelihood_is_that_of_its_own_waveform_and_parameters(exact):
+    network = quick.event()._loaded.data.network
+    for sample in exact.posterior.head(12).to_dict("records"):
+        direct = network.log_likelihood_ratio(Template(burst(sample["omega_1"])), sample)
+        assert sample["log_likelihood"] == pytest.approx(direct, abs=0.1)
+        assert sample["boson_mass"] == pytest.approx(
+            BOSON_MASS_EV * (2 - sample["omega_1"]) / sample["total_mass_source"]
+        )
+
+
+def test_four_runs_give_the_exact_familys_result(exact, comparison):
+    fit = comparison.fits["runs"]
+    error = math.hypot(exact.log_bayes_factor_error, fit.log_bayes_factor_error, fit.interpolation_error)
+    assert error < 0.2 and fit.log_bayes_factor == pytest.approx(exact.log_bayes_factor, abs=3 * error)
+    assert fit.posterior["omega_1"].between(*RANGE["omega_1"]).all() and fit.posterior["omega_1"].nunique() > 100
+    assert np.allclose(fit.posterior["mass_mu"], 2 - fit.posterior["omega_1"], atol=1e-4)
+
+
+def test_the_budget_has_the_interpolation_term_and_those_of_a_single_run(comparison):
+    verdict = comparison.verdicts["runs"]
+    assert verdict.budget["interpolation"] == comparison.fits["runs"].interpolation_error > 0
+    single = psi4pe.compare(
+        quick.event(), [runs([0.89], interpolate=False)], black_holes=quick.black_holes(), priors=PRIORS, progress=False
+    ).verdicts["runs"]
+    assert "interpolation" not in single.budget and "interpolation" in single.missing
+    for term in ("psd", "crop"):
+        assert verdict.budget[term] == pytest.approx(single.budget[term], abs=0.15)
+    assert comparison.fits["runs"].coherence == "coherent"
+
+
+def test_the_folder_holds_the_family_and_opens_again(comparison, tmp_path):
+    comparison.save(tmp_path)
+    fit = comparison.fits["runs"]
+    content = json.loads((tmp_path / "comparison.json").read_text())
+    entry = content["models"]["runs"]
+    assert list(entry["leave_one_out"]) == ["w0.840", "w0.865", "w0.905", "w0.930"]
+    assert entry["next_runs"] == fit.next_runs and {"omega_1", "boson_mass"} <= set(entry["quantiles"])
+    assert content["verdicts"]["runs"]["budget"]["interpolation"] == fit.interpolation_error
+    rows = list(csv.DictReader((tmp_path / "next_runs.csv").open()))
+    assert [float(row["parameters.omega_1"]) for row in rows] == pytest.approx(
+        [each["omega_1"] for each in fit.next_runs]
+    )
+    assert "Across the family" in (tmp_path / "report.html").read_text() and (tmp_path / "family.png").is_file()
+    assert bilby.result.read_in_result(str(tmp_path / "runs_result.json")).priors["omega_1"].maximum == 0.93
+
+    loaded = psi4pe.load_comparison(tmp_path)
+    assert loaded.verdicts == comparison.verdicts and loaded.fits["runs"].next_runs == fit.next_runs
+    assert loaded.fits["runs"].effective_draws == fit.effective_draws
+    loaded.save(tmp_path / "again")
+    assert (tmp_path / "again/next_runs.csv").read_bytes() == (tmp_path / "next_runs.csv").read_bytes()
+    loaded.fits["runs"].save(tmp_path / "alone")
+    assert psi4pe.load_fit(tmp_path / "alone").interpolation_error == fit.interpolation_error
+
+
+def test_ln_b_across_the_family_averages_to_the_whole(exact):
+    (line,) = exact.plot_family().axes[0].lines
+    assert np.log(np.exp(line.get_ydata() - exact.log_bayes_factor).mean()) == pytest.approx(0, abs=0.03)
+
+
+def test_a_shared_boson_mass_takes_the_familys_own_prior(exact):
+    """An event that learns nothing has the prior as its posterior, and then the evidence for sharing is zero."""
+    rng = np.random.default_rng(0)
+    redshifts = np.linspace(0, 1.5, 3000)
+    is_within = Planck15.luminosity_distance(redshifts).value < PRIORS.luminosity_distance[1]
+    volumes = Planck15.comoving_volume(redshifts[is_within]).value
+    stretch = 1 + np.interp(rng.uniform(0, volumes[-1], 20_000), volumes, redshifts[is_within])
+    masses = rng.uniform(*PRIORS.total_mass, 20_000) / stretch
+    result = exact._result
+    blind = replace(result, samples={"boson_mass": BOSON_MASS_EV * rng.uniform(1.07, 1.16, 20_000) / masses})
+    found = _shared(Sharing(model="exact", events=("a", "b"), mass_mu={3.0: 1.0}), {"a": result, "b": blind})
+    assert found.log_bayes_factor == pytest.approx(0, abs=0.1)
+
+
+def wandering(omega_1):
+    """A family that changes too fast for three runs. The source lies at 0.89."""
+    return families.head_on(0.89 + 0.04 * math.sin(25 * (omega_1 - 0.89)), 0.83 + 0.8 * (omega_1 - 0.89) ** 2 * 30)
+
+
+def test_the_error_covers_the_truth_and_the_next_run_cuts_it():
+    truth = psi4pe.fit(quick.event(), psi4pe.Family("exact", wandering, RANGE, effective_draws=150), **OPTIONS)
+    values = [0.84, 0.85, 0.93]
+    first = psi4pe.fit(quick.event(), runs(values, wandering), **OPTIONS)
+    assert 0.2 < abs(first.log_bayes_factor - truth.log_bayes_factor) < 2 * first.interpolation_error
+    suggested = first.next_runs[0]["omega_1"]
+    assert 0.865 < suggested < 0.915
+    second = psi4pe.fit(quick.event(), runs([*values, suggested], wandering), **OPTIONS)
+    assert second.interpolation_error < first.interpolation_error / 2
+
+
+def test_a_jump_is_fitted_with_the_runs_themselves_and_a_run_is_asked_for_there():
+    def function(omega_1):
+        return burst(omega_1) if omega_1 < 0.9 else families.ringing(omega_1, 20)
+
+    fit = psi4pe.fit(quick.event(), runs([0.87, 0.875, 0.88, 0.92, 0.93], function), **OPTIONS)
+    assert "between w0.880 (omega_1 = 0.88) and w0.920" in checks(fit)["family-jump"]
+    assert fit.posterior["omega_1"].max() < 0.9 and 0.885 < fit.next_runs[0]["omega_1"] < 0.9
+    assert fit.interpolation_error > 0.3
+
+
+def test_an_edge_is_named_and_a_lambda_serves_two_cores_with_the_same_digits():
+    family = psi4pe.Family("ringing", lambda tau: families.ringing(0.5, tau), {"tau": (1.0, 4.0)}, effective_draws=100)
+    one, two = (psi4pe.fit(quick.event(), family, cores=cores, **OPTIONS) for cores in (1, 2))
+    assert one.log_bayes_factor == two.log_bayes_factor and one.interpolation_error is None
+    assert "near tau = 3.9" in checks(one)["family-edge"] or "near tau = 4" in checks(one)["family-edge"]
+
+
+def test_a_sum_over_runs_that_the_data_tell_apart_is_warned_of():
+    coarse = runs([0.1, 0.5, 0.9], lambda value: families.ringing(0.5, 2 + 30 * value**2), interpolate=False)
+    fit = psi4pe.fit(quick.event(), coarse, sampler=quick.SETTINGS["sampler"], **OPTIONS)
+    assert "interpolate: {over: [omega_1" in checks(fit)["sparse-catalogue"]
+
+
+@pytest.mark.parametrize(
+    ("function", "ranges", "keys", "message"),
+    [
+        (burst, {"omega_1": (0.9, 0.85)}, {}, "low < high"),
+        (burst, {}, {}, "1 to 6 parameters"),
+        (burst, {"total_mass": (1, 2)}, {}, "uses already"),
+        (burst, {"Omega": (1, 2)}, {}, "small letters"),
+        (burst, RANGE, {"effective_drews": 5}, "effective_draws"),
+        (None, RANGE, {}, "must be functions"),
+        (lambda omega_1: np.zeros(3), RANGE, {}, "at omega_1 = 0.885: the function must return ψ4 as psi4pe.Modes"),
+        (burst, RANGE, {"derived": lambda omega_1: {"mass_mu": math.nan}}, "finite numbers"),
+        (burst, RANGE, {"derived": lambda omega_1: {"omega_1": 1.0}}, "none that has a range"),
+        (lambda omega_1: replace(burst(0.9), times=30 * burst(0.9).times), RANGE, {}, "outlasts-segment"),
+    ],
+)
+def test_a_mistake_in_a_family_is_named_before_any_draw(function, ranges, keys, message):
+    with pytest.raises(InputError, match=message):
+        psi4pe.fit(quick.event(), psi4pe.Family("f", function, ranges, **keys), **OPTIONS)
+
+
+def test_the_damped_sinusoids_closed_form_is_their_template():
+    grid = simulated.silence().grid
+    ours = Template(families.ringing(0.5, 12), "h-no-filter").polarisations(grid, 250, 1000, 1.0, 0.7)
+    theirs = families.ringing_strain(grid.frequencies, 250, 1000, 1.0, 0.7, 0.5, 12)
+    assert np.abs(ours) == pytest.approx(np.abs([theirs["plus"], theirs["cross"]]), abs=1e-4 * np.abs(ours).max())
