@@ -34,7 +34,7 @@ rule validation_families:
         nlive=lambda w: family_test(w).sampler.nlive,
         seed=lambda w: as_text(family_test(w).sampler.seed),
         sampler=lambda w: as_text(family_test(w).sampler, without=["nlive", "seed"]),
-        code=code_of("trial-family-choices"),  # all four steps are in one module
+        code=code_of("trial-families"),
     log:
         "logs/validation/families/{test}/{batch}.{suffix}.log",
     wildcard_constraints:
@@ -47,7 +47,7 @@ rule validation_families:
     conda:
         "../envs/psi4pe.yaml"
     shell:
-        "psi4pe step trial-family-{wildcards.test} --data {input.data:q} --numbers {params.numbers:q}"
+        "psi4pe step trial-families --test {wildcards.test:q} --data {input.data:q} --numbers {params.numbers:q}"
         " --priors {params.priors:q} --nlive {params.nlive:q} --seed {params.seed:q} --sampler {params.sampler:q}"
         " --label {wildcards.test:q} --output {output:q} --log {log:q}"
 

@@ -76,9 +76,9 @@ def _of_ringing(trial: _Trial) -> list[Measure]:
 
 
 def table_families(
-    choices: Annotated[Sequence[Path], "From the step trial-family-choices."],
-    dense: Annotated[Sequence[Path], "From the step trial-family-dense."],
-    ringing: Annotated[Sequence[Path], "From the step trial-family-ringing."],
+    choices: Annotated[Sequence[Path], "From the step trial-families, with --test choices."],
+    dense: Annotated[Sequence[Path], "The same, with --test dense."],
+    ringing: Annotated[Sequence[Path], "The same, with --test ringing."],
     origin: Origin,
     output: TableFile,
 ) -> None:

@@ -1,6 +1,8 @@
-"""The steps that validate continuous families. Each injects or fits waveforms that are known everywhere."""
+"""The trials that validate continuous families. Each injects or fits waveforms that are known everywhere."""
 
 from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
 
 import bilby
 import numpy as np
@@ -49,12 +51,11 @@ def _injected(network: Network, template: Template, snr: float, seed: int) -> Ne
     return inject(network, Template(template.modes, "h-no-filter"), source, seed)
 
 
-def trial_family_choices(data: DataFile, numbers: Numbers, options: SamplingOptions, output: Output) -> None:
+def _choices(network: Network, numbers: Numbers, options: SamplingOptions, output: Path) -> None:
     """Fit three or four of 33 spins, chosen at random, and the exact family over the same range of spin.
 
     Odd numbers take four runs. Of every four numbers, the first two keep both ends of the whole range.
     """
-    network = read_data(data).network
     trials = []
     for number in numbers:
         rng = np.random.default_rng(derived_seed(options.seed, "choice", number))
@@ -71,9 +72,8 @@ def trial_family_choices(data: DataFile, numbers: Numbers, options: SamplingOpti
     write_json(output, {"format_version": 1, "trials": trials})
 
 
-def trial_family_dense(data: DataFile, numbers: Numbers, options: SamplingOptions, output: Output) -> None:
+def _dense(network: Network, numbers: Numbers, options: SamplingOptions, output: Path) -> None:
     """Fit 30 head-on runs as a family, and 759 as a sum. Number 0 fits the data themselves, and others an injection."""
-    network = read_data(data).network
     sparse = families.runs_of(families.head_on, families.head_on_grid(6, 5))
     dense = families.runs_of(families.head_on, families.head_on_grid(33, 23, margin=0.5), interpolate=False)
     trials = []
@@ -91,9 +91,8 @@ def trial_family_dense(data: DataFile, numbers: Numbers, options: SamplingOption
     write_json(output, {"format_version": 1, "trials": trials})
 
 
-def trial_family_calibration(data: DataFile, numbers: Numbers, options: SamplingOptions, output: Output) -> None:
+def _calibration(network: Network, numbers: Numbers, options: SamplingOptions, output: Path) -> None:
     """Fit 30 head-on runs to exact sources that bilby draws from the priors, and rank the true values."""
-    network = read_data(data).network
     runs = families.runs_of(families.head_on, families.head_on_grid(6, 5), effective_draws=200)
     priors = simulation_priors(options.priors, network.gps)
     for name, limits in families.HEAD_ON.items():
@@ -139,9 +138,8 @@ def _by_plain_bilby(analysis: Analysis) -> dict[str, float]:
     return {"value": float(found.log_bayes_factor), "error": float(found.log_evidence_err)}
 
 
-def trial_family_ringing(data: DataFile, numbers: Numbers, options: SamplingOptions, output: Output) -> None:
+def _ringing(network: Network, numbers: Numbers, options: SamplingOptions, output: Path) -> None:
     """Fit damped sinusoids to one of them in Gaussian noise, as a Family and with plain bilby."""
-    network = read_data(data).network
     family = Family("ringing", families.ringing, families.RINGING)
     trials = []
     for number in numbers:
@@ -151,3 +149,15 @@ def trial_family_ringing(data: DataFile, numbers: Numbers, options: SamplingOpti
         )
         trials.append({"number": number, "ours": _figures(family.fit(analysis)), "truth": _by_plain_bilby(analysis)})
     write_json(output, {"format_version": 1, "trials": trials})
+
+
+def trial_families(
+    test: Annotated[Literal["choices", "dense", "calibration", "ringing"], "A key under families in the validation."],
+    data: DataFile,
+    numbers: Numbers,
+    options: SamplingOptions,
+    output: Output,
+) -> None:
+    """Make some trials of one test of continuous families."""
+    tests = {"choices": _choices, "dense": _dense, "calibration": _calibration, "ringing": _ringing}
+    tests[test](read_data(data).network, numbers, options, output)
