@@ -28,6 +28,7 @@ _SLOWEST = (
     "system/test_before_the_library.py",
     "system/test_install.py",
     "workflow/test_paper.py",
+    "library/test_families.py",
     "inference/test_evidence.py",
     "workflow/test_bilby_route.py",
     "test_cli.py",

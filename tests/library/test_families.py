@@ -179,7 +179,7 @@ def test_an_edge_is_named_and_a_lambda_serves_two_cores_with_the_same_digits():
 def test_a_sum_over_runs_that_the_data_tell_apart_is_warned_of():
     coarse = runs([0.1, 0.5, 0.9], lambda value: families.ringing(0.5, 2 + 30 * value**2), interpolate=False)
     fit = psi4pe.fit(quick.event(), coarse, sampler=quick.SETTINGS["sampler"], **OPTIONS)
-    assert "interpolate: {over: [omega_1" in checks(fit)["sparse-catalogue"]
+    assert "interpolate: {over: [...]} with those of omega_1, mass_mu" in checks(fit)["sparse-catalogue"]
 
 
 @pytest.mark.parametrize(

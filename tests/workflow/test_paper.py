@@ -91,9 +91,16 @@ def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     baseline = [row for (model, _), row in selection.items() if model.startswith("IMRPhenomTPHM")]
     assert len(baseline) == 4 and all(row["log_bayes_factor"] == "" and "not quoted" in row["note"] for row in baseline)
     seen = [row for row in rows("detectors") if row["formalism"] == "psi4"]
-    assert len(seen) == 3 and {(row["coherence"], row["note"]) for row in seen} == {
-        ("coherent", "from 8 of the 28 simulations")
+    assert len(seen) == 4 and {(row["coherence"], row["note"]) for row in seen} == {
+        ("coherent", "from 8 of the 28 simulations"),
+        ("coherent", "from 4 waveforms of the family's posterior"),
     }
+    for formalism in ("psi4", "ffi"):
+        summed, continuous = (selection[f"proca/{name}", formalism] for name in ("triangle", "continuous"))
+        error = np.hypot(float(summed["log_bayes_factor_error"]), float(continuous["interpolation_error"]))
+        assert float(continuous["log_bayes_factor"]) == pytest.approx(float(summed["log_bayes_factor"]), abs=3 * error)
+    assert len(rows("leave_one_out")) == 28 and {row["model"] for row in rows("next_runs")} == {"proca/continuous"}
+    assert (folder / "results/paper/figures/family~S200114f~proca.png").is_file()
     assert "There is no verdict" in (folder / "results/paper/reports/S200114f.html").read_text("utf-8")
     levels = {int(row["nlive"]) for row in rows("simulations")}
     assert len(rows("simulations")) == 56 and min(levels) == 32 < max(levels)

@@ -96,6 +96,7 @@ def test_odd_text_in_names_and_descriptions_reaches_the_steps_as_it_is(tmp_path)
 def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
     with editing(new_workflow(tmp_path) / "config/studies/open.yaml") as study:
         study["black_holes"].append({"model": "IMRPhenomTHM", "max_spin": 0, "draws": 8})
+        study["catalogues"].append("../catalogues/black-hole-family.yaml")
     graph = run("snakemake", "open", "--rulegraph", "dot", cwd=tmp_path).stdout
     names = {
         number: re.sub(r"^(table|figure|export|report|open).*", "reports", name)

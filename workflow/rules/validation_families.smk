@@ -1,27 +1,6 @@
 # Continuous families: few runs against the truth, a P-P test, and a function against plain bilby.
 
 
-def family_test(w):
-    return validation().families[w.test]
-
-
-def family_batches(test):
-    return in_batches(range(validation().families[test].trials), {"choices": 10, "calibration": 10}.get(test, 1))
-
-
-def family_trials(test):
-    suffix = "npz" if test == "calibration" else "json"
-    return lambda _: [f"results/validation/families/{test}/{batch}.{suffix}" for batch in family_batches(test)]
-
-
-def families_origin(*tests):
-    def origin(_):
-        data = "; ".join(f"{test}, {data_label(validation().families[test].event)}" for test in tests)
-        return f"Waveforms: IMRPhenomTHM, and synthetic ones. Data, or PSDs of simulated data: {data}."
-
-    return origin
-
-
 rule validation_families:
     """A batch of the trials of one test."""
     input:

@@ -142,3 +142,24 @@ def budget_catalogue():
 def budget_origin(_):
     models = f"{budget_catalogue().description}, against {validation().budget.black_holes.origin}"
     return f"Waveforms: {models}. Data: {data_label(validation().budget.event)}."
+
+
+def family_test(w):
+    return validation().families[w.test]
+
+
+def family_batches(test):
+    return in_batches(range(validation().families[test].trials), {"choices": 10, "calibration": 10}.get(test, 1))
+
+
+def family_trials(test):
+    suffix = "npz" if test == "calibration" else "json"
+    return lambda _: [f"results/validation/families/{test}/{batch}.{suffix}" for batch in family_batches(test)]
+
+
+def families_origin(*tests):
+    def origin(_):
+        data = "; ".join(f"{test}, {data_label(validation().families[test].event)}" for test in tests)
+        return f"Waveforms: IMRPhenomTHM, and synthetic ones. Data, or PSDs of simulated data: {data}."
+
+    return origin

@@ -69,9 +69,12 @@ def sparseness_findings(
     if max(snrs.values(), default=0.0) < _RESOLVED:
         return []
     furthest = max(snrs, key=snrs.__getitem__)
+    over = f"{{over: [{', '.join(varying)}]}}"
+    if len(varying) > 1:
+        over = f"{{over: [...]}} with those of {', '.join(varying)} that define it"
     text = (
         f"the runs are further apart than these data resolve: the best, {best}, and its neighbour {furthest} differ by "
         f"an SNR of {snrs[furthest]:.1f}. So ln B depends on where the runs happen to lie, which is not in its error. "
-        f"If they form a family, give it interpolate: {{over: [{', '.join(list(varying)[:3])}]}}, or add runs between."
+        f"If they form a family, give it interpolate: {over}, or add runs between."
     )
     return [Finding("sparse-catalogue", text)]

@@ -96,12 +96,12 @@ def _of_draws(interpolant: Interpolant, gauge: _Gauge, draws: WeightedDraws, ste
 
     @functools.cache
     def per_squared_distance(row: int) -> Real:
-        """Return how fast the waveform changes on a run's own side of a jump. That of a lone run is not known."""
-        rates = [np.zeros(2)]
-        for other in layout.neighbours[row]:
-            if interpolant.patches[other] == interpolant.patches[row]:
-                offset = layout.unit[other] - layout.unit[row]
-                rates.append(gauge(aligned.shape(other), aligned.shape(row)) / (offset @ offset))
+        """Return how fast the waveform changes on a run's own side of a jump, or across it if the run is alone."""
+        own_side = [other for other in layout.neighbours[row] if interpolant.patches[other] == interpolant.patches[row]]
+        rates = []
+        for other in own_side or layout.neighbours[row]:
+            offset = layout.unit[other] - layout.unit[row]
+            rates.append(gauge(aligned.shape(other), aligned.shape(row)) / (offset @ offset))
         return np.max(rates, axis=0)
 
     found = np.empty((len(stencils), 2))
