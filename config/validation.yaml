@@ -116,7 +116,7 @@ families:  # continuous families, of waveforms that are known everywhere
   calibration:  # the P-P test of those 30
     event: events/GW190521.yaml
     trials: 100
-    priors: {total_mass: [150, 400], luminosity_distance: [150, 800]}
+    priors: {total_mass: [150, 400], luminosity_distance: [80, 400]}
   ringing:  # damped sinusoids, against plain bilby
     event: events/narrow.yaml
     trials: 1

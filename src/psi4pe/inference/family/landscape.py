@@ -13,9 +13,9 @@ from psi4pe.plumbing.arrays import Array, Real
 _CELLS = {1: 64, 2: 24}
 _SMOOTHING = 0.8  # in cells
 _LATTICE = 100_000
-# A posterior is piled against a face if this share of it lies within 0.3 of its standard deviations, which is so for
-# a Gaussian that has lost a tenth there. It must also be this much denser there than the prior is.
-_PILED = 0.055
+# A posterior peaks at a face if this share of it lies within 0.3 of its standard deviations. Half a Gaussian has 0.14
+# there, and a level ridge 0.09. It must also be this much denser there than the prior is.
+_PILED = 0.11
 _DENSER = 1.7
 
 
