@@ -36,9 +36,13 @@ def test_the_cube_covers_a_hull_uniformly(seed, dimensions):
 def test_weights_return_a_run_at_its_own_place_and_a_constant_anywhere(seed, dimensions, smoothness):
     rng = np.random.default_rng(seed)
     runs = (rng.permuted(np.tile(np.arange(6), (dimensions, 1)), axis=1).T + rng.uniform(0, 0.5, (6, dimensions))) / 6
-    weights, variance = Kriging(smoothness).weights(runs, runs[2])
-    assert weights == pytest.approx(np.eye(6)[2], abs=1e-4) and variance < 1e-10
-    assert Kriging(smoothness).weights(runs, rng.random(dimensions))[0].sum() == pytest.approx(1)
+    kriging = Kriging(smoothness)
+    assert kriging.weights(runs, runs[2]) == pytest.approx(np.eye(6)[2], abs=1e-4)
+    point = rng.random(dimensions)
+    weights = kriging.weights(runs, point)
+    least = kriging.variance(runs, point, weights)
+    assert weights.sum() == pytest.approx(1) and least < kriging.variance(runs, point, 0.9 * weights + 0.1 / 6)
+    assert kriging.covariance(runs, point[None]).item() == pytest.approx(least, rel=1e-3, abs=1e-11)
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])

@@ -13,6 +13,9 @@ from astropy.cosmology import Planck15
 import psi4pe
 from psi4pe.errors import InputError
 from psi4pe.inference.evidence.derived import BOSON_MASS_EV
+from psi4pe.inference.family.model import WeightedDraws
+from psi4pe.inference.family.spacing_error import runs_record
+from psi4pe.inference.sampler import fast
 from psi4pe.reporting.results.sharing import Sharing, _shared
 from psi4pe.validation import families
 from psi4pe.waveforms.template import Template
@@ -157,6 +160,23 @@ def test_the_error_covers_the_truth_and_the_next_run_cuts_it():
     assert 0.865 < suggested < 0.915
     second = psi4pe.fit(quick.event(), runs([*values, suggested], wandering), **OPTIONS)
     assert second.interpolation_error < first.interpolation_error / 2
+
+
+def test_the_error_is_that_of_the_whitened_waveform_to_a_factor_of_a_few():
+    """With no noise and one draw, the truth's SNR that the best interpolated fit leaves is √D."""
+    network = simulated.silence(("H1", "L1"), 1024.0, (20.0, 400.0))
+    interpolant = families.runs_of(
+        families.spinning, [{"chi": chi} for chi in (-0.8, -0.3, 0.2, 0.8)]
+    )._family.interpolant
+    for chi in (-0.6, 0.0, 0.55):
+        point = np.array([chi])
+        data, _ = simulated.injected(network, Template(families.spinning(chi)), 20, total_mass=70.0)
+        template = Template(interpolant.modes_at(point))
+        best = fast.estimate(template, data, psi4pe.Priors(total_mass=(60, 80)), 200, 1)
+        missed = np.linalg.norm(data.whitened - data.whitened_signal(template, best.best_fit))
+        draws = WeightedDraws(point[None], np.zeros(1), np.array([20.0**2]))
+        quoted = runs_record(interpolant, draws, point, best.best_fit, data, Template).error
+        assert 0.15 < missed / quoted < 1.5
 
 
 def test_a_jump_is_fitted_with_the_runs_themselves_and_a_run_is_asked_for_there():

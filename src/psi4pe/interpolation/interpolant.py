@@ -24,6 +24,9 @@ _STENCIL = {1: 10, 2: 30, 3: 60}
 # The kernel is chosen on at most this many runs. A rougher one must lower their typical mismatch by this factor.
 _TRIED = 24
 _CLEARLY_BETTER = 1.5
+# Errors are scaled by the roughest kernel, whichever gives the weights. A smoother one expects them to fall faster with
+# the spacing than they do: for real runs, whose noise is their own, by up to ten times.
+FOR_ERRORS = Kriging(1)
 
 
 class Stencil(NamedTuple):
@@ -31,7 +34,7 @@ class Stencil(NamedTuple):
 
     rows: list[int]  # the nearest first
     weights: Real
-    variance: float  # as ``Kriging.weights`` gives it; at a jump, the squared distance from that run
+    variance: float  # as ``FOR_ERRORS`` gives it; at a jump, the squared distance from that run
     is_at_jump: bool = False  # the point lies between patches, and takes the nearest run as it is
 
 
@@ -69,7 +72,7 @@ class Interpolant:
             for row in np.flatnonzero(~has_it):
                 distances = np.linalg.norm(unit[having] - unit[row], axis=1)
                 near = having[np.argsort(distances)[: _STENCIL[self._dimensions]]]
-                weights, _ = self.kriging.weights(unit[near], unit[row])
+                weights = self.kriging.weights(unit[near], unit[row])
                 aligned.residuals[row, number] = weights @ aligned.residuals[near, number]
 
     def _near(self, unit: Real, around: Sequence[int]) -> list[int]:
@@ -79,15 +82,22 @@ class Interpolant:
             rows += self.layout.neighbours[row]
         return [row for row in dict.fromkeys(rows) if self.patches[row] == self.patches[around[0]]]
 
+    def _stencil_of(self, rows: list[int], unit: Real, kriging: Kriging) -> Stencil:
+        weights = kriging.weights(self.layout.unit[rows], unit)
+        return Stencil(rows, weights, FOR_ERRORS.variance(self.layout.unit[rows], unit, weights))
+
+    def _stencil_at_jump(self, row: int, unit: Real) -> Stencil:
+        offset = self.layout.unit[row] - unit
+        return Stencil([row], np.ones(1), float(offset @ offset), is_at_jump=True)
+
     def stencil(self, point: Real) -> Stencil:
         """Return the runs and weights at a point of the hull."""
         unit = self.layout.hull.to_unit(point)
         corners = self.layout.simplex_at(unit)
         if len(set(self.patches[corners])) > 1:
-            offset = self.layout.unit[corners[0]] - unit
-            return Stencil(corners[:1], np.ones(1), float(offset @ offset), is_at_jump=True)
+            return self._stencil_at_jump(corners[0], unit)
         rows = self._near(unit, corners)
-        return Stencil(rows, *self.kriging.weights(self.layout.unit[rows], unit))
+        return self._stencil_of(rows, unit, self.kriging)
 
     def stencil_without(self, row: int, kriging: Kriging | None = None) -> Stencil:
         """Return the runs and weights at one run's place, when it is left out."""
@@ -95,9 +105,8 @@ class Interpolant:
         unit = self.layout.unit[row]
         _, *rows = self._near(unit, [row])
         if rows:
-            return Stencil(rows, *kriging.weights(self.layout.unit[rows], unit))
-        rows = self.layout.nearest(unit, 2)[1:]
-        return Stencil(rows, *kriging.weights(self.layout.unit[rows], unit), is_at_jump=True)
+            return self._stencil_of(rows, unit, kriging)
+        return self._stencil_at_jump(self.layout.nearest(unit, 2)[1], unit)
 
     def witnesses(self, stencil: Stencil) -> list[int]:
         """Return the runs whose own errors, when they are left out, set the scale of a stencil's."""
@@ -160,5 +169,5 @@ class Interpolant:
         every_pair = np.column_stack(np.triu_indices(len(runs), 1))
         aligned = aligned_runs(gridded, decomposition, unit, every_pair)
         self._fill_absent_modes(aligned, [run.indices for run in gridded], unit)
-        weights, _ = self.kriging.weights(unit, self.layout.hull.to_unit(point))
+        weights = self.kriging.weights(unit, self.layout.hull.to_unit(point))
         return _at_peak(decomposition.modes_of(aligned.mixed(range(len(runs)), weights)))

@@ -38,13 +38,18 @@ class Kriging(NamedTuple):
         solution = np.linalg.solve(matrix, sides)
         return solution[:-1], sides.T @ solution
 
-    def weights(self, runs: Real, point: Real) -> tuple[Real, float]:
-        """Return each run's weight at one point, and the variance there, up to a factor that all points share."""
-        weights, explained = self._solved(runs, point[None])
-        variance = self._kernel(point[None], point[None]) - explained
-        return weights[:, 0], max(variance.item(), 0.0) + _NUGGET
+    def weights(self, runs: Real, point: Real) -> Real:
+        """Return each run's weight at one point."""
+        weights, _ = self._solved(runs, point[None])
+        return weights[:, 0]
+
+    def variance(self, runs: Real, point: Real, weights: Real) -> float:
+        """Return that of the error which any weights that sum to one leave, up to a factor that all points share."""
+        places = np.vstack([runs, point])
+        contrast = np.append(weights, -1.0)
+        return max(float(contrast @ self._kernel(places, places) @ contrast), 0.0) + _NUGGET
 
     def covariance(self, runs: Real, points: Real) -> Real:
-        """Return that of the errors at the points, on the scale of the variance from ``weights``."""
+        """Return that of the errors at the points, with its own weights, on the scale of ``variance``."""
         _, explained = self._solved(runs, points)
         return self._kernel(points, points) - explained + _NUGGET * np.eye(len(points))

@@ -19,7 +19,7 @@ _CLEARLY_SMOOTHER = 2.0
 
 
 def _predicted(odd: Complex, signs: Real, unit: Real, row: int, others: Array) -> Complex:
-    weights, _ = _KRIGING.weights(unit[others], unit[row])
+    weights = _KRIGING.weights(unit[others], unit[row])
     return np.asarray((weights * signs[others]) @ odd[others])
 
 

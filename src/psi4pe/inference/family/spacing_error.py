@@ -15,7 +15,7 @@ from psi4pe.detector.network import Network
 from psi4pe.inference.family.model import WeightedDraws
 from psi4pe.inference.family_record import NextRun, RunsRecord
 from psi4pe.interpolation.carriers import Shape
-from psi4pe.interpolation.interpolant import Interpolant, Stencil
+from psi4pe.interpolation.interpolant import FOR_ERRORS, Interpolant, Stencil
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
@@ -132,9 +132,7 @@ def _next_runs(
     near = dict.fromkeys(
         run for row in rows for run in (*stencils[row].rows, *layout.neighbours[stencils[row].rows[0]])
     )
-    covariance = interpolant.kriging.covariance(
-        layout.unit[list(near)[:_MOST_RUNS]], layout.hull.to_unit(draws.points[rows])
-    )
+    covariance = FOR_ERRORS.covariance(layout.unit[list(near)[:_MOST_RUNS]], layout.hull.to_unit(draws.points[rows]))
     original = np.diag(covariance).copy()
 
     def error_with(variances: Real) -> float:
