@@ -11,7 +11,7 @@ import subprocess
 import pytest
 
 import psi4pe
-from psi4pe.config import black_holes, catalogue, event, settings, study
+from psi4pe.config import black_holes, catalogue, event, family, settings, study, subset
 from psi4pe.config.base import Section
 from support import ROOT, run
 from support.workflows import new_workflow
@@ -67,7 +67,8 @@ def test_the_api_reference_has_every_public_name():
 
 def test_the_reference_names_every_key():
     text = (ROOT / "docs/configuration.md").read_text()
-    models = [item for module in (black_holes, catalogue, event, settings, study) for item in vars(module).values()]
+    modules = (black_holes, catalogue, event, family, settings, study, subset)
+    models = [item for module in modules for item in vars(module).values()]
     keys = {
         key for model in models if isinstance(model, type) and issubclass(model, Section) for key in model.model_fields
     }
