@@ -77,6 +77,7 @@ LINE = {"a": {"x": 0, "y": 0}, "b": {"x": 1, "y": 2}, "c": {"x": 2, "y": 4}, "d"
         (LINE | {"d": {"x": 1}}, {}, "have the same x: b and d"),
         (LINE, {"interpolate": {"over": ["x", "y"]}}, "runs a, b, c, d lie on a line in x and y"),
         (LINE, {"interpolate": {"over": ["x", "omega_1"]}}, "lie on a line"),
+        (LINE, {"interpolate": True}, "name the parameters under over"),
         (LINE, {"interpolate": {"over": ["x", "X"]}}, "named twice"),
         (LINE, {"interpolate": {"over": list("wxyz")}}, "one to three"),
         (LINE, {"uniform_over": [{"x": 1}, {"x": 3.5}]}, r"reaches x = 3.5, beyond the outer runs \(a, d\)"),

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from psi4pe.config.base import AnyCase, Count, Positive, Section
 
@@ -22,6 +22,13 @@ def _names(given: Any) -> Any:
 
 class Interpolation(Precision):
     over: Annotated[tuple[Annotated[str, AnyCase], ...], BeforeValidator(_names)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_a_block(cls, given: Any) -> Any:
+        if isinstance(given, str | list | bool):
+            raise ValueError("name the parameters under over, as in {over: [chi]}, or leave the key out")
+        return given
 
     @field_validator("over")
     @classmethod
