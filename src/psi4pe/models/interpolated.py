@@ -107,7 +107,8 @@ class InterpolatedRuns:
     ) -> Checks:
         """Return the coherence and the shifts. ``variations_of`` gives those of a run, by its name."""
         varied_at = functools.partial(self._varied_at, functools.cache(variations_of))
-        return check_family(analysis, result, self, varied_at, why_not)
+        reasons = {term: f"for some of the runs round the posterior, {reason}" for term, reason in why_not.items()}
+        return check_family(analysis, result, self, varied_at, reasons)
 
     def _varied_at(
         self, variations_of: Callable[[str], Sequence[Variation]], point: Real
