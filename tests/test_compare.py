@@ -71,7 +71,12 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
     value = ours["log_bayes_factor"]["comoving"] - theirs["log_bayes_factor"]["comoving"]
     error = np.hypot(*(each["log_bayes_factor_error"]["comoving"] for each in (ours, theirs)))
     assert (verdict["log_bayes_factor"], verdict["statistical_error"]) == pytest.approx((value, error))
-    assert verdict["budget"] == {"psd": None, "radius": None, "crop": verdict["systematic_error"]}
+    assert verdict["budget"] == {
+        "psd": None,
+        "radius": None,
+        "crop": verdict["systematic_error"],
+        "interpolation": None,
+    }
     assert f"The radius term of {name} is missing." in (folder / "out/verdicts.md").read_text("utf-8")
     assert "Budget: PSD missing, radius missing" in said and "PSD is known" in (folder / "out/report.html").read_text()
     assert theirs["effective_draws"] >= 110 and theirs["log_bayes_factor"]["comoving"] > 15
@@ -85,7 +90,8 @@ def test_the_library_opens_the_folder(compared):
     ((name, stored),) = content["verdicts"].items()
     loaded = psi4pe.load_comparison(folder / "out")
     assert loaded.verdicts[name].log_bayes_factor == stored["log_bayes_factor"]
-    assert loaded.verdicts[name].budget == stored["budget"] and repr(loaded).split("\nwarning")[0] in said
+    assert loaded.verdicts[name].budget | {"interpolation": None} == stored["budget"]
+    assert repr(loaded).split("\nwarning")[0] in said
 
 
 def test_the_folder_holds_this_analysis_and_the_users_own_file(compared):
@@ -163,7 +169,8 @@ def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
     content = json.loads((tmp_path / "out/comparison.json").read_text())
     (verdict,), caveat = content["verdicts"].values(), content["models"]["black-holes"]["caveat"]
     assert verdict["caveat"] == caveat == "rests on under 100 effective draws; the black-hole baseline did not converge"
-    assert verdict["systematic_error"] is None and verdict["budget"] == {"psd": None, "radius": None, "crop": None}
+    assert verdict["systematic_error"] is None
+    assert verdict["budget"] == dict.fromkeys(["psd", "radius", "crop", "interpolation"])
     assert "†‡." in (tmp_path / "out/report.html").read_text("utf-8").split("</h1>")[0]
     assert "(statistical error alone) †‡" in said and "warning: not-converged" in said
     for table in ("verdicts", "model_selection", "parameters"):

@@ -159,7 +159,9 @@ def test_compare_gives_the_known_verdict_on_gw190521(mirror, empty_cache, tmp_pa
     (warning,), verdict = content["warnings"], content["verdicts"]["boson-star-head-on"]
     assert warning.startswith("poor-fit") and "head-on" in warning and content["coherence"] == "coherent"
     # Full reruns give 3.84, 0.66 and 0.07.
-    assert verdict["budget"] == pytest.approx({"psd": 3.84, "radius": 0.66, "crop": 0.07}, abs=0.3)
+    assert verdict["budget"] == pytest.approx(
+        {"psd": 3.84, "radius": 0.66, "crop": 0.07, "interpolation": None}, abs=0.3
+    )
 
 
 def test_a_blip_in_real_noise_is_incoherent_and_a_real_glitch_is_named(mirror, tmp_path, monkeypatch):

@@ -47,8 +47,10 @@ def content(out):
 
 def test_every_term_is_measured_and_they_add_in_quadrature(content):
     verdict = content["verdicts"]["runs"]
-    assert list(verdict["budget"]) == ["psd", "radius", "crop", "resolution"] and min(verdict["budget"].values()) > 0
-    assert verdict["systematic_error"] == pytest.approx(math.hypot(*verdict["budget"].values()))
+    *sizes, interpolation = verdict["budget"].values()
+    assert list(verdict["budget"]) == ["psd", "radius", "crop", "resolution", "interpolation"]
+    assert min(sizes) > 0 and interpolation is None
+    assert verdict["systematic_error"] == pytest.approx(math.hypot(*sizes))
     (psd,) = (each for each in verdict["variations"] if each["term"] == "psd")
     assert psd["simulations"] < -1 and psd["black_holes"] < -1 and abs(psd["shift"]) < 0.5 * abs(psd["simulations"])
     assert content["coherence"] == "coherent"
