@@ -89,7 +89,8 @@ class InterpolatedRuns:
         content = digest(
             self.interpolant.layout.points, aligned.carriers, aligned.residuals, aligned.decomposition.times
         )
-        identity = code_digest(__name__), content, self._formalism, self._cutoffs
+        cutoffs = [self._cutoffs.get(run) for run in self.interpolant.layout.runs]
+        identity = code_digest(__name__), content, self._formalism, cutoffs
         result, draws = fit_family(analysis, name, self, self._settings, identity, self._beyond_edge)
         assert result.family is not None
         point = point_in(result.best_fit, self)
