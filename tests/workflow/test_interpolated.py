@@ -48,8 +48,7 @@ def test_a_study_gives_the_librarys_digits_and_older_rules_are_refused(folder):
     assert fit.posterior["omega_1"].between(0.87, 0.92).all() and result.provenance.settings.cutoff == 0.2
 
     words = jobs["combine"]
-    words[words.index("--members") + 1] = words[words.index("--families") + 1]
-    del words[words.index("--families") : words.index("--data")]
+    words[words.index("--members") + 1] = words.pop(words.index("--data") - 1).removeprefix("--families=")
     words.remove("line")  # as rules that know nothing of families would call it, for the subset alone
     with pytest.raises(psi4pe.InputError, match="line/middle is interpolated.*psi4pe upgrade"):
         step(words)

@@ -7,6 +7,7 @@ import pytest
 
 from psi4pe.commands.step import step
 from psi4pe.config.catalogue import read_catalogue
+from psi4pe.inference.checks.records import read_checks
 from psi4pe.inference.result import write_results
 from psi4pe.inference.run import read_runs
 from psi4pe.reporting.figures import fits
@@ -91,10 +92,11 @@ def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     baseline = [row for (model, _), row in selection.items() if model.startswith("IMRPhenomTPHM")]
     assert len(baseline) == 4 and all(row["log_bayes_factor"] == "" and "not quoted" in row["note"] for row in baseline)
     seen = [row for row in rows("detectors") if row["formalism"] == "psi4"]
-    assert len(seen) == 4 and {(row["coherence"], row["note"]) for row in seen} == {
-        ("coherent", "from 8 of the 28 simulations"),
-        ("coherent", "from 4 waveforms of the family's posterior"),
+    assert len(seen) == 3 and {(row["coherence"], row["note"]) for row in seen} == {
+        ("coherent", "from 8 of the 28 simulations")
     }
+    checks = read_checks(folder / "results/paper/examined/S200114f/proca/psi4.json")
+    assert checks["proca/continuous"].coherence.state == "coherent"
     for formalism in ("psi4", "ffi"):
         summed, continuous = (selection[f"proca/{name}", formalism] for name in ("triangle", "continuous"))
         error = np.hypot(float(summed["log_bayes_factor_error"]), float(continuous["interpolation_error"]))

@@ -81,9 +81,7 @@ rule combine:
     """Evidence and posterior for a catalogue and for each of its subsets."""
     input:
         members="results/{study}/members/{event}/{catalogue}/{formalism}.npz",
-        families=lambda w: (
-            ["results/{study}/families/{event}/{catalogue}/{formalism}.npz"] if candidates_of(w).interpolated else []
-        ),
+        families=family_results,
         data="results/{study}/data/{event}.npz",
         modes=lambda w: all_modes(w.study, w.catalogue),
         catalogue=lambda w: file_of(w, study_of(w).catalogues[w.catalogue]),
@@ -91,6 +89,7 @@ rule combine:
         "results/{study}/models/{event}/{catalogue}/{formalism}.npz",
     params:
         models=lambda w: candidates_of(w).models,
+        families=lambda w: [f"--families={file}" for file in family_results(w)],
         seed=lambda w: as_text(settings_of(w).sampler.seed),
         checksum=lambda w: candidates_of(w).entries_checksum,  # of its weights, parameters and subsets
         code=code_of("combine"),
@@ -102,7 +101,7 @@ rule combine:
     conda:
         "../envs/psi4pe.yaml"
     shell:
-        "psi4pe step combine --members {input.members:q} --families {input.families:q} --data {input.data:q}"
+        "psi4pe step combine --members {input.members:q} {params.families:q} --data {input.data:q}"
         " --modes {input.modes:q} --catalogue {input.catalogue:q} --models {params.models:q} --seed {params.seed:q}"
         " --expect {params.checksum:q} --output {output:q} --log {log:q}"
 

@@ -150,6 +150,12 @@ def members(w):
     ]
 
 
+def family_results(w):
+    """The file of a catalogue's interpolated models, if it has any."""
+    file = f"results/{w.study}/families/{w.event}/{w.catalogue}/{w.formalism}.npz"
+    return [file] if candidates_of(w).interpolated else []
+
+
 def examined(w):
     """The checks on each of the models, unless the study skips them."""
     return [
