@@ -20,6 +20,7 @@ from psi4pe.errors import Finding, InputError, concerning, suggestion
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.records import Checks, Term
 from psi4pe.inference.checks.variation import Variation
+from psi4pe.inference.family.model import check_fits
 from psi4pe.inference.result import Result
 from psi4pe.interpolation.layout import layout_of
 from psi4pe.models.interpolated import InterpolatedRuns, family_of
@@ -136,10 +137,7 @@ class Catalogue(WaveformSum):
     @property
     def warnings(self) -> list[Finding]:
         """What looks wrong with the simulations."""
-        findings = []
-        for name, entry in self._entries.items():
-            findings += [finding.about(name) for finding in entry.findings]
-        return findings + (self._family.findings if self._family else [])
+        return self._findings_on_simulations() + (self._family.findings if self._family else [])
 
     @property
     def leave_one_out(self) -> dict[str, float]:
@@ -161,6 +159,20 @@ class Catalogue(WaveformSum):
             raise InputError(f"{self.name} is not interpolated. Give it interpolate: {{over: [...]}}.")
         with concerning(self.name):
             return self._family.interpolant.modes_at(self._family.interpolant.layout.hull.point_of(parameters))
+
+    def prepare(self, analysis: Analysis) -> Sequence[Finding]:
+        """Return the warnings on the simulations, or raise an InputError that names all that cannot be fitted.
+
+        Parameters
+        ----------
+        analysis
+            As for `Model.prepare`.
+        """
+        family = self._family_as_fitted()
+        if family is None:
+            return super().prepare(analysis)
+        check_fits(family, analysis)
+        return self._findings_on_simulations()
 
     def fit(self, analysis: Analysis) -> Result:
         """Return the evidence and the posterior: of the family if it is interpolated, and otherwise of the sum.
@@ -210,9 +222,15 @@ class Catalogue(WaveformSum):
             heading += f"\ninterpolated over {', '.join(self._family.region.names)}"
         return "\n".join([heading, *self.notes, *(f"warning: {finding}" for finding in self.warnings)])
 
+    def _findings_on_simulations(self) -> list[Finding]:
+        findings = []
+        for name, entry in self._entries.items():
+            findings += [finding.about(name) for finding in entry.findings]
+        return findings
+
     def _family_as_fitted(self) -> InterpolatedRuns | None:
         cutoffs = {name: entry.cutoff for name, entry in self._entries.items()}
-        return self._family.under(self.formalism, cutoffs) if self._family else None
+        return self._family.under(self._template_formalism(), cutoffs) if self._family else None
 
     def _mixture(self, waveforms: Mapping[str, Waveform]) -> Mixture:
         if self._settings is None:

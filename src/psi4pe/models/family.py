@@ -3,7 +3,6 @@
 import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -13,12 +12,11 @@ from psi4pe.config.base import Name, Number, Section
 from psi4pe.config.catalogue import Defaults
 from psi4pe.config.family import Precision
 from psi4pe.config.loading import validate
-from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.family_checks import check_family
 from psi4pe.inference.checks.records import TERMS, Checks
-from psi4pe.inference.family.model import fit_family
+from psi4pe.inference.family.model import check_fits, fit_family
 from psi4pe.inference.result import Result
 from psi4pe.interpolation.region import Region
 from psi4pe.plumbing.arrays import Real
@@ -154,15 +152,13 @@ class Family:
             As for `Model.prepare`.
         """
         region = self._function.region
-        templates = {}
         findings: dict[str, Finding] = {}
         for point in (region.corners.mean(axis=0), *region.corners):
             place = region.describe(point)
             self._function.derived_at(point)
-            templates[place] = partial(self._function.template_at, point)
             for finding in plausibility.template_findings(self._function.modes_at(point)):
                 findings.setdefault(finding.name, finding.about(place))
-        check_all(templates, analysis.network, analysis.priors)
+        check_fits(self._function, analysis)
         return list(findings.values())
 
     def fit(self, analysis: Analysis) -> Result:

@@ -127,11 +127,14 @@ class WaveformSum(ABC):
                 raise InputError("it has no waveform with any weight.")
         return weighted
 
-    def _template_maker(self, waveform: Waveform) -> TemplateMaker:
+    def _template_formalism(self) -> Formalism:
         if self.formalism not in FORMALISM_MODELS:
             remedy = suggestion(str(self.formalism), FORMALISM_MODELS)
             raise InputError(f"{self.name}: there is no formalism '{self.formalism}'. {remedy}")
-        return partial(Template, waveform.modes, FORMALISM_MODELS[self.formalism], self._cutoff(waveform))
+        return self.formalism
+
+    def _template_maker(self, waveform: Waveform) -> TemplateMaker:
+        return partial(Template, waveform.modes, FORMALISM_MODELS[self._template_formalism()], self._cutoff(waveform))
 
     # A catalogue knows more of what follows.
 

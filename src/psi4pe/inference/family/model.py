@@ -10,6 +10,7 @@ import numpy as np
 
 from psi4pe.config.family import Precision
 from psi4pe.config.parameter_names import in_posterior
+from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.adaptive import engine, posterior
 from psi4pe.inference.adaptive.space import Goal
@@ -30,6 +31,7 @@ from psi4pe.waveforms.template import Template
 
 _LEAST_EFFECTIVE_DRAWS = 10
 _PRIOR_POINTS = 512
+_CHECKED_POINTS = 8
 # The draws have missed a peak if nested sampling of their best waveform alone finds an ln L this much higher.
 _MISSED = 3.0
 # Below this ln B there is no signal.
@@ -107,6 +109,15 @@ def _findings(analysis: Analysis, result: Result, best_template: Template) -> li
         )
         findings.append(Finding("missed-peak", text))
     return findings + few_draws_findings(result.effective_draws, "effective_draws")
+
+
+def check_fits(family: Continuum, analysis: Analysis) -> None:
+    """Refuse a family that outlasts the segment or has no power in the band, at its corners or points between."""
+    inside, _ = family.region.lattice(_CHECKED_POINTS)
+    templates = {}
+    for point in (*family.region.corners, *inside):
+        templates[family.region.describe(point)] = partial(family.template_at, point)
+    check_all(templates, analysis.network, analysis.priors)
 
 
 def fit_family(
