@@ -115,8 +115,10 @@ class Family:
 
     Attributes
     ----------
-    name, description
+    name
         As given.
+    description
+        As given, or else one that names the parameters.
     """
 
     formalism = "psi4"
