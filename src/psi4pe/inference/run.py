@@ -18,6 +18,9 @@ from psi4pe.plumbing.store import Record
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import Template
 
+# Below this ln B there is no signal.
+SIGNAL = 3.0
+
 
 class Estimate(NamedTuple):
     """A logarithm, such as ln B, and its error of one standard deviation."""

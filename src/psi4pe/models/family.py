@@ -15,7 +15,7 @@ from psi4pe.config.loading import validate
 from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.family_checks import check_family
-from psi4pe.inference.checks.records import TERMS, Checks
+from psi4pe.inference.checks.records import NOT_OFFERED, TERMS, Checks
 from psi4pe.inference.family.model import check_fits, fit_family
 from psi4pe.inference.result import Result
 from psi4pe.interpolation.region import Region
@@ -184,7 +184,7 @@ class Family:
         analysis, result
             As for `Model.check`.
         """
-        why_not = dict.fromkeys(TERMS, "the model offers no such variation")
+        why_not = dict.fromkeys(TERMS, NOT_OFFERED)
         return check_family(analysis, result, self._function, lambda at: (self._function.modes_at(at), []), why_not)
 
     def __repr__(self) -> str:

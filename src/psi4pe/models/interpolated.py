@@ -24,6 +24,7 @@ from psi4pe.inference.result import Result
 from psi4pe.interpolation.findings import interpolation_findings
 from psi4pe.interpolation.interpolant import Interpolant
 from psi4pe.interpolation.layout import Layout, weighted_runs
+from psi4pe.interpolation.region import Region
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.provenance import code_digest, digest
 from psi4pe.waveforms.modes import Modes
@@ -96,7 +97,7 @@ class InterpolatedRuns:
         point = point_in(result.best_fit, self)
         template_of = functools.partial(self._template, point)
         runs = runs_record(self.interpolant, draws, point, result.best_fit, analysis.network, template_of)
-        findings = (*self.findings, *result.findings, *_rough_findings(runs))
+        findings = (*self.findings, *result.findings, *_rough_findings(runs, self.region))
         return replace(result, family=result.family.model_copy(update={"runs": runs}), findings=findings)
 
     def check(
@@ -137,10 +138,10 @@ def family_of(settings: CatalogueSettings, subset: str | None, modes: Mapping[st
         return InterpolatedRuns(rule.interpolate, settings.mixture(subset), modes, rule.uniform_over)
 
 
-def _rough_findings(runs: RunsRecord) -> list[Finding]:
+def _rough_findings(runs: RunsRecord, region: Region) -> list[Finding]:
     if runs.error < _ROUGH or not runs.next_runs:
         return []
-    place = ", ".join(f"{name} = {value:.4g}" for name, value in runs.next_runs[0].point.items())
+    place = region.describe(region.point_of(runs.next_runs[0].point))
     text = (
         f"the runs are so far apart that interpolating between them leaves ln B uncertain by {runs.error:.1f}, and "
         f"the intervals may be too narrow. A run at {place} would help most."

@@ -11,7 +11,7 @@ from psi4pe.config.subset import Mixture
 from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError, concerning, suggestion
 from psi4pe.inference.analysis import Analysis, TemplateMaker
-from psi4pe.inference.checks.records import TERMS, Checks, Term
+from psi4pe.inference.checks.records import NOT_OFFERED, TERMS, Checks, Term
 from psi4pe.inference.checks.sums import Checkable, check_sums
 from psi4pe.inference.checks.variation import Variation
 from psi4pe.inference.evidence.combination import summed_result
@@ -158,7 +158,7 @@ class WaveformSum(ABC):
         return {f"the modes of {name}": sha256_of_array(each.modes.values) for name, each in waveforms.items()}
 
     def _why_not(self) -> Mapping[Term, str]:
-        return dict.fromkeys(TERMS, "the model offers no such variation")
+        return dict.fromkeys(TERMS, NOT_OFFERED)
 
 
 def _check_variations(variations: Sequence[Variation], origin: str) -> None:

@@ -19,13 +19,11 @@ from psi4pe.inference.evidence.combination import few_draws_findings
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result
+from psi4pe.inference.run import SIGNAL
 from psi4pe.plumbing.parallel import workers
 from psi4pe.plumbing.provenance import code_digest, versions
 from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.template import Template
-
-# Below this ln B there is no signal.
-_NO_SIGNAL = 3.0
 
 
 def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Result]:
@@ -71,7 +69,7 @@ def _checked_result(analysis: Analysis, space: Space, sampled: engine.Sampled, p
 
 def _signal_findings(analysis: Analysis, result: Result, best_template: Template) -> list[Finding]:
     """Return that there is no signal, or else what the crop and the gates take from it."""
-    if result.evidence.value < _NO_SIGNAL:
+    if result.evidence.value < SIGNAL:
         text = (
             f"black holes fit no better than noise (ln B = {result.evidence.value:.1f}). Check gps. A neutron star is "
             "too light to be seen here."

@@ -14,7 +14,7 @@ from psi4pe.inference.family.model import point_in
 from psi4pe.inference.family.space import Continuum
 from psi4pe.inference.result import Result
 from psi4pe.inference.sampler import fast
-from psi4pe.plumbing.arrays import Real, log_sum, rows_of
+from psi4pe.plumbing.arrays import Real, log_sum
 from psi4pe.plumbing.parallel import workers
 from psi4pe.waveforms.modes import Modes
 
@@ -24,7 +24,7 @@ _NLIVE = 320
 
 def _typical_points(result: Result, family: Continuum) -> list[Real]:
     """Return the middle sample of each equal part of the posterior, along the direction in which it is widest."""
-    points = np.array([point_in(sample, family) for sample in rows_of(result.samples)])
+    points = point_in(result.samples, family).T
     unit = family.region.to_unit(points)
     _, _, directions = np.linalg.svd(unit - unit.mean(axis=0), full_matrices=False)
     parts = np.array_split(np.argsort(unit @ directions[0]), _WAVEFORMS)

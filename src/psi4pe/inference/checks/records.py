@@ -12,6 +12,7 @@ from psi4pe.plumbing.files import write_json
 Term = Literal["psd", "radius", "crop", "resolution", "interpolation"]
 # Those that are measured by varying something. The error of interpolation comes with the fit.
 TERMS: tuple[Term, ...] = ("psd", "radius", "crop", "resolution")
+NOT_OFFERED = "the model offers no such variation"  # why a term is missing, if nothing else says
 State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
 # A detector sees something on its own above this ln B.
 SEEN = 3.0

@@ -8,7 +8,7 @@ import numpy as np
 from psi4pe.config.subset import Mixture, numeric_columns
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding
-from psi4pe.inference.run import Run
+from psi4pe.inference.run import SIGNAL, Run
 from psi4pe.interpolation.mismatch import mismatch
 from psi4pe.plumbing.arrays import Real
 from psi4pe.waveforms.modes import Modes
@@ -19,8 +19,6 @@ from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 _RESOLVED = 3.0
 _FEWEST_RUNS = 3
 _NEAREST = 24
-# Below this ln B there is no signal.
-_SIGNAL = 3.0
 
 
 def _neighbours(points: Real, row: int) -> list[int]:
@@ -59,7 +57,7 @@ def sparseness_findings(
     columns = numeric_columns([mixture.parameters.get(name, {}) for name in names])
     varying = {name: values for name, values in columns.items() if np.ptp(values)}
     best = max(names, key=lambda name: runs[name].evidence.value)
-    if len(names) < _FEWEST_RUNS or not varying or runs[best].evidence.value < _SIGNAL:
+    if len(names) < _FEWEST_RUNS or not varying or runs[best].evidence.value < SIGNAL:
         return []
     points = np.column_stack([values / np.ptp(values) for values in varying.values()])
     snrs = {}

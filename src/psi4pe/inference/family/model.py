@@ -24,6 +24,7 @@ from psi4pe.inference.family.space import Continuum, FamilySpace
 from psi4pe.inference.family_record import FamilyRecord
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result
+from psi4pe.inference.run import SIGNAL
 from psi4pe.plumbing.arrays import Array, Real, rows_of
 from psi4pe.plumbing.parallel import Inherited
 from psi4pe.plumbing.provenance import code_digest, versions
@@ -34,8 +35,6 @@ _PRIOR_POINTS = 512
 _CHECKED_POINTS = 8
 # The draws have missed a peak if nested sampling of their best waveform alone finds an ln L this much higher.
 _MISSED = 3.0
-# Below this ln B there is no signal.
-_SIGNAL = 3.0
 
 
 class WeightedDraws(NamedTuple):
@@ -102,7 +101,7 @@ def _findings(analysis: Analysis, result: Result, best_template: Template) -> li
     findings = list(run.findings)
     if not any(finding.name == "prior-edge" for finding in findings):
         findings += piled_up(result, analysis.priors, analysis.network.gps, MASS_AND_DISTANCE)
-    if run.evidence.value > _SIGNAL and run.max_log_likelihood > result.max_log_likelihood + _MISSED:
+    if run.evidence.value > SIGNAL and run.max_log_likelihood > result.max_log_likelihood + _MISSED:
         text = (
             f"the likelihood has a peak near {run.best_fit['total_mass']:.0f} solar masses that the draws did not "
             "reach, so ln B may be too low. Narrow the prior total_mass round it, or raise effective_draws."
@@ -148,7 +147,7 @@ def fit_family(
     findings = _findings(analysis, result, template)
     if state.completion(goal)[0] < 1:
         findings.append(replace(posterior.not_converged(result, "Raise most_draws."), name="family-not-converged"))
-    if result.evidence.value > _SIGNAL:
+    if result.evidence.value > SIGNAL:
         findings += edge_findings(region, points, shares, beyond_edge)
     findings += renamed_parameters([*region.names, *family.derived_at(points[0])])
     refusal = ""
@@ -173,6 +172,6 @@ def fit_family(
     return result, WeightedDraws(points, state.log_weights[:, 0, 0] - result.evidence.value, squared_snrs)
 
 
-def point_in(values: Mapping[str, float], family: Continuum) -> Real:
-    """Return the family's parameters in a sample or a best fit."""
+def point_in(values: Mapping[str, float | Array], family: Continuum) -> Real:
+    """Return the family's parameters in a best fit, or a row for each of them in a posterior's samples."""
     return np.array([values[in_posterior(name)] for name in family.region.names])

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from psi4pe.inference.checks.records import TERMS, Shift, Shifts, Term
+from psi4pe.inference.checks.records import NOT_OFFERED, TERMS, Shift, Shifts, Term
 from psi4pe.inference.family_record import RunsRecord
 from psi4pe.inference.run import Estimate
 from psi4pe.reporting.numbers import number
@@ -139,7 +139,7 @@ def with_budget(verdict: Verdict, ours: Shifts | None, theirs: Shifts | None) ->
     measured = {each.term for each in variations}
     for term in TERMS:
         if term not in measured:
-            missing.setdefault(term, "the model offers no such variation")
+            missing.setdefault(term, NOT_OFFERED)
     return replace(verdict, variations=tuple(variations), missing=missing)
 
 

@@ -9,7 +9,7 @@ from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.results.wording import size_of
 from psi4pe.reporting.tables.table import Line, Row, Table
 
-# A table for people shows this many runs of one family, the worst first.
+# A table for people shows the worst of a family's runs, up to this many.
 _MOST_SHOWN = 40
 
 
