@@ -37,7 +37,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakemake --lint
 
-# The manual as a site. It runs the tutorial, which needs the network or PSI4PE_MIRROR.
+# The manual as a site. It runs the tutorial, whose last section needs PSI4PE_MIRROR.
 docs: .venv/.dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" sphinx-build --fail-on-warning --quiet docs docs/_build/html
 
