@@ -10,6 +10,7 @@ from scipy.spatial import ConvexHull, Delaunay
 
 import psi4pe
 from psi4pe.errors import InputError
+from psi4pe.inference.family.landscape import landscapes
 from psi4pe.interpolation.kriging import SMOOTHNESSES, Kriging
 from psi4pe.interpolation.layout import Layout
 from psi4pe.interpolation.region import Region
@@ -54,6 +55,14 @@ def test_every_point_of_a_grid_lies_in_the_simplex_that_is_found(dimensions):
     for point in [*layout.unit, *np.random.default_rng(1).random((40, dimensions))]:
         corners = layout.unit[layout.simplex_at(point)]
         assert (corners.min(axis=0) <= point + 1e-3).all() and (point - 1e-3 <= corners.max(axis=0)).all()
+
+
+@pytest.mark.parametrize("dimensions", [2, 3, 4])
+def test_a_level_posterior_gives_a_level_map_with_no_holes(dimensions):
+    region = Region.box(dict.fromkeys("abcd"[:dimensions], (0.0, 1.0)))
+    points = np.random.default_rng(0).random((400_000, dimensions))
+    for landscape in landscapes(region, points, np.full(len(points), 1 / len(points)), 5.0):
+        assert np.array(landscape.log_bayes_factors, float) == pytest.approx(5.0, abs=0.1)
 
 
 def _catalogue(folder, parameters, **keys):

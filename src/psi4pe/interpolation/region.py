@@ -93,9 +93,14 @@ class Region:
 
     def lattice(self, count: int) -> tuple[Real, Real]:
         """Return about ``count`` points that cover the region, and each one's share of the prior."""
-        steps = math.ceil(count ** (1 / len(self.names)))
-        middles = (np.arange(steps) + 0.5) / steps
-        cube = np.array(list(itertools.product(middles, repeat=len(self.names))))
+        dimensions = len(self.names)
+        if dimensions > 2:  # a grid would have too few values of each parameter
+            from scipy.stats import qmc  # late, since it is slow to import
+
+            cube = qmc.Halton(dimensions, seed=0).random(count)
+        else:
+            steps = math.ceil(count ** (1 / dimensions))
+            cube = np.array(list(itertools.product((np.arange(steps) + 0.5) / steps, repeat=dimensions)))
         points, log_density = self.place(cube)
         shares = np.exp(log_density)
         return points, shares / shares.sum()
