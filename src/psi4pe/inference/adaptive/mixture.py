@@ -5,7 +5,7 @@ close to independent standard normal numbers.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -114,6 +114,15 @@ class Proposal(NamedTuple):
     shares: Real  # (components,); what they leave goes to the prior
     means: Real  # (components, dimensions)
     covariances: Real
+
+    def as_arrays(self, label: str) -> dict[str, Array]:
+        """Return its parts, under names that start with this label."""
+        return {f"{label}.{key}": value for key, value in self._asdict().items()}
+
+    @classmethod
+    def among(cls, arrays: Mapping[str, Array], label: str) -> "Proposal":
+        """Return the proposal that ``as_arrays`` gave these for."""
+        return cls._make(arrays[f"{label}.{key}"] for key in cls._fields)
 
     def draw(self, count: int, rng: np.random.Generator, features: Callable[[Real], Real] | None = None) -> Real:
         which = rng.permutation(resampled(np.append(self.shares, 1 - self.shares.sum()), count, rng))

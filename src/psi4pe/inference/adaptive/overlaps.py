@@ -21,6 +21,19 @@ DROPPED = 0.01
 _OVERSAMPLING = 3.2
 
 
+class Basis(NamedTuple):
+    """A waveform's modes as combinations of real functions, in a frame whose z axis follows the radiation."""
+
+    indices: tuple[Index, ...]
+    coefficients: Array  # (modes, functions)
+    spectra: Array  # (functions, frequencies) complex64, from the band's lowest frequency to wherever they end
+    unit: float  # of the spectra, at 1 Mpc. Single precision cannot hold a strain's square.
+    leading: Real  # (a few, functions): the combinations that make up the bulk of a signal from any direction
+    origin: float = 0.0  # of the functions' time, in seconds after the peak
+    axis: tuple[float, float] = (0.0, 0.0)  # the azimuth and polar angle of the frame's z axis, in the model's frame
+    reference: float = 0.0  # the M f at which any spins are defined
+
+
 class Products(NamedTuple):
     """Those of real basis functions at 1 Mpc. All are float32, and the basis is padded with zeros to whole vectors."""
 
@@ -36,14 +49,35 @@ class Products(NamedTuple):
 
 
 class Overlaps(NamedTuple):
-    """The modes are combinations of the basis functions, in a frame whose z axis follows the radiation."""
+    """A `Basis` against the data."""
 
     indices: tuple[Index, ...]
     coefficients: Array  # (modes, basis) complex64
     products: Products
     anchor: float  # where the leading modes fit best, as an arrival time at the first detector
-    axis: tuple[float, float] = (0.0, 0.0)  # the azimuth and polar angle of the frame's z axis, in the model's frame
-    reference: float = 0.0  # the M f at which any spins are defined
+    axis: tuple[float, float]
+    reference: float
+
+
+def padded_size(count: int) -> int:
+    """Return the size of a basis that is padded to whole vectors."""
+    return LANES * math.ceil(count / LANES)
+
+
+def gram_matrices(spectra: Array, gain: Real) -> Array:
+    """Return the inner products of complex64 spectra that ``gain`` whitens in each detector, padded with zeros."""
+    count = len(spectra)
+    gram = np.zeros((len(gain), padded_size(count), padded_size(count)), np.float32)
+    for d, scale in enumerate(np.repeat(gain.astype(np.float32), 2, axis=1)):
+        whitened = spectra.view(np.float32) * scale
+        gram[d, :count, :count] = whitened @ whitened.T
+    return gram
+
+
+def inverse_of(gram: Array) -> Array:
+    """Return the inverses of Gram matrices. A combination of functions that has no power gets no weight in the data."""
+    ridge = 1e-6 * np.trace(gram, axis1=-2, axis2=-1)[..., None, None] + 1e-30
+    return np.asarray(np.linalg.inv(gram + ridge * np.eye(gram.shape[-1])), np.float32)
 
 
 @dataclass(frozen=True)
@@ -68,37 +102,59 @@ class Correlator:
         """An inspiral's squared SNR up to each frequency, in any units."""
         return np.cumsum(self.network.grid.frequencies ** (-7 / 3) * (self.network.whitener**2).sum(axis=0))
 
-    def products(self, spectra: Array, gain: Real, origin: float) -> Products:
-        """Return those of the functions whose complex64 ``spectra`` start at the band's lowest frequency.
+    def _rows(self, width: int, origin: float) -> tuple[int, Array, float]:
+        """Return how many steps the segment is cut into, which of them a table holds, and the table's ``start``."""
+        network = self.network
+        size = 2 * fft.next_fast_len(math.ceil(_OVERSAMPLING * (network.grid.bins.start + width) / 2), True)
+        step = network.grid.duration / size
+        lead = origin + network.gps - network.start_time
+        first = math.floor((lead - self.reach) / step) - 1
+        return size, first + np.arange(math.ceil(2 * self.reach / step) + 5), (first + 1) * step - lead
+
+    def correlations(self, spectra: Array, gain: Real, origin: float) -> tuple[Array, float, float]:
+        """Return the ``table``, ``start`` and ``step`` of functions whose ``spectra`` are as in a `Basis`.
 
         ``gain`` whitens them in each detector. Their time counts from ``origin``, in seconds after the peak.
         """
-        network = self.network
         grid = self.network.grid
         count, width = spectra.shape
-        bins = slice(grid.bins.start, grid.bins.start + width)
-        rows = 2 * fft.next_fast_len(math.ceil(_OVERSAMPLING * bins.stop / 2), True)
-        step = grid.duration / rows
-        lead = origin + network.gps - network.start_time
-        first = math.floor((lead - self.reach) / step) - 1
-        times = math.ceil(2 * self.reach / step) + 5
+        size, rows, start = self._rows(width, origin)
+        step = grid.duration / size
         # Dividing by sinc⁴ turns samples of the overlap into its B-spline coefficients.
-        filters = network.whitened[:, :width] * gain * (rows / 2 / np.sinc(grid.frequencies[:width] * step) ** 4)
-        padded = LANES * math.ceil(count / LANES)
-        table = np.zeros((len(gain), times, padded), np.float32)
-        gram = np.zeros((len(gain), padded, padded), np.float32)
-        products = np.zeros((count, rows // 2 + 1), np.complex64)
+        filters = self.network.whitened[:, :width] * gain * (size / 2 / np.sinc(grid.frequencies[:width] * step) ** 4)
+        table = np.zeros((len(gain), len(rows), padded_size(count)), np.float32)
+        products = np.zeros((count, size // 2 + 1), np.complex64)
+        in_band = products[:, grid.bins.start : grid.bins.start + width]
         conjugates = spectra.conj()
-        for d, scale in enumerate(np.repeat(gain.astype(np.float32), 2, axis=1)):
-            whitened = spectra.view(np.float32) * scale
-            gram[d, :count, :count] = whitened @ whitened.T
-            np.multiply(conjugates, filters[d].astype(np.complex64), out=products[:, bins])
-            table[d, :, :count] = fft.irfft(products).take(range(first, first + times), axis=1, mode="wrap").T
-        lost = np.zeros((len(network.gated), times, padded, padded), np.float32)
+        for d, own_filter in enumerate(filters.astype(np.complex64)):
+            np.multiply(conjugates, own_filter, out=in_band)
+            table[d, :, :count] = fft.irfft(products).take(rows, axis=1, mode="wrap").T
+        return table, start, step
+
+    def lost(self, spectra: Array, gain: Real, origin: float) -> Array:
+        """Return what gates take from the same functions' Gram matrix, as `Products` holds it."""
+        network = self.network
+        count, width = spectra.shape
+        size, rows, _ = self._rows(width, origin)
+        lost = np.zeros((len(network.gated), len(rows), padded_size(count), padded_size(count)), np.float32)
         for own, (d, directions) in zip(lost, network.gated.items(), strict=True):
-            values = lost_products(directions, spectra * gain[d], bins.start, rows, first + np.arange(times))
+            values = lost_products(directions, spectra * gain[d], network.grid.bins.start, size, rows)
             own[:, :count, :count] = spline_coefficients(values)[1:-1]
-        return Products(table, gram, lost, (first + 1) * step - lead, step)
+        return lost
+
+    def overlaps(self, basis: Basis) -> Overlaps:
+        """Return a waveform's overlaps with the data and with itself."""
+        gain = self.network.whitener[:, : basis.spectra.shape[1]] * basis.unit
+        table, start, step = self.correlations(basis.spectra, gain, basis.origin)
+        lost = self.lost(basis.spectra, gain, basis.origin)
+        products = Products(table, gram_matrices(basis.spectra, gain), lost, start, step)
+        count = len(basis.spectra)
+        leading = basis.leading.astype(np.float32)
+        matched = products.table[..., :count] @ leading.T
+        gram = leading @ products.gram[:, :count, :count] @ leading.T
+        anchor = self.anchor(products, ((matched @ inverse_of(gram)) * matched).sum(axis=2))
+        coefficients = products.padded(basis.coefficients)
+        return Overlaps(basis.indices, coefficients, products, anchor, basis.axis, basis.reference)
 
     def anchor(self, products: Products, powers: Array) -> float:
         """Return when the squared SNRs (detectors, times) have their highest sum, at the detectors' usual delays."""

@@ -10,7 +10,7 @@ from psi4pe.config.settings import DISTANCE_PRIORS, Priors
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding
 from psi4pe.inference.adaptive import mixture
-from psi4pe.inference.adaptive.draws import KEPT
+from psi4pe.inference.adaptive.draws import KEPT, Marginals, Samples
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.adaptive.rounds import State
 from psi4pe.inference.result import Result
@@ -22,34 +22,39 @@ _SAMPLES = (2000, 20_000)
 _SCALES = {"iota": 0.1, "phase": 0.05, "ra": 0.03, "dec": 0.03, "psi": 0.05, "geocent_time": 3e-4}
 
 
-def chosen_samples(shares: Real, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Return for each sample of the posterior its draw, and which of that one's kept extrinsic samples it takes."""
-    rows = mixture.resampled(shares, int(np.clip(5 * mixture.effective_count(shares), *_SAMPLES)), rng)
+def drawn_samples(points: Real, marginals: Marginals, shares: Real, count: int, rng: np.random.Generator) -> Samples:
+    """Return ``count`` samples of equal weight from draws that have these shares of the evidence."""
+    rows = mixture.resampled(shares, count, rng)
     # A draw that is repeated takes another of its extrinsic samples each time.
     slots = (np.arange(len(rows)) * 3 + rng.integers(KEPT, size=len(shares))[rows]) % KEPT
     order = rng.permutation(len(rows))
-    return rows[order], slots[order]
+    return marginals.samples(points, rows[order], slots[order])
 
 
-def distance_columns(
-    state: State, extrinsic: ExtrinsicSampler, rows: Array, slots: Array, rng: np.random.Generator
-) -> dict[str, Real]:
+def chosen_samples(state: State, prior_number: int, rng: np.random.Generator) -> Samples:
+    """Return the posterior under one of the model's priors."""
+    shares = state.shares()[:, prior_number, 0]
+    count = int(np.clip(5 * mixture.effective_count(shares), *_SAMPLES))
+    return drawn_samples(state.points, state.marginals, shares, count, rng)
+
+
+def distance_columns(samples: Samples, extrinsic: ExtrinsicSampler, rng: np.random.Generator) -> dict[str, Real]:
     """Return a distance for each sample, with its ln L and its SNRs."""
-    rho, log_sigma = np.ascontiguousarray(state.draws.kept[rows, slots, -2:].T)
+    rho, log_sigma = np.ascontiguousarray(samples.kept[:, -2:].T)
     distance = extrinsic.distances.draw(rho, log_sigma, rng)
     snr = np.exp(log_sigma) / distance
     found = {"luminosity_distance": distance, "log_likelihood": snr * (rho - snr / 2)}
     return found | {"network_optimal_snr": snr, "network_matched_filter_snr": rho}
 
 
-def best_sample(state: State, extrinsic: ExtrinsicSampler, prior_number: int) -> tuple[Array, Array]:
-    """Return the draw and the slot with the highest ln L, each as an array of one."""
+def best_sample(state: State, extrinsic: ExtrinsicSampler, prior_number: int) -> Samples:
+    """Return the one sample with the highest ln L."""
     allowed = np.isfinite(state.log_weights[:, prior_number, 0])
-    rho = state.draws.kept[..., -2]
-    log_sigma = state.draws.kept[..., -1]
+    rho = state.marginals.kept[..., -2]
+    log_sigma = state.marginals.kept[..., -1]
     heights = np.where(allowed[:, None], extrinsic.distances.best(rho, log_sigma)[1], -np.inf)
     row, slot = np.unravel_index([heights.argmax()], heights.shape)
-    return row, slot
+    return state.marginals.samples(state.points, row, slot)
 
 
 def polished(start: Mapping[str, float], template: Template, network: Network, priors: Priors) -> dict[str, float]:
@@ -109,7 +114,7 @@ def result_of(
         samples=samples,
         name=name,
         method="importance",
-        waveform_count=len(state.draws.points),
+        waveform_count=len(state.points),
         effective_waveforms=_by_distance_prior(effective[prior_number]),
     )
     return result.with_best_fit(whitened_fit, network.whitened)

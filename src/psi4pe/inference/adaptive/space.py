@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 
 from psi4pe.errors import Finding
 from psi4pe.inference.adaptive.mixture import Proposal
-from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps
-from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.inference.adaptive.overlaps import Basis, Correlator
+from psi4pe.plumbing.arrays import Real
 
 
 class Space(Protocol):
@@ -18,8 +18,8 @@ class Space(Protocol):
     def log_priors(self, points: Real) -> Real:
         """Return ln of the density in these coordinates under each of the model's priors, shape (points, priors)."""
 
-    def overlaps(self, correlator: Correlator, points: Real, rows: Array) -> Iterator[Overlaps]:
-        """Yield those of the waveform at each of these rows of the points."""
+    def bases(self, correlator: Correlator, points: Real) -> Iterator[Basis]:
+        """Yield the waveform at each of these points, in the band of the correlator's data."""
 
 
 class Goal(NamedTuple):

@@ -16,9 +16,9 @@ from scipy.special import ndtr
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
-from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps
-from psi4pe.inference.baseline.waveforms import binary_overlaps
-from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.inference.adaptive.overlaps import Basis, Correlator
+from psi4pe.inference.baseline.waveforms import binary_basis
+from psi4pe.plumbing.arrays import Real
 
 DIMENSIONS = 9
 _FEATURES = 8
@@ -123,10 +123,10 @@ class Space:
         binaries = self.binaries(points)
         return (binaries.log_prior + self.log_ratio_priors(binaries.mass_ratio)).T
 
-    def overlaps(self, correlator: Correlator, points: Real, rows: Array) -> Iterator[Overlaps]:
-        total_mass, mass_ratio, spins, _ = self.binaries(points)
-        for row in rows:
-            yield binary_overlaps(correlator, self.settings, total_mass[row], mass_ratio[row], spins[row])
+    def bases(self, correlator: Correlator, points: Real) -> Iterator[Basis]:
+        masses, ratios, spins, _ = self.binaries(points)
+        for binary in zip(masses, ratios, spins, strict=True):
+            yield binary_basis(correlator, self.settings, *binary)
 
     def features(self, points: Real) -> Real:
         """Return for each point the functions of q and the spins on which the best-fitting ln M depends."""

@@ -5,29 +5,29 @@ import numpy as np
 
 from psi4pe.detector.network import Network
 from psi4pe.inference.adaptive import posterior
+from psi4pe.inference.adaptive.draws import Samples
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.adaptive.rounds import State
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.waveforms import binary_modes
+from psi4pe.inference.baseline.waveforms import SPIN_COMPONENTS, binary_modes
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.result import Result
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
-SPIN_COMPONENTS = ("spin_1x", "spin_1y", "spin_1z", "spin_2x", "spin_2y", "spin_2z")
 _ANGLES = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
 
 
-def _columns(state: State, space: Space, extrinsic: ExtrinsicSampler, rows: Array, slots: Array) -> dict[str, Real]:
+def _columns(samples: Samples, space: Space, extrinsic: ExtrinsicSampler) -> dict[str, Real]:
     """The model's own parameters, but for the distance."""
-    binaries = space.binaries(state.draws.points[rows])
-    frames = state.draws.frames[rows]
+    binaries = space.binaries(samples.points)
+    frames = samples.frames
     return {
         "total_mass": binaries.total_mass,
         "mass_ratio": binaries.mass_ratio,
         **dict(zip(SPIN_COMPONENTS, binaries.spins.reshape(-1, 6).T, strict=True)),
         "reference_frequency": frames[:, 2] / (binaries.total_mass * SOLAR_MASS_SECONDS),
-        **extrinsic.parameters(state.draws.kept[rows, slots], frames[:, :2]),
+        **extrinsic.parameters(samples.kept, frames[:, :2]),
     }
 
 
@@ -39,12 +39,12 @@ def _with_bilbys_angles(columns: dict[str, Real]) -> dict[str, Real]:
     return columns | dict(zip(_ANGLES, np.nan_to_num(angles).T, strict=True))
 
 
-def _samples(
-    state: State, space: Space, extrinsic: ExtrinsicSampler, shares: Real, rng: np.random.Generator
+def posterior_columns(
+    samples: Samples, space: Space, extrinsic: ExtrinsicSampler, rng: np.random.Generator
 ) -> dict[str, Array]:
-    rows, slots = posterior.chosen_samples(shares, rng)
-    distances = posterior.distance_columns(state, extrinsic, rows, slots, rng)
-    columns = _with_bilbys_angles(_columns(state, space, extrinsic, rows, slots))
+    """Return samples in bilby's parameters, each with a distance."""
+    distances = posterior.distance_columns(samples, extrinsic, rng)
+    columns = _with_bilbys_angles(_columns(samples, space, extrinsic))
     return with_derived(columns | distances, {})
 
 
@@ -56,7 +56,7 @@ def result_for(
     That is the best sample, polished. Its masses and spins stay as drawn.
     """
     settings = space.settings
-    sample = _columns(state, space, extrinsic, *posterior.best_sample(state, extrinsic, prior_number))
+    sample = _columns(posterior.best_sample(state, extrinsic, prior_number), space, extrinsic)
     start = {name: float(values[0]) for name, values in sample.items()}
     spins = np.array([start[name] for name in SPIN_COMPONENTS])
     modes, _ = binary_modes(extrinsic.correlator, settings, start["total_mass"], start["mass_ratio"], spins, finer=2)
@@ -66,7 +66,7 @@ def result_for(
     with_angles = _with_bilbys_angles({name: np.array([value]) for name, value in posterior.in_range(best).items()})
     best_fit = {name: float(values[0]) for name, values in with_angles.items()}
 
-    shares = state.shares()[:, prior_number, 0]
-    samples = _samples(state, space, extrinsic, shares, np.random.default_rng([seed, prior_number, 3]))
+    rng = np.random.default_rng([seed, prior_number, 3])
+    samples = posterior_columns(posterior.chosen_samples(state, prior_number, rng), space, extrinsic, rng)
     name = settings.name_under(settings.mass_ratio_priors[prior_number])
     return posterior.result_of(name, state, prior_number, samples, best_fit, whitened_fit, network), template

@@ -1,15 +1,18 @@
-"""One binary's modes in the band, and their overlaps in a frame that follows the radiation."""
+"""One binary's modes in the band, in a frame that follows the radiation."""
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import fft
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.inference.adaptive.overlaps import DROPPED, Correlator, Overlaps
+from psi4pe.detector.network import Network, Parameters
+from psi4pe.inference.adaptive.overlaps import DROPPED, Basis, Correlator
 from psi4pe.plumbing.arrays import Array, Complex, Real
 from psi4pe.waveforms import black_holes
+from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS
 
@@ -20,6 +23,7 @@ _RINGING = 1.3
 _SILENT = 3.0
 _STEP_SECONDS = 1 / 1024
 _FINEST_STEP = 0.5
+SPIN_COMPONENTS = ("spin_1x", "spin_1y", "spin_1z", "spin_2x", "spin_2y", "spin_2z")
 
 
 @functools.cache
@@ -90,9 +94,31 @@ def binary_modes(
     return black_holes.modes_in_band(settings, mass_ratio, spins.ravel().tolist(), lowest, room, step / finer)
 
 
-def binary_overlaps(
+def binary_signals(
+    network: Network, settings: BlackHoleSettings, time_window: float, snr: float, samples: Sequence[Parameters]
+) -> list[Complex]:
+    """Return the detectors' spectra of samples that share their masses and spins, as draws at this SNR see them."""
+    first = samples[0]
+    spins = np.array([first[name] for name in SPIN_COMPONENTS])
+    correlator = Correlator(network, time_window, np.zeros(0), snr)
+    modes, _ = binary_modes(correlator, settings, first["total_mass"], first["mass_ratio"], spins)
+    grid = network.grid
+    seconds = first["total_mass"] * SOLAR_MASS_SECONDS
+    size = round(grid.duration / (seconds * modes.step))
+    gain = np.exp(-2j * np.pi * grid.frequencies * modes.times[0] * seconds) * seconds**2 * modes.step
+    signals = []
+    for sample in samples:
+        strain = harmonics(modes.indices, sample["iota"], math.pi / 2 - sample["phase"]) @ modes.values
+        spectra = fft.rfft([strain.real, -strain.imag], size)[:, grid.bins]
+        spectra = np.pad(spectra, [(0, 0), (0, len(gain) - spectra.shape[1])])
+        signals.append(network.projected(spectra * gain / (MEGAPARSEC_SECONDS * sample["luminosity_distance"]), sample))
+    return signals
+
+
+def binary_basis(
     correlator: Correlator, settings: BlackHoleSettings, total_mass: float, mass_ratio: float, spins: Real
-) -> Overlaps:
+) -> Basis:
+    """Return a binary's modes in the band, as combinations of as few functions as its SNR needs."""
     grid = correlator.network.grid
     seconds = total_mass * SOLAR_MASS_SECONDS
     modes, reference = binary_modes(correlator, settings, total_mass, mass_ratio, spins)
@@ -100,13 +126,11 @@ def binary_overlaps(
     size = round(grid.duration / (seconds * modes.step))
     top = min(grid.bins.stop, size // 2, math.ceil(_SILENT / (2 * math.pi * seconds) * grid.duration))
     spectra = fft.rfft(series, size)[:, grid.bins.start : max(top, grid.bins.start + 1)]
-    gain = correlator.network.whitener[:, : spectra.shape[1]] * (seconds**2 * modes.step / MEGAPARSEC_SECONDS)
-    products = correlator.products(spectra, gain, modes.times[0] * seconds)
+    unit = seconds**2 * modes.step / MEGAPARSEC_SECONDS
 
-    loudness = np.linalg.norm(gain[:, ::4], axis=0).astype(np.float32)
+    whitener = correlator.network.whitener[:, : spectra.shape[1] : 4]
+    loudness = np.linalg.norm(whitener * unit, axis=0).astype(np.float32)
     indices, turned, axis = _in_radiation_frame(modes, mixing, spectra[:, ::4] * loudness)
-    coefficients = products.padded(turned)
-    leading = coefficients[4] + coefficients[0].conj()  # (2, 2) and (2, −2)
-    norms = np.einsum("i,dij,j->d", leading.conj(), products.gram, leading).real + 1e-30
-    powers = ((products.table @ leading.real) ** 2 + (products.table @ leading.imag) ** 2) / norms[:, None]
-    return Overlaps(indices, coefficients, products, correlator.anchor(products, powers), (axis[0], axis[1]), reference)
+    quadrupole = turned[4] + turned[0].conj()  # (2, 2) and (2, −2)
+    leading = np.array([quadrupole.real, quadrupole.imag])
+    return Basis(indices, turned, spectra, unit, leading, modes.times[0] * seconds, (axis[0], axis[1]), reference)

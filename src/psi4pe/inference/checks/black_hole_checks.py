@@ -6,19 +6,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy import fft
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import Finding, InputError
-from psi4pe.inference.adaptive.overlaps import Correlator
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.baseline.other_routes import typical_template
-from psi4pe.inference.baseline.posterior import SPIN_COMPONENTS
-from psi4pe.inference.baseline.waveforms import binary_modes
+from psi4pe.inference.baseline.waveforms import binary_signals
 from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts
 from psi4pe.inference.likelihood.distance import DistanceTables
@@ -27,8 +24,7 @@ from psi4pe.inference.run import Estimate
 from psi4pe.plumbing.arrays import Complex, Real, log_sum
 from psi4pe.plumbing.parallel import workers
 from psi4pe.waveforms import black_holes
-from psi4pe.waveforms.harmonics import harmonics
-from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS, Template
+from psi4pe.waveforms.template import Template
 
 # Binaries are reweighted in rounds of tasks, until the error is the wanted one.
 _BINARIES_PER_TASK = 16
@@ -82,30 +78,13 @@ class _LikelihoodRatios:
         """Return each sample's spectrum in the detectors at 1 Mpc, from the waveform that it was sampled with."""
         samples = [{**sample, "luminosity_distance": 1.0} for sample in binary]
         if self.method == "importance":
-            return self._adaptive_signals(samples)
+            return binary_signals(self.network, self.settings, self.priors.time_window, self.snr, samples)
         if self.method == "prior-draws":
             template = Template(black_holes.strain_modes(self.settings, samples[0]), "strain")
             return [self.network.signal(template, sample) for sample in samples]
         from psi4pe.inference.bilby_engine.reference import black_hole_signal
 
         return [black_hole_signal(self.settings, self.network, sample) for sample in samples]
-
-    def _adaptive_signals(self, samples: list[dict[str, float]]) -> list[Complex]:
-        first = samples[0]
-        spins = np.array([first[name] for name in SPIN_COMPONENTS])
-        correlator = Correlator(self.network, self.priors.time_window, np.zeros(0), self.snr)
-        modes, _ = binary_modes(correlator, self.settings, first["total_mass"], first["mass_ratio"], spins)
-        grid = self.network.grid
-        seconds = first["total_mass"] * SOLAR_MASS_SECONDS
-        size = round(grid.duration / (seconds * modes.step))
-        gain = np.exp(-2j * np.pi * grid.frequencies * modes.times[0] * seconds) * seconds**2 * modes.step
-        signals = []
-        for sample in samples:
-            strain = harmonics(modes.indices, sample["iota"], math.pi / 2 - sample["phase"]) @ modes.values
-            spectra = fft.rfft([strain.real, -strain.imag], size)[:, grid.bins]
-            spectra = np.pad(spectra, [(0, 0), (0, len(gain) - spectra.shape[1])])
-            signals.append(self.network.projected(spectra * gain / MEGAPARSEC_SECONDS, sample))
-        return signals
 
     def _log_likelihoods(self, network: Network, signals: list[Complex]) -> Real:
         """Return each signal's ln L, marginalised over distance."""

@@ -13,6 +13,7 @@ from psi4pe.config.parameter_names import in_posterior
 from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.adaptive import engine, posterior
+from psi4pe.inference.adaptive.draws import Samples
 from psi4pe.inference.adaptive.space import Goal
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.evidence.combination import few_draws_findings, renamed_parameters
@@ -43,11 +44,10 @@ class WeightedDraws(NamedTuple):
     squared_snrs: Real  # of the match that each one finds in the data
 
 
-def _columns(sampled: engine.Sampled, space: FamilySpace, rows: Array, slots: Array) -> dict[str, Real]:
+def _columns(samples: Samples, sampled: engine.Sampled, space: FamilySpace) -> dict[str, Real]:
     """Return the total mass, the angles and the time. The inclination is ``iota``."""
-    draws = sampled.state.draws
-    angles = sampled.extrinsic.parameters(draws.kept[rows, slots], draws.frames[rows, :2])
-    return {"total_mass": np.clip(np.exp(draws.points[rows, 0]), *space.total_mass), **angles}
+    angles = sampled.extrinsic.parameters(samples.kept, samples.frames[:, :2])
+    return {"total_mass": np.clip(np.exp(samples.points[:, 0]), *space.total_mass), **angles}
 
 
 def _own_columns(family: Continuum, points: Real) -> dict[str, Real]:
@@ -65,21 +65,20 @@ def _with_theta_jn(angles: Mapping[str, float]) -> dict[str, float]:
 
 
 def _samples(sampled: engine.Sampled, space: FamilySpace) -> dict[str, Array]:
-    state = sampled.state
     rng = np.random.default_rng([sampled.seed, 0, 3])
-    rows, slots = posterior.chosen_samples(state.shares()[:, 0, 0], rng)
-    columns = _columns(sampled, space, rows, slots)
+    samples = posterior.chosen_samples(sampled.state, 0, rng)
+    columns = _columns(samples, sampled, space)
     columns["theta_jn"] = columns.pop("iota")
-    columns |= posterior.distance_columns(state, sampled.extrinsic, rows, slots, rng)
-    return with_derived(columns | _own_columns(space.family.value, space.parameters(state.draws.points[rows])), {})
+    columns |= posterior.distance_columns(samples, sampled.extrinsic, rng)
+    return with_derived(columns | _own_columns(space.family.value, space.parameters(samples.points)), {})
 
 
 def _best_fit(analysis: Analysis, sampled: engine.Sampled, space: FamilySpace) -> tuple[dict[str, float], Template]:
     """Return the best sample, polished. Its mass and the family's parameters stay as drawn."""
-    row, slot = posterior.best_sample(sampled.state, sampled.extrinsic, 0)
-    (point,) = space.parameters(sampled.state.draws.points[row])
+    sample = posterior.best_sample(sampled.state, sampled.extrinsic, 0)
+    (point,) = space.parameters(sample.points)
     template = space.family.value.template_at(point)
-    (start,) = rows_of(_columns(sampled, space, row, slot))
+    (start,) = rows_of(_columns(sample, sampled, space))
     best = posterior.in_range(posterior.polished(start, template, analysis.network, analysis.priors))
     own = {in_posterior(name): value for name, value in space.region.named(point).items()}
     return _with_theta_jn(best) | own, template
@@ -140,7 +139,7 @@ def fit_family(
     best, template = _best_fit(analysis, sampled, space)
     whitened_fit = network.whitened_signal(template, best)
     result = posterior.result_of(name, state, 0, _samples(sampled, space), best, whitened_fit, network)
-    points = space.parameters(state.draws.points)
+    points = space.parameters(state.points)
     shares = state.shares()[:, 0, 0]
     priors = _priors_of(family)
 
@@ -168,7 +167,7 @@ def fit_family(
         provenance=Provenance(versions(), settings, {"adaptive": sampled.seed}),
         family=record,
     )
-    squared_snrs = (state.draws.kept[..., -2] ** 2).mean(axis=1)
+    squared_snrs = (state.marginals.kept[..., -2] ** 2).mean(axis=1)
     return result, WeightedDraws(points, state.log_weights[:, 0, 0] - result.evidence.value, squared_snrs)
 
 

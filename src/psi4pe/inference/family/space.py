@@ -11,9 +11,9 @@ from scipy.special import ndtr
 
 from psi4pe.detector.network import Network
 from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
-from psi4pe.inference.adaptive.overlaps import DROPPED, Correlator, Overlaps
+from psi4pe.inference.adaptive.overlaps import DROPPED, Basis, Correlator
 from psi4pe.interpolation.region import Region
-from psi4pe.plumbing.arrays import Array, Complex, Real
+from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.plumbing.parallel import Inherited
 from psi4pe.waveforms.template import Template
 
@@ -48,19 +48,15 @@ def leading_count(powers: Real) -> int:
     return int(np.clip((powers > _LEADING * powers[0]).sum(), 1, _MOST_LEADING))
 
 
-def _overlaps(template: Template, total_mass: float, correlator: Correlator) -> Overlaps:
-    network = correlator.network
-    coefficients, spectra, powers = ranked_basis(template, total_mass, network)
+def basis_of(template: Template, total_mass: float, correlator: Correlator) -> Basis:
+    """Return a template at one mass, as combinations of as few functions as its SNR needs."""
+    coefficients, spectra, powers = ranked_basis(template, total_mass, correlator.network)
     left_out = np.cumsum(powers[::-1])
     leading = leading_count(powers)
     count = max(leading, int((left_out > DROPPED / max(correlator.snr, 10) ** 2 * left_out[-1]).sum()))
-    scale = np.abs(spectra).max() or 1.0  # single precision cannot hold a strain's square
-    products = correlator.products((spectra[:count] / scale).astype(np.complex64), network.whitener * scale, 0.0)
-
-    table = products.table[..., :leading]
-    inverse = np.linalg.pinv(products.gram[:, :leading, :leading].astype(float), hermitian=True)
-    anchor = correlator.anchor(products, ((table @ inverse) * table).sum(axis=2))
-    return Overlaps(template.modes.indices, products.padded(coefficients[:, :count]), products, anchor)
+    unit = np.abs(spectra).max() or 1.0
+    kept = (spectra[:count] / unit).astype(np.complex64)
+    return Basis(template.modes.indices, coefficients[:, :count], kept, unit, np.eye(leading, count))
 
 
 @dataclass(frozen=True)
@@ -93,6 +89,6 @@ class FamilySpace:
         is_allowed = (points[:, 0] >= math.log(light)) & (points[:, 0] <= math.log(heavy))
         return np.where(is_allowed, log_density, -np.inf)[:, None]
 
-    def overlaps(self, correlator: Correlator, points: Real, rows: Array) -> Iterator[Overlaps]:
-        for log_mass, parameters in zip(points[rows, 0], self.parameters(points[rows]), strict=True):
-            yield _overlaps(self.family.value.template_at(parameters), math.exp(log_mass), correlator)
+    def bases(self, correlator: Correlator, points: Real) -> Iterator[Basis]:
+        for log_mass, parameters in zip(points[:, 0], self.parameters(points), strict=True):
+            yield basis_of(self.family.value.template_at(parameters), math.exp(log_mass), correlator)

@@ -1,0 +1,89 @@
+"""Points from a series of proposals, each fitted to the points before.
+
+A point is weighted against the mixture of every round's proposal, so none is wasted and a lucky early one does not
+keep its weight. That would be biased if a proposal had been fitted to the point itself. So the points form folds, and
+each fold's proposals are fitted to the other folds alone.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from psi4pe.inference.adaptive import mixture
+from psi4pe.inference.adaptive.draws import TASK
+from psi4pe.inference.adaptive.mixture import Proposal
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.store import Record
+
+FOLDS = 4
+BLOCK = FOLDS * TASK
+
+
+def fitted(old: Proposal, points: Real, features: Real, log_weights: Real, seed: list[int]) -> Proposal:
+    """Return a proposal for a model's own parameters, fitted to weighted points, or the old one if they are too few."""
+    if np.isfinite(log_weights).sum() < 12:
+        return old
+    weights = mixture.tempered(log_weights, 30 + math.sqrt(len(points)) / 2)
+    components = int(np.clip(mixture.effective_count(weights) / 50, 1, 8))
+    return mixture.refitted(old, points, weights, components, np.random.default_rng(seed), features)
+
+
+@dataclass
+class Folds:
+    """Successive tasks' points belong to successive folds."""
+
+    points: Real  # (n, coordinates)
+    features: Real  # (n, features)
+    log_proposal: Real  # (n,) ln Σ over rounds of size × the density of the point's own fold's proposal
+    sizes: list[int] = field(default_factory=list)
+    proposals: list[list[Proposal]] = field(default_factory=list)  # by round and fold
+
+    @classmethod
+    def empty(cls, proposal: Proposal) -> "Folds":
+        return cls(np.zeros((0, proposal.means.shape[1])), np.zeros((0, len(proposal.trend))), np.zeros(0))
+
+    @property
+    def _folds(self) -> Array:
+        return np.arange(len(self.points)) // TASK % FOLDS
+
+    def add(self, points: Real, features: Real, proposals: list[Proposal]) -> None:
+        """Add a round's points, and bring every point's density under the mixture of all rounds up to date."""
+        known = len(self.points)
+        self.points = np.concatenate([self.points, points])
+        self.features = np.concatenate([self.features, features])
+        self.sizes.append(len(points))
+        self.proposals.append(proposals)
+        self.log_proposal = np.append(self.log_proposal, np.full(len(points), -np.inf))
+        for fold in range(FOLDS):
+            own = np.flatnonzero(self._folds == fold)
+            for number, (size, each) in enumerate(zip(self.sizes, self.proposals, strict=True), start=1):
+                rows = own if number == len(self.sizes) else own[own >= known]
+                density = each[fold].log_density(self.points[rows], self.features[rows])
+                self.log_proposal[rows] = np.logaddexp(self.log_proposal[rows], density + math.log(size))
+
+    def refits(self, log_weights: Real, seed: list[int]) -> list[Callable[[], Proposal]]:
+        """Return a call for each fold, which fits its next proposal to the others' points with these weights."""
+        calls: list[Callable[[], Proposal]] = []
+        for fold, old in enumerate(self.proposals[-1]):
+            others = self._folds != fold
+            given = self.points[others], self.features[others], log_weights[others]
+            calls.append(partial(fitted, old, *given, [*seed, fold]))
+        return calls
+
+    def to_record(self) -> Record:
+        arrays = {"points": self.points, "features": self.features, "log_proposal": self.log_proposal}
+        for number, proposal in enumerate(itertools.chain(*self.proposals)):
+            arrays |= proposal.as_arrays(str(number))
+        return Record({"sizes": self.sizes}, arrays)
+
+    @classmethod
+    def from_record(cls, record: Record) -> "Folds":
+        meta, arrays = record
+        folds = cls(arrays["points"], arrays["features"], arrays["log_proposal"], meta["sizes"])
+        for first in range(0, FOLDS * len(folds.sizes), FOLDS):
+            folds.proposals.append([Proposal.among(arrays, str(first + fold)) for fold in range(FOLDS)])
+        return folds
