@@ -10,7 +10,8 @@ import numpy as np
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import ramp
-from psi4pe.waveforms import surrogates
+from psi4pe.waveforms import precession, surrogates
+from psi4pe.waveforms.lal_modes import Binary, chosen_modes
 from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
@@ -98,11 +99,13 @@ def _lal_modes(
     approximant = prepare(settings)
     seconds = _NOMINAL_MASS * SOLAR_MASS_SECONDS
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
+    masses = primary, q * primary
+    binary = Binary(masses, spins, seconds * lal.C_SI, step * seconds, start / seconds, reference / seconds)
     try:
-        first = lalsimulation.SimInspiralChooseTDModes(
-            0.0, step * seconds, primary, q * primary, *spins, start / seconds, reference / seconds,
-            seconds * lal.C_SI, lal.CreateDict(), settings.l_max or 8, approximant,
-        )  # fmt: skip
+        if settings.model.lower() == precession.MODEL and reference > start and precession.agrees_with_lal():
+            epoch, given = precession.modes_of(binary, settings.l_max or 8)
+        else:
+            epoch, given = chosen_modes(binary, settings.l_max or 8, approximant)
     except RuntimeError as error:
         raise InputError(
             f"LALSimulation gave no time-domain modes of {settings.model} for mass ratio {q:.4g} and spins "
@@ -110,12 +113,9 @@ def _lal_modes(
             "has a data file needs it on LAL_DATA_PATH."
         ) from None
     found = {}
-    node = first
-    while node is not None:
-        values = node.mode.data.data
-        if node.l <= (settings.l_max or node.l) and values.any():
-            found[int(node.l), int(node.m)] = values
-        node = node.next
+    for (ell, m), values in given.items():
+        if ell <= (settings.l_max or ell) and values.any():
+            found[ell, m] = values
     if min(m for _, m in found) >= 0:  # some models with aligned spins leave the mirror modes out
         found |= {(ell, -m): (-1) ** ell * values.conj() for (ell, m), values in found.items() if m}
     if settings.model.lower() in _TURNED:
@@ -124,7 +124,7 @@ def _lal_modes(
     values = np.array([found[index] for index in indices])
     if not np.isfinite(values).all():
         raise InputError(f"{settings.model} gave NaN for mass ratio {q:.4g} and spins {np.round(spins, 4).tolist()}.")
-    return Modes(float(first.mode.epoch) / seconds + step * np.arange(values.shape[1]), indices, values, "strain")
+    return Modes(epoch / seconds + step * np.arange(values.shape[1]), indices, values, "strain")
 
 
 def strain_modes(settings: BlackHoleSettings, binary: dict[str, float]) -> Modes:
