@@ -8,8 +8,8 @@ from scipy.signal.windows import tukey
 
 from psi4pe.config.event import EventSettings
 from psi4pe.detector.conditioning import condition
+from psi4pe.detector.curves import design_psd
 from psi4pe.detector.injection import gaussian_noise
-from psi4pe.detector.psd import design_psd
 from psi4pe.errors import InputError
 from support import servers, simulated
 

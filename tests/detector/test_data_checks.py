@@ -12,7 +12,7 @@ from scipy.signal import butter, sosfiltfilt
 from psi4pe.config.event import EventSettings
 from psi4pe.detector import whitening
 from psi4pe.detector.conditioning import from_series
-from psi4pe.detector.psd import design_psd
+from psi4pe.detector.curves import design_psd
 from psi4pe.detector.segment import tukey
 from psi4pe.errors import InputError
 from psi4pe.waveforms.template import Grid, Template

@@ -148,7 +148,7 @@ def test_neither_the_cores_nor_an_interruption_change_a_number(merger, tmp_path,
     whole, refit = only(fit_adaptively(replace(job, cores=2), settings)), rounds._refit
 
     def interrupted(state, *arguments):
-        if len(state.sizes) == 1:
+        if len(state.folds.sizes) == 1:
             raise KeyboardInterrupt
         return refit(state, *arguments)
 

@@ -7,7 +7,7 @@ from gwpy.frequencyseries import FrequencySeries
 from gwpy.timeseries import TimeSeries
 
 import psi4pe
-from psi4pe.detector.psd import design_psd
+from psi4pe.detector.curves import design_psd
 from psi4pe.waveforms.synthetic import strain_and_psi4
 from psi4pe.waveforms.template import Grid, Template
 from support import simulated

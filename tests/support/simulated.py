@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.detector.curves import design_psd
 from psi4pe.detector.data import read_data
 from psi4pe.detector.injection import distance_for_snr, gaussian_noise, inject
 from psi4pe.detector.network import Network
-from psi4pe.detector.psd import design_psd
 from psi4pe.inference.bilby_engine.reference import black_hole_signal
 from psi4pe.steps import prepare
 from psi4pe.waveforms import black_holes

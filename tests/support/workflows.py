@@ -8,9 +8,9 @@ import numpy as np
 import yaml
 
 from psi4pe.commands.init import init
+from psi4pe.detector.curves import design_psd
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.network import Network
-from psi4pe.detector.psd import design_psd
 from psi4pe.waveforms.template import Grid, Template
 from support import layouts, run, servers, simulated
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from psi4pe.config.catalogue import Simulation
 from psi4pe.detector.audit import cost, sweep
+from psi4pe.detector.curves import design_psd
 from psi4pe.detector.geometry import response, sidereal_angle, site
 from psi4pe.detector.network import Network
-from psi4pe.detector.psd import design_psd, read_psd
+from psi4pe.detector.psd import read_psd
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.plumbing import sources
 from psi4pe.reporting.figures.method import cutoff_costs

@@ -12,6 +12,7 @@ from pydantic import JsonValue
 from psi4pe.config.event import EventSettings, SpectrumValues, StrainFile
 from psi4pe.detector import filtering, gaps, injection, psd, quality, screening, timing, transients
 from psi4pe.detector.continuum import continuum_of
+from psi4pe.detector.curves import design_psd
 from psi4pe.detector.data import Data
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.geometry import site
@@ -137,7 +138,7 @@ def _simulate(event: EventSettings, modes: Modes) -> Network:
     spectra = []
     for detector in event.detectors:
         given = _given_psd(event, detector, grid)
-        spectra.append(psd.design_psd(detector, grid) if given is None else given)
+        spectra.append(design_psd(detector, grid) if given is None else given)
     start_time, _ = segment_span(event)
     silence = np.zeros((len(event.detectors), grid.size))
     empty = Network(event.detectors, event.gps, start_time, grid, silence, np.array(spectra))
@@ -201,7 +202,7 @@ def from_series(
         segments[detector] = segment
         own_start = float(strain.t0.value) + piece.start / rates[detector]
         start_time = start_time or own_start
-        rows.append(_onto_grid(segment * tukey(len(segment), event), own_start - start_time, grid))
+        rows.append(onto_grid(segment * tukey(len(segment), event), own_start - start_time, grid))
         values = _given_psd(event, detector, grid)
         if values is None:
             with concerning(origins[detector]):
@@ -259,7 +260,7 @@ def on_source(strain: "TimeSeries", detector: str, event: EventSettings) -> slic
     return piece
 
 
-def _onto_grid(windowed: Real, lateness: float, grid: Grid) -> Real:
+def onto_grid(windowed: Real, lateness: float, grid: Grid) -> Real:
     """Change the rate and the first sample's time exactly, by way of the spectrum."""
     if len(windowed) == grid.size and lateness == 0:
         return windowed

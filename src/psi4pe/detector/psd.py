@@ -13,13 +13,6 @@ from psi4pe.waveforms.template import Grid
 _PLAUSIBLE_PSD = (1e-60, 1e-33)
 _FILLER = 1e-25
 _MOST_NOTCHED = 0.25  # of the band
-_DESIGN_CURVES = {
-    **dict.fromkeys(("H1", "L1", "I1"), "aLIGOZeroDetHighPower"),
-    "V1": "AdvVirgo",
-    "K1": "KAGRADesignSensitivityT1600593",
-    "G1": "GEOHF",
-    **dict.fromkeys(("E1", "E2", "E3"), "EinsteinTelescopeP1600143"),
-}
 
 
 def _notches(psd: Real) -> Array:
@@ -66,24 +59,3 @@ def read_psd(source: Spectrum, grid: Grid, *, amplitude: bool | None, detector: 
             f"{frequencies[bad][0]:g} Hz ({bad.sum()} rows, up to {frequencies[bad][-1]:g} Hz). Narrow frequency_band."
         )
     return np.interp(grid.frequencies, frequencies, psd)
-
-
-def design_psd(detector: str, grid: Grid) -> Real:
-    """LALSimulation's design curve for this detector."""
-    import lal
-    import lalsimulation
-
-    if detector not in _DESIGN_CURVES:
-        raise InputError(
-            f"psi4pe has no design curve for {detector}, only for {', '.join(_DESIGN_CURVES)}. "
-            f"Give one in the event file, as psd: {{{detector}: FILE}}."
-        )
-    curve = getattr(lalsimulation, f"SimNoisePSD{_DESIGN_CURVES[detector]}")
-    if detector[0] not in "EK":
-        return np.array([curve(frequency) for frequency in grid.frequencies])
-    # These are tables, which LAL interpolates onto a whole series.
-    series = lal.CreateREAL8FrequencySeries("", 0, 0, 1 / grid.duration, lal.DimensionlessUnit, grid.bins.stop + 1)
-    curve(series, 0.0)
-    if not series.data.data[grid.bins].all():
-        raise InputError(f"the design curve of {detector} does not cover the band. Narrow frequency_band.")
-    return np.array(series.data.data[grid.bins])
