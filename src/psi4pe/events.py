@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 from psi4pe import simulations
 from psi4pe.config.catalogue import injected_simulation
 from psi4pe.config.event import EventSettings
+from psi4pe.config.trials import NoiseKind
 from psi4pe.detector import conditioning
 from psi4pe.detector.alternatives import WideStrain, other_psds_of, wide_strain
 from psi4pe.detector.data import Data
+from psi4pe.detector.noise import Noise, real_noise
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.detector.segment import wide_span
-from psi4pe.errors import collected_findings, concerning
+from psi4pe.errors import InputError, collected_findings, concerning
 
 if TYPE_CHECKING:  # it takes seconds to import
     from gwpy.timeseries import TimeSeries
@@ -24,13 +26,26 @@ if TYPE_CHECKING:  # it takes seconds to import
 class LoadedEvent:
     settings: EventSettings
     data: Data
-    strain_of: WideStrain
+    strain_of: WideStrain | None  # None if the data are a trial's
 
     @cached_property
     def other_psds(self) -> OtherPsds:
         """Found when a budget first needs them."""
+        if self.strain_of is None:
+            return OtherPsds({}, "the data are those of a trial", {})
         with collected_findings():  # they were given when the strain was first read
             return other_psds_of(self.settings, self.strain_of, self.data.network)
+
+    def noise(self, kind: NoiseKind) -> Noise:
+        """Return the noise for its trials."""
+        if kind == "gaussian":
+            return Noise(self.data.network)
+        if self.strain_of is None or self.settings.simulated:
+            raise InputError(
+                f"event {self.data.name} is simulated, so it has no real noise. Use trial_noise: gaussian."
+            )
+        with collected_findings():
+            return real_noise(self.settings, self.strain_of, self.data.network)
 
 
 def _conditioned(settings: EventSettings, downloads: Path) -> Data:

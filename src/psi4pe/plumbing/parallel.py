@@ -59,11 +59,30 @@ def run_all(calls: Sequence[Callable[[Progress | None], T]], cores: int, label: 
     return [future.result() for future in futures]
 
 
+def as_they_finish(calls: Sequence[Callable[[], T]], cores: int, label: str) -> Iterator[T]:
+    """Yield the results in any order, so that the caller can keep each before the others are done."""
+    with progress_bar(label, len(calls)) as show:
+        if min(cores, len(calls)) <= 1:
+            for done, call in enumerate(calls, start=1):
+                yield call()
+                show(done)
+            return
+        with _pool(min(cores, len(calls))) as pool:
+            for done, future in enumerate(as_completed(map(pool.submit, calls)), start=1):
+                yield future.result()
+                show(done)
+
+
+def in_turn(calls: Sequence[Callable[[], Any]]) -> list[Any]:
+    """Return the results of calls that are made in this process."""
+    return [call() for call in calls]
+
+
 @contextmanager
 def workers(cores: int) -> Iterator[Workers]:
     """Yield a function that makes a list of short calls and returns their results. The processes are kept."""
     if cores <= 1:
-        yield lambda calls: [call() for call in calls]
+        yield in_turn
         return
     with _pool(cores) as pool:
         yield lambda calls: list(pool.map(operator.call, calls))

@@ -1,0 +1,129 @@
+"""Noise for trials: Gaussian with an event's PSDs, or real, from the strain on either side of its segment."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.config.event import EventSettings
+from psi4pe.detector import conditioning
+from psi4pe.detector.alternatives import WideStrain
+from psi4pe.detector.dropouts import constant_runs, runs_of
+from psi4pe.detector.injection import gaussian_noise
+from psi4pe.detector.network import Network
+from psi4pe.detector.segment import tukey
+from psi4pe.errors import InputError
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.store import Record
+
+_LEAST_STRETCHES = 2
+# Detectors are slid against each other by at least this share of the segment, so that no real signal coincides.
+_LEAST_SLIDE = 0.25
+_ATTEMPTS = 1000
+
+
+class OffSource(NamedTuple):
+    """One detector's strain round the event."""
+
+    values: Real
+    window: Real  # as long as the segment
+    spans: Array  # (n, 2): the first and the last sample at which a clean stretch can start
+    on_source: int  # the sample at which the event's own segment starts
+
+    @property
+    def stretches(self) -> int:
+        """How many clean ones do not overlap."""
+        return int((1 + np.diff(self.spans) // len(self.window)).sum())
+
+    def drawn_start(self, rng: np.random.Generator) -> int:
+        lengths = np.diff(self.spans)[:, 0] + 1
+        first, last = self.spans[rng.choice(len(lengths), p=lengths / lengths.sum())]
+        return int(rng.integers(first, last + 1))
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Gives the event's network with other data in it. Its PSDs and gates stay."""
+
+    network: Network
+    strains: Sequence[OffSource] = ()  # for each detector, if the noise is real
+
+    @property
+    def stretches(self) -> int | None:
+        """How many independent ones every detector has, or None for Gaussian noise."""
+        return min((strain.stretches for strain in self.strains), default=None)
+
+    def _starts(self, seed: int) -> list[int]:
+        rng = np.random.default_rng(seed)
+        for _ in range(_ATTEMPTS):
+            starts = [strain.drawn_start(rng) for strain in self.strains]
+            slides = [first - second for first, second in itertools.combinations(self._segments_after(starts), 2)]
+            if all(abs(slide) >= _LEAST_SLIDE for slide in slides):
+                return starts
+        raise InputError("the strain round the event is too short to slide the detectors. Use trial_noise: gaussian.")
+
+    def _segments_after(self, starts: Sequence[int]) -> list[float]:
+        """Return by how many of its own lengths each stretch follows the event's segment."""
+        pairs = zip(starts, self.strains, strict=True)
+        return [(start - strain.on_source) / len(strain.window) for start, strain in pairs]
+
+    def offsets(self, seed: int) -> dict[str, float]:
+        """Return by how many seconds each detector's stretch follows the event's segment, if the noise is real."""
+        if not self.strains:
+            return {}
+        seconds = [self.network.grid.duration * each for each in self._segments_after(self._starts(seed))]
+        return dict(zip(self.network.detectors, seconds, strict=True))
+
+    def realisation(self, seed: int) -> Network:
+        """Return strain data that hold noise alone."""
+        if not self.strains:
+            return gaussian_noise(self.network, seed)
+        rows = []
+        for start, strain in zip(self._starts(seed), self.strains, strict=True):
+            windowed = strain.values[start : start + len(strain.window)] * strain.window
+            rows.append(conditioning.onto_grid(windowed, 0.0, self.network.grid))
+        return replace(self.network, series=np.array(rows))
+
+    def to_records(self) -> dict[str, Record]:
+        """Return the real strain, by detector."""
+        records = {}
+        for detector, strain in zip(self.network.detectors, self.strains, strict=False):
+            arrays = strain._asdict()
+            records[detector] = Record({"on_source": arrays.pop("on_source")}, arrays)
+        return records
+
+    @classmethod
+    def from_records(cls, network: Network, records: dict[str, Record]) -> "Noise":
+        strains = []
+        for meta, arrays in records.values():
+            strains.append(OffSource(arrays["values"], arrays["window"], arrays["spans"], meta["on_source"]))
+        return cls(network, strains)
+
+
+def _off_source(event: EventSettings, detector: str, strain_of: WideStrain) -> OffSource:
+    strain = strain_of(detector)
+    values = np.asarray(strain.value, float)
+    on_source = conditioning.on_source(strain, detector, event)
+    size = on_source.stop - on_source.start
+    is_clean = np.isfinite(values)
+    for run in (on_source, *constant_runs(values, float(strain.sample_rate.value))):
+        is_clean[run] = False
+    spans = [(run.start, run.stop - size) for run in runs_of(is_clean, size)]
+    return OffSource(values, tukey(size, event), np.array(spans, int).reshape(-1, 2), on_source.start)
+
+
+def real_noise(event: EventSettings, strain_of: WideStrain, network: Network) -> Noise:
+    """Return the noise round an event whose conditioned data are ``network``, or raise if there is too little."""
+    strains = []
+    for detector in event.detectors:
+        strain = _off_source(event, detector, strain_of)
+        if strain.stretches < _LEAST_STRETCHES:
+            raise InputError(
+                f"event {event.name}: the {detector} strain has {strain.stretches} clean stretches of "
+                f"{event.duration:g} s outside the segment, and trials in real noise take {_LEAST_STRETCHES}. Name a "
+                "longer file under strain, or use trial_noise: gaussian."
+            )
+        strains.append(strain)
+    return Noise(network, strains)
