@@ -15,7 +15,6 @@ from psi4pe.plumbing.arrays import Array, Real
 
 TASK = 8  # draws that share one set of extrinsic samples
 KEPT = 8  # extrinsic samples kept for each draw
-_PARTS = 2
 
 
 class Samples(NamedTuple):
@@ -55,13 +54,17 @@ def marginalised(
     proposal: Proposal,
     count: int,
     rng: np.random.Generator,
+    sets: int = 2,
 ) -> Marginals:
-    """Return one task's, each from ``count`` extrinsic samples. A row that has no overlaps has no evidence."""
+    """Return one task's, each from one of so many ``sets`` of ``count`` extrinsic samples.
+
+    A row that has no overlaps has no evidence.
+    """
     rings = extrinsic.rings(rng)
-    pool = extrinsic.draw(proposal, _PARTS * count, rings, rng)
+    pool = extrinsic.draw(proposal, sets * count, rings, rng)
     log_evidence, noise, frames, kept = Marginals.none(proposal, TASK)
     for n, own in overlaps:
-        first = n % _PARTS * count
+        first = n % sets * count
         samples = pool.part(slice(first, first + count))
         weighed = extrinsic.weigh(own, samples, rings)
         top = weighed[:, :2].max(axis=0)

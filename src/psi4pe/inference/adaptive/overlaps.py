@@ -74,7 +74,7 @@ def gram_matrices(spectra: Array, gain: Real) -> Array:
     return gram
 
 
-def inverse_of(gram: Array) -> Array:
+def _inverses(gram: Array) -> Array:
     """Return the inverses of Gram matrices. A combination of functions that has no power gets no weight in the data."""
     ridge = 1e-6 * np.trace(gram, axis1=-2, axis2=-1)[..., None, None] + 1e-30
     return np.asarray(np.linalg.inv(gram + ridge * np.eye(gram.shape[-1])), np.float32)
@@ -148,16 +148,16 @@ class Correlator:
         table, start, step = self.correlations(basis.spectra, gain, basis.origin)
         lost = self.lost(basis.spectra, gain, basis.origin)
         products = Products(table, gram_matrices(basis.spectra, gain), lost, start, step)
-        count = len(basis.spectra)
-        leading = basis.leading.astype(np.float32)
-        matched = products.table[..., :count] @ leading.T
-        gram = leading @ products.gram[:, :count, :count] @ leading.T
-        anchor = self.anchor(products, ((matched @ inverse_of(gram)) * matched).sum(axis=2))
+        anchor = self.anchor(products, basis.leading.astype(np.float32))
         coefficients = products.padded(basis.coefficients)
         return Overlaps(basis.indices, coefficients, products, anchor, basis.axis, basis.reference)
 
-    def anchor(self, products: Products, powers: Array) -> float:
-        """Return when the squared SNRs (detectors, times) have their highest sum, at the detectors' usual delays."""
+    def anchor(self, products: Products, leading: Array) -> float:
+        """Return when these combinations of the functions match best, at the detectors' usual delays."""
+        count = leading.shape[1]
+        matched = products.table[..., :count] @ leading.T
+        gram = leading @ products.gram[:, :count, :count] @ leading.T
+        powers = ((matched @ _inverses(gram)) * matched).sum(axis=2)
         rows = np.arange(powers.shape[1])
         lags = self.delays / products.step
         total = np.sum([np.interp(rows + lag, rows, power) for lag, power in zip(lags, powers, strict=True)], axis=0)

@@ -12,6 +12,9 @@ from psi4pe.plumbing.arrays import Real
 class Space(Protocol):
     """A model's own parameters. A point is ln M, and then numbers that a priori are nearly standard normal."""
 
+    def flat(self) -> Proposal:
+        """Return the proposal that has been fitted to nothing."""
+
     def features(self, points: Real) -> Real:
         """Return for each point the functions on which the best-fitting ln M depends. The first is a constant."""
 

@@ -105,8 +105,10 @@ def _aligned(space: Space, points: Real) -> Real:
     )
 
 
-def search(network: Network, space: Space, priors: Priors, rng: np.random.Generator, workers: Workers) -> Found:
-    """Return where the draws should start. A signal that is too light or too long for them is refused."""
+def search(
+    network: Network, space: Space, priors: Priors, rng: np.random.Generator, workers: Workers, *, refusing: bool = True
+) -> Found:
+    """Return where the draws should start. With ``refusing``, a signal too light or too long for them is an error."""
     matched = _Filter(network, priors.time_window)
     proposal = space.flat()
     lightest = priors.total_mass[0]
@@ -129,8 +131,9 @@ def search(network: Network, space: Space, priors: Priors, rng: np.random.Genera
         log_weights += np.logaddexp.reduce(space.log_ratio_priors(binaries.mass_ratio)) - np.logaddexp.reduce(densities)
         proposal = mixture.refitted(proposal, points, mixture.tempered(log_weights, 15 * number), 1, rng, features)
     best = int(found[:, _SCORE].argmax())
-    _refuse_light(matched, lightest, found[best, _SCORE], workers)
-    if found[best, _SCORE] > _CLEAR:
+    if refusing:
+        _refuse_light(matched, lightest, found[best, _SCORE], workers)
+    if refusing and found[best, _SCORE] > _CLEAR:
         _refuse_long(matched, _aligned(space, points[[best]])[0])
     powers, arrivals = np.split(found[best, _DETECTORS:], 2)
     return Found(proposal, powers, arrivals, _late_or_early(found, network.gps))

@@ -1,0 +1,142 @@
+"""A bank: many waveforms of one model, as combinations of a few hundred functions that they share.
+
+Only the shared functions are correlated with a trial's data. A waveform's overlaps are then a matrix product.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from psi4pe.detector.network import Network
+from psi4pe.inference.adaptive.overlaps import DROPPED, Basis
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.store import Record
+from psi4pe.waveforms.modes import Index
+
+# Waveforms are compressed in groups with about this many functions between them.
+_GROUP = 384
+
+
+def loudness(network: Network) -> Real:
+    """Return the weight of each frequency in the whole network, by which a bank's functions are whitened."""
+    return np.asarray(np.linalg.norm(network.whitener, axis=0))
+
+
+class Entry(NamedTuple):
+    """A waveform at 1 Mpc. Its functions are orthogonal in the network, and the loudest comes first."""
+
+    indices: tuple[Index, ...]
+    coefficients: Array  # (modes, functions) complex64
+    functions: Array  # (functions, n) float32: their whitened spectra, or their parts along a bank's shared functions
+    frame: tuple[float, float, float]  # the radiation frame's axis, and the M f of any spins
+
+
+def whitened_entry(basis: Basis, network: Network, snr: float) -> Entry:
+    """Return a waveform with its peak at t = 0, and with as few functions as this SNR needs."""
+    count, width = basis.spectra.shape
+    frequencies = network.grid.frequencies
+    gain = basis.unit * loudness(network)[:width] * np.exp(-2j * np.pi * frequencies[:width] * basis.origin)
+    spectra = np.zeros((count, len(frequencies)), np.complex64)
+    spectra[:, :width] = basis.spectra * gain.astype(np.complex64)
+    parts = spectra.view(np.float32)
+    powers, vectors = np.linalg.eigh((parts @ parts.T).astype(float))
+    needed = max(1, int((np.cumsum(powers) > DROPPED / snr**2 * powers.sum()).sum()))
+    vectors = np.ascontiguousarray(vectors[:, ::-1][:, :needed], np.float32)
+    coefficients = (basis.coefficients @ vectors).astype(np.complex64)
+    return Entry(basis.indices, coefficients, vectors.T @ parts, (*basis.axis, basis.reference))
+
+
+class Compressor:
+    """Finds orthonormal functions that span all the waveforms that it is given."""
+
+    def __init__(self, network: Network, snr: float):
+        self.shared = np.zeros((0, 2 * len(network.grid.frequencies)), np.float32)
+        self._tolerance = DROPPED / snr**2
+
+    def compressed(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Return whitened waveforms by their parts along the shared functions, to which it adds what they need."""
+        done: list[Entry] = []
+        while len(done) < len(entries):
+            sizes = np.cumsum([len(entry.functions) for entry in entries[len(done) : len(done) + _GROUP]])
+            count = max(1, int((sizes <= _GROUP).sum()))
+            done += self._group(entries[len(done) : len(done) + count])
+        return done
+
+    def _group(self, entries: Sequence[Entry]) -> list[Entry]:
+        sizes = [len(entry.functions) for entry in entries]
+        starts = np.cumsum([0, *sizes])
+        norms = np.repeat([np.linalg.norm(entry.functions) or 1.0 for entry in entries], sizes)[:, None]
+        functions = np.concatenate([entry.functions for entry in entries]) / norms.astype(np.float32)
+        parts = functions @ self.shared.T
+        left = (functions.astype(float) ** 2).sum(axis=1) - (parts.astype(float) ** 2).sum(axis=1)
+        is_unspanned = np.repeat(np.add.reduceat(left, starts[:-1]) > self._tolerance, sizes)
+        if is_unspanned.any():
+            residuals = functions[is_unspanned] - parts[is_unspanned] @ self.shared
+            owners = np.repeat(np.arange(len(entries)), sizes)[is_unspanned]
+            added = self._spanning(residuals, owners)
+            parts = np.column_stack([parts, functions @ added.T])
+            self.shared = np.concatenate([self.shared, added])
+        pieces = np.split((parts * norms).astype(np.float32), starts[1:-1])
+        return [entry._replace(functions=piece) for entry, piece in zip(entries, pieces, strict=True)]
+
+    def _spanning(self, residuals: Array, owners: Array) -> Array:
+        """Return the fewest of the residuals' principal components that leave each owner within the tolerance."""
+        powers, vectors = np.linalg.eigh((residuals @ residuals.T).astype(float))
+        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        left = np.add.reduceat(np.cumsum(vectors**2 * powers, axis=1), firsts).max(axis=0)
+        needed = left > self._tolerance / 2
+        added = (vectors[:, needed] / np.sqrt(powers[needed])).T.astype(np.float32) @ residuals
+        # Single precision leaves the weakest of them slightly oblique.
+        added -= (added @ self.shared.T) @ self.shared
+        return np.asarray(np.linalg.inv(np.linalg.cholesky((added @ added.T).astype(float))) @ added, np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    """The model's evidence is the sum of its waveforms' evidences, times their weights."""
+
+    shared: Array  # (shared functions, 2 × frequencies) float32: real and imaginary parts
+    entries: Sequence[Entry]  # each has parts along the first so many of those
+    points: Real  # (waveforms, coordinates)
+    log_weights: Real
+    snr: float  # the loudest that it is made for
+
+    @functools.cached_property
+    def spectra(self) -> Array:
+        """The shared functions, complex64."""
+        return np.ascontiguousarray(self.shared).view(np.complex64)
+
+    def from_row(self, first: int) -> "Bank":
+        """Return the bank of its later waveforms."""
+        return Bank(self.shared, self.entries[first:], self.points[first:], self.log_weights[first:], self.snr)
+
+    def to_record(self) -> Record:
+        kinds = list(dict.fromkeys(entry.indices for entry in self.entries))
+        layout = [(kinds.index(entry.indices), *entry.functions.shape) for entry in self.entries]
+        arrays = {
+            "shared": self.shared,
+            "points": self.points,
+            "log_weights": self.log_weights,
+            "layout": np.array(layout),
+            "frames": np.array([entry.frame for entry in self.entries]),
+            "coefficients": np.concatenate([entry.coefficients.ravel() for entry in self.entries]),
+            "parts": np.concatenate([entry.functions.ravel() for entry in self.entries]),
+        }
+        return Record({"indices": kinds, "snr": self.snr}, arrays)
+
+    @classmethod
+    def from_record(cls, record: Record) -> "Bank":
+        meta, arrays = record
+        kinds = [tuple(map(tuple, indices)) for indices in meta["indices"]]
+        numbers, counts, widths = arrays["layout"].T
+        modes = np.array([len(indices) for indices in kinds])[numbers]
+        coefficients = np.split(arrays["coefficients"], np.cumsum(modes * counts)[:-1])
+        parts = np.split(arrays["parts"], np.cumsum(counts * widths)[:-1])
+        entries = []
+        for row, (number, count) in enumerate(zip(numbers, counts, strict=True)):
+            own = coefficients[row].reshape(-1, count), parts[row].reshape(count, -1)
+            entries.append(Entry(kinds[number], *own, tuple(arrays["frames"][row])))
+        return cls(arrays["shared"], entries, arrays["points"], arrays["log_weights"], meta["snr"])

@@ -1,0 +1,145 @@
+"""A bank against one trial's data: a rough evidence for every waveform, and the overlaps of any.
+
+The rough evidence gives a waveform's leading functions Gaussian amplitudes, in each detector apart. It only says
+which waveforms to look at, so no result rests on it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.network import Network
+from psi4pe.inference.adaptive.coincidence import travel_lags
+from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
+from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps, Products, gram_matrices, padded_size
+from psi4pe.inference.likelihood.distance import DistanceTables
+from psi4pe.inference.trials.bank import Bank, loudness
+from psi4pe.plumbing.arrays import Array, Real
+
+_LEADING = 4
+_CHUNK = 256
+# A source's σ over the norm of its waveform's functions: a few values that span the orientations.
+_ORIENTATIONS = 0.126 * np.array([0.3, 0.6, 0.9, 1.2, 1.8])
+_FAINTEST = 5.0
+
+
+class Screen:
+    """All that trials with the same PSDs share. ``network`` has those."""
+
+    def __init__(self, bank: Bank, network: Network, priors: Priors):
+        self.bank = bank
+        self.priors = priors
+        self.gain = network.whitener / loudness(network)
+        size = len(bank.shared)
+        self.gram = np.ascontiguousarray(gram_matrices(bank.spectra, self.gain)[:, :size, :size])
+        self.leading = np.zeros((len(bank.entries), _LEADING, size), np.float32)
+        powers = np.empty(len(bank.entries))
+        for row, entry in enumerate(bank.entries):
+            own = entry.functions[:_LEADING]
+            self.leading[row, : len(own), : own.shape[1]] = own
+            powers[row] = np.linalg.norm(entry.functions) ** 2 + 1e-20
+
+        snr = max(0.8 * bank.snr, _FAINTEST)
+        self.leading *= (snr / np.sqrt(powers))[:, None, None].astype(np.float32)
+        precisions = np.stack([self.leading @ own @ self.leading.transpose(0, 2, 1) for own in self.gram])
+        roots = np.linalg.cholesky(precisions.astype(float) + np.eye(_LEADING))
+        self.whitening = np.linalg.inv(roots).astype(np.float32)  # (detectors, waveforms, leading, leading)
+        self.log_factors = _log_volumes(powers, priors, snr) - np.log(np.einsum("dkii->dki", roots)).sum(axis=(0, 2))
+
+
+def _log_volumes(powers: Real, priors: Priors, snr: float) -> Real:
+    """Return ln of the share of the prior on distance in which each waveform has this SNR, but for a constant."""
+    tables = DistanceTables(priors.luminosity_distance, 8 * math.ceil((snr * 1.15 + 3) / 8))
+    log_sigma = np.log(np.outer(_ORIENTATIONS, np.sqrt(powers)))
+    values = tables.log_likelihood("comoving", np.full(log_sigma.size, snr), log_sigma.ravel())
+    values = np.logaddexp.reduce(values.reshape(log_sigma.shape))
+    return np.asarray(np.maximum(values - snr**2 / 2, -40.0))
+
+
+def _peaks(powers: Array, places: Array) -> Array:
+    """Return the top of the parabola through each row's value at its place, and the two beside it."""
+    inner = np.clip(places, 1, powers.shape[-1] - 2)[..., None] + [-1, 0, 1]
+    before, peak, after = np.moveaxis(np.take_along_axis(powers, inner, axis=-1), -1, 0)
+    bend = np.maximum(2 * peak - before - after, np.abs(after - before)) + 1e-20
+    return np.asarray(peak + (after - before) ** 2 / (8 * bend))
+
+
+class Screened:
+    """One trial's data, correlated with a bank.
+
+    Attributes
+    ----------
+    scores
+        Each waveform's rough ln(evidence), but for a constant.
+    powers, arrivals
+        Each waveform's ρ² and time from gps in each detector, shape (waveforms, detectors).
+    """
+
+    def __init__(self, screen: Screen, network: Network):
+        self._screen = screen
+        self._correlator = Correlator(network, screen.priors.time_window, np.zeros(0), screen.bank.snr)
+        table, self._start, self._step = self._correlator.correlations(screen.bank.spectra, screen.gain, 0.0)
+        self._table = np.ascontiguousarray(table[..., : len(screen.bank.shared)])
+        values = (self._table[:, :-2] + 4 * self._table[:, 1:-1] + self._table[:, 2:]) / 6
+        self._values = np.ascontiguousarray(values.transpose(0, 2, 1))
+        self._lags = travel_lags(network.detectors, self._step)
+        chunks = [self._coincidences(slice(row, row + _CHUNK)) for row in range(0, len(screen.leading), _CHUNK)]
+        self.powers, places = map(np.concatenate, zip(*chunks, strict=True))
+        self.arrivals = self._start + self._step * places
+        self.scores = self.powers.sum(axis=1) / 2 + screen.log_factors
+
+    def _squared_snrs(self, rows: slice) -> Array:
+        """Return these waveforms' ρ² at each time, shape (waveforms, detectors, times)."""
+        leading = self._screen.leading[rows]
+        count, _, size = leading.shape
+        powers = np.empty((count, len(self._values), self._values.shape[2]), np.float32)
+        for d, values in enumerate(self._values):
+            whitened = (self._screen.whitening[d, rows] @ leading).reshape(-1, size)
+            matched = (whitened @ values).reshape(count, _LEADING, -1)
+            np.einsum("klt,klt->kt", matched, matched, out=powers[:, d])
+        return powers
+
+    def _coincidences(self, rows: slice) -> tuple[Array, Array]:
+        """Return each detector's highest ρ², and its place, within the travel time from the highest of all."""
+        powers = self._squared_snrs(rows)
+        count, _, times = powers.shape
+        loudest, centres = np.divmod(powers.reshape(count, -1).argmax(axis=1), times)
+        reach = int(self._lags.max())
+        steps = np.clip(np.arange(-reach, reach + 1), -self._lags[loudest, :, None], self._lags[loudest, :, None])
+        near = np.clip(centres[:, None, None] + steps, 0, times - 1)
+        best = np.take_along_axis(powers, near, axis=2).argmax(axis=2)
+        places = np.take_along_axis(near, best[..., None], axis=2)[..., 0]
+        return _peaks(powers, places), places
+
+    def extrinsic_sampler(self, row: int) -> ExtrinsicSampler:
+        """Return the sampler that suits a signal like this waveform's match."""
+        network = self._correlator.network
+        order = np.argsort(-self.powers[row])
+        ordered = network.only([network.detectors[d] for d in order])
+        delays = self.arrivals[row, order] - self.arrivals[row, order[0]]
+        snr = max(math.sqrt(self.powers[row].sum()), _FAINTEST)
+        correlator = replace(self._correlator, network=ordered, delays=delays, snr=snr)
+        return ExtrinsicSampler(correlator, self._screen.priors)
+
+    def overlaps(self, row: int, correlator: Correlator) -> Overlaps:
+        """Return one waveform's, for the detectors in this correlator's order."""
+        screen = self._screen
+        entry = screen.bank.entries[row]
+        order = [self._correlator.network.detectors.index(detector) for detector in correlator.network.detectors]
+        count, width = entry.functions.shape
+        parts = np.zeros((padded_size(count), len(screen.bank.shared)), np.float32)
+        parts[:count, :width] = entry.functions
+        table = (self._table @ parts.T)[order]
+        gram = (parts @ screen.gram @ parts.T)[order]
+        lost = np.zeros((0, *table.shape[1:], len(parts)), np.float32)
+        if correlator.network.gates:
+            spectra = (parts[:count] @ screen.bank.shared).view(np.complex64)
+            lost = correlator.lost(spectra, screen.gain[order], 0.0)
+        products = Products(table, gram, lost, self._start, self._step)
+        anchor = correlator.anchor(products, np.eye(min(count, 2), len(parts), dtype=np.float32))
+        azimuth, polar, reference = entry.frame
+        return Overlaps(
+            entry.indices, products.padded(entry.coefficients), products, anchor, (azimuth, polar), reference
+        )
