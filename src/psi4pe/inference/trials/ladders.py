@@ -1,0 +1,111 @@
+"""A bank for a sum of waveforms: each of them at masses so close that a sum over those is the integral."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.network import Network
+from psi4pe.errors import InputError
+from psi4pe.inference.adaptive.overlaps import Correlator
+from psi4pe.inference.analysis import TemplateMaker
+from psi4pe.inference.family.space import basis_of
+from psi4pe.inference.trials.bank import Bank, Compressor, Entry, loudness, whitened_entry
+from psi4pe.plumbing.arrays import Real
+from psi4pe.plumbing.parallel import Inherited, Progress, Workers
+from psi4pe.waveforms.template import Template
+
+# Rungs lie this many of a posterior's standard deviations apart. The sum over a Gaussian then errs by 1.4 %.
+_SPACING = 2.0
+_LEAST_PER_EFOLD = 12
+_PROBES = 9
+_PROBE_STEP = 1e-3
+# A posterior can pile up on an edge of the prior, so the cell at each end is halved this many times.
+_HALVINGS = 4
+_TASK = 64
+_TASKS_AT_ONCE = 8
+_MOST_BYTES = 600e6
+
+
+def _turning(template: Template, total_mass: float, network: Network) -> float:
+    """Return the angle by which a waveform turns for a unit of ln M, beyond what a time and a phase can undo."""
+    gain = loudness(network)
+    here = template.spectra(total_mass, network.grid) * gain
+    there = template.spectra(total_mass * (1 + _PROBE_STEP), network.grid) * gain
+    if not (here.any() and there.any()):
+        return 0.0
+    here /= np.linalg.norm(here)
+    change = (there / np.linalg.norm(there) - here) / _PROBE_STEP
+    undone = [1j * here * network.grid.frequencies]
+    # A real waveform, such as a head-on collision's, has no phase that an orientation could change.
+    gram = here @ here.conj().T
+    if np.linalg.norm(gram.imag) > 0.9 * np.linalg.norm(gram.real):
+        undone.append(1j * here)
+    directions = np.column_stack([each.ravel().view(float) for each in undone])
+    return math.sqrt(float(np.linalg.lstsq(directions, change.ravel().view(float))[1].sum()))
+
+
+def rungs_of(template: Template, network: Network, total_mass: tuple[float, float], snr: float) -> tuple[Real, Real]:
+    """Return values of ln M, and the share of the uniform prior on M that each stands for."""
+    low, high = np.log(total_mass)
+    probes = np.linspace(low, high, _PROBES)
+    turning = np.array([_turning(template, math.exp(probe), network) for probe in probes])
+    fine = np.linspace(low, high, 400)
+    density = np.exp(np.interp(fine, probes, np.log(np.maximum(snr * turning / _SPACING, _LEAST_PER_EFOLD))))
+    cumulative = cumulative_trapezoid(density, fine, initial=0)
+    count = max(4, math.ceil(cumulative[-1]))
+    ends = 0.5 ** np.arange(1, _HALVINGS + 1)
+    places = np.sort(np.concatenate([np.arange(count + 1), ends, count - ends]))
+    edges = np.interp(places * cumulative[-1] / count, cumulative, fine)
+    return (edges[1:] + edges[:-1]) / 2, np.diff(np.exp(edges)) / np.ptp(total_mass)
+
+
+def _rungs(makers: Inherited[Sequence[TemplateMaker]], number: int, correlator: Correlator, priors: Priors) -> object:
+    return rungs_of(makers.value[number](), correlator.network, priors.total_mass, correlator.snr)
+
+
+def _task(makers: Inherited[Sequence[TemplateMaker]], number: int, correlator: Correlator, rungs: Real) -> list[Entry]:
+    template = makers.value[number]()
+    bases = (basis_of(template, math.exp(rung), correlator) for rung in rungs)
+    return [whitened_entry(basis, correlator.network, correlator.snr) for basis in bases]
+
+
+def laddered_bank(
+    makers: Inherited[Sequence[TemplateMaker]],
+    weights: Sequence[float],
+    network: Network,
+    priors: Priors,
+    snr: float,
+    workers: Workers,
+    progress: Progress,
+) -> Bank:
+    """Return the bank of templates with these prior weights. A point is ln M, and the template's number."""
+    correlator = Correlator(network, priors.time_window, np.zeros(0), snr)
+    ladders = workers([partial(_rungs, makers, number, correlator, priors) for number in range(len(weights))])
+    tasks = []
+    points = []
+    log_weights = []
+    for number, (rungs, shares) in enumerate(ladders):
+        points.append(np.column_stack([rungs, np.full(len(rungs), number)]))
+        log_weights.append(np.log(shares * weights[number] / sum(weights)))
+        for part in np.array_split(rungs, math.ceil(len(rungs) / _TASK)):
+            tasks.append(partial(_task, makers, number, correlator, part))
+
+    compressor = Compressor(network, snr)
+    entries: list[Entry] = []
+    size = 0
+    for first in range(0, len(tasks), _TASKS_AT_ONCE):
+        for whitened in workers(tasks[first : first + _TASKS_AT_ONCE]):
+            compressed = compressor.compressed(whitened)
+            entries += compressed
+            size += sum(entry.functions.nbytes + entry.coefficients.nbytes for entry in compressed)
+        if size > _MOST_BYTES:
+            raise InputError(
+                f"trials need its {len(weights)} waveforms at {sum(map(len, points))} masses in all, which would take "
+                f"over {_MOST_BYTES / 1e6:.0f} MB. Narrow the prior total_mass, take a subset, or interpolate it."
+            )
+        progress(first / len(tasks))
+    return Bank(compressor.shared, entries, np.concatenate(points), np.concatenate(log_weights), snr)
