@@ -7,6 +7,7 @@ from pathlib import Path
 from psi4pe.config.base import key_name
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.loading import validate
+from psi4pe.config.settings import Priors
 from psi4pe.errors import Finding
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import other_routes
@@ -14,6 +15,8 @@ from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.checks.black_hole_checks import check_black_holes
 from psi4pe.inference.checks.records import Checks
 from psi4pe.inference.result import Result
+from psi4pe.inference.trial_records import BLACK_HOLES
+from psi4pe.inference.trials.models import BinaryTrials, TrialModel
 from psi4pe.waveforms import black_holes
 
 USUAL_MODEL = "IMRPhenomTPHM"
@@ -100,6 +103,9 @@ class BlackHoles:
 
     def __repr__(self) -> str:
         return f"Black holes: {self.description}"
+
+    def _for_trials(self, priors: Priors) -> TrialModel:
+        return BinaryTrials(BLACK_HOLES, priors, self.settings)
 
     def _results(self, analysis: Analysis) -> list[Result]:
         settings = self.settings

@@ -15,6 +15,7 @@ from psi4pe.config.catalogue import CatalogueSettings, Defaults
 from psi4pe.config.family import Interpolation
 from psi4pe.config.loading import validate
 from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
+from psi4pe.config.settings import Priors
 from psi4pe.config.subset import Mixture
 from psi4pe.errors import Finding, InputError, concerning, suggestion
 from psi4pe.inference.analysis import Analysis
@@ -22,6 +23,7 @@ from psi4pe.inference.checks.records import Checks, Term
 from psi4pe.inference.checks.variation import Variation
 from psi4pe.inference.family.model import check_fits
 from psi4pe.inference.result import Result
+from psi4pe.inference.trials.models import FamilyTrials, TrialModel
 from psi4pe.interpolation.layout import layout_of
 from psi4pe.models.interpolated import InterpolatedRuns, family_of
 from psi4pe.models.variations import WHY_NOT, crop_variations, variations_of
@@ -221,6 +223,10 @@ class Catalogue(WaveformSum):
         if self._family:
             heading += f"\ninterpolated over {', '.join(self._family.region.names)}"
         return "\n".join([heading, *self.notes, *(f"warning: {finding}" for finding in self.warnings)])
+
+    def _for_trials(self, priors: Priors) -> TrialModel:
+        family = self._family_as_fitted()
+        return FamilyTrials(self.name, priors, family) if family else super()._for_trials(priors)
 
     def _findings_on_simulations(self) -> list[Finding]:
         findings = []

@@ -12,12 +12,14 @@ from psi4pe.config.base import Name, Number, Section
 from psi4pe.config.catalogue import Defaults
 from psi4pe.config.family import Precision
 from psi4pe.config.loading import validate
+from psi4pe.config.settings import Priors
 from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.family_checks import check_family
 from psi4pe.inference.checks.records import NOT_OFFERED, TERMS, Checks
 from psi4pe.inference.family.model import check_fits, fit_family
 from psi4pe.inference.result import Result
+from psi4pe.inference.trials.models import FamilyTrials, TrialModel
 from psi4pe.interpolation.region import Region
 from psi4pe.plumbing.arrays import Real
 from psi4pe.plumbing.provenance import digest
@@ -186,6 +188,9 @@ class Family:
         """
         why_not = dict.fromkeys(TERMS, NOT_OFFERED)
         return check_family(analysis, result, self._function, lambda at: (self._function.modes_at(at), []), why_not)
+
+    def _for_trials(self, priors: Priors) -> TrialModel:
+        return FamilyTrials(self.name, priors, self._function)
 
     def __repr__(self) -> str:
         region = self._function.region

@@ -3,10 +3,27 @@
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
 
-from psi4pe.errors import Finding
+from psi4pe.config.settings import Priors
+from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.records import Checks
 from psi4pe.inference.result import Result
+from psi4pe.inference.trials.models import TrialModel
+
+
+@runtime_checkable
+class Triable(Protocol):
+    """A model of which trials can be made, as of all that psi4pe offers."""
+
+    def _for_trials(self, priors: Priors) -> TrialModel: ...
+
+
+def trial_model_of(model: "Model", priors: Priors) -> TrialModel:
+    """Return what trials ask of a model, or raise an InputError if it cannot answer."""
+    if not isinstance(model, Triable):
+        raise InputError(f"{model.name} cannot be injected. For trials, derive it from WaveformSum or use Family.")
+    with concerning(model.name):
+        return model._for_trials(priors)
 
 
 @runtime_checkable

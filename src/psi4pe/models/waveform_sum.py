@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from psi4pe.config.models import DEFAULT_CUTOFF, FORMALISM_MODELS, Formalism
-from psi4pe.config.settings import survey_for
+from psi4pe.config.settings import Priors, survey_for
 from psi4pe.config.subset import Mixture
 from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError, concerning, suggestion
@@ -17,6 +17,7 @@ from psi4pe.inference.checks.variation import Variation
 from psi4pe.inference.evidence.combination import summed_result
 from psi4pe.inference.evidence.refinement import weightings_for
 from psi4pe.inference.result import Result
+from psi4pe.inference.trials.models import SumTrials, TrialModel
 from psi4pe.models.waveform import Waveform
 from psi4pe.plumbing.files import sha256_of_array
 from psi4pe.plumbing.provenance import Inputs
@@ -111,6 +112,11 @@ class WaveformSum(ABC):
 
         (checks,) = check_sums(analysis, [(result, self._mixture(waveforms).weights)], checkable)
         return checks
+
+    def _for_trials(self, priors: Priors) -> TrialModel:
+        waveforms = self._weighted()
+        templates = {name: self._template_maker(each) for name, each in waveforms.items()}
+        return SumTrials(self.name, priors, templates, self._mixture(waveforms).weights)
 
     def _weighted(self) -> dict[str, Waveform]:
         """Return the waveforms that have any weight, by name."""
