@@ -10,6 +10,7 @@ from psi4pe.config.event import Normalisation, PlacedSimulation
 from psi4pe.config.loading import Location
 from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, TemplateModel
 from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, ManyLivePoints, Priors, Sampler, Seed, Survey
+from psi4pe.config.trials import ForecastSettings, TrialSettings
 
 
 def _unique(what: str, names: list[Any]) -> None:
@@ -82,10 +83,21 @@ class Options(Sampling):
     subset: Name | None = None
 
 
-class ComparisonOptions(Options):
+class ComparisonOptions(Options, TrialSettings):
     """The settings of ``psi4pe compare``. ``black_holes`` takes the keys of an entry in a study."""
 
     black_holes: dict[str, Any] = Field(default_factory=dict)
+
+
+class ForecastOptions(ForecastSettings):
+    """The settings of ``psi4pe forecast``."""
+
+    black_holes: dict[str, Any] = Field(default_factory=dict)
+    priors: Priors | None = None
+    seed: Seed = 1
+    formalism: Annotated[Formalism, AnyCase] = "psi4"
+    cutoff: Positive = DEFAULT_CUTOFF
+    subset: Name | None = None
 
 
 class SharedBosonMass(Section):
@@ -106,7 +118,7 @@ def _event_entry(given: Any) -> Any:
     return given if isinstance(given, dict) else {"file": given}
 
 
-class Study(Sampling):
+class Study(Sampling, TrialSettings):
     injections: Injections | None = None
     events: tuple[Annotated[EventEntry, BeforeValidator(_event_entry)], ...] = ()
     catalogues: tuple[Location, ...] = ()

@@ -1,0 +1,52 @@
+"""A network of detectors with no event in it, for a forecast."""
+
+import numpy as np
+
+from psi4pe.config.event import origin_of
+from psi4pe.config.trials import ForecastSettings, Sensitivity
+from psi4pe.detector.curves import CURVES, curve_psd
+from psi4pe.detector.geometry import site
+from psi4pe.detector.network import Network
+from psi4pe.detector.psd import read_psd
+from psi4pe.errors import InputError
+from psi4pe.waveforms.template import Grid
+
+# Sources lie in every direction alike, so any time serves.
+_GPS = 1_400_000_000.0
+_TOP = 512.0
+
+
+def _sensitivity(settings: ForecastSettings, detector: str) -> Sensitivity:
+    offered = [name for name, curves in CURVES.items() if detector in curves]
+    wanted = [settings.sensitivity] if settings.sensitivity else ["o4", "next", "design"]
+    for name in wanted:
+        if name in offered:
+            return name
+    others = f"It has them for {', '.join(offered)}. Choose one of those, or give" if offered else "Give"
+    raise InputError(f"psi4pe has no {wanted[0]} curve for {detector}. {others} its psd.")
+
+
+def planned_network(settings: ForecastSettings) -> tuple[Network, str]:
+    """Return silent data with the detectors' PSDs, and a line that says what those are."""
+    sensitivities = {}
+    for detector in settings.detectors:
+        site(detector)
+        if detector not in settings.psd:
+            sensitivities[detector] = _sensitivity(settings, detector)
+    band = settings.frequency_band or (10.0 if "next" in sensitivities.values() else 20.0, _TOP)
+    rate = 4096.0 * max(1, 2 ** int(np.ceil(np.log2(band[1] / 1700))))
+    grid = Grid(float(np.ceil(settings.duration)), rate, band)
+    spectra = []
+    origins = []
+    for detector in settings.detectors:
+        if detector in settings.psd:
+            spectra.append(read_psd(settings.psd[detector], grid, amplitude=None, detector=detector))
+            origins.append(f"{detector} from {origin_of(settings.psd[detector])}")
+        else:
+            curve = CURVES[sensitivities[detector]][detector]
+            spectra.append(curve_psd(curve, grid))
+            origins.append(f"{detector} at {sensitivities[detector]} ({curve})")
+    silence = np.zeros((len(spectra), grid.size))
+    start_time = _GPS - grid.duration + min(2.0, grid.duration / 2)
+    network = Network(settings.detectors, _GPS, start_time, grid, silence, np.array(spectra))
+    return network, f"simulated signals in Gaussian noise, {band[0]:g}-{band[1]:g} Hz; {', '.join(origins)}"

@@ -1,0 +1,120 @@
+"""Trials with no event: a kind of source at chosen SNRs, and the black holes that look most like it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from psi4pe.config.settings import Priors
+from psi4pe.detector.network import Network
+from psi4pe.detector.noise import Noise
+from psi4pe.errors import InputError
+from psi4pe.inference.adaptive.mixture import resampled
+from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC
+from psi4pe.inference.trial_records import Outcome, Source, Trial, Trials, verdicts_of
+from psi4pe.inference.trials.models import TrialModel, rounded
+from psi4pe.inference.trials.series import PRACTICE, Series, noise_seed_of
+from psi4pe.plumbing.provenance import derived_seed
+
+_ORIENTATIONS = 24
+# The prior on distance reaches this many times as far, and as near, as the sources.
+_ROOM = 4.0
+
+
+def orientation(rng: np.random.Generator) -> dict[str, float]:
+    """Return isotropic angles, with the inclination under both of its names."""
+    inclination = math.acos(rng.uniform(-1, 1))
+    phase, ra, twice_psi = rng.uniform(0, 2 * np.pi, 3).tolist()
+    sky = {"ra": ra, "dec": math.asin(rng.uniform(-1, 1))}
+    return {"theta_jn": inclination, "iota": inclination, "phase": phase, "psi": twice_psi / 2, **sky}
+
+
+def _at_unit_snr(model: TrialModel, network: Network, total_mass: float, rng: np.random.Generator) -> Source:
+    """Return a source from the model's prior, at the distance where its SNR is one.
+
+    It is turned as detected sources are: an orientation counts by the cube of the distance to which it is seen.
+    """
+    own = {**model.from_prior(rng), "total_mass": total_mass, "luminosity_distance": 1.0}
+    candidates = []
+    for _ in range(_ORIENTATIONS):
+        given = own | orientation(rng)
+        candidates.append({name: given[name] for name in model.columns} | {"time": 0.0})
+    reaches = np.array([np.linalg.norm(network.whiten(model.signal(network, each))) for each in candidates])
+    if not reaches.max() > 1e-3:
+        raise InputError(f"at a total mass of {total_mass:g} solar masses it has no power in the band.")
+    (row,) = resampled(reaches**3, 1, rng)
+    return candidates[row] | {"luminosity_distance": float(reaches[row])}
+
+
+def unit_trials(
+    model: TrialModel, network: Network, total_mass: float, seed: int, numbers: Iterable[int]
+) -> list[Trial]:
+    """Return trials whose SNR is one. The same sources and noise then serve every SNR."""
+    trials = []
+    for number in numbers:
+        source = _at_unit_snr(model, network, total_mass, np.random.default_rng([seed, number]))
+        trials.append(Trial(number, source, noise_seed_of(seed, number)))
+    return trials
+
+
+def _at_snr(trials: Sequence[Trial], snr: float) -> list[Trial]:
+    scaled = []
+    for trial in trials:
+        distance = float(trial.source["luminosity_distance"]) / snr
+        scaled.append(replace(trial, source=rounded({**trial.source, "luminosity_distance": distance})))
+    return scaled
+
+
+def distance_range(trials: Sequence[Trial], snr: float) -> tuple[float, float]:
+    """Return the nearest and the farthest of some unit trials, at this SNR."""
+    distances = [float(trial.source["luminosity_distance"]) / snr for trial in trials]
+    return min(distances), max(distances)
+
+
+def covering_priors(priors: Priors, nearest: float, farthest: float) -> Priors:
+    """Return the priors, with that on distance widened to hold sources that lie between these two."""
+    near, far = priors.luminosity_distance
+    limits = float(f"{min(near, nearest / _ROOM):.1g}"), min(float(f"{max(far, farthest * _ROOM):.1g}"), FARTHEST_MPC)
+    return priors.model_copy(update={"luminosity_distance": limits})
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    model: TrialModel
+    black_holes: TrialModel
+    network: Network
+    practice: Sequence[Trial]  # at unit SNR, as are the next
+    trials: Sequence[Trial]
+    seed: int
+    cores: int = 1
+    checkpoints: Path | None = None
+
+    def _both_sides(
+        self, snr: float, truth: TrialModel, practice: Sequence[Trial], trials: Sequence[Trial]
+    ) -> list[list[Outcome]]:
+        sides = []
+        for fitted in (self.model, self.black_holes):
+            seed = derived_seed(self.seed, "forecast", snr, truth.name, fitted.name)
+            folder = self.checkpoints / f"snr{snr:g}" / truth.name / fitted.name if self.checkpoints else None
+            sides.append(
+                Series(truth, fitted, Noise(self.network), practice, seed, self.cores, folder).outcomes(trials)
+            )
+        return sides
+
+    def _lookalikes(self, fits: Sequence[Outcome], purpose: str, count: int) -> list[Trial]:
+        """Return trials of black holes, each a sample of their posterior on one trial of the source."""
+        sources = [fit.lookalike for fit in fits if fit.lookalike]
+        if not sources:
+            raise InputError("black holes have no evidence in any trial. Check the priors.")
+        seed = derived_seed(self.seed, purpose)
+        return [Trial(n + 1, sources[n % len(sources)], noise_seed_of(seed, n + 1)) for n in range(count)]
+
+    def at(self, snr: float) -> Trials:
+        """Return the verdicts on the source at this SNR, and on as many black holes."""
+        own, as_black_holes = self._both_sides(snr, self.model, _at_snr(self.practice, snr), _at_snr(self.trials, snr))
+        practice = self._lookalikes(as_black_holes, "practice of black holes", PRACTICE)
+        trials = self._lookalikes(as_black_holes, "trials of black holes", len(self.trials))
+        of_black_holes = verdicts_of(*self._both_sides(snr, self.black_holes, practice, trials))
+        return Trials(of_black_holes, verdicts_of(own, as_black_holes))
