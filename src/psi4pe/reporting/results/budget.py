@@ -10,6 +10,7 @@ from psi4pe.inference.run import Estimate
 from psi4pe.reporting.numbers import number
 from psi4pe.reporting.results import marks
 from psi4pe.reporting.results.fitted import FittedModel
+from psi4pe.reporting.results.significance import Significance, significance_of
 
 Survival = Literal["yes", "marginal", "no"]
 
@@ -58,6 +59,8 @@ class Verdict:
         Every variation that was tried.
     missing
         For each term that was not measured, the reason.
+    significance
+        What trials say of it, or None if there were none.
     """
 
     log_bayes_factor: float
@@ -65,6 +68,7 @@ class Verdict:
     caveat: str
     variations: tuple[VerdictShift, ...] = ()
     missing: dict[Term, str] = field(default_factory=lambda: dict.fromkeys(TERMS, "the checks were skipped"))
+    significance: Significance | None = None
 
     @property
     def budget(self) -> dict[Term, float | None]:
@@ -164,7 +168,10 @@ def _verdict(model: FittedModel, evidence: Estimate, shifts: Shifts | None, base
 
 def verdict_of(model: FittedModel, baseline: FittedModel) -> Verdict:
     """Return the verdict on a whole model."""
-    return _verdict(model, model.result.evidence, model.checks.shifts, baseline)
+    verdict = _verdict(model, model.result.evidence, model.checks.shifts, baseline)
+    if model.trials and baseline.has_trials:
+        return replace(verdict, significance=significance_of(verdict.log_bayes_factor, model.trials))
+    return verdict
 
 
 def simulation_verdicts(model: FittedModel, baseline: FittedModel) -> dict[str, Verdict]:

@@ -4,6 +4,7 @@ from psi4pe.errors import Finding
 from psi4pe.inference.checks.records import DECISIVE, SEEN, Coherence, Residual
 from psi4pe.reporting.numbers import chance, listed, number
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.significance import trial_findings
 
 # The p-value of a residual below which a fit is poor.
 POOR_FIT = 0.01
@@ -100,6 +101,8 @@ def of_lone_model(event: EventResults) -> list[Finding]:
 def of_event(event: EventResults) -> list[Finding]:
     """Return every warning once. That the detectors are at odds comes first."""
     findings = [*coherence_findings(event), *event.data_findings, *event.simulation_findings]
+    for model, trials in event.tried.items():
+        findings += [finding.about(model.label) for finding in trial_findings(trials)]
     said: set[Finding] = set()
     for model in event.leading:
         for finding in (*check_findings(model), *model.result.findings):

@@ -11,6 +11,7 @@ from psi4pe.inference.checks.records import Checks, State
 from psi4pe.inference.family_record import RunsRecord
 from psi4pe.inference.result import Result
 from psi4pe.inference.run import Run
+from psi4pe.inference.trial_records import Trials
 from psi4pe.reporting import names
 from psi4pe.reporting.results.labels import Group
 
@@ -21,6 +22,8 @@ class FittedModel:
     result: Result
     checks: Checks = field(default_factory=Checks)
     is_baseline: bool = False  # whether verdicts are taken against it
+    trials: Trials | None = None
+    has_trials: bool = False  # whether it is the baseline of the others' trials
 
     @property
     def name(self) -> str:
@@ -91,6 +94,11 @@ class EventResults:
     def candidates(self) -> list[FittedModel]:
         """The models that get a verdict."""
         return [model for model in self.models if not model.is_baseline]
+
+    @property
+    def tried(self) -> dict[FittedModel, Trials]:
+        """The trials of each model that has any."""
+        return {model: model.trials for model in self.models if model.trials}
 
     @property
     def leading(self) -> list[FittedModel]:

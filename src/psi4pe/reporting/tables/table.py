@@ -68,7 +68,10 @@ class Table:
         write_text(output.with_suffix(".tex"), self._latex())
         head = f'<!doctype html><meta charset="utf-8"><title>{html.escape(self.title)}</title><style>{_STYLE}</style>'
         write_text(output.with_suffix(".html"), f"{head}\n<h1>{html.escape(self.title)}</h1>{self.html()}\n")
-        write_text(output, self._csv())
+        self.write_csv(output)
+
+    def write_csv(self, output: Path) -> None:
+        write_text(output, self.csv())
 
     def html(self) -> str:
         """Return the table and its notes, as part of a page."""
@@ -96,7 +99,8 @@ class Table:
         lines = [r"\begin{table*}", r"\centering\footnotesize", tabular, rf"\caption{{{caption}}}", r"\end{table*}"]
         return "\n".join(lines) + "\n"
 
-    def _csv(self) -> str:
+    def csv(self) -> str:
+        """Return the rows as a CSV file's text."""
         buffer = io.StringIO()
         writer = csv.DictWriter(buffer, columns_of(self.rows) or self.columns, lineterminator="\n")
         writer.writeheader()

@@ -1,0 +1,185 @@
+"""What trials say of a verdict: how often black holes would give it, and whether the data could tell."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from psi4pe.errors import Finding
+from psi4pe.inference.trial_records import Trials, TrialVerdict
+from psi4pe.plumbing.arrays import Real
+
+# An interval leaves out this much on each side, and a power is that at this false-alarm probability.
+_TAIL = 0.05
+_RESAMPLES = 4000
+READING = (
+    "Trials inject samples of each model's posterior into fresh noise, so they answer for events like this one. The "
+    "false-alarm probability is how often black holes give a verdict at least as high as the event's, and the "
+    "exclusion how often the model gives one at least as low, each as (k + 1)/(N + 1). The power is how often the "
+    "model's verdict is above 95 % of the black holes'. Intervals hold 90 %, and know nothing of the systematic budget."
+)
+
+
+@dataclass(frozen=True)
+class Significance:
+    """What trials say of a verdict. Each interval holds 90 %.
+
+    Attributes
+    ----------
+    trials
+        How many there are of each kind, N.
+    false_alarm
+        How often black holes give a verdict at least as high as the event's, as (k + 1)/(N + 1).
+    false_alarm_interval
+        Clopper and Pearson's. If k is zero, quote its upper end as a bound.
+    exclusion
+        How often the model gives a verdict at least as low as the event's, likewise.
+    exclusion_interval
+        As for the false alarms.
+    power
+        The share of the model's trials whose verdict is above 95 % of the black holes'.
+    power_interval
+        It allows for the scatter of both kinds of trial.
+    unconverged
+        How many of the 2 N missed their precision. They count with the verdicts that they reached.
+    noise
+        ``"gaussian"`` or ``"real"``.
+    stretches
+        How many independent ones the real noise has, or None.
+    """
+
+    trials: int
+    false_alarm: float
+    false_alarm_interval: tuple[float, float]
+    exclusion: float
+    exclusion_interval: tuple[float, float]
+    power: float
+    power_interval: tuple[float, float]
+    unconverged: int
+    noise: Literal["gaussian", "real"]
+    stretches: int | None
+
+
+class Share(NamedTuple):
+    value: float
+    interval: tuple[float, float]
+
+
+def values_of(verdicts: Sequence[TrialVerdict], failed: float = math.nan) -> Real:
+    """Return each trial's verdict, or ``failed`` where it has none."""
+    return np.nan_to_num([each.log_bayes_factor for each in verdicts], nan=failed)
+
+
+def _exceedance(count: int, total: int) -> Share:
+    low = betaincinv(count, total - count + 1, _TAIL) if count else 0.0
+    high = betaincinv(count + 1, total - count, 1 - _TAIL) if count < total else 1.0
+    return Share((count + 1) / (total + 1), (float(low), float(high)))
+
+
+def threshold_of(of_black_holes: Real) -> float:
+    """Return the verdict that a trial must exceed to be above 95 % of these."""
+    return float(np.sort(of_black_holes)[_rank(len(of_black_holes)) - 1])
+
+
+def _rank(total: int) -> int:
+    return math.ceil((1 - _TAIL) * total - 1e-9)
+
+
+def power_of(trials: Trials) -> Share:
+    """Return the power. A trial with no verdict counts against it.
+
+    The interval is Clopper and Pearson's, averaged over the thresholds that resampling the black holes' trials gives.
+    """
+    null = np.sort(values_of(trials.of_black_holes, math.inf))
+    own = np.sort(values_of(trials.of_source, -math.inf))
+    rng = np.random.default_rng(0)
+    # The rank-th smallest of n uniform numbers has this distribution.
+    places = rng.beta(_rank(len(null)), len(null) + 1 - _rank(len(null)), _RESAMPLES)
+    above = len(own) - np.searchsorted(own, null[(places * len(null)).astype(int)], "right")
+    lows = np.where(above > 0, rng.beta(np.maximum(above, 1), len(own) - above + 1), 0.0)
+    highs = np.where(above < len(own), rng.beta(above + 1, np.maximum(len(own) - above, 1)), 1.0)
+    power = float((own > threshold_of(null)).mean())
+    interval = min(float(np.quantile(lows, _TAIL)), power), max(float(np.quantile(highs, 1 - _TAIL)), power)
+    return Share(power, interval)
+
+
+def unconverged_in(trials: Trials) -> int:
+    return sum(not each.converged for each in (*trials.of_black_holes, *trials.of_source))
+
+
+def significance_of(verdict: float, trials: Trials) -> Significance:
+    """Return what the trials say of the event's verdict. One that has no verdict counts as an exceedance."""
+    total = len(trials.of_source)
+    as_high = int((values_of(trials.of_black_holes, math.inf) >= verdict).sum())
+    as_low = int((values_of(trials.of_source, -math.inf) <= verdict).sum())
+    shares = (*_exceedance(as_high, total), *_exceedance(as_low, total), *power_of(trials))
+    noise: Literal["gaussian", "real"] = "gaussian" if trials.stretches is None else "real"
+    return Significance(total, *shares, unconverged_in(trials), noise, trials.stretches)
+
+
+def _figure(share: float) -> str:
+    return f"{share:.2f}" if share >= 0.095 or share == 0 else f"{share:.2g}"
+
+
+def _with_interval(value: float, interval: tuple[float, float], is_bound: bool) -> str:
+    low, high = map(_figure, interval)
+    return f"< {high}" if is_bound else f"{_figure(value)} ({low} to {high})"
+
+
+def shown_power(power: float, interval: tuple[float, float]) -> str:
+    """Return a power with its interval, or a bound if no trial counted."""
+    return _with_interval(power, interval, power == 0)
+
+
+def shown_shares(found: Significance) -> dict[str, str]:
+    """Return the three shares under their headings, each with its interval, or as a bound if no trial counted."""
+    return {
+        "False alarm": _with_interval(found.false_alarm, found.false_alarm_interval, not found.false_alarm_interval[0]),
+        "Exclusion": _with_interval(found.exclusion, found.exclusion_interval, not found.exclusion_interval[0]),
+        "Power": shown_power(found.power, found.power_interval),
+    }
+
+
+def noise_of(found: Significance) -> str:
+    """Return what noise the trials had."""
+    if found.stretches is None:
+        return "simulated Gaussian noise"
+    return f"real noise ({found.stretches} independent stretches)"
+
+
+def sentence(model: str, found: Significance) -> str:
+    """Return all three in one sentence."""
+    false_alarm, exclusion, power = shown_shares(found).values()
+    text = (
+        f"For events like this one, the chance that black holes give a verdict this high is {false_alarm}, that "
+        f"{model} gives one this low is {exclusion}, and that the data tell {model} from black holes is {power}, by "
+        f"{found.trials} injections of each in {noise_of(found)}"
+    )
+    if found.unconverged:
+        text += f", of which {found.unconverged} in all did not converge"
+    return f"{text}."
+
+
+def trial_findings(trials: Trials) -> list[Finding]:
+    """Return the warnings that trials did not converge, and that they share their real noise."""
+    findings = []
+    missed = [each for each in (*trials.of_black_holes, *trials.of_source) if not each.converged]
+    failed = sum(math.isnan(each.log_bayes_factor) for each in missed)
+    if missed:
+        text = f"{len(missed)} of {2 * len(trials.of_source)} trials did not converge; trials.csv marks them."
+        if len(missed) > failed:
+            worst = np.nanmax([each.error for each in missed])
+            text += f" They count with the verdicts that they reached, whose errors are up to {worst:.1f}."
+        if failed:
+            text += f" {failed} reached no verdict, and count against every claim."
+        findings.append(Finding("unconverged-trials", text))
+    if trials.stretches is not None and trials.stretches < len(trials.of_source):
+        text = (
+            f"the trials share {trials.stretches} independent stretches of real noise, so they say nothing of glitches "
+            "that are rarer than that, and their intervals are too narrow. Supply longer strain."
+        )
+        findings.append(Finding("few-stretches", text))
+    return findings

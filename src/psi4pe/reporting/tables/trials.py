@@ -1,0 +1,75 @@
+"""Every trial as a row, and what they say of each verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from psi4pe.inference.trial_records import BLACK_HOLES, REPORTED, Trials, TrialVerdict
+from psi4pe.reporting.results import judged, marks, wording
+from psi4pe.reporting.results.fitted import EventResults
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.results.significance import READING, noise_of, shown_shares
+from psi4pe.reporting.tables.table import Cell, Row, Table
+
+
+def _trial_row(catalogue: str, truth: str, noise: str, verdict: TrialVerdict) -> Row:
+    model, black_holes = verdict
+    trial = model.trial
+    return {
+        "catalogue": catalogue,
+        "trial": f"{truth}-{trial.number}",
+        "truth": truth,
+        "snr": model.snr,
+        "log_bayes_factor": verdict.log_bayes_factor,
+        "error": verdict.error,
+        "converged": "yes" if verdict.converged else "no",
+        "model_log_bayes_factor": model.log_bayes_factor,
+        "black_hole_log_bayes_factor": black_holes.log_bayes_factor,
+        "added_waveforms": model.added_waveforms + black_holes.added_waveforms,
+        **{f"reported_{name}": black_holes.medians.get(name, math.nan) for name in REPORTED},
+        "noise": noise,
+        "noise_seed": trial.noise_seed,
+        **{f"offset_{detector}": seconds for detector, seconds in model.offsets.items()},
+        **trial.source,
+    }
+
+
+def trial_rows(catalogue: str, found: Trials) -> list[Row]:
+    """Return a row for each of one model's trials, those of black holes first."""
+    noise = "gaussian" if found.stretches is None else "real"
+    rows = [_trial_row(catalogue, BLACK_HOLES, noise, each) for each in found.of_black_holes]
+    return rows + [_trial_row(catalogue, catalogue, noise, each) for each in found.of_source]
+
+
+def trials(events: Sequence[EventResults]) -> Table:
+    """Return every trial, with its source and its seed. It is for programs alone."""
+    rows = []
+    for event in events:
+        for model, found in event.tried.items():
+            rows += [{"event": event.name, **row} for row in trial_rows(model.name, found)]
+    return Table("Trials", rows, [], [], ("event", "catalogue", "trial", "truth", "snr", "log_bayes_factor"))
+
+
+def significance(events: Sequence[EventResults]) -> Table:
+    """Return each verdict's false-alarm probability, exclusion and power."""
+    rows = []
+    shown = []
+    found = [each for each in judged.all_verdicts(events) if each.verdict.significance]
+    for event, model, baseline, verdict in found:
+        assert verdict.significance is not None
+        row: dict[str, Cell] = {**event.key_of(model), "black_holes": baseline.name}
+        row["log_bayes_factor"] = verdict.log_bayes_factor
+        for key, value in asdict(verdict.significance).items():
+            if key.endswith("_interval"):
+                row[key.replace("interval", "low")], row[key.replace("interval", "high")] = value
+            else:
+                row[key] = value
+        rows.append(row | event.origin_of(model))
+        line = {"Event": event.name, "Model": model.label, "Verdict": wording.short(verdict)}
+        line |= shown_shares(verdict.significance)
+        line["Trials"] = f"{verdict.significance.trials} of each"
+        line["Not converged"] = str(verdict.significance.unconverged)
+        shown.append(line | {"Noise": noise_of(verdict.significance)})
+    notes = [READING, *marks.legend(each.verdict.caveat for each in found), *origins(events)]
+    none = [{"Event": "none has a verdict"}]
+    return Table("Significance and power", rows, shown or none, notes, ("event", "model", "false_alarm"))
