@@ -74,14 +74,14 @@ def figure(size: tuple[float, float], origins: Iterable[str] = (), *, layout: An
         canvas.text(0.005, -0.005, footer, fontsize=7, color="0.3", va="top")
 
 
-def legend(canvas: Figure | SubFigure) -> None:
+def legend(canvas: Figure | SubFigure, columns: int = 3) -> None:
     """Put a legend above the panels, with each of their labels once."""
     entries: dict[str, Artist] = {}
     for axes in canvas.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     above: Any = "outside upper center"  # which matplotlib's own annotations lack
-    canvas.legend(entries.values(), entries, loc=above, ncols=3)
+    canvas.legend(entries.values(), entries, loc=above, ncols=columns)
 
 
 def logarithmic(axes: Any) -> None:

@@ -13,6 +13,7 @@ from psi4pe.inference.checks.records import State
 from psi4pe.plumbing.files import write_bytes, write_json, write_text
 from psi4pe.plumbing.parallel import workers
 from psi4pe.reporting.figures import fits
+from psi4pe.reporting.figures.trials import trial_figure
 from psi4pe.reporting.files import folder, summary
 from psi4pe.reporting.files.best_fits import write_best_fits
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents, under_other_priors
@@ -20,7 +21,7 @@ from psi4pe.reporting.page.content import page
 from psi4pe.reporting.results import wording
 from psi4pe.reporting.results.budget import Verdict
 from psi4pe.reporting.results.fitted import EventResults
-from psi4pe.reporting.tables import detectors, evidences, verdicts
+from psi4pe.reporting.tables import detectors, evidences, trials, verdicts
 
 
 def _model_entry(fit: FitContents) -> dict[str, Any]:
@@ -33,7 +34,7 @@ def _model_entry(fit: FitContents) -> dict[str, Any]:
 
 def _verdict_entry(verdict: Verdict, coherence: State | None) -> dict[str, Any]:
     is_quoted = not math.isnan(verdict.log_bayes_factor)
-    return {
+    entry = {
         "log_bayes_factor": verdict.log_bayes_factor if is_quoted else None,
         "statistical_error": verdict.statistical_error if is_quoted else None,
         "systematic_error": verdict.systematic_error,
@@ -45,6 +46,9 @@ def _verdict_entry(verdict: Verdict, coherence: State | None) -> dict[str, Any]:
         "shown": str(verdict),
         "in_words": wording.standing(verdict, coherence),
     }
+    if verdict.significance:
+        entry["significance"] = asdict(verdict.significance)
+    return entry
 
 
 def _json_content(comparison: ComparisonContents) -> dict[str, Any]:
@@ -72,6 +76,12 @@ def _write_tables(output: Path, event: EventResults) -> None:
     summary.write_families(output, event)
 
 
+def _write_trials(output: Path, event: EventResults) -> None:
+    trials.trials([event]).write_csv(output / folder.TRIALS)
+    trials.significance([event]).write(output / "significance.csv")
+    trial_figure(event).write_with_pdf(output / "trials.png")
+
+
 def _write_best_fits(output: Path, comparison: ComparisonContents, network: Network) -> None:
     fits.best_fits(network, comparison.event).write_with_pdf(output / "best_fit.png")
     whitened_fits = {name: fit.model.result.whitened_fit for name, fit in comparison.fits.items()}
@@ -88,6 +98,8 @@ def _write_afresh(output: Path, comparison: ComparisonContents, command: str, co
             calls.append(partial(summary.write_bilby_result, output / f"{name}_result.json", fit))
     calls.append(partial(_write_best_fits, output, comparison, network))
     calls.append(partial(_write_tables, output, comparison.event))
+    if comparison.event.tried:
+        calls.append(partial(_write_trials, output, comparison.event))
     with workers(min(cores, 1 + len(comparison.fits))) as pool:
         pool(calls)
     write_json(output / folder.COMPARISON, _json_content(comparison))

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from psi4pe.errors import Finding, InputError, warn_all
+from psi4pe.inference import trial_records
 from psi4pe.plumbing import scratch
 from psi4pe.plumbing.files import sha256, write_json
 
@@ -21,7 +22,7 @@ COMPARISON = "comparison.json"
 PAGE = "report.html"
 BEST_FITS = "best_fit.npz"
 # What files call the baseline of a comparison, and the model of a lone fit.
-BLACK_HOLES = "black-holes"
+BLACK_HOLES = trial_records.BLACK_HOLES
 LONE = "psi4pe"
 LONE_RESULT = f"{LONE}_result.json"
 LIST = ".psi4pe-files.json"
@@ -36,6 +37,12 @@ FAMILY_FILES = (
     *(f"next_runs.{suffix}" for suffix in _TABLE_FORMS),
     *(f"leave_one_out.{suffix}" for suffix in _TABLE_FORMS),
 )
+
+
+# Only a comparison with trials writes these.
+TRIALS = "trials.csv"
+TRIAL_FILES = (TRIALS, "trials.png", "trials.pdf", *(f"significance.{suffix}" for suffix in _TABLE_FORMS))
+FORECAST_FILES = (TRIALS, "forecast.png", "forecast.pdf", *(f"forecast.{suffix}" for suffix in _TABLE_FORMS))
 
 
 def comparison_files(models: Iterable[str]) -> list[str]:

@@ -169,6 +169,7 @@ def read_fit(place: Path) -> FitContents:
 
 def _verdict(entry: _Entry) -> Verdict:
     given = {key: entry[key] for key in ("caveat", "variations", "missing")}
+    given["significance"] = entry.get("significance")
     for key in ("log_bayes_factor", "statistical_error"):
         given[key] = math.nan if entry[key] is None else entry[key]
     return TypeAdapter(Verdict).validate_python(given)
@@ -190,7 +191,8 @@ def read_comparison(place: Path) -> ComparisonContents:
         warnings = stored_findings(content["warnings"])
         files = {}
         of_families = folder.FAMILY_FILES if any(model.result.family for model in event.models) else ()
-        for name in (*folder.comparison_files(fits), *of_families):
+        of_trials = folder.TRIAL_FILES if any(verdict.significance for verdict in verdicts.values()) else ()
+        for name in (*folder.comparison_files(fits), *of_families, *of_trials):
             if (place / name).is_file():
                 files[name] = (place / name).read_bytes()
         network = fits[folder.BLACK_HOLES].network

@@ -15,6 +15,7 @@ from psi4pe.plumbing.provenance import Inputs
 from psi4pe.reporting.figures.families import across_families
 from psi4pe.reporting.figures.fits import Trace
 from psi4pe.reporting.figures.style import Canvas
+from psi4pe.reporting.figures.trials import distributions, panel_of
 from psi4pe.reporting.numbers import listed, number, plus_minus, shown_interval
 from psi4pe.reporting.page import figures, layout
 from psi4pe.reporting.page.layout import Image, Part, Rows, Section
@@ -23,6 +24,8 @@ from psi4pe.reporting.results import families, findings, marks, wording
 from psi4pe.reporting.results.budget import Verdict, VerdictShift, simulation_verdicts, verdict_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.results.significance import READING
+from psi4pe.reporting.tables import trials
 from psi4pe.reporting.tables.detectors import detector_cells, detector_notes
 from psi4pe.reporting.tables.families import mismatch_lines, next_run_lines
 from psi4pe.reporting.tables.table import Line
@@ -82,6 +85,19 @@ def _budget(event: EventResults) -> Section:
         Rows(details, "What each variation does to ln B"),
     ]
     return Section("budget", "Error budget", parts)
+
+
+def _trials(event: EventResults) -> list[Section]:
+    """Return the section on trials, if there are any."""
+    if not event.tried:
+        return []
+    drawn = [model for model in drawn_models(event) if model.trials]
+    images = []
+    for model in drawn:
+        figure = distributions([panel_of(event, model)], figures.WIDTH, [])
+        images.append(_image(f"The verdicts of trials of {model.label} and of black holes", figure))
+    lines = [{key: cell for key, cell in line.items() if key != "Event"} for line in trials.significance([event]).shown]
+    return [Section("trials", "How often black holes would give this verdict", [READING, images, Rows(lines)])]
 
 
 def _data(event: EventResults, network: Network) -> Section:
@@ -229,6 +245,7 @@ def page(event: EventResults, network: Network, other_inputs: Inputs, command: s
         origins=[*dict.fromkeys([*origins([event]), *families.notes_on([event])]), *legend],
         warnings=findings.of_event(event),
         sections=[
+            *_trials(event),
             _budget(event),
             _data(event, network),
             _posteriors(event),

@@ -34,6 +34,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; m
 h1 { font-size: clamp(1.2rem, 3.6vw, 1.75rem); line-height: 1.3; margin: .8rem 0 }
 h2 { font-size: 1.2rem; margin: 2.2rem 0 .5rem; padding-top: .8rem; border-top: 1px solid #ddd }
 p, li { max-width: 52rem }
+.significance { font-size: 1.1rem }
 .origin { color: #555; font-size: .9rem; margin: .15rem 0 }
 .standing { border-left: 5px solid #888; background: #f4f4f4; padding: .6rem .9rem }
 .yes { border-color: #009E73; background: #eaf7f2 }
@@ -82,6 +83,7 @@ _PAGE = """\
 <body>
 <header id="verdict">
 <h1>{{ opening.headline }}</h1>
+{% if opening.significance %}<p class="significance">{{ opening.significance }}</p>{% endif %}
 <p class="standing {{ opening.tone }}">{{ opening.standing }}</p>
 {% for line in origins %}<p class="origin">{{ line }}</p>{% endfor %}
 </header>

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from psi4pe.inference.checks.records import State
 from psi4pe.reporting.numbers import plus_minus
-from psi4pe.reporting.results import marks, wording
+from psi4pe.reporting.results import marks, significance, wording
 from psi4pe.reporting.results.budget import Verdict, verdict_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 
@@ -20,6 +20,7 @@ class Opening(NamedTuple):
     headline: str
     standing: str
     tone: Tone  # the colour of the standing's box
+    significance: str = ""
 
 
 def drawn_models(event: EventResults) -> list[FittedModel]:
@@ -62,4 +63,5 @@ def opening(event: EventResults) -> Opening:
     if len(candidates) > 1:
         standing = f"Of the catalogues, {best.label} does best. {standing}"
     headline = wording.sentence(event.name, best.label, verdict, event.coherence)
-    return Opening(headline, standing, _tone(verdict, event.coherence))
+    of_trials = significance.sentence(best.label, verdict.significance) if verdict.significance else ""
+    return Opening(headline, standing, _tone(verdict, event.coherence), of_trials)

@@ -1,0 +1,104 @@
+"""The verdicts of trials of black holes and of a model, with the event's marked."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.reporting.figures import style
+from psi4pe.reporting.figures.style import Canvas
+from psi4pe.reporting.numbers import number
+from psi4pe.reporting.results.budget import verdict_of
+from psi4pe.reporting.results.fitted import EventResults, FittedModel
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.results.significance import noise_of, threshold_of, values_of
+
+# The axis is linear near zero, and logarithmic well beyond this.
+_SCALE = 10.0
+_TICKS = np.array([5, 10, 20, 50, 100, 200, 500, 1000, 2000])
+
+
+class Panel(NamedTuple):
+    title: str
+    verdict: float  # the event's
+    values: tuple[Real, Real]  # of the black holes' trials and of the model's, NaN where there is none
+    converged: tuple[Array, Array]
+
+
+def panel_of(event: EventResults, model: FittedModel) -> Panel:
+    """Return what is drawn of one model's trials."""
+    trials = event.tried[model]
+    kinds = trials.of_black_holes, trials.of_source
+    null, own = (np.array([each.converged for each in kind]) for kind in kinds)
+    verdict = verdict_of(model, event.baselines[0]).log_bayes_factor
+    return Panel(model.label, verdict, (values_of(kinds[0]), values_of(kinds[1])), (null, own))
+
+
+def _squeezed(values: Array | float) -> Real:
+    return np.asarray(np.arcsinh(np.divide(values, _SCALE)))
+
+
+def _ticks(low: float, high: float) -> Real:
+    """Return round verdicts between these two, far enough apart on the axis to be read."""
+    if max(-low, high) < 2.5 * _SCALE:
+        ticks = np.array(MaxNLocator(6).tick_values(low, high))
+    else:
+        ticks = np.array([*-_TICKS[::-1], 0, *_TICKS], float)
+        least = float(_squeezed(high) - _squeezed(low)) / 9
+        kept = [0.0]
+        for tick in _TICKS:
+            if _squeezed(tick) - _squeezed(kept[-1]) > least:
+                kept.append(float(tick))
+        ticks = ticks[np.isin(np.abs(ticks), kept)]
+    return ticks[(ticks >= low) & (ticks <= high)]
+
+
+def _draw(axes: Axes, panel: Panel) -> None:
+    everything = _squeezed(np.concatenate([*panel.values, [panel.verdict]]))
+    margin = 0.04 * (np.nanmax(everything) - np.nanmin(everything)) + 1e-3
+    bins = int(np.clip(2.5 * math.sqrt(len(everything)), 10, 60))
+    edges = np.linspace(np.nanmin(everything) - margin, np.nanmax(everything) + margin, bins + 1)
+    kinds = zip(("black holes", "the model"), ("black", style.BLUE), panel.values, panel.converged, strict=True)
+    for name, colour, values, converged in kinds:
+        counts, _ = np.histogram(_squeezed(values[np.isfinite(values)]), edges)
+        axes.stairs(counts, edges, color=colour, alpha=0.18, fill=True, lw=0)
+        axes.stairs(counts, edges, color=colour, label=f"trials of {name}")
+        missed = _squeezed(values[~converged & np.isfinite(values)])
+        if len(missed):
+            axes.plot(missed, np.zeros(len(missed)), "x", color=style.ORANGE, clip_on=False, label="not converged")
+    threshold = threshold_of(np.nan_to_num(panel.values[0], nan=math.inf))
+    axes.axvline(float(_squeezed(threshold)), color="0.4", ls=":", label="95 % of black holes")
+    axes.axvline(float(_squeezed(panel.verdict)), color=style.RED, lw=1.8, label="the event")
+    ticks = _ticks(*(_SCALE * np.sinh(edges[[0, -1]])))
+    axes.set_xticks(_squeezed(ticks), [number(tick, "g") for tick in ticks])
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.set(xlim=edges[[0, -1]], xlabel="Verdict: ln B of the model over black holes", ylabel="Trials")
+    axes.set_title(textwrap.shorten(panel.title, 44, placeholder="…") or panel.title[:44], fontsize=10)
+
+
+def distributions(panels: Sequence[Panel], width: float, notes: Iterable[str]) -> Canvas:
+    """Return a panel for each model."""
+    with style.figure((width, 0.6 + 2.2 * len(panels)), notes) as canvas:
+        for axes, panel in zip(canvas.subplots(len(panels), squeeze=False)[:, 0], panels, strict=True):
+            _draw(axes, panel)
+        style.legend(canvas, 2 if width < 5 else 3)
+    return canvas
+
+
+def trial_figure(event: EventResults) -> Canvas:
+    """Return the figure of all an event's trials."""
+    notes = origins([event])
+    for model in event.tried:
+        found = verdict_of(model, event.baselines[0]).significance
+        assert found is not None
+        notes.insert(0, f"Trials are simulated signals in {noise_of(found)}.")
+    if not event.tried:
+        with style.figure((5, 1), notes) as canvas:
+            canvas.text(0.5, 0.5, "There are no trials, as there is no verdict.", ha="center")
+        return canvas
+    return distributions([panel_of(event, model) for model in event.tried], 5.0, notes)
