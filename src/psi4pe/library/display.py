@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from psi4pe.errors import Finding
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents
 from psi4pe.reporting.numbers import shown_interval
-from psi4pe.reporting.results import families, marks, wording
+from psi4pe.reporting.results import families, marks, significance, wording
 from psi4pe.reporting.results.fitted import FittedModel
 from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.tables.table import Table
@@ -65,6 +65,8 @@ def comparison_lines(comparison: ComparisonContents) -> list[str]:
             sizes = [f"{wording.TERM_NAMES[term]} {wording.size_of(size)}" for term, size in verdict.budget.items()]
             lines.append(f"  Budget: {', '.join(sizes)}")
         lines.append(f"  {wording.standing(verdict, comparison.coherence)}")
+        if verdict.significance:
+            lines.append(f"  {significance.sentence(name, verdict.significance)}")
     return lines + _legend(comparison)
 
 
@@ -105,6 +107,8 @@ def comparison_html(comparison: ComparisonContents) -> str:
         if verdict:
             sentence = wording.sentence(event.name, fit.model.label, verdict, comparison.coherence)
             parts.append(_paragraph(wording.standing(verdict, comparison.coherence), sentence))
+            if verdict.significance:
+                parts.append(_paragraph(significance.sentence(fit.model.label, verdict.significance)))
             line |= budget_cells(verdict)
         lines.append(line)
     table = Table("", [], lines, [*origins([event]), *_legend(comparison)])

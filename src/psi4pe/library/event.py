@@ -17,9 +17,12 @@ from psi4pe.events import LoadedEvent
 from psi4pe.library.calls import as_path, checked, library_call
 from psi4pe.library.lookup import Found
 from psi4pe.library.named_events import find_event
+from psi4pe.library.reruns import trial_event
+from psi4pe.models.protocol import Model
 from psi4pe.plumbing.files import cache_folder
 
 if TYPE_CHECKING:
+    import pandas as pd
     from gwpy.frequencyseries import FrequencySeries
     from gwpy.timeseries import TimeSeries
 
@@ -70,7 +73,7 @@ class Event:
             "name": name,
             "gps": gps,
             "detectors": list(strains),
-            **_with_spectra_as_values({"psd": psd, **keys}),
+            **with_spectra_as_values({"psd": psd, **keys}),
         }
         settings = validate(EventSettings, content, origin, Path.cwd())
         if settings.simulated:
@@ -101,6 +104,21 @@ class Event:
         """What looks wrong with the data."""
         return list(self._loaded.data.findings)
 
+    def with_trial(self, trial: "Mapping[str, object] | pd.Series", model: Model) -> "Event":
+        """Return a simulated event that has the very data of one of this event's trials.
+
+        Parameters
+        ----------
+        trial
+            A row of `Comparison.trials`.
+        model
+            The one that its ``truth`` names: the black holes, or the catalogue.
+        """
+        if not hasattr(trial, "keys") or hasattr(trial, "columns"):
+            raise InputError("give one row of the trials, as in comparison.trials.iloc[0].")
+        with library_call():
+            return Event(trial_event(self._loaded, checked(model, Model, "model", "Give a model."), dict(trial)))  # type: ignore[type-abstract]
+
     def __repr__(self) -> str:
         settings = self._loaded.settings
         low, high = settings.frequency_band
@@ -122,7 +140,7 @@ def _as_values(spectra: object, origin: str) -> object:
     return SpectrumValues(origin, np.column_stack([spectra.frequencies.to_value("Hz"), spectra.value]).astype(float))
 
 
-def _with_spectra_as_values(keys: Mapping[str, object]) -> dict[str, object]:
+def with_spectra_as_values(keys: Mapping[str, object]) -> dict[str, object]:
     content = {}
     for key, value in keys.items():
         name = key_name(key)
@@ -155,6 +173,6 @@ def load_event(event: str | os.PathLike[str], **keys: object) -> Event:
     with library_call():
         found = find_event(as_path(event, "event"))
         if keys:
-            content = found.event.model_dump(exclude_unset=True) | _with_spectra_as_values(keys)
+            content = found.event.model_dump(exclude_unset=True) | with_spectra_as_values(keys)
             found = found._replace(event=validate(EventSettings, content, "load_event", Path.cwd()))
         return Event(loaded(found))

@@ -1,9 +1,9 @@
-"""The library's two verbs: ``fit`` and ``compare``."""
+"""The library's verbs for an event: ``fit`` and ``compare``."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,7 @@ from psi4pe.config.base import Count, Section
 from psi4pe.config.loading import validate
 from psi4pe.config.settings import Priors, Sampler, Seed, Survey
 from psi4pe.config.study import Sampling
+from psi4pe.config.trials import TrialSettings
 from psi4pe.errors import InputError, collected_findings
 from psi4pe.library.calls import as_path, checked, library_call
 from psi4pe.library.event import Event, contents_of
@@ -42,7 +43,7 @@ def _job(caller: str, event: Event, checkpoints: str | os.PathLike[str] | None, 
     return Job(loaded, sampling, arguments.cores, folder)
 
 
-def _as_model(given: object) -> Model:
+def as_model(given: object) -> Model:
     if isinstance(given, type):
         raise InputError(f"{given.__name__} is a class. Give a model of it, as in {given.__name__}().")
     if isinstance(given, Model):
@@ -53,6 +54,11 @@ def _as_model(given: object) -> Model:
         "psi4pe.Catalogue.from_modes or psi4pe.BlackHoles returns, or see psi4pe.Family and psi4pe.WaveformSum for a "
         "kind of your own."
     )
+
+
+def as_baseline(given: BlackHoles | None) -> BlackHoles:
+    remedy = "Give a model, as in psi4pe.BlackHoles('IMRPhenomTPHM')."
+    return BlackHoles() if given is None else checked(given, BlackHoles, "black_holes", remedy)
 
 
 def fit(
@@ -96,7 +102,7 @@ def fit(
         "fit", event, checkpoints, priors=priors, seed=seed, checks=checks, sampler=sampler, survey=survey, cores=cores
     )
     with library_call(progress), collected_findings():  # the result holds them
-        return Fit(run_fit(job, _as_model(model)))
+        return Fit(run_fit(job, as_model(model)))
 
 
 def compare(
@@ -112,6 +118,8 @@ def compare(
     cores: int = 1,
     progress: bool = True,
     checkpoints: str | os.PathLike[str] | None = None,
+    trials: int = 0,
+    trial_noise: Literal["gaussian", "real"] = "gaussian",
 ) -> Comparison:
     """Fit black holes and each model to one event, and return whether the models explain it better.
 
@@ -128,7 +136,12 @@ def compare(
     checks
         Whether to measure each verdict's systematic budget, and test the coherence and the residuals.
     seed, sampler, survey, cores, progress, checkpoints
-        As for `fit`.
+        As for `fit`. With ``checkpoints``, asking for more trials reuses those that are done.
+    trials
+        How many signals to inject from the black holes' posterior, and from each model's, for each verdict's
+        `Significance`.
+    trial_noise
+        ``"gaussian"``, with the event's PSDs, or ``"real"``, from its strain outside the segment.
     """
     job = _job(
         "compare", event, checkpoints, priors=priors, seed=seed, checks=checks, sampler=sampler, survey=survey,
@@ -136,8 +149,8 @@ def compare(
     )  # fmt: skip
     if not isinstance(models, list | tuple):
         raise InputError("models must be a list, even of one, as in psi4pe.compare(event, [catalogue]).")
-    candidates = list(map(_as_model, models))
-    remedy = "Give a model, as in psi4pe.BlackHoles('IMRPhenomTPHM')."
-    baseline = BlackHoles() if black_holes is None else checked(black_holes, BlackHoles, "black_holes", remedy)
+    candidates = list(map(as_model, models))
+    baseline = as_baseline(black_holes)
+    wanted = validate(TrialSettings, {"trials": trials, "trial_noise": trial_noise}, "compare", Path.cwd())
     with library_call(progress), collected_findings():  # the result holds them
-        return Comparison(run_comparison(job, baseline, candidates))
+        return Comparison(run_comparison(job, baseline, candidates, wanted))

@@ -5,6 +5,7 @@ from psi4pe.inference.checks.variation import Variation
 from psi4pe.library.catalogues import load_catalogue
 from psi4pe.library.event import Event, load_event
 from psi4pe.library.fitting import compare, fit
+from psi4pe.library.forecasting import Forecast, forecast
 from psi4pe.library.results import Comparison, Fit, load_comparison, load_fit
 from psi4pe.models.black_holes import BlackHoles
 from psi4pe.models.catalogue import Catalogue
@@ -13,6 +14,7 @@ from psi4pe.models.protocol import Model
 from psi4pe.models.waveform import Waveform
 from psi4pe.models.waveform_sum import WaveformSum
 from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.significance import Significance
 from psi4pe.waveforms.modes import Modes
 
 __all__ = [
@@ -22,10 +24,12 @@ __all__ = [
     "Event",
     "Family",
     "Fit",
+    "Forecast",
     "Model",
     "Modes",
     "Priors",
     "Sampler",
+    "Significance",
     "Survey",
     "Variation",
     "Verdict",
@@ -33,6 +37,7 @@ __all__ = [
     "WaveformSum",
     "compare",
     "fit",
+    "forecast",
     "load_catalogue",
     "load_comparison",
     "load_event",

@@ -1,5 +1,6 @@
 """What ``fit`` and ``compare`` return, and how those are saved and loaded."""
 
+import io
 import math
 import os
 from collections.abc import Sequence
@@ -18,10 +19,13 @@ from psi4pe.plumbing.scratch import temporary_folder
 from psi4pe.reporting import names
 from psi4pe.reporting.figures import fits, posteriors
 from psi4pe.reporting.figures.families import across_families
+from psi4pe.reporting.figures.trials import Panel, distributions
 from psi4pe.reporting.files import comparison, folder, loading, summary
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents
 from psi4pe.reporting.files.posterior import posterior_table
 from psi4pe.reporting.results.budget import Verdict
+from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.tables import trials as trial_tables
 
 if TYPE_CHECKING:
     import bilby
@@ -236,6 +240,31 @@ class Comparison:
     def warnings(self) -> list[Finding]:
         """What looks wrong with the data, the models or the fits. Read them before you quote a number."""
         return list(self._contents.warnings)
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """A row for each trial, as in trials.csv: its truth, SNR, verdict, source and seed. Without trials, none."""
+        stored = self._contents.stored_files.get(folder.TRIALS)
+        text = stored.decode() if stored else trial_tables.trials([self._contents.event]).csv()
+        words = dict.fromkeys(("event", "catalogue", "trial", "truth", "simulation"), str)
+        return pd.read_csv(io.StringIO(text), dtype=words, keep_default_na=False, na_values=[""])
+
+    def plot_trials(self) -> Figure:
+        """Return a figure of the verdicts of each model's trials and of the black holes', with the event's marked."""
+        panels = []
+        for (name, verdict), (_, rows) in zip(
+            self._tried(), self.trials.groupby("catalogue", sort=False), strict=False
+        ):
+            null, own = rows[rows.truth == folder.BLACK_HOLES], rows[rows.truth != folder.BLACK_HOLES]
+            values = null.log_bayes_factor.to_numpy(), own.log_bayes_factor.to_numpy()
+            converged = (null.converged == "yes").to_numpy(), (own.converged == "yes").to_numpy()
+            panels.append(Panel(name, verdict.log_bayes_factor, values, converged))
+        if not panels:
+            raise InputError("this comparison has no trials. Make it with trials=100, say.")
+        return distributions(panels, 5.0, ["Trials are simulated signals.", *origins([self._contents.event])])
+
+    def _tried(self) -> list[tuple[str, Verdict]]:
+        return [(name, verdict) for name, verdict in self._contents.verdicts.items() if verdict.significance]
 
     def plot(self, model: str | None = None) -> Figure:
         """Return a figure of the best fits of black holes and of one model in the loudest detector, under the verdict.

@@ -10,13 +10,16 @@ from pydantic import TypeAdapter, ValidationError
 
 from psi4pe.config.base import Name
 from psi4pe.config.study import Sampling
+from psi4pe.config.trials import TrialSettings
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import Finding, InputError, concerning, suggestion, warn_all
 from psi4pe.events import LoadedEvent
 from psi4pe.inference.analysis import Analysis, label_of
 from psi4pe.inference.checks.residuals import with_residual
+from psi4pe.inference.trials.models import TrialModel
+from psi4pe.inference.trials.of_event import EventTrials, Truth
 from psi4pe.models.black_holes import BlackHoles
-from psi4pe.models.protocol import Model
+from psi4pe.models.protocol import Model, trial_model_of
 from psi4pe.reporting import names
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents, comparison_contents, fit_contents
 from psi4pe.reporting.files.folder import BLACK_HOLES
@@ -54,7 +57,7 @@ class Job:
             yield self.analysis(model)
 
 
-def _check_labels(model: Model) -> None:
+def check_labels(model: Model) -> None:
     """A model's name becomes that of files, and its description is what says that waveforms are synthetic."""
     try:
         TypeAdapter(Name).validate_python(model.name)
@@ -113,7 +116,7 @@ def _results(job: Job, models: Sequence[Model], other_psds: OtherPsds | None) ->
 
 def run_fit(job: Job, model: Model) -> FitContents:
     """Return one model's fit. It has no budget, since only a verdict does."""
-    _check_labels(model)
+    check_labels(model)
     return fit_contents(_results(job, [model], None), job.event.data.network)
 
 
@@ -121,13 +124,41 @@ def needs_budget(sampling: Sampling, candidate_count: int) -> bool:
     return sampling.checks and candidate_count > 0
 
 
-def run_comparison(job: Job, black_holes: BlackHoles, candidates: Sequence[Model]) -> ComparisonContents:
-    """Return the fits of black holes and of each candidate, and the verdicts."""
+def _with_trials(event: EventResults, models: Sequence[TrialModel], maker: EventTrials, count: int) -> EventResults:
+    """Return the results with the trials of every candidate that has a verdict. The baseline comes first."""
+    truths = {}
+    for fitted, model in zip(event.models, models, strict=True):
+        if not fitted.result.refusal:
+            truths[fitted] = Truth(model, fitted.result.samples)
+    baseline, *candidates = event.models
+    black_holes = truths.pop(baseline, None)
+    if black_holes is None or not truths:
+        return event
+    found = dict(zip(truths, maker.run(black_holes, truths.values(), count), strict=True))
+    tried = [replace(each, trials=found.get(each)) for each in candidates]
+    return replace(event, models=[replace(baseline, has_trials=True), *tried])
+
+
+def run_comparison(
+    job: Job, black_holes: BlackHoles, candidates: Sequence[Model], trials: TrialSettings
+) -> ComparisonContents:
+    """Return the fits of black holes and of each candidate, and the verdicts, with any trials."""
     for model in candidates:
-        _check_labels(model)
+        check_labels(model)
     check_names(black_holes.name, [model.name for model in candidates])
     other_psds = job.event.other_psds if needs_budget(job.sampling, len(candidates)) else None
-    event = _results(job, [black_holes, *candidates], other_psds)
+    models = [black_holes, *candidates]
+    if trials.trials:  # what would stop them must show before the fits
+        if not candidates:
+            raise InputError("trials are of a verdict, which needs a catalogue. Give one, or leave out trials.")
+        trial_models = [trial_model_of(model, job.sampling.priors) for model in models]
+        folder = job.checkpoints / "~trials" if job.checkpoints else None
+        noise = job.event.noise(trials.trial_noise)
+        maker = EventTrials(job.event.data.name, noise, job.sampling.sampler.seed, job.cores, folder)
+    event = _results(job, models, other_psds)
     baseline, *others = event.models
     event = replace(event, models=[replace(baseline, is_baseline=True), *others])
+    if trials.trials:
+        log.info("making %d trials of each kind", trials.trials)
+        event = _with_trials(event, trial_models, maker, trials.trials)
     return comparison_contents(event, job.event.data.network, other_psds.inputs if other_psds else {})

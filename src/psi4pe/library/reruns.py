@@ -1,0 +1,80 @@
+"""One trial as a simulated event, from its row in a table of trials."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from psi4pe.config.settings import Priors
+from psi4pe.errors import InputError, concerning, suggestion
+from psi4pe.events import LoadedEvent
+from psi4pe.inference.trial_records import BLACK_HOLES, Trial
+from psi4pe.inference.trials.models import TrialModel
+from psi4pe.inference.trials.series import injected
+from psi4pe.models.protocol import Model, trial_model_of
+from psi4pe.plumbing.csv_tables import read_table
+
+# A row gives the SNR to eight figures, and a spreadsheet may keep fewer.
+_SAME_SNR = 1e-4
+
+
+def row_in(table: Path, trial: str, event: str) -> Mapping[str, str]:
+    """Return a trial's row. Where a study's table has several events, it is this event's."""
+    rows = list(read_table(table, ["event", "trial", "truth", "noise_seed"]).values())
+    own = [row for row in rows if row.get("event") == event] or rows
+    for row in own:
+        if row.get("trial", "").lower() == trial.strip().lower():
+            return row
+    raise InputError(f"{table} has no trial '{trial}'. {suggestion(trial, [row.get('trial', '') for row in own])}")
+
+
+def truth_among(row: Mapping[str, Any], black_holes: Model, models: Sequence[Model]) -> Model:
+    """Return the model that a trial injects. A subset goes by its catalogue's name."""
+    by_name = {BLACK_HOLES: black_holes} | {model.name: model for model in models}
+    name = str(row.get("truth", "")).partition("/")[0]
+    if name not in by_name:
+        raise InputError(f"the trial injects '{name}', which is not among the models. {suggestion(name, by_name)}")
+    return by_name[name]
+
+
+def _number(row: Mapping[str, Any], column: str) -> float:
+    try:
+        value = float(row[column])
+    except (KeyError, TypeError, ValueError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"the trial has no number under {column}. Give its whole row, and the model that it injects.")
+    return value
+
+
+def _trial_in(row: Mapping[str, Any], truth: TrialModel) -> Trial:
+    source: dict[str, float | str] = {}
+    for column in (*truth.columns, "time"):
+        # A table puts an apostrophe before text that a spreadsheet would take for a formula.
+        source[column] = str(row.get(column)).removeprefix("'") if column == "simulation" else _number(row, column)
+    return Trial(0, source, abs(round(_number(row, "noise_seed"))))
+
+
+def trial_event(event: LoadedEvent, model: Model, row: Mapping[str, Any]) -> LoadedEvent:
+    """Return an event with a trial's data in place of its own. ``model`` is the one that the trial injects."""
+    settings = event.settings
+    is_real = str(row.get("noise")).lower() == "real"
+    label = str(row.get("trial", "trial"))
+    with concerning(f"trial {label}"):
+        truth = trial_model_of(model, Priors())
+        trial = _trial_in(row, truth)
+        noise = event.noise("real" if is_real else "gaussian")
+        data, snr = injected(truth, trial, noise)
+        if not math.isclose(snr, _number(row, "snr"), rel_tol=_SAME_SNR):
+            raise InputError(
+                f"its SNR is {_number(row, 'snr'):.4f}, but here it would be {snr:.4f}. Give the event and the models "
+                "that it was made with, and the same settings."
+            )
+    name = f"{settings.name[:74]}-trial"
+    noise_kind = "real noise from round" if is_real else "Gaussian noise with the PSDs of"
+    description = f"simulated data: the trial {label}, in {noise_kind} {settings.name}"
+    renamed = settings.model_copy(update={"name": name, "description": description})
+    inputs = {key.replace(f" {settings.name}", f" {name}", 1): value for key, value in event.data.inputs.items()}
+    inputs[f"trial {label}"] = {**trial.source, "noise": "real" if is_real else "gaussian", "seed": trial.noise_seed}
+    return LoadedEvent(renamed, replace(event.data, name=name, network=data, findings=(), inputs=inputs), None)
