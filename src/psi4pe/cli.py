@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import os
+import re
 import shlex
 import signal
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from psi4pe.errors import InputError, plain_messages
 from psi4pe.version import __version__
@@ -66,6 +68,17 @@ def _simulation(path: Path, extra: list[str] | None, settings: dict[str, Any]) -
 
     entry = {"name": "simulation", "path": path, **_with_extra(settings, extra)}
     return validate(Simulation, entry, "the command line", Path.cwd())
+
+
+def _baseline(keys: dict[str, Any], model: str | None, settings: Path | None) -> Any:
+    """Return the black holes of a settings file's keys, and of --black-holes."""
+    from psi4pe.config.base import key_name
+    from psi4pe.models.black_holes import black_holes_from
+
+    given = {key_name(key): value for key, value in keys.items()} | _given(model=model)
+    if settings:
+        return black_holes_from(given, f"{settings}: black_holes", settings.resolve().parent)
+    return black_holes_from(given, "--black-holes", Path.cwd())
 
 
 def _all_cores() -> int:
@@ -159,6 +172,11 @@ def compare(
     seed: Annotated[int | None, typer.Option(min=0, help="Random seed; default 1.")] = None,
     settings: Annotated[Path | None, _option("YAML file with priors, sampler, survey and black_holes.")] = None,
     no_checks: NoChecks = False,
+    trials: Annotated[int | None, _option("Injections of each kind, for the significance and the power.")] = None,
+    trial_noise: Annotated[str | None, _option("gaussian (default), or real, from round the event.")] = None,
+    rerun_trial: Annotated[
+        tuple[Path, str] | None, _option("A trials.csv and a trial's name: analyse its data in place of the event's.")
+    ] = None,
     radius: Radius = None,
     mass: Mass = None,
     run: Run = None,
@@ -169,28 +187,87 @@ def compare(
     extra: Settings = None,
 ) -> None:
     """Find whether simulations explain an event better than black holes do."""
-    from psi4pe.config.base import key_name
     from psi4pe.config.catalogue import Defaults
     from psi4pe.config.loading import load, validate
     from psi4pe.config.study import ComparisonOptions
+    from psi4pe.config.trials import TrialSettings
 
     options = load(ComparisonOptions, settings) if settings else ComparisonOptions()
     sampler = options.sampler.model_copy(update=_given(seed=seed))
     options = options.model_copy(update={"sampler": sampler, "checks": options.checks and not no_checks})
+    of_trials = validate(TrialSettings, _given(trials=trials, trial_noise=trial_noise), "the command line", Path.cwd())
+    options = options.model_copy(update=of_trials.model_dump(exclude_unset=True))
+    if trial_noise and not options.trials:
+        raise InputError("--trial-noise is for trials. Give --trials too.")
     reading = _with_extra(_reading(context), extra)
     validate(Defaults, reading, "the command line", Path.cwd())
 
     log.info("reading the data%s", " and the simulations" if catalogues else "")
     from psi4pe.commands.compare import compare
-    from psi4pe.models.black_holes import black_holes_from
 
-    given = {key_name(key): value for key, value in options.black_holes.items()} | _given(model=black_holes)
-    if settings:
-        baseline = black_holes_from(given, f"{settings}: black_holes", settings.resolve().parent)
-    else:
-        baseline = black_holes_from(given, "--black-holes", Path.cwd())
+    baseline = _baseline(options.black_holes, black_holes, settings)
     command = shlex.join(["psi4pe", *sys.argv[1:]])
-    compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command)
+    compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command, rerun_trial)
+
+
+class _WithLists(TyperCommand):
+    """Takes ``--snr 10 20`` for ``--snr 10 --snr 20``, and the same of detectors."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        members = {"--snr": r"[\d.,eE+]+", "--detectors": r"([A-Za-z]\d,?)+"}
+        words: list[str] = []
+        for word in args:
+            option = words[-2] if len(words) > 1 else ""
+            if option in members and re.fullmatch(members[option], word):
+                words.append(option)
+            words += word.split("=", 1) if word.partition("=")[0] in members else [word]
+        return super().parse_args(ctx, words)
+
+
+def _members(given: list[str] | None) -> list[str] | None:
+    """Return a list option's values, which commas may part too."""
+    return ",".join(given).replace(",", " ").split() if given else None
+
+
+@app.command(cls=_WithLists)
+def forecast(
+    context: typer.Context,
+    catalogue: Annotated[Path, typer.Argument(help="A catalogue file, or a path to ψ4 output.")],
+    outdir: Annotated[Path, _option("For the table, the figure and trials.csv.")],
+    detectors: Annotated[list[str] | None, _option("Default: H1 L1 V1. The Einstein Telescope is E1 E2 E3.")] = None,
+    sensitivity: Annotated[str | None, _option("o3, o4 (default), o5, design or next.")] = None,
+    total_mass: Annotated[float | None, _option("Redshifted, in solar masses; default 150.")] = None,
+    snr: Annotated[list[str] | None, _option("Network SNRs; default: 10 20 40.")] = None,
+    trials: Annotated[int | None, _option("Of each kind, at each SNR; default 40.")] = None,
+    black_holes: Annotated[str | None, _option("A LALSimulation model with modes; default IMRPhenomTPHM.")] = None,
+    cores: Annotated[int | None, typer.Option(min=1, help="Default: all cores. It changes no result.")] = None,
+    seed: Annotated[int | None, _option("Random seed; default 1.")] = None,
+    settings: Annotated[Path | None, _option("YAML file with these, psd, frequency_band, priors and more.")] = None,
+    radius: Radius = None,
+    mass: Mass = None,
+    run: Run = None,
+    l_max: LMax = None,
+    before_peak: Before = None,
+    after_peak: After = None,
+    taper: Taper = None,
+    extra: Settings = None,
+) -> None:
+    """Find at what SNR and distance simulations could be told from black holes, with no event."""
+    from psi4pe.config.catalogue import Defaults
+    from psi4pe.config.loading import load, validate
+    from psi4pe.config.study import ForecastOptions
+
+    given = load(ForecastOptions, settings).model_dump(exclude_unset=True) if settings else {}
+    given |= _given(detectors=_members(detectors), sensitivity=sensitivity, total_mass=total_mass, snr=_members(snr))
+    options = validate(ForecastOptions, given | _given(trials=trials, seed=seed), "the command line", Path.cwd())
+    reading = _with_extra(_reading(context), extra)
+    validate(Defaults, reading, "the command line", Path.cwd())
+
+    log.info("reading the simulations")
+    from psi4pe.commands.forecast import forecast
+
+    baseline = _baseline(options.black_holes, black_holes, settings)
+    forecast(catalogue, reading, baseline, outdir, options, cores or _all_cores())
 
 
 @app.command()
