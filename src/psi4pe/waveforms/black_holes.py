@@ -103,7 +103,7 @@ def _lal_modes(
     binary = Binary(masses, spins, seconds * lal.C_SI, step * seconds, start / seconds, reference / seconds)
     try:
         if settings.model.lower() == precession.MODEL and reference > start and precession.agrees_with_lal():
-            epoch, given = precession.modes_of(binary, settings.l_max or 8)
+            epoch, given = precession.modes_of(binary, settings.l_max or 8, (_AFTER_PEAK + 40) * seconds)
         else:
             epoch, given = chosen_modes(binary, settings.l_max or 8, approximant)
     except RuntimeError as error:

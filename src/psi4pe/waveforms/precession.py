@@ -65,15 +65,20 @@ def _turned(modes: dict[Index, Complex], a: Complex, b: Complex, l_max: int) -> 
     return turned
 
 
-def modes_of(binary: Binary, l_max: int) -> tuple[float, dict[Index, Complex]]:
-    """Return the time of the first sample in seconds, and the modes. The reference must lie after the start."""
+def modes_of(binary: Binary, l_max: int, end: float = 1e3) -> tuple[float, dict[Index, Complex]]:
+    """Return the time of the first sample, and the modes up to ``end`` seconds after the peak.
+
+    The reference must lie after the start.
+    """
     first, alpha, cos_beta, gamma, _ = lalsimulation.SimIMRPhenomTPHM_CoprecModes(
         *binary.masses, *binary.spins, binary.distance, 0.0, binary.step, binary.start, binary.reference, 0.0,
         lal.CreateDict(), 0,
     )  # fmt: skip
-    modes = {index: lalsimulation.SphHarmTimeSeriesGetMode(first, *index).data.data for index in _CO_PRECESSING}
-    a, b = _spinors(alpha.data.data, cos_beta.data.data, gamma.data.data)
-    return float(first.mode.epoch), _turned(modes, a, b, min(l_max, _L_MAX))
+    epoch = float(first.mode.epoch)
+    kept = slice(math.ceil((end - epoch) / binary.step))
+    modes = {index: lalsimulation.SphHarmTimeSeriesGetMode(first, *index).data.data[kept] for index in _CO_PRECESSING}
+    a, b = _spinors(alpha.data.data[kept], cos_beta.data.data[kept], gamma.data.data[kept])
+    return epoch, _turned(modes, a, b, min(l_max, _L_MAX))
 
 
 @functools.cache

@@ -1,8 +1,8 @@
 """Coordinates for masses and spins, in which a posterior is roughly Gaussian and the prior is known exactly.
 
 The first is ln M. The others are normal scores of: ln q; χeff; the secondary's aligned spin given χeff; each
-spin's size given its aligned part; on which half of the circle the total spin's azimuth lies; twice that azimuth,
-which is what the (2,2) mode shows; and the angle between the spins in the plane.
+spin's size given its aligned part; on which half of the circle the total spin's azimuth lies, counted from the
+bodies' at the merger; twice that azimuth, which is what the (2,2) mode shows; and the angle between the spins.
 """
 
 import functools
@@ -83,6 +83,14 @@ def _aligned_spins(q: Real, u_effective: Real, u_second: Real) -> tuple[Real, Re
     return aligned, _aligned_density(aligned).prod(axis=1) * (1 + q) * slope * per_share * running[:, -1]
 
 
+def _turn_to_merger(q: Real, chi_eff: Real) -> Real:
+    """Return how much further than without spins a binary turns, from the spins' reference frequency to its merger.
+
+    It is a fit to IMRPhenomTPHM, good to about 0.1 rad. Any shift of an azimuth leaves its uniform prior as it is.
+    """
+    return (1 + q) ** 2 / (4 * q) * chi_eff * (2.6 + 1.9 * chi_eff)
+
+
 @dataclass(frozen=True)
 class Space:
     """The masses and spins that the priors allow, in the coordinates above."""
@@ -106,6 +114,7 @@ class Space:
         first = np.pi * (u[:, 6] + (u[:, 5] > 0.5)) - np.angle(
             planar[:, 0] + q**2 * planar[:, 1] * np.exp(1j * between)
         )
+        first += _turn_to_merger(q, self.settings.max_spin * (aligned[:, 0] + q * aligned[:, 1]) / (1 + q))
         azimuths = np.column_stack([first, first + between])
         spins = np.stack([planar * np.cos(azimuths), planar * np.sin(azimuths), aligned], axis=2)
         density *= -q * math.log(least) * mass / (heavy - light) * ((light <= mass) & (mass <= heavy))

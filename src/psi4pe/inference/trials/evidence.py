@@ -15,7 +15,7 @@ from psi4pe.inference.adaptive.draws import TASK, Marginals, marginalised
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.trials.bank import Bank
 from psi4pe.inference.trials.screening import Screened
-from psi4pe.plumbing.arrays import Real, log_sum
+from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 # That of each side of a verdict. Most are well within it, so a verdict's is seldom over 0.3.
 WANTED_ERROR = 0.25
@@ -27,6 +27,8 @@ _NOISE = 0.3  # the relative variance of a waveform's evidence that its extrinsi
 _SOFTENINGS = {1.0: 0.5, 0.7: 0.35, 0.35: 0.15}
 # A waveform with more than one part in this many of the chances is split into copies, each with its own samples.
 _PARTS = 24
+# An estimate that its extrinsic samples spoil is made again, with these many times as many.
+_BOOSTS = (1, 3, 9)
 
 
 class Weighted(NamedTuple):
@@ -57,50 +59,87 @@ def _chances(bank: Bank, screened: Screened) -> Real:
     return chances
 
 
+class _Variances(NamedTuple):
+    """The parts of an evidence's relative variance."""
+
+    of_choices: float
+    of_samples: float  # the extrinsic ones
+    of_bank: float
+
+    @property
+    def error(self) -> float:
+        return math.sqrt(sum(self))
+
+
+class _Chooser:
+    """Marginalises more and more of a bank's waveforms, and learns the extrinsic proposal as it goes."""
+
+    def __init__(self, bank: Bank, screened: Screened, is_drawn: bool, seed: list[int]):
+        self._bank = bank
+        self._screened = screened
+        self._is_drawn = is_drawn
+        self._rng = np.random.default_rng([*seed, 0])
+        chances = _chances(bank, screened)
+        self._copies = np.ceil(_PARTS * chances).astype(int)
+        self._chances = chances / self._copies
+        self._extrinsic = screened.extrinsic_sampler(int(chances.argmax()))
+        likely = mixture.resampled(mixture.tempered(bank.log_weights + screened.scores, 1), pilot.WAVEFORMS, self._rng)
+        overlaps = [screened.overlaps(row, self._extrinsic.correlator) for row in likely]
+        self._proposal, self._count = pilot.first_proposal(self._extrinsic, overlaps, _NOISE, [*seed, 1])
+
+    def _marginals(self, rows: Array) -> Marginals:
+        parts = []
+        for first in range(0, len(rows), TASK):
+            overlaps = (self._screened.overlaps(row, self._extrinsic.correlator) for row in rows[first : first + TASK])
+            parts.append(
+                marginalised(enumerate(overlaps), self._extrinsic, self._proposal, self._count, self._rng, TASK)
+            )
+        return Marginals._make(column[: len(rows)] for column in Marginals.joined(parts))
+
+    def _weighted(self, rows: Array, marginals: Marginals, threshold: float) -> tuple[Weighted, _Variances]:
+        """Return the estimate from these choices, when the highest priority that was left out is ``threshold``."""
+        inclusion = np.minimum(self._chances[rows] / threshold, 1.0)
+        copies = self._copies[rows]
+        log_weights = self._bank.log_weights[rows] + marginals.log_evidence[:, 0] - np.log(copies * inclusion)
+        weighted = Weighted(self._bank.points[rows], marginals, log_weights, math.inf, self._extrinsic)
+        squares = weighted.shares**2
+        of_bank = squares @ (copies * inclusion) if self._is_drawn else 0.0
+        variances = _Variances(squares @ (1 - inclusion), squares @ (marginals.noise * inclusion), of_bank)
+        return weighted._replace(error=variances.error), variances
+
+    def attempt(self, boost: float) -> tuple[Weighted, _Variances]:
+        """Return a fresh estimate, once more choices would not pay. ``boost`` multiplies its extrinsic samples."""
+        rows = np.repeat(np.arange(len(self._copies)), self._copies)
+        priorities = self._chances[rows] / (1 - self._rng.random(len(rows)))
+        order = np.argsort(-priorities)
+        rows = rows[order]
+        priorities = np.append(priorities[order], 1e-300)
+        marginals = Marginals.none(self._proposal)
+        while True:
+            made = len(marginals.noise)
+            wanted = min(made + max(_FIRST_ROUND, TASK * (made // (2 * TASK))), len(rows))
+            marginals = Marginals.joined([marginals, self._marginals(rows[made:wanted])])
+            weighted, variances = self._weighted(rows[:wanted], marginals, priorities[wanted])
+            if math.isnan(weighted.log_bayes_factor):
+                return weighted, variances
+            if variances.error < WANTED_ERROR and variances.of_choices < _WANTED_OF_CHOICES**2:
+                return weighted, variances
+            seed = [int(self._rng.integers(2**32))]
+            self._proposal = pilot.refitted(self._proposal, marginals, weighted.log_weights, seed)
+            self._count = pilot.next_count(self._count, marginals.noise[made:], weighted.log_weights, _NOISE / boost)
+            is_stuck = variances.of_samples + variances.of_bank > max(WANTED_ERROR**2, 4 * variances.of_choices)
+            if is_stuck or wanted >= min(_MOST_CHOSEN, len(rows)):
+                return weighted, variances
+
+
 def from_bank(bank: Bank, screened: Screened, is_drawn: bool, seed: list[int]) -> Weighted:
-    """Return a trial's weighted waveforms, once they are precise enough or more choices would not help.
+    """Return a trial's weighted waveforms, once they are precise enough or the bank can do no better.
 
     ``is_drawn`` says that the bank is a random sample, so that its own scatter counts in the error.
     """
-    rng = np.random.default_rng([*seed, 0])
-    chances = _chances(bank, screened)
-    extrinsic = screened.extrinsic_sampler(int(chances.argmax()))
-    correlator = extrinsic.correlator
-    likely = mixture.resampled(mixture.tempered(bank.log_weights + screened.scores, 1), pilot.WAVEFORMS, rng)
-    overlaps = [screened.overlaps(row, correlator) for row in likely]
-    proposal, count = pilot.first_proposal(extrinsic, overlaps, _NOISE, [*seed, 1])
-
-    copies = np.ceil(_PARTS * chances).astype(int)
-    rows = np.repeat(np.arange(len(chances)), copies)
-    priorities = (chances / copies)[rows] / (1 - rng.random(len(rows)))
-    order = np.argsort(-priorities)
-    rows = rows[order]
-    priorities = np.append(priorities[order], 1e-300)
-    marginals = Marginals.none(proposal)
-    while True:
-        made = len(marginals.noise)
-        wanted = min(made + max(_FIRST_ROUND, TASK * (made // (2 * TASK))), len(rows))
-        parts = [marginals]
-        for first in range(made, wanted, TASK):
-            task = rows[first : min(first + TASK, wanted)]
-            own = enumerate(screened.overlaps(row, correlator) for row in task)
-            parts.append(marginalised(own, extrinsic, proposal, count, rng, TASK))
-        marginals = Marginals._make(column[:wanted] for column in Marginals.joined(parts))
-
-        chosen = rows[:wanted]
-        inclusion = np.minimum((chances / copies)[chosen] / priorities[wanted], 1.0)
-        log_weights = bank.log_weights[chosen] + marginals.log_evidence[:, 0] - np.log(copies[chosen] * inclusion)
-        weighted = Weighted(bank.points[chosen], marginals, log_weights, math.inf, extrinsic)
-        if math.isnan(weighted.log_bayes_factor):
-            return weighted
-        squares = weighted.shares**2
-        of_choices = float(squares @ (1 - inclusion))
-        of_samples = float(squares @ (marginals.noise * inclusion))
-        of_bank = float(squares @ (copies[chosen] * inclusion)) if is_drawn else 0.0
-        error = math.sqrt(of_choices + of_samples + of_bank)
-        is_done = error < WANTED_ERROR and of_choices < _WANTED_OF_CHOICES**2
-        is_hopeless = of_samples + of_bank > max(WANTED_ERROR**2, 4 * of_choices)
-        if is_done or is_hopeless or wanted >= min(_MOST_CHOSEN, len(rows)):
-            return weighted._replace(error=error)
-        proposal = pilot.refitted(proposal, marginals, log_weights, [*seed, 2, wanted])
-        count = pilot.next_count(count, marginals.noise[made:], log_weights, _NOISE)
+    chooser = _Chooser(bank, screened, is_drawn, seed)
+    for boost in _BOOSTS:
+        weighted, variances = chooser.attempt(boost)
+        if not (weighted.error > WANTED_ERROR and variances.of_bank < variances.of_samples + variances.of_choices):
+            break
+    return weighted
