@@ -91,6 +91,27 @@ def vary_psds(
     other_psds.write(output)
 
 
+def cut_noise(
+    event: EventFile,
+    downloads: _Downloads,
+    data: DataFile,
+    output: Output,
+    window_normalisation: _Normalisation = None,
+    expect: Expected = None,
+) -> None:
+    """Keep the strain on either side of an event's segment, for trials in real noise."""
+    from psi4pe.detector.alternatives import wide_strain
+    from psi4pe.events import LoadedEvent
+
+    settings = _event(event, window_normalisation)
+    if expect:
+        confirm(Contents().of_event(settings), expect, event)
+    strain_of = partial(wide_strain, settings, downloads / settings.name)
+    with concerning(event):
+        noise = LoadedEvent(settings, read_data(data), strain_of).noise("real")
+    store.save(output, "noise", noise.to_records())
+
+
 def check(
     data: DataFile,
     modes: Batches,

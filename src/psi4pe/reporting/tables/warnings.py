@@ -7,6 +7,7 @@ from psi4pe.errors import Finding
 from psi4pe.reporting.results import findings
 from psi4pe.reporting.results.fitted import EventResults
 from psi4pe.reporting.results.injections import InjectionResults
+from psi4pe.reporting.results.significance import trial_findings
 from psi4pe.reporting.tables.table import Table, headed
 
 
@@ -27,6 +28,9 @@ def _on_results(
             yield event.name, finding
         for model in event.leading:
             for finding in findings.check_findings(model):
+                yield f"{event.name}, {model.label}", finding
+        for model, trials in event.tried.items():
+            for finding in trial_findings(trials):
                 yield f"{event.name}, {model.label}", finding
 
 

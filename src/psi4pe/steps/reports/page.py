@@ -9,7 +9,7 @@ from psi4pe.detector.data import read_data
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.plumbing.files import write_text
 from psi4pe.reporting.page.content import page
-from psi4pe.steps.reports.stored import Examined, MemberRuns, Models, OneEvent, read_event
+from psi4pe.steps.reports.stored import Examined, MemberRuns, Models, OneEvent, TrialFiles, read_event
 from psi4pe.steps.stored_findings import read_findings
 
 
@@ -23,12 +23,13 @@ def report_event(
     output: Annotated[Path, "The HTML file to write."],
     examined: Examined = (),
     psds: Psds = (),
+    trials: TrialFiles = (),
 ) -> None:
     """Write one self-contained page with an event's verdicts, warnings, budgets, fits and inputs."""
     conditioned = read_data(data)
     on_data = {finding.about(conditioned.name) for finding in conditioned.findings}
     on_simulations = [finding for finding in read_findings(checked) if finding not in on_data]
-    results = read_event(event, models, examined, members)
+    results = read_event(event, models, examined, members, trials=trials)
     results = replace(results, data_findings=conditioned.findings, simulation_findings=on_simulations)
     other_inputs = OtherPsds.read(psds[0]).inputs if psds else {}
     write_text(output, page(results, conditioned.network, other_inputs, command))

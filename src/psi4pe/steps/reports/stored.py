@@ -10,6 +10,7 @@ from psi4pe.errors import InputError
 from psi4pe.inference.checks.records import Checks, read_checks
 from psi4pe.inference.result import read_results
 from psi4pe.inference.run import read_run, read_runs
+from psi4pe.inference.trial_records import BLACK_HOLES, Outcome, Trials, read_outcomes, verdicts_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel, SimulationRuns
 from psi4pe.reporting.results.injections import InjectionResults, InjectionRun
 from psi4pe.reporting.results.labels import EventLabel, Group, InjectionLabel
@@ -19,6 +20,7 @@ Runs = Annotated[Sequence[Path], "From the step sample-injection, named SOURCE/L
 Models = Annotated[Sequence[Path], "From combine and combine-black-holes, named EVENT/CATALOGUE/FORMALISM.npz."]
 MemberRuns = Annotated[Sequence[Path], "From the step refine, named EVENT/CATALOGUE/FORMALISM.npz."]
 Examined = Annotated[Sequence[Path], "From the two steps examine-*, named EVENT/CATALOGUE/FORMALISM.json."]
+TrialFiles = Annotated[Sequence[Path], "From the step run-trials, named EVENT/TRUTH/FITTED/BATCH.npz."]
 Conditioned = Annotated[Sequence[Path], "From the step condition, named EVENT.npz, for their warnings."]
 
 _SOURCE_KEYS = ", ".join(InjectionLabel.model_fields)
@@ -58,8 +60,39 @@ def _read_group(
     return [FittedModel(group, result, checks.get(result.name, Checks()), _is_baseline(group)) for result in results]
 
 
+def _trials_of(event: EventLabel, model: str, files: TrialFiles) -> Trials:
+    def series(truth: str, fitted: str) -> tuple[list[Outcome], int | None]:
+        folders = event.name, truth.replace("/", "~"), fitted.replace("/", "~")
+        batches = [file for file in files if file.parent.parts[-3:] == folders]
+        if not batches:
+            raise InputError(f"--trials lacks the files in {'/'.join(folders)}.")
+        return read_outcomes(batches)
+
+    baseline, stretches = series(BLACK_HOLES, BLACK_HOLES)
+    of_black_holes = verdicts_of(series(BLACK_HOLES, model)[0], baseline)
+    return Trials(of_black_holes, verdicts_of(series(model, model)[0], series(model, BLACK_HOLES)[0]), stretches)
+
+
+def _with_trials(event: EventLabel, fitted: list[FittedModel], files: TrialFiles) -> list[FittedModel]:
+    """Return the models with their trials, which are under the first formalism and against the first baseline."""
+    baseline = next((model for model in fitted if model.is_baseline), None)
+    candidates = [model for model in fitted if not model.is_baseline]
+    if not (files and candidates and baseline) or baseline.result.refusal:
+        return fitted
+    changed = {baseline: replace(baseline, has_trials=True)}
+    for model in candidates:
+        if model.group.formalism == candidates[0].group.formalism and not model.result.refusal:
+            changed[model] = replace(model, trials=_trials_of(event, model.name, files))
+    return [changed.get(model, model) for model in fitted]
+
+
 def read_event(
-    event: EventLabel, models: Models, examined: Examined = (), members: MemberRuns = (), data: Conditioned = ()
+    event: EventLabel,
+    models: Models,
+    examined: Examined = (),
+    members: MemberRuns = (),
+    data: Conditioned = (),
+    trials: TrialFiles = (),
 ) -> EventResults:
     """Return an event's results, with as much else as there are files for."""
     fitted = []
@@ -67,13 +100,18 @@ def read_event(
         fitted += _read_group(event, group, models, examined, members)
     own_data = [file for file in data if file.stem == event.name]
     data_findings = read_data(own_data[0]).findings if own_data else ()
-    return EventResults(event.name, event.label, fitted, data_findings)
+    return EventResults(event.name, event.label, _with_trials(event, fitted, trials), data_findings)
 
 
 def read_events(
-    events: Events, models: Models, examined: Examined = (), members: MemberRuns = (), data: Conditioned = ()
+    events: Events,
+    models: Models,
+    examined: Examined = (),
+    members: MemberRuns = (),
+    data: Conditioned = (),
+    trials: TrialFiles = (),
 ) -> list[EventResults]:
-    return [read_event(event, models, examined, members, data) for event in events]
+    return [read_event(event, models, examined, members, data, trials) for event in events]
 
 
 def read_simulations(event: EventLabel, members: MemberRuns) -> list[SimulationRuns]:

@@ -7,7 +7,16 @@ from typing import Annotated
 from psi4pe.config.arguments import TableFile
 from psi4pe.reporting.tables.published import published
 from psi4pe.reporting.tables.warnings import warnings
-from psi4pe.steps.reports.stored import Events, Examined, Models, Runs, Sources, read_events, read_injections
+from psi4pe.steps.reports.stored import (
+    Events,
+    Examined,
+    Models,
+    Runs,
+    Sources,
+    TrialFiles,
+    read_events,
+    read_injections,
+)
 from psi4pe.steps.stored_findings import read_findings
 
 
@@ -19,10 +28,11 @@ def table_warnings(
     events: Events,
     output: TableFile,
     examined: Examined = (),
+    trials: TrialFiles = (),
 ) -> None:
     """Tabulate what the checks found in the inputs and the posteriors."""
-    table = warnings(read_findings(checked), read_injections(sources, runs), read_events(events, models, examined))
-    table.write(output)
+    results = read_events(events, models, examined, trials=trials)
+    warnings(read_findings(checked), read_injections(sources, runs), results).write(output)
 
 
 def table_published(
