@@ -13,6 +13,7 @@ studies = open_studies(config)
 
 
 include: "workflow/rules/lookups.smk"
+include: "workflow/rules/trial_lookups.smk"
 
 
 rule all:
@@ -31,6 +32,7 @@ include: "workflow/rules/event_results.smk"
 include: "workflow/rules/verdicts.smk"
 include: "workflow/rules/checks.smk"
 include: "workflow/rules/families.smk"
+include: "workflow/rules/trials.smk"
 include: "workflow/rules/results.smk"
 
 

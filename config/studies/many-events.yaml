@@ -1,6 +1,7 @@
 # Fourteen heavy events: do the public boson-star runs explain any better than black holes do?
 sampler: {nlive: 500}
 formalisms: [psi4]
+trials: 40
 
 events:
   - ../events/GW150914.yaml
@@ -23,6 +24,9 @@ catalogues:
   - ../catalogues/inspirals.yaml
 black_holes:
   - {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
+
+forecasts:
+  - {catalogue: ../catalogues/boson-stars.yaml, trials: 20}
 
 # The three events on which these runs do best against black holes.
 shared_boson_mass:

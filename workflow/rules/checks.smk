@@ -156,6 +156,7 @@ rule report_event:
         psds=other_psds,
         data="results/{study}/data/{event}.npz",
         checked="results/{study}/checked/{event}.json",
+        trials=trial_files,
     output:
         report(
             "results/{study}/reports/{event}.html",
@@ -166,6 +167,7 @@ rule report_event:
     params:
         event=lambda w: as_text(*event_labels(w)),
         command=command_for,
+        trials=trials_option,
         code=code_of("report-event"),
     log:
         "logs/{study}/reports/{event}.log",
@@ -175,4 +177,4 @@ rule report_event:
     shell:
         "psi4pe step report-event --models {input.models:q} --members {input.members:q}"
         " --examined {input.examined:q} --psds {input.psds:q} --data {input.data:q} --checked {input.checked:q}"
-        " --event {params.event:q} --command {params.command:q} --output {output:q} --log {log:q}"
+        " {params.trials:q} --event {params.event:q} --command {params.command:q} --output {output:q} --log {log:q}"

@@ -209,6 +209,8 @@ def tables_of(study):
         names += ["budget", "verdicts"] if study.settings.checks else ["verdicts"]
     if any(plan.interpolated for compared in study.comparisons.values() for plan in compared.catalogues.values()):
         names += ["next_runs", "leave_one_out"]
+    if any(compared.series for compared in study.comparisons.values()):
+        names += ["significance"]
     if study.shared_boson_masses:
         names += ["boson_mass"]
     return names
@@ -226,6 +228,8 @@ def figures_of(study):
             names += [f"black_holes~{event}"]
         if has_verdict(compared):
             names += [f"verdict~{event}"]
+        if compared.series:
+            names += [f"trials~{event}"]
         for catalogue in compared.catalogues:
             if len(study.catalogues[catalogue].simulations) > 1:
                 names += [f"evidence~{event}~{catalogue}"]
@@ -243,6 +247,7 @@ def results_of(name):
         files += ["posteriors/injections"]
     for event in study.comparisons:
         files += [f"posteriors/event~{event}", f"reports/{event}.html"]
+    files += [f"forecasts/{each}/forecast.csv" for each in study.forecasts]
     return [f"results/{name}/{file}" for file in files]
 
 

@@ -5,11 +5,13 @@ rule table_warnings:
         runs=injection_runs,
         models=models,
         examined=examined,
+        trials=trial_files,
     output:
         **table("results/{study}/tables/warnings"),
     params:
         sources=lambda w: as_text(source_labels(w)),
         events=lambda w: as_text(event_labels(w)),
+        trials=trials_option,
         code=code_of("table-warnings"),
     log:
         "logs/{study}/tables/warnings.log",
@@ -19,7 +21,7 @@ rule table_warnings:
     shell:
         "psi4pe step table-warnings --checked {input.checked:q} --runs {input.runs:q} --models {input.models:q}"
         " --examined {input.examined:q} --sources {params.sources:q} --events {params.events:q}"
-        " --output {output.csv:q} --log {log:q}"
+        " {params.trials:q} --output {output.csv:q} --log {log:q}"
 
 
 rule table_published:

@@ -31,6 +31,7 @@ rule verify:
 
 
 onsuccess:
-    folders = sorted(str(each) for kind in ("reports", "tables", "figures") for each in Path("results").glob(f"*/{kind}"))
+    kinds = "reports", "tables", "figures", "forecasts"
+    folders = sorted(str(each) for kind in kinds for each in Path("results").glob(f"*/{kind}"))
     if folders:
         print("Tables and figures are in:", *folders, sep="\n  ")

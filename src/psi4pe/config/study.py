@@ -10,7 +10,7 @@ from psi4pe.config.event import Normalisation, PlacedSimulation
 from psi4pe.config.loading import Location
 from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, TemplateModel
 from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, ManyLivePoints, Priors, Sampler, Seed, Survey
-from psi4pe.config.trials import ForecastSettings, TrialSettings
+from psi4pe.config.trials import ForecastSettings, TrialCount, TrialSettings
 
 
 def _unique(what: str, names: list[Any]) -> None:
@@ -100,6 +100,12 @@ class ForecastOptions(ForecastSettings):
     subset: Name | None = None
 
 
+class ForecastEntry(ForecastSettings):
+    catalogue: Location
+    subset: Name | None = None
+    name: Name | None = None  # of its folder; default: the catalogue's
+
+
 class SharedBosonMass(Section):
     """Events that are taken to be mergers of stars made of one boson."""
 
@@ -126,13 +132,14 @@ class Study(Sampling, TrialSettings):
     formalisms: Annotated[tuple[Annotated[Formalism, AnyCase], ...], Field(min_length=1)] = ("psi4", "ffi")
     window_normalisation: Normalisation | None = None  # in place of each event's own
     shared_boson_mass: tuple[SharedBosonMass, ...] = ()
+    forecasts: tuple[ForecastEntry, ...] = ()
     published: Location | None = None  # a table of published values
     published_as: dict[str, str] = Field(default_factory=dict)  # our source or model: its name there
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not (self.injections or self.events):
-            raise ValueError("a study needs injections, events or both")
+        if not (self.injections or self.events or self.forecasts):
+            raise ValueError("a study needs injections, events or forecasts")
         _unique("formalism", list(self.formalisms))
         _unique("black-hole model", [baseline.label for baseline in self.black_holes])
         for entry in self.events:
@@ -147,6 +154,7 @@ class Workflow(Section):
         tuple[Name, ...], BeforeValidator(lambda names: names.split(",") if isinstance(names, str) else names)
     ] = ("demo",)
     verify: Name = "open"  # the study that results/reference belongs to
-    nlive: LivePoints | None = None  # in place of every study's, as is the seed
+    nlive: LivePoints | None = None  # in place of every study's, as are the next two
     seed: Seed | None = None
+    trials: TrialCount | None = None
     max_runtime: Annotated[Count, Field(ge=1)] | None = None  # minutes that a job may ask a cluster for

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 import sysconfig
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -77,6 +78,13 @@ def open_studies(config: Mapping[str, object]) -> "Studies":
     return Studies(validate(Workflow, dict(config), "config/config.yaml or --config", Path.cwd()))
 
 
+def _refuse_older_rules(study: Study) -> None:
+    """They would pass over trials and forecasts in silence. A folder that imports the shim runs today's."""
+    has_rules = Path("workflow/rules/trials.smk").exists() or "psi4pe.pipeline" in sys.modules
+    if (study.trials or study.forecasts) and not has_rules:
+        raise InputError("this folder's rules make no trials or forecasts. Run psi4pe upgrade.")
+
+
 class Studies:
     def __init__(self, config: Workflow):
         self.config = config
@@ -103,11 +111,12 @@ class Studies:
         elif name not in self._expanded:
             settings = self._overridden(load(Study, _FOLDER / f"{name}.yaml"))
             with concerning(_FOLDER / f"{name}.yaml"):
+                _refuse_older_rules(settings)
                 self._expanded[name] = ExpandedStudy(settings)
         return self._expanded[name]
 
     def _overridden(self, section: Section) -> Any:
-        """Return the settings with the workflow's own nlive and seed put into every sampler."""
+        """Return the settings with the workflow's own nlive and seed put into every sampler, and its trials."""
         changes = {}
         for key, value in section:
             if isinstance(value, Section):
@@ -116,6 +125,8 @@ class Studies:
                 changes[key] = {name: self._overridden(each) for name, each in value.items()}
         if isinstance(section, Sampler):
             changes = self.config.model_dump(include={"nlive", "seed"}, exclude_none=True)
+        elif isinstance(section, Study) and self.config.trials is not None:
+            changes["trials"] = self.config.trials
         elif isinstance(section, Injections) and self.config.nlive:
             changes = {"nlive": None, "loud_nlive": None}
         return section.model_copy(update=changes)

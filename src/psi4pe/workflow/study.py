@@ -4,12 +4,14 @@ from typing import NamedTuple, TypedDict
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.catalogue import CatalogueSettings
+from psi4pe.config.event import files_of
 from psi4pe.config.settings import Survey, survey_for
-from psi4pe.config.study import EventEntry, InjectedSource, Injections, SharedBosonMass, Study
-from psi4pe.errors import InputError, suggestion
+from psi4pe.config.study import EventEntry, ForecastEntry, InjectedSource, Injections, SharedBosonMass, Study
+from psi4pe.errors import InputError, concerning, suggestion
+from psi4pe.inference.trial_records import BLACK_HOLES
 from psi4pe.plumbing.provenance import derived_seed
-from psi4pe.steps.checksums import of_entries, of_weights, subset_of
-from psi4pe.workflow.inputs import Inputs
+from psi4pe.steps.checksums import as_text, of_entries, of_weights, subset_of
+from psi4pe.workflow.inputs import Inputs, Readable
 from psi4pe.workflow.mistakes import Known
 
 # Simulations for each job: enough work to outweigh starting one on a cluster.
@@ -56,6 +58,13 @@ class EventPlan(NamedTuple):
     catalogues: Known[CataloguePlan]
     black_holes: Known[BlackHoleSettings]
     best_fit: str | None
+    series: list[tuple[str, str]]  # of trials: what is injected and what is fitted, as paths name them
+
+
+class ForecastPlan(NamedTuple):
+    catalogue: CatalogueSettings
+    reads: list[Readable]
+    options: list[str]  # of its step
 
 
 class ExpandedStudy(Inputs):
@@ -73,8 +82,34 @@ class ExpandedStudy(Inputs):
                 raise InputError("an event is listed twice in the study.")
             self.comparisons[name] = self._comparison(name, entry)
         self.shared_boson_masses = [self._sharing(each) for each in settings.shared_boson_mass]
+        self.forecasts = Known[ForecastPlan]("forecast")
+        for forecast in settings.forecasts:
+            name = forecast.name or self.catalogue(forecast.catalogue).name
+            if name in self.forecasts:
+                raise InputError(f"two forecasts are called {name}. Give each a name.")
+            self.forecasts[name] = self._forecast(forecast)
+        if settings.trials and not any(plan.series for plan in self.comparisons.values()):
+            raise InputError("trials are of a verdict, and no event has both a catalogue and black_holes.")
         if settings.published:
             self._read.append(settings.published)
+
+    def _forecast(self, entry: ForecastEntry) -> ForecastPlan:
+        settings = self.settings
+        catalogue = self.catalogue(entry.catalogue)
+        catalogue.weights(entry.subset)
+        reads: list[Readable] = [catalogue, *settings.black_holes[:1], *files_of(entry.psd.values())]
+        self._read += reads
+        options = {
+            "forecast": as_text(entry, ["name", "catalogue", "subset"]),
+            "subset": entry.subset or "null",
+            "black-holes": as_text(next(iter(settings.black_holes), None)),
+            "priors": as_text(settings.priors.model_dump(exclude_unset=True) or None),
+            "formalism": settings.formalisms[0],
+            "cutoff": settings.cutoff,
+            "seed": settings.sampler.seed,
+            "expect": of_entries(catalogue),
+        }
+        return ForecastPlan(catalogue, reads, [f"--{name}={value}" for name, value in options.items()])
 
     def _sharing(self, entry: SharedBosonMass) -> SharedMass:
         name = entry.catalogue
@@ -138,11 +173,14 @@ class ExpandedStudy(Inputs):
             if catalogues and baselines:
                 self._for_budgets += self.events[name].other_files
 
-        plan = EventPlan(Known("catalogue"), Known("black-hole model"), entry.best_fit)
+        plan = EventPlan(Known("catalogue"), Known("black-hole model"), entry.best_fit, [])
         for catalogue in catalogues:
             plan.catalogues[catalogue.name] = self._catalogue_plan(catalogue, entry)
         for baseline in baselines:
             plan.black_holes[baseline.label] = baseline
+        if self.settings.trials and catalogues and baselines:
+            with concerning(f"event {name}"):
+                plan.series.extend(_series(plan))
         return plan
 
     def _catalogue_plan(self, catalogue: CatalogueSettings, entry: EventEntry) -> CataloguePlan:
@@ -162,6 +200,20 @@ class ExpandedStudy(Inputs):
             _check_layouts(catalogue, interpolated)
         checksums = of_entries(catalogue), of_weights(catalogue, favoured)
         return CataloguePlan(survey, models, favoured, *checksums, interpolated)
+
+
+def _series(plan: EventPlan) -> list[tuple[str, str]]:
+    """Return those that give the significance of each of an event's verdicts."""
+    if not next(iter(plan.black_holes.values())).adaptive:
+        raise InputError("trials need black holes by adaptive draws. Leave out the first model's keys draws and route.")
+    if BLACK_HOLES in plan.catalogues:
+        raise InputError(f"trials call the black holes '{BLACK_HOLES}'. Rename that catalogue.")
+    series = [(BLACK_HOLES, BLACK_HOLES)]
+    for catalogue in plan.catalogues.values():
+        for model in catalogue.models:
+            name = model.replace("/", "~")
+            series += [(BLACK_HOLES, name), (name, name), (name, BLACK_HOLES)]
+    return series
 
 
 def _check_layouts(catalogue: CatalogueSettings, models: list[str]) -> None:
