@@ -67,13 +67,26 @@ class Coordinates:
             rows.append([*(frame @ position), *turned[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]])
         return np.array(rows, np.float32)
 
+    def _offsets(self, times: Real, delays: Real) -> Real:
+        """Return times at the Earth's centre, from gps."""
+        width = 2 * self.priors.time_window
+        return ((times - delays / width) % 1 - 0.5) * width
+
+    def at_gps_times(self, points: Array) -> Array:
+        """Return the points moved to times that a GPS number can hold. Those lie a quarter of a microsecond apart."""
+        u = np.array(points, float).T
+        _, delays = response(self.detectors[0], *sky_position(self.frame, u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH]))
+        offsets = self._offsets(u[kernel.TIME], delays)
+        rounding = (self.gps + offsets) - self.gps - offsets
+        u[kernel.TIME] = np.clip(u[kernel.TIME] + rounding / (2 * self.priors.time_window), 0, 1)
+        return u.T
+
     def parameters(self, points: Array) -> dict[str, Real]:
         """bilby's parameters, all but the distance, for points of shape (n, 7)."""
         u = np.asarray(points, float).T
         longitude, dec = sky_position(self.frame, u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH])
         pattern, delay = response(self.detectors[0], longitude, dec)
-        width = 2 * self.priors.time_window
-        offset = ((u[kernel.TIME] - delay / width) % 1 - 0.5) * width
+        offset = self._offsets(u[kernel.TIME], delay)
         low, high = self.priors.total_mass
         return {
             "total_mass": low + (high - low) * u[kernel.MASS],
