@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from dynesty.utils import compute_integrals
 from scipy.special import logsumexp
 
 from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler, Survey
@@ -13,8 +14,9 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.evidence.refinement import refinement
 from psi4pe.inference.run import Diagnostics, Run
 from psi4pe.inference.sampler import fast
-from psi4pe.inference.sampler.nested import Chain
-from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
+from psi4pe.inference.sampler.checkpoint import Checkpoint
+from psi4pe.inference.sampler.nested import Chain, full_chain
+from psi4pe.inference.sampler.tuning import FULL, QUICK, tuned_likelihood
 from psi4pe.waveforms.template import Template
 from support import accuracy, independent, simulated
 
@@ -79,6 +81,16 @@ def test_volumes_and_errors_are_right_for_an_exact_sampler(scatter):
     assert np.mean(errors**2) == pytest.approx(log_z.var(), rel=0.1)
 
 
+def test_a_chains_evidence_is_the_one_that_dynesty_finds_from_it(event, modes):
+    rng = np.random.default_rng(0)
+    likelihood, _ = tuned_likelihood(Template(modes), event, Priors(), QUICK, rng)
+    chain = full_chain(likelihood, Sampler(nlive=400, walk_steps=60), rng, Checkpoint(), None, {}, None)
+    volumes = np.cumsum(np.log(chain.alive / (chain.alive + 1)))
+    theirs = compute_integrals(logl=chain.log_likelihood, logvol=volumes)[1][-1]
+    assert (np.diff(chain.log_likelihood) >= 0).all()
+    assert chain.evidence(chain.log_likelihood)[0] == pytest.approx(theirs, abs=0.12)
+
+
 @pytest.fixture(scope="module")
 def event(network):
     return simulated.injected(network, Template(simulated.burst(0.87, 0.81)), 16, noise_seed=7)[0]
@@ -88,7 +100,6 @@ def test_quick_runs_are_unbiased_with_true_errors_under_both_priors(event, modes
     template = Template(modes)
     full = fast.sample(template, event, Priors(), Sampler(nlive=2000))
     quick = [fast.estimate(template, event, Priors(), 96, seed) for seed in range(60)]
-    assert abs(full.diagnostics.dynesty_minus_own_log_evidence) < 0.12
     for prior in DISTANCE_PRIORS:
         values = np.array([run.log_bayes_factor[prior] for run in quick])
         assert logsumexp(values, b=1 / 60) == pytest.approx(full.log_bayes_factor[prior], abs=0.35)

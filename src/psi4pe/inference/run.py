@@ -71,7 +71,6 @@ class Diagnostics:
     missed_peak: bool | None = None
     table_error: float | None = None  # of the tabulated ln L, on the posterior
     log_likelihood_bound: float | None = None
-    dynesty_minus_own_log_evidence: float | None = None
     pilot: dict[str, float] | None = None  # an independent, rougher ln B for each distance prior
     likelihood_calls: int | None = None
     cpu_seconds: float | None = None

@@ -57,6 +57,7 @@ _NEAR_IN_TIME = 0.02
 _PROBE = Accuracy(0.5, 2, 32, 30, 14)
 _PROBE_NLIVE = 160
 _PROBE_STEPS = 40
+_PRECISE_STEPS = 160
 _UNITS = {"total_mass": "solar masses", "luminosity_distance": "Mpc", "geocent_time": "s from gps"}
 
 
@@ -185,8 +186,8 @@ def look_beyond(
 
     # A share that is neither next to none nor nearly all is worth measuring better, where the run was a precise one.
     is_precise = run.diagnostics.nlive > _PROBE_NLIVE
-    for nlive in (_PROBE_NLIVE, min(run.diagnostics.nlive, 6 * _PROBE_NLIVE)):
-        integral = integrate(likelihood, quick_chain(likelihood, nlive, _PROBE_STEPS, rng))
+    for nlive, steps in ((_PROBE_NLIVE, _PROBE_STEPS), (min(run.diagnostics.nlive, 6 * _PROBE_NLIVE), _PRECISE_STEPS)):
+        integral = integrate(likelihood, quick_chain(likelihood, nlive, steps, rng))
         samples = integral.samples(likelihood, integral.typical_rows(600), rng)
         past = _past_each_edge(samples, priors, network.gps)
         outside = np.any(list(past.values()), axis=0)

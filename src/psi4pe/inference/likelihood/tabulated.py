@@ -12,6 +12,7 @@ from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.likelihood.scan import scan
 from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.inference.likelihood.tabulation import Resolution, tabulate
+from psi4pe.inference.likelihood.truncation import truncated
 from psi4pe.plumbing.arrays import Array, Real, rows_of
 from psi4pe.waveforms.template import Template
 
@@ -45,6 +46,8 @@ class FastLikelihood:
         self.scan = scan(self.tables, self.spacing)
         self.guide = guide.following(self.scan.edges, self.scan.score)
         self._work = kernel.workspace(self.tables)
+        self._walked = truncated(self.tables, 2 * float(self.scan.bound.max()))
+        self._walked_work = kernel.workspace(self._walked)
         self.calls = 0
         self.tune(snr=0.0, balance=0.0)
 
@@ -56,12 +59,19 @@ class FastLikelihood:
 
     def __call__(self, points: Array) -> Real:
         """Rows of marginalised ln L, matched-filter SNR ρ, and ln σ at 1 Mpc."""
+        return self._evaluated(self.tables, self._work, points)
+
+    def as_walked(self, points: Array) -> Real:
+        """Return the marginalised ln L that `evolve` sees, which may lack the template's faintest parts."""
+        return np.array(self._evaluated(self._walked, self._walked_work, points)[0])
+
+    def _evaluated(self, tables: kernel.Tables, work: kernel.Workspace, points: Array) -> Real:
         if not ((points >= 0) & (points <= 1)).all():
             raise ValueError("points must lie in the unit cube")
         padded = np.zeros((kernel.DIMENSIONS, LANES * math.ceil(len(points) / LANES)), np.float32)
         padded[:, : len(points)] = points.T
         out = np.empty((3, padded.shape[1]))
-        kernel.evaluate_points(self.tables, self._work, self._mixture, padded, out)
+        kernel.evaluate_points(tables, work, self._mixture, padded, out)
         self.calls += len(points)
         return out[:, : len(points)]
 
@@ -88,8 +98,8 @@ class FastLikelihood:
         walkers = walk.Walkers(points, log_likelihood[origins], origins, *scratch)
         factors = np.empty(kernel.DIMENSIONS, np.float32)
         acceptance = walk.walk(
-            self.tables,
-            self._work,
+            self._walked,
+            self._walked_work,
             self._mixture,
             self.guide,
             walkers,
@@ -112,7 +122,8 @@ class FastLikelihood:
 
     def error(self, points: Array) -> float:
         """The largest difference in ln L between the tables and the direct sum over frequency."""
-        fits, tabulated = self.best_fits(points)
+        # Rounding a time would otherwise pass for an error of the tables, which no finer ones could cure.
+        fits, tabulated = self.best_fits(self.coordinates.at_gps_times(points))
         direct = [self.network.log_likelihood_ratio(self.template, fit) for fit in fits]
         return float(np.abs(tabulated - direct).max())
 

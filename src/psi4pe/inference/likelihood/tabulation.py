@@ -14,6 +14,7 @@ from psi4pe.inference.likelihood.coordinates import Coordinates
 from psi4pe.inference.likelihood.kernel import Tables
 from psi4pe.inference.likelihood.products import compute, products
 from psi4pe.inference.likelihood.simd import LANES
+from psi4pe.inference.likelihood.truncation import doubling
 from psi4pe.plumbing.arrays import Array, Real, spline_coefficients
 from psi4pe.waveforms.harmonics import wigner_terms
 from psi4pe.waveforms.template import Template
@@ -86,8 +87,7 @@ def tabulate(
         gram[:, row + 1] = sums.gram
         moments[row] = sums.moments
         overlap[:, row + 1] = fft.irfft(spectra, size, axis=1)[:, backwards]
-    blocks = np.arange(width) // LANES
-    gram *= 1 + np.sign(blocks - blocks[:basis, None])
+    gram *= doubling(basis, width)
     for table in (overlap.swapaxes(0, 1), gram.swapaxes(0, 1)):
         table[:] = spline_coefficients(table[1:-1])
 

@@ -15,11 +15,9 @@ from psi4pe.inference.likelihood.tabulation import Resolution
 from psi4pe.inference.run import Diagnostics, Run, equal_weight_rows
 from psi4pe.inference.sampler import peaks
 from psi4pe.inference.sampler.checkpoint import Checkpoint
-from psi4pe.inference.sampler.dynesty_chain import dynesty_chain
 from psi4pe.inference.sampler.integral import Integral, integrate
-from psi4pe.inference.sampler.nested import Chain, quick_chain
+from psi4pe.inference.sampler.nested import Chain, full_chain, quick_chain
 from psi4pe.inference.sampler.tuning import FULL, QUICK, Accuracy, finer_resolution, tuned_likelihood
-from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.parallel import Progress
 from psi4pe.waveforms.template import Template
 
@@ -107,7 +105,7 @@ def sample(
     checkpoint: Checkpoint | None = None,
     progress: Progress | None = None,
 ) -> Run:
-    """A full run with dynesty. ``progress`` is called with the fraction done."""
+    """Return a full run. ``progress`` is called with the fraction done."""
     keeper = checkpoint or Checkpoint()
     saved = keeper.open(__name__, identity(template, network), priors, settings)
     if "run" in saved:
@@ -121,11 +119,8 @@ def sample(
         report = None if progress is None else lambda depth: progress(min(depth / expected_depth, 0.99))
         boosted = settings.model_copy(update={"nlive": settings.nlive * attempt.boost})
         state = saved.get("state") if attempt is first else None
-        chain, dynesty_log_z = dynesty_chain(likelihood, boosted, rng, keeper, state, attempt.notes(), report)
-        difference = dynesty_log_z - log_sum(chain.log_volumes() + chain.log_likelihood)
-        return chain, Diagnostics(
-            nlive=boosted.nlive, resumed="state" in saved, dynesty_minus_own_log_evidence=difference
-        )
+        chain = full_chain(likelihood, boosted, rng, keeper, state, attempt.notes(), report)
+        return chain, Diagnostics(nlive=boosted.nlive, resumed="state" in saved)
 
     return keeper.finish(_checked_run((template, network, priors), method, FULL, peaks.FINE, settings.seed, first))
 
