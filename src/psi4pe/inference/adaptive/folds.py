@@ -21,6 +21,8 @@ from psi4pe.plumbing.store import Record
 
 FOLDS = 4
 BLOCK = FOLDS * TASK
+_EMPHASIS = 0.4
+_LEAST_EMPHASISED = 15
 
 
 def fitted(old: Proposal, points: Real, features: Real, log_weights: Real, seed: list[int]) -> Proposal:
@@ -29,6 +31,8 @@ def fitted(old: Proposal, points: Real, features: Real, log_weights: Real, seed:
         return old
     weights = mixture.tempered(log_weights, 30 + math.sqrt(len(points)) / 2)
     components = int(np.clip(mixture.effective_count(weights) / 50, 1, 8))
+    # A large weight marks a place that the proposals have neglected, and costs precision as its square.
+    weights = (1 - _EMPHASIS) * weights + _EMPHASIS * mixture.tempered(2 * log_weights, _LEAST_EMPHASISED)
     return mixture.refitted(old, points, weights, components, np.random.default_rng(seed), features)
 
 

@@ -17,9 +17,10 @@ _ITERATIONS = 14
 # The shares that keep every weight bounded: the prior; the prior in all but the first coordinate; and wider copies.
 _FLAT = 0.03
 _LOOSE = 0.05
-_WIDE = 0.1
-_INFLATION = 1.2
-_WIDENING = 2.5
+_WIDE = 0.2
+# A Gaussian is widened by raising its ratio to the prior to a power, and then by a factor on its variances.
+_USUAL = (0.85, 1.1)
+_WIDER = (0.25, 1.2)
 _LOOSENING = 9.0  # of variances
 
 
@@ -158,6 +159,15 @@ def unfitted(interval: tuple[float, float], dimensions: int, features: int = 0, 
     return Proposal(np.array(interval), np.zeros(features), np.zeros(angles), *empty)
 
 
+def _widened(means: Real, covariances: Real, power: float, factor: float) -> tuple[Real, Real]:
+    """Return Gaussians that lie between these and the prior. What the data leave free is then hardly widened."""
+    of_prior = np.eye(means.shape[1])
+    of_prior[0, 0] = 0.0
+    precisions = power * np.linalg.inv(covariances)
+    wider = np.linalg.inv(precisions + (1 - power) * of_prior)
+    return (wider @ precisions @ means[..., None])[..., 0], factor * wider
+
+
 def refitted(
     old: Proposal, points: Real, weights: Real, components: int, rng: np.random.Generator, features: Real | None = None
 ) -> Proposal:
@@ -180,11 +190,13 @@ def refitted(
     loose = np.eye(points.shape[1])[None].copy()
     loose_mean[0, 0] = shares @ means[:, 0]
     loose[0, 0, 0] = _LOOSENING * shares @ (covariances[:, 0, 0] + (means[:, 0] - loose_mean[0, 0]) ** 2)
+    usual_means, usual = _widened(means, covariances, *_USUAL)
+    wider_means, wider = _widened(means, covariances, *_WIDER)
     return Proposal(
         old.interval,
         trend,
         turns,
         np.concatenate([(1 - _FLAT - _LOOSE - _WIDE) * shares, _WIDE * shares, [_LOOSE]]),
-        np.concatenate([means, means, loose_mean]),
-        np.concatenate([_INFLATION * covariances, _WIDENING * covariances, loose]),
+        np.concatenate([usual_means, wider_means, loose_mean]),
+        np.concatenate([usual, wider, loose]),
     )

@@ -23,7 +23,7 @@ from psi4pe.plumbing.store import Record
 
 _ROUND = 128
 _GROWTH = 0.1
-_NOISE = 0.1  # the relative variance of a draw's evidence that its extrinsic samples aim at
+_NOISE = 0.04  # the relative variance of a draw's evidence that its extrinsic samples aim at
 # A sum that one draw dominates has not shown its error.
 _LARGEST_SHARE = 6.0
 
