@@ -10,11 +10,12 @@ from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.adaptive import pilot
-from psi4pe.inference.adaptive.draws import TASK, Marginals, draw
+from psi4pe.inference.adaptive.draws import Marginals, draw
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.adaptive.folds import BLOCK, FOLDS, Folds
 from psi4pe.inference.adaptive.mixture import Proposal
 from psi4pe.inference.adaptive.overlaps import Correlator
+from psi4pe.inference.adaptive.precision import seen_variance, unseen_variance
 from psi4pe.inference.adaptive.space import Found, Goal, Space
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.plumbing.arrays import Real
@@ -26,11 +27,6 @@ _GROWTH = 0.1
 _NOISE = 0.04  # the relative variance of a draw's evidence that its extrinsic samples aim at
 # A sum that one draw dominates has not shown its error.
 _LARGEST_SHARE = 6.0
-
-
-def _relative_variance(shares: Real) -> Real:
-    """Return the variance of a sum over its square, from the shares of its independent terms."""
-    return np.asarray(((shares - 1 / len(shares)) ** 2).sum(axis=0))
 
 
 @dataclass
@@ -60,10 +56,9 @@ class State:
         return np.asarray(weights / np.maximum(weights.sum(axis=0), 1e-300))
 
     def precision(self) -> tuple[Real, Real]:
-        """Effective draws and the error of ln B, for each pair of priors. Draws of one task are not independent."""
+        """Return the effective draws and the error of ln B, for each pair of priors."""
         shares = self.shares()
-        by_task = shares.reshape(-1, TASK, *shares.shape[1:]).sum(axis=1)
-        variance = np.maximum(_relative_variance(shares), _relative_variance(by_task))
+        variance = seen_variance(shares) + unseen_variance(shares)
         effective = shares.any(axis=0) / np.maximum((shares**2).sum(axis=0), 1e-300)
         return effective, np.sqrt(variance)
 

@@ -1,6 +1,7 @@
 """What trials ask of a model, and the three kinds that answer: black holes, continuous families, and sums."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
@@ -13,6 +14,7 @@ from psi4pe.detector.network import Network
 from psi4pe.errors import InputError, suggestion
 from psi4pe.inference.adaptive import folds, mixture, rounds
 from psi4pe.inference.adaptive.posterior import drawn_samples
+from psi4pe.inference.adaptive.precision import seen_variance
 from psi4pe.inference.adaptive.space import Found, Goal, Space
 from psi4pe.inference.analysis import TemplateMaker
 from psi4pe.inference.baseline import binaries
@@ -37,7 +39,7 @@ from psi4pe.waveforms.template import Template
 _PLACE = ("total_mass", "luminosity_distance", "phase", "psi", "ra", "dec")
 # Injected black holes have the start and the step that draws at this SNR have.
 _INJECTED_SNR = 30.0
-_TOP_UP = Goal(WANTED_ERROR**-2, WANTED_ERROR, 2048)
+_TOP_UP = Goal(20, math.inf, 2048)
 # A bank with fewer effective waveforms than this may have missed the peak, so the top-up starts from a search.
 _LEAST_EFFECTIVE = 2.5
 _FINGERPRINTS = 8
@@ -140,9 +142,8 @@ class _Continuous(TrialModel):
             found = self._found_in(screen.bank, screened, seed)
         extrinsic = rounds.extrinsic_sampler_for(network, self.priors, found)
         state = rounds.sample(self.space, _TOP_UP, extrinsic, found, seed, Checkpoint(), None, in_turn, lambda _: None)
-        _, errors = state.precision()
-        fresh = Weighted(state.points, state.marginals, state.log_weights[:, 0, 0], float(errors[0, 0]), extrinsic)
-        return fresh, len(state.points)
+        error = math.sqrt(seen_variance(state.shares()[:, 0, 0]))
+        return Weighted(state.points, state.marginals, state.log_weights[:, 0, 0], error, extrinsic), len(state.points)
 
     def _found_in(self, bank: Bank, screened: Screened, seed: int) -> Found:
         log_weights = bank.log_weights + screened.scores
