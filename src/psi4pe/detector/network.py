@@ -46,8 +46,10 @@ class Network:
         return replace(self, gps=gps, gates=moved)
 
     def second_differenced(self) -> "Network":
-        if self.differenced:
-            return self
+        return self if self.differenced else self._second_difference
+
+    @functools.cached_property
+    def _second_difference(self) -> "Network":
         return replace(
             self,
             series=formalism.second_difference(self.series, self.grid.dt),

@@ -142,7 +142,7 @@ class Analysis:
 
     def _checked(self, run: Run, template: Template, *, every_edge: bool, survey: Survey | None = None) -> Run:
         findings = [_MISSED_PEAK] if run.diagnostics.missed_peak else []
-        suspects = edges.EDGES if every_edge else edges.touched(run, self.priors, self.network.gps)
+        suspects = edges.EDGES if every_edge else edges.touched(run, self.priors, self.network)
         if suspects:
             seed = derived_seed(run.diagnostics.seed, "edges")
             beyond = edges.look_beyond(template, self.network, self.priors, run, suspects, seed)

@@ -16,7 +16,7 @@ from psi4pe.workflow.mistakes import Known
 
 # Simulations for each job: enough work to outweigh starting one on a cluster.
 _FULL_BATCH = 4
-_SURVEY_BATCH = 48
+_SURVEY_BATCH = 192
 
 
 # Rules read these by key, and hand them to steps as JSON.

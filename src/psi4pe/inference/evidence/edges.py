@@ -8,6 +8,7 @@ import numpy as np
 
 from psi4pe.config.settings import Priors
 from psi4pe.detector.coverage import check_fits_segment
+from psi4pe.detector.geometry import response, sidereal_angle
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC, NEAREST_MPC, log_volume_density
@@ -49,10 +50,10 @@ _SIGNAL = 15.0
 _PILED = 0.055
 # The same for one that has lost a fiftieth.
 _TOUCHING = 0.015
-# One arrival at the detectors can mean times at the Earth's centre that are this many seconds apart, with few samples
-# between them. So a cut in time may pile nothing up.
-_TIME_SPREAD = 0.05
-# An edge in time is looked beyond if this share of the samples is that near it.
+# Another place on the sky can put the time at the Earth's centre this many seconds from an arrival at a detector, with
+# no samples in between. So a cut in time may pile nothing up. It is the Earth's radius, and a few ms for the timing.
+_TIME_SPREAD = 0.028
+# An edge in time is looked beyond if this share of the samples arrives that near it, or past it.
 _NEAR_IN_TIME = 0.02
 _PROBE = Accuracy(0.5, 2, 32, 30, 14)
 _PROBE_NLIVE = 160
@@ -86,20 +87,25 @@ def _crowding(samples: Mapping[str, Array], edge: Edge, priors: Priors, gps: flo
     return float(np.sum(gaps < 0.3 * gaps.std()) / len(fits_signal))
 
 
-def _is_near_in_time(samples: Mapping[str, Array], edge: Edge, priors: Priors, gps: float) -> bool:
-    if edge not in _TIME:
-        return False
-    fits_signal = samples["log_likelihood"] > _SIGNAL
-    is_near = np.abs(_values(samples, edge.parameter, gps) - edge.limit(priors)) < _TIME_SPREAD
-    return bool(np.mean(fits_signal & is_near) > _NEAR_IN_TIME)
+def _arrivals(samples: Mapping[str, Array], network: Network) -> Array:
+    """Return when each sample reaches each detector, in seconds from gps."""
+    offsets = samples["geocent_time"] - network.gps
+    longitude = samples["ra"] - sidereal_angle(network.gps, offsets)
+    return np.array([offsets + response(detector, longitude, samples["dec"])[1] for detector in network.detectors])
 
 
-def touched(posterior: Posterior, priors: Priors, gps: float) -> list[Edge]:
+def touched(posterior: Posterior, priors: Priors, network: Network) -> list[Edge]:
     """Return the edges that the posterior comes near enough to have been cut by."""
+    samples = posterior.samples
+    arrivals = _arrivals(samples, network)
     edges = []
     for edge in EDGES:
-        is_crowded = _crowding(posterior.samples, edge, priors, gps) > _TOUCHING
-        if is_crowded or _is_near_in_time(posterior.samples, edge, priors, gps):
+        is_touched = _crowding(samples, edge, priors, network.gps) > _TOUCHING
+        if edge in _TIME:
+            outermost = (arrivals if edge.is_upper else -arrivals).max(axis=0)
+            is_near = (outermost > priors.time_window - _TIME_SPREAD) & (samples["log_likelihood"] > _SIGNAL)
+            is_touched |= bool(is_near.mean() > _NEAR_IN_TIME)
+        if is_touched:
             edges.append(edge)
     return edges
 
@@ -217,7 +223,7 @@ def time_findings(
     posterior: Posterior, typical: Template, network: Network, priors: Priors, seed: int
 ) -> list[Finding]:
     """Return whether the prior on time cuts a model of many waveforms, as measured with one that fits as they do."""
-    if not set(touched(posterior, priors, network.gps)) & set(_TIME):
+    if not set(touched(posterior, priors, network)) & set(_TIME):
         return []
     inside = fast.estimate(typical, network, priors, 3 * _PROBE_NLIVE, seed)
     beyond = look_beyond(typical, network, priors, inside, _TIME, seed)

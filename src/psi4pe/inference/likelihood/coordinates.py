@@ -15,6 +15,7 @@ POLARISATION          the argument of F₊ + i F× in the first detector
 ====================  =====================================================================
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,7 @@ from psi4pe.inference.likelihood import kernel
 from psi4pe.plumbing.arrays import Array, Real
 
 
+@functools.cache
 def network_frame(detectors: tuple[str, ...]) -> Real:
     """Return the axes of the detectors' own frame as rows, in Earth-fixed components."""
     positions = [site(detector)[0] for detector in detectors[:3]]

@@ -46,13 +46,16 @@ class FastLikelihood:
         self.scan = scan(self.tables, self.spacing)
         self.guide = guide.following(self.scan.edges, self.scan.score)
         self._work = kernel.workspace(self.tables)
-        self._walked = truncated(self.tables, 2 * float(self.scan.bound.max()))
-        self._walked_work = kernel.workspace(self._walked)
         self.calls = 0
         self.tune(snr=0.0, balance=0.0)
 
     def tune(self, snr: float, balance: float) -> None:
-        """Size the distance table for ``snr``, and balance it for ln Z_uniform − ln Z_comoving."""
+        """Size the tables for ``snr``, and balance that of distance for ln Z_uniform − ln Z_comoving.
+
+        An SNR of zero stands for one that is not known.
+        """
+        self._walked = truncated(self.tables, (snr + 1) ** 2 if snr else 2 * float(self.scan.bound.max()))
+        self._walked_work = kernel.workspace(self._walked)
         loudest = min(20 * max(1, math.ceil((snr + 3) / 20)), _LOUDEST_TABULATED)
         self.distance = DistanceTables(self.coordinates.priors.luminosity_distance, loudest)
         self._mixture = self.distance.mixture(round(balance))
@@ -78,6 +81,10 @@ class FastLikelihood:
     def height(self, points: Array) -> Real:
         """ln L at each point's most likely distance."""
         return self.distance.best(*self(points)[1:])[1]
+
+    def rough_height(self, points: Array) -> Real:
+        """The same, as `evolve` sees it."""
+        return self.distance.best(*self._evaluated(self._walked, self._walked_work, points)[1:])[1]
 
     def evolve(
         self,

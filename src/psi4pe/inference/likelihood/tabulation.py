@@ -76,7 +76,7 @@ def tabulate(
     whitener = network.whitener[order] / scale
     filtered = network.whitened[order].conj() * whitener * shift * (size / 2)
     sums = products(template, grid, scale, filtered, whitener**2, size)
-    spectra = sums.overlaps.view(np.complex64)[..., 0]
+    spectra = sums.overlaps.view(np.complex64)[:, :, :basis, 0]
 
     overlap = np.zeros((len(order), len(masses) + 2, times, width), np.float32)
     gram = np.zeros((len(order), len(masses) + 2, basis, width), np.float32)
@@ -86,7 +86,7 @@ def tabulate(
         compute(sums, float(mass), template.gain(mass, grid))
         gram[:, row + 1] = sums.gram
         moments[row] = sums.moments
-        overlap[:, row + 1] = fft.irfft(spectra, size, axis=1)[:, backwards]
+        overlap[:, row + 1, :, :basis] = fft.irfft(spectra, size, axis=1)[:, backwards]
     gram *= doubling(basis, width)
     for table in (overlap.swapaxes(0, 1), gram.swapaxes(0, 1)):
         table[:] = spline_coefficients(table[1:-1])

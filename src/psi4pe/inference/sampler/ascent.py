@@ -4,6 +4,7 @@ scipy's optimisers take one point at a time, and a call from Python costs as muc
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -21,19 +22,23 @@ def _folded(points: Array) -> Array:
     return np.where(_BOUNDED, np.clip(points, 0, 1), points - np.floor(points))
 
 
-def ascend(function: Callable[[Array], Real], starts: Array, rounds: Sequence[tuple[int, int]]) -> Array:
-    """The highest point reached. Each round keeps so many of the best points, for so many BFGS steps."""
+def _values(function: Callable[[Array], Real], points: Array) -> Real:
+    return function(_folded(points.reshape(-1, DIMENSIONS))).reshape(points.shape[:-1])
 
-    def at(points: Array) -> Real:
-        return function(_folded(points.reshape(-1, DIMENSIONS))).reshape(points.shape[:-1])
 
+def ascend(functions: Sequence[Callable[[Array], Real]], starts: Array, rounds: Sequence[tuple[int, int]]) -> Array:
+    """The highest point reached. Each round keeps so many of the best points, for so many BFGS steps.
+
+    Each has its own of the functions, so that early ones can climb an approximation.
+    """
     points = starts.astype(float)
     identity = np.eye(DIMENSIONS)
-    values = at(points)
     moves = np.zeros(points.shape)
     slopes = np.zeros(points.shape)
     inverse = np.zeros((len(points), DIMENSIONS, DIMENSIONS))  # of the negative Hessian
-    for count, steps in rounds:
+    for function, (count, steps) in zip(functions, rounds, strict=True):
+        at = partial(_values, function)
+        values = at(points)
         kept = np.argsort(-values)[:count]
         points = points[kept]
         values = values[kept]

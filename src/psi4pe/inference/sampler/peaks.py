@@ -44,8 +44,9 @@ def summit(
     count = rounds[0][0]
     best = np.argsort(likelihood.distance.best(integral.rho, integral.log_sigma)[1])[-count // 16 :]
     along = np.linspace(0.3 * len(points), len(points) - 1, count // 2).astype(int)
-    drawn = _best_of(likelihood.height, likelihood.guide, count - len(best) - len(along), rng)
-    return ascend(likelihood.height, np.vstack([points[best], points[along], drawn, *others]), rounds)
+    drawn = _best_of(likelihood.rough_height, likelihood.guide, count - len(best) - len(along), rng)
+    heights = [*[likelihood.rough_height] * (len(rounds) - 1), likelihood.height]
+    return ascend(heights, np.vstack([points[best], points[along], drawn, *others]), rounds)
 
 
 def rival_peak(likelihood: FastLikelihood, integral: Integral, rng: np.random.Generator) -> Array | None:
@@ -63,7 +64,9 @@ def rival_peak(likelihood: FastLikelihood, integral: Integral, rng: np.random.Ge
     def marginal(points: Array) -> Real:
         return np.asarray(likelihood(points)[0])
 
-    return ascend(marginal, _best_of(marginal, with_density(scan.edges, near + 1e-20), 64, rng), ((32, 6), (4, 8)))
+    return ascend(
+        [marginal] * 2, _best_of(marginal, with_density(scan.edges, near + 1e-20), 64, rng), ((32, 6), (4, 8))
+    )
 
 
 def missed(likelihood: FastLikelihood, integral: Integral, peak: Array) -> bool:
