@@ -18,7 +18,7 @@ from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.trials.bank import Bank, loudness
 from psi4pe.plumbing.arrays import Array, Real
 
-_LEADING = 4
+_LEADING = 8
 _CHUNK = 256
 # A source's σ over the norm of its waveform's functions: a few values that span the orientations.
 _ORIENTATIONS = 0.126 * np.array([0.3, 0.6, 0.9, 1.2, 1.8])
@@ -34,7 +34,8 @@ class Screen:
         self.gain = network.whitener / loudness(network)
         size = len(bank.shared)
         self.gram = np.ascontiguousarray(gram_matrices(bank.spectra, self.gain)[:, :size, :size])
-        self.leading = np.zeros((len(bank.entries), _LEADING, size), np.float32)
+        count = min(_LEADING, max(len(entry.functions) for entry in bank.entries))
+        self.leading = np.zeros((len(bank.entries), count, size), np.float32)
         powers = np.empty(len(bank.entries))
         for row, entry in enumerate(bank.entries):
             own = entry.functions[:_LEADING]
@@ -44,9 +45,20 @@ class Screen:
         snr = max(0.8 * bank.snr, _FAINTEST)
         self.leading *= (snr / np.sqrt(powers))[:, None, None].astype(np.float32)
         precisions = np.stack([self.leading @ own @ self.leading.transpose(0, 2, 1) for own in self.gram])
-        roots = np.linalg.cholesky(precisions.astype(float) + np.eye(_LEADING))
+        roots = np.linalg.cholesky(precisions.astype(float) + np.eye(count))
         self.whitening = np.linalg.inv(roots).astype(np.float32)  # (detectors, waveforms, leading, leading)
         self.log_factors = _log_volumes(powers, priors, snr) - np.log(np.einsum("dkii->dki", roots)).sum(axis=(0, 2))
+        self._grams: dict[int, Array] = {}
+
+    def parts_and_gram(self, row: int) -> tuple[Array, Array]:
+        """Return a waveform's parts along the shared functions, padded, and its Gram matrix in each detector."""
+        functions = self.bank.entries[row].functions
+        count, width = functions.shape
+        parts = np.zeros((padded_size(count), len(self.bank.shared)), np.float32)
+        parts[:count, :width] = functions
+        if row not in self._grams:
+            self._grams[row] = parts @ self.gram @ parts.T
+        return parts, self._grams[row]
 
 
 def _log_volumes(powers: Real, priors: Priors, snr: float) -> Real:
@@ -93,11 +105,11 @@ class Screened:
     def _squared_snrs(self, rows: slice) -> Array:
         """Return these waveforms' ρ² at each time, shape (waveforms, detectors, times)."""
         leading = self._screen.leading[rows]
-        count, _, size = leading.shape
+        count, functions, size = leading.shape
         powers = np.empty((count, len(self._values), self._values.shape[2]), np.float32)
         for d, values in enumerate(self._values):
             whitened = (self._screen.whitening[d, rows] @ leading).reshape(-1, size)
-            matched = (whitened @ values).reshape(count, _LEADING, -1)
+            matched = (whitened @ values).reshape(count, functions, -1)
             np.einsum("klt,klt->kt", matched, matched, out=powers[:, d])
         return powers
 
@@ -128,16 +140,14 @@ class Screened:
         screen = self._screen
         entry = screen.bank.entries[row]
         order = [self._correlator.network.detectors.index(detector) for detector in correlator.network.detectors]
-        count, width = entry.functions.shape
-        parts = np.zeros((padded_size(count), len(screen.bank.shared)), np.float32)
-        parts[:count, :width] = entry.functions
-        table = (self._table @ parts.T)[order]
-        gram = (parts @ screen.gram @ parts.T)[order]
+        count = len(entry.functions)
+        parts, gram = screen.parts_and_gram(row)
+        table = (self._table.reshape(-1, parts.shape[1]) @ parts.T).reshape(len(order), -1, len(parts))[order]
         lost = np.zeros((0, *table.shape[1:], len(parts)), np.float32)
         if correlator.network.gates:
             spectra = (parts[:count] @ screen.bank.shared).view(np.complex64)
             lost = correlator.lost(spectra, screen.gain[order], 0.0)
-        products = Products(table, gram, lost, self._start, self._step)
+        products = Products(table, gram[order], lost, self._start, self._step)
         anchor = correlator.anchor(products, np.eye(min(count, 2), len(parts), dtype=np.float32))
         azimuth, polar, reference = entry.frame
         return Overlaps(
