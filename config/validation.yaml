@@ -122,3 +122,18 @@ families:  # continuous families, of waveforms that are known everywhere
     trials: 1
     priors: {total_mass: [150, 320]}
     sampler: {nlive: 200, naccept: 15, dlogz: 0.3}
+
+significance:  # of trials, each case against IMRPhenomTPHM
+  reruns-GW170823: {test: reruns, event: events/GW170823.yaml, catalogue: catalogues/inspirals.yaml, trials: 20,
+                    sampler: {nlive: 300}}
+  reruns-GW190521: {test: reruns, event: events/GW190521.yaml, catalogue: catalogues/boson-stars.yaml, trials: 20,
+                    sampler: {nlive: 500}}
+  densities: &from_the_priors
+    test: densities
+    event: events/GW170823.yaml
+    catalogue: catalogues/inspirals.yaml
+    trials: 300
+    priors: {total_mass: [120, 250], luminosity_distance: [500, 2200]}
+  false-alarms: {<<: *from_the_priors, test: false_alarms, trials: 100}
+  black-hole-runs: {test: little_power, event: events/GW170823.yaml, catalogue: catalogues/black-hole-runs.yaml, trials: 100}
+  head-on: {test: full_power, event: events/GW170823.yaml, catalogue: catalogues/solitonic.yaml, trials: 20}

@@ -6,6 +6,7 @@ include: "validation_results.smk"
 include: "validation_black_holes.smk"
 include: "validation_checks.smk"
 include: "validation_families.smk"
+include: "validation_significance.smk"
 
 
 rule validation:

@@ -19,6 +19,8 @@ def validation_results():
         tables += ["budget_reruns"]
     if settings.families:
         tables += ["families", "family_calibration"]
+    if settings.significance:
+        tables += ["trial_checks"]
     if settings.black_holes:
         tables += ["black_hole_seeds", "black_hole_calibration"]
         tables += [f"black_hole_injection~{case}" for case in settings.black_holes.injections]
@@ -163,3 +165,18 @@ def families_origin(*tests):
         return f"Waveforms: IMRPhenomTHM, and synthetic ones. Data, or PSDs of simulated data: {data}."
 
     return origin
+
+
+def significance_case(w):
+    return validation().significance[w.case]
+
+
+def significance_catalogue(w):
+    return study_of(w).catalogue(significance_case(w).catalogue)
+
+
+def significance_origin(w):
+    cases = []
+    for name, case in validation().significance.items():
+        cases.append(f"{name}, {study_of(w).catalogue(case.catalogue).description} and {data_label(case.event)}")
+    return f"Simulated signals in Gaussian noise, against IMRPhenomTPHM: {'; '.join(cases)}. A forecast has o4's PSDs."

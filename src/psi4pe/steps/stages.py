@@ -41,6 +41,7 @@ _MODULES = (
     "validation.black_hole_tables",
     "validation.check_tables",
     "validation.family_tables",
+    "validation.significance_steps",
 )
 _PACKAGE = Path(__file__).parents[1]
 

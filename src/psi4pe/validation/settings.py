@@ -1,6 +1,6 @@
 """``config/validation.yaml``: the statistical checks of the fast engine."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -119,6 +119,14 @@ class Families(Section):
         return dict(self)[test]
 
 
+SignificanceTest = Literal["reruns", "densities", "false_alarms", "little_power", "full_power"]
+
+
+class SignificanceCase(FamilyTest):
+    test: SignificanceTest
+    catalogue: Location
+
+
 class Validation(Section):
     event: Location
     source: PlacedSimulation
@@ -132,3 +140,4 @@ class Validation(Section):
     glitches: Glitches | None = None
     budget: Budget | None = None
     families: Families | None = None
+    significance: dict[Name, SignificanceCase] = Field(default_factory=dict)

@@ -43,5 +43,8 @@ class ExpandedValidation(Inputs):
             self._for_budgets += self.event(budget.event).other_files
         for _, test in settings.families or ():
             self.event(test.event)
+        for case in settings.significance.values():
+            self.event(case.event)
+            self._read.append(self.catalogue(case.catalogue))
         for catalogue in map(self.member, sources):
             self.injected[f"{catalogue.name}~{catalogue.simulations[0].name}"] = catalogue
