@@ -30,7 +30,7 @@ def fitted(old: Proposal, points: Real, features: Real, log_weights: Real, seed:
     if np.isfinite(log_weights).sum() < 12:
         return old
     weights = mixture.tempered(log_weights, 30 + math.sqrt(len(points)) / 2)
-    components = int(np.clip(mixture.effective_count(weights) / 50, 1, 8))
+    components = int(np.clip(mixture.effective_count(weights) / 20, 1, 10))
     # A large weight marks a place that the proposals have neglected, and costs precision as its square.
     weights = (1 - _EMPHASIS) * weights + _EMPHASIS * mixture.tempered(2 * log_weights, _LEAST_EMPHASISED)
     return mixture.refitted(old, points, weights, components, np.random.default_rng(seed), features)

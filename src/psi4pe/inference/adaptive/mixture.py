@@ -22,6 +22,8 @@ _WIDE = 0.2
 _USUAL = (0.85, 1.1)
 _WIDER = (0.25, 1.2)
 _LOOSENING = 9.0  # of variances
+# A loud signal's masses and spins lie on a thin sheet, which a diagonal covariance would blur.
+_CORRELATED = 0.95
 
 
 def effective_count(weights: Real) -> float:
@@ -63,8 +65,14 @@ def _log_terms(monomials: Real, shares: Real, means: Real, covariances: Real) ->
     return np.asarray((forms[:, rows, columns] * np.where(rows == columns, -0.5, -1.0)) @ monomials.T)
 
 
-def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator) -> tuple[Real, Real, Real]:
-    """Weighted expectation-maximisation. A covariance that rests on few points is drawn towards a typical one."""
+def _gaussians(
+    points: Real, weights: Real, count: int, correlated: float, rng: np.random.Generator
+) -> tuple[Real, Real, Real]:
+    """Return shares, means and covariances, by weighted expectation-maximisation.
+
+    A covariance that rests on few points is drawn towards a typical one, which keeps the share ``correlated`` of the
+    components' mean correlations.
+    """
     size = points.shape[1]
     effective = effective_count(weights)
     monomials = _monomials(points)
@@ -81,9 +89,10 @@ def _gaussians(points: Real, weights: Real, count: int, rng: np.random.Generator
         moments[:, columns, rows] = moments[:, rows, columns]
         means = moments[:, size, :size]
         covariances = moments[:, :size, :size] - means[:, :, None] * means[:, None]
-        typical = shares @ np.diagonal(covariances, axis1=1, axis2=2) + 0.01 * overall
+        pooled = np.tensordot(shares, covariances, 1)
+        typical = correlated * pooled + (1 - correlated) * np.diag(np.diag(pooled) + 0.01 * overall)
         doubt = (size / (size + effective * shares))[:, None, None]
-        covariances = (1 - doubt) * covariances + doubt * np.diag(typical)
+        covariances = (1 - doubt) * covariances + doubt * typical
         terms = _log_terms(monomials, shares, means, covariances)
         responsibilities = np.exp(terms - terms.max(axis=0))
         responsibilities *= weights / responsibilities.sum(axis=0)
@@ -179,13 +188,15 @@ def refitted(
     angles = 2 * np.pi * ndtr(points[:, points.shape[1] - len(old.turns) :])
     turns = -np.angle(-weights @ np.exp(1j * angles)) / (2 * np.pi)
     points = _turned(points, turns)
+    correlated = 0.0
     if features is not None:
+        correlated = _CORRELATED
         features = features[kept]
         variances = weights @ (features - weights @ features) ** 2
         ridge = np.diag(variances / effective_count(weights) + 1e-10)
         trend = np.linalg.solve(features.T * weights @ features + ridge, features.T * weights @ points[:, 0])
         points[:, 0] -= features @ trend
-    shares, means, covariances = _gaussians(points, weights, components, rng)
+    shares, means, covariances = _gaussians(points, weights, components, correlated, rng)
     loose_mean = np.zeros((1, points.shape[1]))
     loose = np.eye(points.shape[1])[None].copy()
     loose_mean[0, 0] = shares @ means[:, 0]
