@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import bilby
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from scipy.special import logsumexp
 from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.settings import Priors
+from psi4pe.detector.gates import Gate
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.likelihood import cosmology
 from psi4pe.inference.likelihood.coordinates import Coordinates
@@ -131,3 +134,14 @@ def test_in_noise_alone_the_tables_converge_and_stay_small(modes, seed):
     coarse = FastLikelihood(template, data, Priors(total_mass=(50, 70)), Resolution(masses_per_efold=400))
     points = pilot.typical_points(30)
     assert coarse.error(points) < coarse.time_error_bound(points) + 2e-4 < 10 * coarse.error(points)
+
+
+def test_the_walks_smaller_tables_are_close_to_the_whole_ones(network):
+    settings = BlackHoleSettings(model="IMRPhenomTPHM", l_max=4, before_peak=800)
+    template = Template(black_holes.strain_modes(settings, black_holes.draw(settings, 1, 1)), "strain")
+    data, _ = simulated.injected(replace(network, gates=(Gate("L1", -0.3, -0.26),)), template, 12, noise_seed=1)
+    priors = Priors(total_mass=(230, 290), time_window=0.02)
+    likelihood, pilot = tuned_likelihood(template, data, priors, QUICK, np.random.default_rng(0))
+    points = pilot.typical_points(50)
+    differences = likelihood.as_walked(points) - likelihood(points)[0]
+    assert 1e-4 < differences.std() < 0.3 and abs(differences.mean()) < 0.3

@@ -2,6 +2,8 @@ import lal
 import lalsimulation
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
@@ -10,8 +12,9 @@ from psi4pe.inference.baseline.other_routes import draw_weights
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 from psi4pe.inference.bilby_engine.reference import black_hole_generator, black_hole_signal
 from psi4pe.plumbing.arrays import ramp
-from psi4pe.waveforms import black_holes, surrogates
+from psi4pe.waveforms import black_holes, precession, surrogates
 from psi4pe.waveforms.harmonics import harmonics
+from psi4pe.waveforms.lal_modes import Binary, chosen_modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 from support import simulated, unavailable
 
@@ -162,3 +165,16 @@ def test_the_bilby_route_resolves_a_ringdown_above_the_band(model, total_mass, l
     ours = ours * network.whitener[0]
     match = np.abs(np.fft.ifft(ours * theirs.conj(), 2**20, norm="forward")).max()
     assert 1 - match / np.linalg.norm(ours) / np.linalg.norm(theirs) < 1e-3
+
+
+@given(st.floats(0.06, 1), st.lists(st.floats(-0.57, 0.57), min_size=6, max_size=6), st.floats(0.5, 1.2))
+def test_our_rotation_of_the_co_precessing_modes_gives_lals_own(mass_ratio, spins, step):
+    seconds, primary = 100 * lal.MTSUN_SI, 100 * lal.MSUN_SI / (1 + mass_ratio)
+    times = step * seconds, 0.015 / seconds, 0.028 / seconds
+    binary = Binary((primary, mass_ratio * primary), np.round(spins, 3).tolist(), seconds * lal.C_SI, *times)
+    (start, ours), (epoch, theirs) = (
+        precession.modes_of(binary, 5),
+        chosen_modes(binary, 5, lalsimulation.IMRPhenomTPHM),
+    )
+    assert precession.agrees_with_lal() and start == epoch and ours.keys() == theirs.keys()
+    assert max(np.abs(ours[index] - theirs[index]).max() for index in ours) < 1e-4

@@ -1,5 +1,6 @@
 """The tests of trials: against full comparisons, against the law that Bayes factors obey, and of their power."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -146,13 +147,13 @@ def densities(case: Case) -> list[Measure]:
         measures.append(Measure(name, value, f"within 3 errors of {ideal}", abs(value - ideal) < 3 * error))
         measures.append(Measure(f"error of the {name}", error))
     edges = [-math.inf, *_BINS, math.inf]
-    for low, high in zip(edges, edges[1:], strict=False):
+    for low, high in itertools.pairwise(edges):
         inside = (verdicts > low) & (verdicts <= high)
         chances = expit(verdicts[inside])
         excess = (is_source[inside] - chances).sum() / math.sqrt((chances * (1 - chances)).sum() + 0.25)
         quantity = f"sources among the {inside.sum()} verdicts from {low:g} to {high:g}, less the expected, in errors"
         measures.append(Measure(quantity, excess, "within 3", abs(excess) < 3))
-    return [*measures, Measure("trials that did not converge", unconverged_in(Trials(*kinds)))]
+    return [*measures, Measure("trials that did not converge", unconverged_in(Trials(kinds[0], kinds[1])))]
 
 
 def false_alarms(case: Case) -> list[Measure]:

@@ -1,0 +1,188 @@
+"""Banks and the evidences that they give, against the direct sum, nested sampling and adaptive draws."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.stats import pareto
+
+import psi4pe
+from psi4pe.config.settings import Priors, Sampler
+from psi4pe.detector.gates import Gate
+from psi4pe.detector.noise import Noise
+from psi4pe.errors import InputError
+from psi4pe.inference.adaptive.overlaps import DROPPED, Correlator
+from psi4pe.inference.adaptive.precision import seen_variance, unseen_variance
+from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.family.space import basis_of
+from psi4pe.inference.sampler import fast
+from psi4pe.inference.trial_records import Trial
+from psi4pe.inference.trials import ladders, models, training
+from psi4pe.inference.trials.bank import Bank
+from psi4pe.inference.trials.forecast import unit_trials
+from psi4pe.inference.trials.models import SumTrials
+from psi4pe.inference.trials.screening import Screen, Screened
+from psi4pe.inference.trials.series import Series, injected
+from psi4pe.models.protocol import trial_model_of
+from psi4pe.waveforms.template import Template
+from support import quick, simulated
+
+PRIORS = Priors(total_mass=(120, 450))
+NETWORK = simulated.silence(quick.DETECTORS, float(quick.RATE), quick.BAND)
+BURSTS = {"a": simulated.burst(0.89, 0.83), "b": simulated.burst(0.85, 0.85)}
+WEIGHTS = {"a": 0.8, "b": 0.2}
+
+
+def bursts(priors=PRIORS, kind="psi4"):
+    return SumTrials(
+        "bursts", priors, {name: partial(Template, modes, kind) for name, modes in BURSTS.items()}, WEIGHTS
+    )
+
+
+def trials_of(model, snr, count, mass=250.0):
+    found = unit_trials(model, NETWORK, mass, 1, range(count))
+    distances = [trial.source["luminosity_distance"] / snr for trial in found]
+    return [replace(t, source=t.source | {"luminosity_distance": d}) for t, d in zip(found, distances, strict=True)]
+
+
+def nested(network, priors=PRIORS):
+    runs = [
+        fast.sample(Template(modes), network, priors, Sampler(nlive=1000, walk_steps=80)) for modes in BURSTS.values()
+    ]
+    return np.logaddexp.reduce(
+        [run.evidence.value + math.log(w) for run, w in zip(runs, WEIGHTS.values(), strict=True)]
+    )
+
+
+@pytest.mark.parametrize("kind", ["psi4", "h-no-filter"])
+def test_a_trial_holds_the_source_at_its_snr_in_noise_of_the_psd(kind):
+    model = bursts(kind=kind)
+    (trial,) = trials_of(model, 14, 1)
+    data, snr = injected(model, trial, Noise(NETWORK))
+    template = Template(BURSTS[trial.source["simulation"]], kind)
+    signal = data.whitened_signal(template, dict(trial.source) | {"geocent_time": NETWORK.gps})
+    assert snr == pytest.approx(14) == np.linalg.norm(signal)
+    np.testing.assert_allclose(data.whitened - signal, Noise(NETWORK).realisation(trial.noise_seed).whitened, atol=1e-6)
+    assert np.mean(np.abs(data.whitened - signal) ** 2) == pytest.approx(2, rel=0.1)
+
+
+@pytest.mark.parametrize("gates", [(), (Gate("L1", -0.06, -0.02),)])
+def test_a_stored_banks_overlaps_are_those_of_the_waveform_itself(gates):
+    model = bursts()
+    (trial,) = trials_of(model, 14, 1)
+    noise = Noise(replace(NETWORK, gates=gates))
+    bank = Bank.from_record(Series(model, model, noise, [trial], 1).bank().to_record())
+    data = model.form(injected(model, trial, noise)[0])
+    screened = Screened(Screen(bank, data, PRIORS), data)
+    row = int(screened.scores.argmax())
+    correlator = Correlator(data.only(["L1", "H1"]), PRIORS.time_window, np.zeros(2), 1e3)
+    log_mass, number = bank.points[row]
+    direct = correlator.overlaps(basis_of(Template(list(BURSTS.values())[int(number)]), math.exp(log_mass), correlator))
+
+    def by_mode(overlaps):
+        table, gram, lost, *_ = overlaps.products
+        c = overlaps.coefficients
+        return table @ c.T, c @ gram @ c.conj().T, c @ lost @ c.conj().T
+
+    assert math.exp(log_mass) == pytest.approx(250, rel=0.2)
+    for ours, theirs in zip(by_mode(screened.overlaps(row, correlator)), by_mode(direct), strict=True):
+        assert np.linalg.norm(ours - theirs) <= 2 * math.sqrt(DROPPED) / bank.snr * np.linalg.norm(theirs)
+
+
+@pytest.mark.parametrize(("snr", "priors"), [(3, PRIORS), (16, PRIORS), (16, Priors(total_mass=(120, 215)))])
+def test_a_sums_evidence_is_that_of_nested_sampling_with_no_signal_a_signal_and_one_beyond_an_edge(snr, priors):
+    model = bursts(priors)
+    trials = trials_of(model, snr, 2)
+    for trial, outcome in zip(trials, Series(model, model, Noise(NETWORK), trials, 1).outcomes(trials), strict=True):
+        expected = nested(injected(model, trial, Noise(NETWORK))[0], priors)
+        assert outcome.converged and outcome.log_bayes_factor == pytest.approx(expected, abs=3 * outcome.error + 0.15)
+
+
+def test_a_catalogue_too_large_for_a_bank_is_refused(monkeypatch):
+    monkeypatch.setattr(ladders, "_MOST_BYTES", 1e3)
+    model = bursts()
+    with pytest.raises(InputError, match="bursts: trials need its 2 waveforms .* Narrow the prior total_mass"):
+        Series(model, model, Noise(NETWORK), trials_of(model, 10, 1), 1).bank()
+
+
+@pytest.fixture(scope="module")
+def binaries():
+    model = trial_model_of(quick.black_holes(), PRIORS)
+    trials = trials_of(model, 14, 3, 150.0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(training, "_SEARCHED", 1)
+        series = Series(model, model, Noise(NETWORK), trials, 1)
+        return series, trials, series.bank()
+
+
+def test_black_holes_agree_with_a_full_fit_from_the_bank_and_far_from_it(binaries):
+    series, trials, bank = binaries
+    near = replace(trials[0], noise_seed=5)
+    far = Trial(7, trials_of(series.truth, 25, 1, 420.0)[0].source, 6)
+    outcomes = series.outcomes([near, far], lambda: bank)
+    assert [outcome.added_waveforms > 0 for outcome in outcomes] == [False, True]
+    for outcome in outcomes:
+        data, _ = injected(series.truth, outcome.trial, series.noise)
+        full = quick.black_holes().fit(Analysis(data, PRIORS, Sampler(), "full"))
+        assert outcome.converged and outcome.log_bayes_factor == pytest.approx(full.evidence.value, abs=0.6)
+        assert outcome.medians["total_mass"] == pytest.approx(np.median(full.samples["total_mass"]), rel=0.05)
+
+
+def test_a_trial_that_fails_or_falls_short_is_kept_and_marked(binaries, monkeypatch):
+    series, trials, bank = binaries
+    far = trials_of(series.truth, 60, 1, 420.0)
+    monkeypatch.setattr(models, "_TOP_UP", models._TOP_UP._replace(most_draws=32))
+    (short,) = series.outcomes(far, lambda: bank)
+    assert not short.converged and short.log_bayes_factor > 100
+
+    def failing(*_):
+        raise InputError("no draw has any likelihood")
+
+    monkeypatch.setattr(models, "from_bank", failing)
+    (failed,) = series.outcomes(trials[:1], lambda: bank)
+    assert not failed.converged and math.isnan(failed.log_bayes_factor) and failed.snr == pytest.approx(14)
+
+
+def test_trials_resume_after_a_kill_and_more_of_them_reuse_those_done(tmp_path, monkeypatch):
+    model = bursts()
+    trials = trials_of(model, 10, 5)
+    series = Series(model, model, Noise(NETWORK), trials[:1], 1)
+    whole = replace(series, cores=2).outcomes(trials)
+    made, weighted = [], SumTrials.weighted
+
+    def counted(*arguments):
+        made.append(1)
+        if len(made) == 3:
+            raise KeyboardInterrupt
+        return weighted(*arguments)
+
+    monkeypatch.setattr(SumTrials, "weighted", counted)
+    kept = replace(series, checkpoints=tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        kept.outcomes(trials[:3])
+    monkeypatch.setattr(SumTrials, "bank", None)  # it too is kept
+    assert kept.outcomes(trials[:3]) == whole[:3] and len(made) == 4
+    assert kept.outcomes(trials) == whole and len(made) == 6
+    assert kept.outcomes([replace(trials[0], noise_seed=1)]) != whole[:1]
+
+
+def test_a_familys_evidence_is_that_of_its_own_fit(monkeypatch):
+    monkeypatch.setattr(training, "_SEARCHED", 1)
+    family = psi4pe.Family("bursts", lambda omega: simulated.burst(omega, 0.85), {"omega": (0.85, 0.93)})
+    model = trial_model_of(family, PRIORS)
+    trials = trials_of(model, 12, 1)
+    (outcome,) = Series(model, model, Noise(NETWORK), [replace(trials[0], noise_seed=1)], 1).outcomes(trials)
+    full = family.fit(Analysis(injected(model, trials[0], Noise(NETWORK))[0], PRIORS, Sampler(), "full"))
+    assert 0.85 < trials[0].source["parameters.omega"] < 0.93
+    assert outcome.log_bayes_factor == pytest.approx(full.evidence.value, abs=3 * outcome.error + 0.1)
+
+
+def test_only_a_heavy_tail_adds_to_an_error():
+    rng = np.random.default_rng(0)
+    ratios = []
+    for weights in (rng.random((1024, 300)), pareto.rvs(1 / 0.42, size=(1024, 300), random_state=rng)):
+        shares = weights / weights.sum(axis=0)
+        ratios.append(np.median(unseen_variance(shares) / seen_variance(shares)))
+    assert ratios[0] < 0.01 and ratios[1] > 0.5
