@@ -29,12 +29,14 @@ _SLOWEST = (
     "system/test_install.py",
     "workflow/test_paper.py",
     "library/test_families.py",
+    "library/test_significance_and_forecasts.py",
     "inference/test_evidence.py",
     "workflow/test_bilby_route.py",
     "test_cli.py",
     "inference/test_survey.py",
     "inference/test_checks.py",
     "inference/test_baseline.py",
+    "inference/test_trials.py",
 )
 
 
