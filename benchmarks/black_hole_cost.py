@@ -1,26 +1,22 @@
 """What an effective draw of black holes costs in `psi4pe compare --no-checks`, with start-up, tables, plots and files.
 
-Costs are in calls of LALSimulation, timed before and after each command. Two cores are compared with one by the clock,
-so nothing else should be running.
+Costs are in calls of LALSimulation, timed before and after each command.
 """
 
 import json
-import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
 import common
 from lal_call import call_seconds
 
-_EVENTS, _SEEDS, _MANY = ("GW170823", "GW150914", "GW190521"), (1, 2, 3), 3000
+_EVENTS, _SEEDS = ("GW170823", "GW150914", "GW190521"), (1, 2, 3)
 
 
 class Cost(NamedTuple):
     effective_draws: float
     cpu: float
-    clock: float
     megabytes: float
     call: float
 
@@ -29,15 +25,15 @@ class Cost(NamedTuple):
         return self.cpu / self.call
 
 
-def measured(event: str, effective_draws: int = 300, seed: int = 1, cores: int = 1) -> Cost:
+def measured(event: str, effective_draws: int = 300, seed: int = 1) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         (settings := Path(folder, "settings.yaml")).write_text(f"black_holes: {{effective_draws: {effective_draws}}}")
-        command = [Path(sys.executable).with_name("psi4pe"), "compare", common.ROOT / f"config/events/{event}.yaml"]
-        command += ["--outdir", folder, "--settings", settings, "--seed", seed, "--cores", cores, "--no-checks"]
-        before, start = call_seconds(), time.perf_counter()
+        command = [common.PROGRAM, "compare", common.ROOT / f"config/events/{event}.yaml"]
+        command += ["--outdir", folder, "--settings", settings, "--seed", seed, "--cores", 1, "--no-checks"]
+        before = call_seconds()
         cpu, megabytes = common.measure_process(command)
-        clock, found = time.perf_counter() - start, json.loads(Path(folder, "comparison.json").read_text())
-    return Cost(found["models"]["black-holes"]["effective_draws"], cpu, clock, megabytes, (before + call_seconds()) / 2)
+        found = json.loads(Path(folder, "comparison.json").read_text())
+    return Cost(found["models"]["black-holes"]["effective_draws"], cpu, megabytes, (before + call_seconds()) / 2)
 
 
 def main() -> None:
@@ -51,9 +47,6 @@ def main() -> None:
             f"to {high:.1f}); {costs[1].cpu:.0f} s; {max(each.megabytes for each in costs):.0f} MB",
             flush=True,
         )
-    for event, wanted in (("GW170823", 300), ("GW190521", 300), ("GW170823", _MANY)):
-        one, two = (measured(event, wanted, cores=cores).clock for cores in (1, 2))
-        print(f"{event}, {wanted} effective draws: {one:.1f} s on one core, and {one / two:.2f} times as fast on two")
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ from psi4pe.steps import prepare
 from psi4pe.waveforms.template import Template
 
 ROOT = Path(__file__).parents[1]
+PROGRAM = Path(sys.executable).with_name("psi4pe")
 sys.path.append(str(ROOT / "tests"))  # for the synthetic files of tests/support
 
 

@@ -56,7 +56,7 @@ def main() -> None:
         "on prior points": common.cpu_seconds(lambda: likelihood(anywhere), 20) / len(anywhere),
         "in the walk": common.cpu_seconds(lambda: likelihood.evolve(points[:500], values, origins, 45, 2000, 0.1, 1))
         / 128e3,
-        "whole run, with tables and dynesty": run.diagnostics.cpu_seconds / run.diagnostics.likelihood_calls,
+        "whole run, with its tables": run.diagnostics.cpu_seconds / run.diagnostics.likelihood_calls,
         "one point, from Python": common.cpu_seconds(lambda: [likelihood(points[:1]) for _ in range(1000)]) / 1000,
     }
     for name, seconds in ours.items():

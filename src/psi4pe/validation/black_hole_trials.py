@@ -46,6 +46,16 @@ def _injected(
     return replace(network, series=noise + network.grid.to_time(signal)), snr
 
 
+def at_snr(
+    network: Network, model: BlackHoleSettings, source: dict[str, float], snr: float, seed: int | None
+) -> tuple[Network, dict[str, float]]:
+    """Return data with a source at gps and at this SNR, and the source with its time and distance."""
+    truth = source | {"geocent_time": network.gps, "luminosity_distance": 1000.0}
+    _, nominal = _injected(network, model, truth, None)
+    truth["luminosity_distance"] *= nominal / snr
+    return _injected(network, model, truth, seed)[0], truth
+
+
 def inject_black_holes(
     data: DataFile,
     black_holes: Baseline,
@@ -57,10 +67,7 @@ def inject_black_holes(
     event = read_data(data)
     truth = dict(source)
     wanted_snr = truth.pop("snr")
-    truth |= {"geocent_time": event.network.gps, "luminosity_distance": 1000.0}
-    _, snr = _injected(event.network, black_holes, truth, None)
-    truth["luminosity_distance"] *= snr / wanted_snr
-    injected, _ = _injected(event.network, black_holes, truth, noise_seed)
+    injected, truth = at_snr(event.network, black_holes, truth, wanted_snr, noise_seed)
     record = injected.to_record(inputs=event.inputs, truth=_with_derived(truth), noise_seed=noise_seed)
     store.save(output, "data", {"injection": record})
 
