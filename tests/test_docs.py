@@ -1,7 +1,8 @@
 """The manual's commands and snippets, page by page, each in a fresh workflow folder.
 
-psi4pe commands run in full, though on a cheaper model, and a page's Python as one script. Snakemake and make run as dry
-runs, since they build whole studies; other tests run those for real at a reduced size. Benchmarks are only imported.
+psi4pe commands run in full, though on a cheaper model and with two trials, and a page's Python as one script.
+Snakemake and make run as dry runs, since they build whole studies;
+other tests run those for real at a reduced size. Benchmarks are only imported.
 """
 
 import re
@@ -18,7 +19,8 @@ from support.workflows import new_workflow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
-QUICK = "{sampler: {nlive: 200}, black_holes: {model: IMRPhenomTHM, max_spin: 0, l_max: 2, effective_draws: 110}}"
+CHEAP = "black_holes: {model: IMRPhenomTHM, max_spin: 0, l_max: 2, effective_draws: 110}"
+QUICK = {"compare": f"sampler: {{nlive: 200}}\n{CHEAP}", "forecast": CHEAP}
 # Those of library.md run from a wheel, in system/test_install.py.
 WITH_SNIPPETS = [page for page in PAGES if BLOCK.search(page.read_text()) and page.name != "library.md"]
 
@@ -31,9 +33,9 @@ def run_line(words, folder, env):
         run("python", "-c", f"import {(ROOT / words[1]).stem}", cwd=ROOT / "benchmarks")
     elif words[0] == "snakemake":
         run(words[0], "--dry-run", *words[1:], cwd=folder, env=env)
-    elif words[:2] == ["psi4pe", "compare"]:
-        (folder / "quick.yaml").write_text(QUICK)
-        run(*words, "--settings", "quick.yaml", cwd=folder, env=env)
+    elif words[:2] in (["psi4pe", "compare"], ["psi4pe", "forecast"]):
+        (folder / "quick.yaml").write_text(QUICK[words[1]])
+        run(*words, *["--trials", "2"] * ("--trials" in words), "--settings", "quick.yaml", cwd=folder, env=env)
     else:
         run(*words, cwd=folder, env=env)
 

@@ -97,6 +97,7 @@ def test_the_manuals_rule_graph_is_the_workflows(tmp_path):
     with editing(new_workflow(tmp_path) / "config/studies/open.yaml") as study:
         study["black_holes"].append({"model": "IMRPhenomTHM", "max_spin": 0, "draws": 8})
         study["catalogues"].append("../catalogues/black-hole-family.yaml")
+        study |= {"trials": 2, "trial_noise": "real", "forecasts": [{"catalogue": "../catalogues/boson-stars.yaml"}]}
     graph = run("snakemake", "open", "--rulegraph", "dot", cwd=tmp_path).stdout
     names = {
         number: re.sub(r"^(table|figure|export|report|open).*", "reports", name)
