@@ -10,6 +10,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -205,7 +206,7 @@ def compare(
     log.info("reading the data%s", " and the simulations" if catalogues else "")
     from psi4pe.commands.compare import compare
 
-    baseline = _baseline(options.black_holes, black_holes, settings)
+    baseline = partial(_baseline, options.black_holes, black_holes, settings)
     command = shlex.join(["psi4pe", *sys.argv[1:]])
     compare(event, catalogues or [], reading, baseline, outdir, options, cores or _all_cores(), command, rerun_trial)
 

@@ -7,8 +7,7 @@ from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.study import Options
 from psi4pe.errors import warn_all
 from psi4pe.library import display
-from psi4pe.library.event import loaded
-from psi4pe.library.named_events import event_in_file
+from psi4pe.library.named_events import event_in_file, loaded
 from psi4pe.library.running import Job, run_fit
 from psi4pe.models.catalogue import catalogue_of
 from psi4pe.reporting.files import folder

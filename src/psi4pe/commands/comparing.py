@@ -1,37 +1,25 @@
-"""``psi4pe compare``: catalogues against black holes, on one event."""
+"""``psi4pe compare``, once its event is read: catalogues against black holes."""
 
 import logging
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 
 from psi4pe.commands import checkpoints
 from psi4pe.config.catalogue import CatalogueSettings
-from psi4pe.config.settings import Priors
 from psi4pe.config.study import ComparisonOptions
 from psi4pe.errors import InputError, concerning, warn_all
 from psi4pe.events import LoadedEvent
-from psi4pe.inference.baseline.search import LIGHT_ROUTE, LIGHTEST
 from psi4pe.library import display
 from psi4pe.library.catalogues import describe
-from psi4pe.library.event import loaded
-from psi4pe.library.lookup import Found
-from psi4pe.library.named_events import find_event, is_settings_file
+from psi4pe.library.named_events import is_settings_file
 from psi4pe.library.reruns import row_in, trial_event, truth_among
-from psi4pe.library.running import Job, check_names, needs_budget, run_comparison
+from psi4pe.library.running import Job, check_names, run_comparison
 from psi4pe.models.black_holes import BlackHoles
 from psi4pe.models.catalogue import catalogue_of
-from psi4pe.plumbing.parallel import meanwhile
 from psi4pe.reporting.files import folder
+from psi4pe.reporting.files.comparison import write_comparison
 
 log = logging.getLogger(__name__)
-
-
-def refuse_if_too_light(found: Found, priors: Priors) -> None:
-    """Spare the download where the published mass shows already what the search would find."""
-    if found.total_mass and found.total_mass < 0.8 * min(priors.total_mass[0], LIGHTEST):
-        mass = f"a redshifted total mass of {found.total_mass:.3g} solar masses"
-        raise InputError(f"too-light: GWOSC gives {found.event.name} {mass}. {LIGHT_ROUTE}")
 
 
 def described_catalogues(
@@ -51,41 +39,20 @@ def described_catalogues(
     return catalogues
 
 
-def _load(found: Found, with_other_psds: bool) -> LoadedEvent:
-    event = loaded(found)
-    warn_all(event.data.findings)
-    if with_other_psds:
-        _ = event.other_psds  # which it then keeps
-    return event
-
-
-def compare(
-    event_name: str,
-    paths: Sequence[Path],
-    reading: Mapping[str, object],
+def fit_and_write(
+    event: LoadedEvent,
     black_holes: BlackHoles,
+    catalogues: Sequence[CatalogueSettings],
     outdir: Path,
     options: ComparisonOptions,
     cores: int,
     command: str,
-    rerun: tuple[Path, str] | None = None,
+    rerun: tuple[Path, str] | None,
 ) -> None:
-    of_trials = folder.TRIAL_FILES if options.trials else ()
-    folder.make_ready(outdir, [*folder.comparison_files([folder.BLACK_HOLES]), *of_trials])
-    found = find_event(Path(event_name))
-    refuse_if_too_light(found, options.priors)
-    if rerun and rerun[0].resolve().parent == outdir.resolve():
-        raise InputError(f"the rerun would replace {rerun[0]}. Name another --outdir.")
-    row = row_in(*rerun, found.event.name) if rerun else None
-    catalogues = described_catalogues(paths, reading, black_holes.name)
-    folder.make_ready(outdir, folder.comparison_files(catalogue.name for catalogue in catalogues))
-    with meanwhile(partial(_load, found, needs_budget(options, len(catalogues))), cores) as loading:
-        # These take seconds to import, and the processes that write the results inherit them.
-        from psi4pe.reporting.files import bilby_result  # noqa: F401
-        from psi4pe.reporting.files.comparison import write_comparison
+    """Compare, write the folder and print the verdicts. ``rerun`` is a table of trials, and the name of one."""
     models = [catalogue_of(each, options.subset, options.formalism, options.cutoff) for each in catalogues]
-    event = loading.result()
-    if rerun and row:
+    if rerun:
+        row = row_in(*rerun, event.data.name)
         with concerning(rerun[0]):
             event = trial_event(event, truth_among(row, black_holes, models), row)
     job = Job(event, options, cores, checkpoints.folder_in(outdir))

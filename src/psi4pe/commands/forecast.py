@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from psi4pe.commands import checkpoints
-from psi4pe.commands.compare import described_catalogues
+from psi4pe.commands.comparing import described_catalogues
 from psi4pe.config.study import ForecastOptions
 from psi4pe.errors import warn_all
 from psi4pe.library.forecasting import run_forecast

@@ -9,6 +9,11 @@ from psi4pe.config.loading import Location
 
 _DRAWS = 1024
 _EFFECTIVE_DRAWS = 300.0
+LIGHTEST = 50.0
+LIGHT_ROUTE = (
+    f"Adaptive draws are for total masses from {LIGHTEST:g}. Set route: bilby under black_holes, with a lower prior "
+    "total_mass and a duration that holds the signal."
+)
 
 
 class MassRatioPrior(Section):

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, SupportsFloat
 
@@ -12,14 +11,12 @@ from psi4pe import events
 from psi4pe.config.base import key_name
 from psi4pe.config.event import EventSettings, SpectrumValues
 from psi4pe.config.loading import validate
-from psi4pe.errors import Finding, InputError, concerning
+from psi4pe.errors import Finding, InputError
 from psi4pe.events import LoadedEvent
 from psi4pe.library.calls import as_path, checked, library_call
-from psi4pe.library.lookup import Found
-from psi4pe.library.named_events import find_event
+from psi4pe.library.named_events import find_event, loaded
 from psi4pe.library.reruns import trial_event
 from psi4pe.models.protocol import Model
-from psi4pe.plumbing.files import cache_folder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,12 +143,6 @@ def with_spectra_as_values(keys: Mapping[str, object]) -> dict[str, object]:
         name = key_name(key)
         content[name] = _as_values(value, name) if name in ("psd", "asd", "other_psds") else value
     return content
-
-
-def loaded(found: Found) -> LoadedEvent:
-    """Read an event's data. Downloads are kept in the cache."""
-    with concerning(found.file) if found.file else nullcontext():
-        return events.from_files(found.event, cache_folder() / "gwosc")
 
 
 def contents_of(event: Event) -> LoadedEvent:

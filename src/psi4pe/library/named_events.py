@@ -1,9 +1,13 @@
 """The event that a name or a file stands for."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
+from psi4pe import events
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import load, validate
+from psi4pe.errors import concerning
+from psi4pe.events import LoadedEvent
 from psi4pe.library import lookup
 from psi4pe.library.lookup import Found
 from psi4pe.plumbing import scaffold
@@ -49,3 +53,9 @@ def find_event(given: Path) -> Found:
     if packaged:
         return event_in_file(_copy_to_cache(packaged))
     return lookup.look_up(name)
+
+
+def loaded(found: Found) -> LoadedEvent:
+    """Read an event's data. Downloads are kept in the cache."""
+    with concerning(found.file) if found.file else nullcontext():
+        return events.from_files(found.event, cache_folder() / "gwosc")

@@ -120,10 +120,6 @@ def run_fit(job: Job, model: Model) -> FitContents:
     return fit_contents(_results(job, [model], None), job.event.data.network)
 
 
-def needs_budget(sampling: Sampling, candidate_count: int) -> bool:
-    return sampling.checks and candidate_count > 0
-
-
 def _with_trials(event: EventResults, models: Sequence[TrialModel], maker: EventTrials, count: int) -> EventResults:
     """Return the results with the trials of every candidate that has a verdict. The baseline comes first."""
     truths = {}
@@ -146,7 +142,7 @@ def run_comparison(
     for model in candidates:
         check_labels(model)
     check_names(black_holes.name, [model.name for model in candidates])
-    other_psds = job.event.other_psds if needs_budget(job.sampling, len(candidates)) else None
+    other_psds = job.event.other_psds if job.sampling.checks and candidates else None
     models = [black_holes, *candidates]
     if trials.trials:  # what would stop them must show before the fits
         if not candidates:

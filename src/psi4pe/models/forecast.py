@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from psi4pe.config.black_holes import LIGHTEST
 from psi4pe.config.settings import Priors, Sampler
 from psi4pe.config.trials import ForecastSettings
 from psi4pe.detector.planned import planned_network
 from psi4pe.errors import Finding, InputError, concerning, warn_all
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline.search import LIGHTEST
 from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC
 from psi4pe.inference.trial_records import Trial, Trials
 from psi4pe.inference.trials.forecast import Forecaster, covering_priors, distance_range, unit_trials

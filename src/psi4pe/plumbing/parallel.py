@@ -90,11 +90,14 @@ def workers(cores: int) -> Iterator[Workers]:
 
 @contextmanager
 def meanwhile(call: Callable[[], T], cores: int) -> Iterator[Future[T]]:
-    """Yield the future result of ``call``, which is made in another process if a core is free and this one can fork."""
+    """Yield the future result of ``call``, which is made in another process if a core is free and this one can fork.
+
+    Otherwise it is made after the block.
+    """
     if cores <= 1 or sys.platform != "linux":
         done: Future[T] = Future()
-        done.set_result(call())
         yield done
+        done.set_result(call())
         return
     with _pool(1) as pool:
         future = pool.submit(call)

@@ -12,6 +12,7 @@ import lalsimulation
 import numpy as np
 from scipy import fft
 
+from psi4pe.config.black_holes import LIGHT_ROUTE, LIGHTEST
 from psi4pe.config.settings import Priors
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding, InputError
@@ -25,11 +26,6 @@ from psi4pe.waveforms.black_holes import starting_frequency
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
 _LIGHTEST_SEARCHED = 8.0
-LIGHTEST = 50.0
-LIGHT_ROUTE = (
-    f"Adaptive draws are for total masses from {LIGHTEST:g}. Set route: bilby under black_holes, with a lower prior "
-    "total_mass and a duration that holds the signal."
-)
 _BEYOND = 0.25  # seconds past the prior on time
 _ROUNDS = 3
 _ROUND = 128

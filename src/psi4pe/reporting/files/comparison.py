@@ -92,14 +92,14 @@ def _write_afresh(output: Path, comparison: ComparisonContents, command: str, co
     network = comparison.network
     assert network is not None
     calls: list[Callable[[], None]] = [partial(_write_page, output / folder.PAGE, comparison, network, command)]
-    for name, fit in comparison.fits.items():
-        if not fit.model.result.refusal:
-            calls.append(partial(summary.write_corner_plot, output / f"{name}_corner.png", fit))
-            calls.append(partial(summary.write_bilby_result, output / f"{name}_result.json", fit))
-    calls.append(partial(_write_best_fits, output, comparison, network))
-    calls.append(partial(_write_tables, output, comparison.event))
+    # The longest come first, so that the cores finish together.
+    quoted = {name: fit for name, fit in comparison.fits.items() if not fit.model.result.refusal}
+    calls += [partial(summary.write_corner_plot, output / f"{name}_corner.png", fit) for name, fit in quoted.items()]
     if comparison.event.tried:
         calls.append(partial(_write_trials, output, comparison.event))
+    calls.append(partial(_write_best_fits, output, comparison, network))
+    calls += [partial(summary.write_bilby_result, output / f"{name}_result.json", fit) for name, fit in quoted.items()]
+    calls.append(partial(_write_tables, output, comparison.event))
     with workers(min(cores, 1 + len(comparison.fits))) as pool:
         pool(calls)
     write_json(output / folder.COMPARISON, _json_content(comparison))
