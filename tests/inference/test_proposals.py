@@ -63,7 +63,7 @@ def test_a_proposal_draws_from_its_own_density_wherever_the_angles_peak(azimuth,
     binaries, weights = drawn(SPACE, SPACE.flat(), 8000, 3)
     weights = weights[0] * target(binaries)
     fitted = mixture.refitted(SPACE.flat(), points, weights / weights.sum(), components, rng, SPACE.features(points))
-    binaries, weights = drawn(SPACE, fitted, 20_000, 4)
+    binaries, weights = drawn(SPACE, fitted, 60_000, 4)
     weights = weights[0] * target(binaries)
     assert weights.mean() == pytest.approx(1, abs=0.03)
     assert mixture.effective_count(weights) > 0.3 * len(weights)

@@ -63,7 +63,7 @@ def test_a_familys_evidence_and_posterior_are_those_of_nested_sampling_under_qua
     summed = psi4pe.Catalogue.from_modes(
         "sum", modes, parameters=parameters, weights=dict(zip(modes, weights, strict=True)), taper=0
     )
-    expected = psi4pe.fit(quick.event(), summed, sampler=psi4pe.Sampler(nlive=500, walk_steps=100), **OPTIONS)
+    expected = psi4pe.fit(quick.event(), summed, sampler=psi4pe.Sampler(nlive=640, walk_steps=100), **OPTIONS)
     error = math.hypot(exact.log_bayes_factor_error, expected.log_bayes_factor_error)
     assert error < 0.11 and exact.log_bayes_factor == pytest.approx(expected.log_bayes_factor, abs=3 * error)
     for name in ("omega_1", "total_mass", "luminosity_distance"):

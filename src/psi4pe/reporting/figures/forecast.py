@@ -6,11 +6,9 @@ from matplotlib.axes import Axes
 
 from psi4pe.reporting.figures import style
 from psi4pe.reporting.figures.style import Canvas
-from psi4pe.reporting.numbers import number
+from psi4pe.reporting.figures.verdict_axis import label, squeezed
 from psi4pe.reporting.results.forecast import TOLD, ForecastResults, distances_of, reported, rounded_distance
 from psi4pe.reporting.results.significance import power_of, values_of
-
-_TICKS = (-1000, -100, -10, 0, 10, 100, 1000)
 
 
 def _snr_axis(axes: Axes, results: ForecastResults) -> None:
@@ -28,17 +26,14 @@ def _verdicts(axes: Axes, results: ForecastResults) -> None:
         kinds = ("black holes", "black", -1, trials.of_black_holes), (results.model, style.BLUE, 1, trials.of_source)
         for name, colour, side, verdicts in kinds:
             places = snr * np.exp(side * np.linspace(0.02, 0.1, len(verdicts)))
-            values = values_of(verdicts)
+            values = squeezed(values_of(verdicts))
             axes.plot(places, values, ".", ms=3, color=colour, alpha=0.6, label=f"trials of {name}")
             missed = np.array([not each.converged for each in verdicts])
             if missed.any():
                 axes.plot(places[missed], values[missed], "x", ms=4, color=style.ORANGE, label="not converged")
     axes.axhline(0, color="0.6", lw=0.6)
-    axes.set_yscale("symlog", linthresh=10)
-    low, high = axes.get_ylim()
-    axes.set_yticks(_TICKS, [number(tick, "d") for tick in _TICKS])
-    axes.set_yticks([], minor=True)
-    axes.set(ylabel="Verdict, ln B", ylim=(min(low, -11), max(high, 11)))
+    axes.set(ylabel="Verdict, ln B", ylim=axes.get_ylim())
+    label(axes.yaxis)
     _snr_axis(axes, results)
 
 

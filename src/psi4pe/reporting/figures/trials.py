@@ -12,15 +12,11 @@ from matplotlib.ticker import MaxNLocator
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.reporting.figures import style
 from psi4pe.reporting.figures.style import Canvas
-from psi4pe.reporting.numbers import number
+from psi4pe.reporting.figures.verdict_axis import label, squeezed
 from psi4pe.reporting.results.budget import verdict_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.results.significance import noise_of, threshold_of, values_of
-
-# The axis is linear near zero, and logarithmic well beyond this.
-_SCALE = 10.0
-_TICKS = np.array([5, 10, 20, 50, 100, 200, 500, 1000, 2000])
 
 
 class Panel(NamedTuple):
@@ -39,45 +35,25 @@ def panel_of(event: EventResults, model: FittedModel) -> Panel:
     return Panel(model.label, verdict, (values_of(kinds[0]), values_of(kinds[1])), (null, own))
 
 
-def _squeezed(values: Array | float) -> Real:
-    return np.asarray(np.arcsinh(np.divide(values, _SCALE)))
-
-
-def _ticks(low: float, high: float) -> Real:
-    """Return round verdicts between these two, far enough apart on the axis to be read."""
-    if max(-low, high) < 2.5 * _SCALE:
-        ticks = np.array(MaxNLocator(6).tick_values(low, high))
-    else:
-        ticks = np.array([*-_TICKS[::-1], 0, *_TICKS], float)
-        least = float(_squeezed(high) - _squeezed(low)) / 9
-        kept = [0.0]
-        for tick in _TICKS:
-            if _squeezed(tick) - _squeezed(kept[-1]) > least:
-                kept.append(float(tick))
-        ticks = ticks[np.isin(np.abs(ticks), kept)]
-    return ticks[(ticks >= low) & (ticks <= high)]
-
-
 def _draw(axes: Axes, panel: Panel) -> None:
-    everything = _squeezed(np.concatenate([*panel.values, [panel.verdict]]))
+    everything = squeezed(np.concatenate([*panel.values, [panel.verdict]]))
     margin = 0.04 * (np.nanmax(everything) - np.nanmin(everything)) + 1e-3
     bins = int(np.clip(2.5 * math.sqrt(len(everything)), 10, 60))
     edges = np.linspace(np.nanmin(everything) - margin, np.nanmax(everything) + margin, bins + 1)
     kinds = zip(("black holes", "the model"), ("black", style.BLUE), panel.values, panel.converged, strict=True)
     for name, colour, values, converged in kinds:
-        counts, _ = np.histogram(_squeezed(values[np.isfinite(values)]), edges)
+        counts, _ = np.histogram(squeezed(values[np.isfinite(values)]), edges)
         axes.stairs(counts, edges, color=colour, alpha=0.18, fill=True, lw=0)
         axes.stairs(counts, edges, color=colour, label=f"trials of {name}")
-        missed = _squeezed(values[~converged & np.isfinite(values)])
+        missed = squeezed(values[~converged & np.isfinite(values)])
         if len(missed):
             axes.plot(missed, np.zeros(len(missed)), "x", color=style.ORANGE, clip_on=False, label="not converged")
     threshold = threshold_of(np.nan_to_num(panel.values[0], nan=math.inf))
-    axes.axvline(float(_squeezed(threshold)), color="0.4", ls=":", label="95 % of black holes")
-    axes.axvline(float(_squeezed(panel.verdict)), color=style.RED, lw=1.8, label="the event")
-    ticks = _ticks(*(_SCALE * np.sinh(edges[[0, -1]])))
-    axes.set_xticks(_squeezed(ticks), [number(tick, "g") for tick in ticks])
+    axes.axvline(float(squeezed(threshold)), color="0.4", ls=":", label="95 % of black holes")
+    axes.axvline(float(squeezed(panel.verdict)), color=style.RED, lw=1.8, label="the event")
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.set(xlim=edges[[0, -1]], xlabel="Verdict: ln B of the model over black holes", ylabel="Trials")
+    label(axes.xaxis)
     axes.set_title(textwrap.shorten(panel.title, 44, placeholder="…") or panel.title[:44], fontsize=10)
 
 

@@ -9,6 +9,7 @@ from psi4pe.config.settings import Priors
 from psi4pe.errors import Finding
 from psi4pe.inference.trial_records import Trials
 from psi4pe.plumbing.arrays import Real
+from psi4pe.reporting.numbers import number
 from psi4pe.reporting.results.significance import power_of, shown_power, trial_findings
 
 # A source is told from black holes where the power is at least this.
@@ -74,5 +75,5 @@ class ForecastResults:
         mass, ratio, chi = (np.nanmedian(reported(trials, name)) for name in ("total_mass", "mass_ratio", "chi_eff"))
         return (
             f"At {self.total_mass:g} M☉, {self.model} {finding}: the power is {shown_power(*powers[snr])}. A "
-            f"black-hole analysis would typically report {mass:.0f} M☉, q = {ratio:.2f} and χeff = {chi:z.2f}."
+            f"black-hole analysis would typically report {mass:.0f} M☉, q = {ratio:.2f} and χeff = {number(chi, 'z.2f')}."
         )
