@@ -100,6 +100,14 @@ def test_a_sums_evidence_is_that_of_nested_sampling_with_no_signal_a_signal_and_
         assert outcome.converged and outcome.log_bayes_factor == pytest.approx(expected, abs=3 * outcome.error + 0.15)
 
 
+def test_a_trial_far_louder_than_the_practice_gets_a_finer_ladder():
+    model = bursts()
+    trials = trials_of(model, 60, 1)
+    (outcome,) = Series(model, model, Noise(NETWORK), trials_of(model, 5, 1), 1).outcomes(trials)
+    expected = nested(injected(model, trials[0], Noise(NETWORK))[0])
+    assert outcome.added_waveforms > 0 and outcome.log_bayes_factor == pytest.approx(expected, abs=0.7)
+
+
 def test_a_catalogue_too_large_for_a_bank_is_refused(monkeypatch):
     monkeypatch.setattr(ladders, "_MOST_BYTES", 1e3)
     model = bursts()

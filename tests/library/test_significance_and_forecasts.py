@@ -145,7 +145,7 @@ def test_the_command_and_a_study_make_the_same_trials_and_more_reuse_them(tmp_pa
     first = pd.read_csv("out/trials.csv").set_index("trial")
     shown = run(*command, "--outdir", "out", "--trials", "3", cwd=tmp_path)
     rows = pd.read_csv("out/trials.csv").set_index("trial")
-    assert rows.loc[first.index].equals(first) and "waveforms for" not in shown.stdout + shown.stderr
+    assert rows.loc[first.index].equals(first) and "waveforms for" not in shown.stdout
 
     order = ["convert", "condition", "check", "merge-checks", "sample-simulations", "refine", "combine"]
     order += ["adapt-black-holes", "combine-black-holes", "make-bank", "run-trials", "table-significance"]

@@ -18,7 +18,7 @@ from psi4pe.inference.analysis import Analysis, label_of
 from psi4pe.inference.checks.residuals import with_residual
 from psi4pe.inference.trials.models import TrialModel
 from psi4pe.inference.trials.of_event import EventTrials, Truth
-from psi4pe.models.black_holes import BlackHoles
+from psi4pe.models.black_holes import BlackHoles, baseline_for_trials
 from psi4pe.models.protocol import Model, trial_model_of
 from psi4pe.reporting import names
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents, comparison_contents, fit_contents
@@ -147,7 +147,8 @@ def run_comparison(
     if trials.trials:  # what would stop them must show before the fits
         if not candidates:
             raise InputError("trials are of a verdict, which needs a catalogue. Give one, or leave out trials.")
-        trial_models = [trial_model_of(model, job.sampling.priors) for model in models]
+        trial_models = [baseline_for_trials(black_holes, job.sampling.priors)]
+        trial_models += [trial_model_of(model, job.sampling.priors) for model in candidates]
         folder = job.checkpoints / "~trials" if job.checkpoints else None
         noise = job.event.noise(trials.trial_noise)
         maker = EventTrials(job.event.data.name, noise, job.sampling.sampler.seed, job.cores, folder)

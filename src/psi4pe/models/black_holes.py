@@ -105,7 +105,7 @@ class BlackHoles:
         return f"Black holes: {self.description}"
 
     def _for_trials(self, priors: Priors) -> TrialModel:
-        return BinaryTrials(BLACK_HOLES, priors, self.settings)
+        return BinaryTrials(self.name, priors, self.settings)
 
     def _results(self, analysis: Analysis) -> list[Result]:
         settings = self.settings
@@ -119,6 +119,11 @@ class BlackHoles:
             for prior in settings.mass_ratio_priors:
                 runs[prior.label] = other_routes.sample_with_bilby(analysis, settings, prior)
         return other_routes.results_from(runs, settings, analysis.network, analysis.sampler.seed)
+
+
+def baseline_for_trials(black_holes: BlackHoles, priors: Priors) -> TrialModel:
+    """Return what trials ask of the black holes that verdicts are taken against."""
+    return BinaryTrials(BLACK_HOLES, priors, black_holes.settings)
 
 
 def black_holes_from(given: Mapping[str, object], origin: object, folder: Path) -> BlackHoles:

@@ -14,7 +14,7 @@ from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC
 from psi4pe.inference.trial_records import Trial, Trials
 from psi4pe.inference.trials.forecast import Forecaster, covering_priors, distance_range, unit_trials
 from psi4pe.inference.trials.series import PRACTICE
-from psi4pe.models.black_holes import BlackHoles
+from psi4pe.models.black_holes import BlackHoles, baseline_for_trials
 from psi4pe.models.protocol import Model, trial_model_of
 from psi4pe.plumbing.provenance import derived_seed
 
@@ -80,6 +80,7 @@ def forecast_of(
     _check_mass(settings.total_mass, priors)
     network, data = planned_network(settings)
     source = trial_model_of(model, priors)
+    baseline_for_trials(black_holes, priors)  # if they cannot serve, that shows now
     with concerning(model.name):
         findings = list(model.prepare(Analysis(network, priors, Sampler(), "forecast")))
         placing = source, network, settings.total_mass
@@ -92,7 +93,7 @@ def forecast_of(
     if not is_given:
         priors = covering_priors(priors, distance_range(practice, snrs[-1])[0], distance_range(practice, snrs[0])[1])
 
-    both = trial_model_of(model, priors), trial_model_of(black_holes, priors)
+    both = trial_model_of(model, priors), baseline_for_trials(black_holes, priors)
     trials = unit_trials(*placing, derived_seed(seed, "trials"), range(1, settings.trials + 1))
     forecaster = Forecaster(*both, network, practice, trials, seed, cores, checkpoints)
     return Forecasted(data, priors, {snr: forecaster.at(snr) for snr in snrs}, findings)

@@ -21,7 +21,7 @@ from psi4pe.inference.trials.models import TrialModel, rounded
 from psi4pe.inference.trials.of_event import EventTrials, Truth
 from psi4pe.inference.trials.screening import Screen
 from psi4pe.inference.trials.series import PRACTICE, Series, injected, noise_seed_of
-from psi4pe.models.black_holes import BlackHoles
+from psi4pe.models.black_holes import BlackHoles, baseline_for_trials
 from psi4pe.models.forecast import forecast_of
 from psi4pe.models.protocol import Model, trial_model_of
 from psi4pe.plumbing.arrays import Real
@@ -46,7 +46,8 @@ class Case:
 
     def trial_models(self) -> tuple[TrialModel, TrialModel]:
         """Return the black holes' and the model's."""
-        return trial_model_of(self.black_holes, self.analysis.priors), trial_model_of(self.model, self.analysis.priors)
+        priors = self.analysis.priors
+        return baseline_for_trials(self.black_holes, priors), trial_model_of(self.model, priors)
 
     def of_event(self) -> Trials:
         """Return the trials that ``psi4pe compare --trials`` makes."""

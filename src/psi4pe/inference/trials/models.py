@@ -42,6 +42,8 @@ _INJECTED_SNR = 30.0
 _TOP_UP = Goal(20, math.inf, 2048)
 # A bank with fewer effective waveforms than this may have missed the peak, so the top-up starts from a search.
 _LEAST_EFFECTIVE = 2.5
+# A match this many times as loud as a ladder of masses was made for could fall between its rungs, and gets its own.
+_TOO_LOUD = 1.3
 _FINGERPRINTS = 8
 _SAMPLES = 200
 _CANDIDATES = 1024
@@ -271,4 +273,10 @@ class SumTrials(TrialModel):
         return laddered_bank(self._makers, weights, practice[0], self.priors, snr, workers, progress)
 
     def weighted(self, screen: Screen, network: Network, seed: int) -> tuple[Weighted, int]:
-        return from_bank(screen.bank, Screened(screen, network), False, [seed, 0]), 0
+        screened = Screened(screen, network)
+        snr = math.sqrt(screened.powers[screened.scores.argmax()].sum())
+        if snr < _TOO_LOUD * screen.bank.snr:
+            return from_bank(screen.bank, screened, False, [seed, 0]), 0
+        finer = self.bank([network], snr, seed, in_turn, lambda _: None)
+        screened = Screened(Screen(finer, network, self.priors), network)
+        return from_bank(finer, screened, False, [seed, 0]), len(finer.entries)

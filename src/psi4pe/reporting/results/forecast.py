@@ -73,7 +73,8 @@ class ForecastResults:
         if told and not missed:
             finding += ", the faintest that was tried"
         mass, ratio, chi = (np.nanmedian(reported(trials, name)) for name in ("total_mass", "mass_ratio", "chi_eff"))
+        spin = number(chi, "z.2f")
         return (
             f"At {self.total_mass:g} M☉, {self.model} {finding}: the power is {shown_power(*powers[snr])}. A "
-            f"black-hole analysis would typically report {mass:.0f} M☉, q = {ratio:.2f} and χeff = {number(chi, 'z.2f')}."
+            f"black-hole analysis would typically report {mass:.0f} M☉, q = {ratio:.2f} and χeff = {spin}."
         )
