@@ -13,7 +13,7 @@ import pytest
 from psi4pe.plumbing.files import cache_folder
 from support import simulated, unavailable
 
-gc.set_threshold(20_000)  # as the command does
+gc.set_threshold(100_000)  # as the command does
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")
 _MIRROR = os.environ.pop("PSI4PE_MIRROR", None)  # only tests that ask for the mirror see it

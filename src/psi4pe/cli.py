@@ -394,7 +394,7 @@ def main() -> None:
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     if not sys.stderr.isatty():
         os.environ.setdefault("TQDM_DISABLE", "1")  # bilby's bars
-    gc.set_threshold(20_000)  # at the usual 700, collecting takes a tenth of the time that imports do
+    gc.set_threshold(100_000)  # at the usual 700, collecting takes over a tenth of the time that imports do
     atexit.register(gc.freeze)  # collecting the libraries' objects would add a quarter of a second to every job
     with _tidy_when_stopped(), plain_messages():
         app()

@@ -22,6 +22,7 @@ _CROSS = 1
 _CELL = 2
 _WEIGHTS = 3
 _PER_DETECTOR = 7
+_TABLE_ERROR = 0.1  # far more than that of the table of distance
 
 _weights = inlined(spline_weights)
 
@@ -249,7 +250,7 @@ def _finish(tables: Tables, work: Workspace, width: int, overlap: Real, norm: Re
 
 
 @inlined
-def _overlaps(tables: Tables, work: Workspace, points: Array, rho: Real, log_sigma: Real) -> None:
+def _overlaps(tables: Tables, work: Workspace, points: Array, overlap: Real, norm: Real) -> None:
     count = points.shape[1]
     width = tables.mixing.shape[2]
     for first in range(0, count, LANES):
@@ -265,27 +266,31 @@ def _overlaps(tables: Tables, work: Workspace, points: Array, rho: Real, log_sig
         )
         _orient(tables, work, load(points, INCLINATION * count + first), load(points, AZIMUTH * count + first))
         if width == LANES:  # the usual case; as a constant, the width removes loops and multiplications
-            _finish(tables, work, LANES, rho[first:], log_sigma[first:])
+            _finish(tables, work, LANES, overlap[first:], norm[first:])
         else:
-            _finish(tables, work, width, rho[first:], log_sigma[first:])
-    for i in range(count):
-        # At a null of the source's pattern, rounding can leave the norm at zero or below it.
-        norm = log_sigma[i]
-        rho[i] = rho[i] / math.sqrt(norm) if norm > 1e-20 else 0.0
-        log_sigma[i] = 0.5 * math.log(max(norm, 1e-20))
+            _finish(tables, work, width, overlap[first:], norm[first:])
 
 
 @inlined
-def evaluate(tables: Tables, work: Workspace, distance: Marginal, points: Array, out: Real) -> None:
+def evaluate(tables: Tables, work: Workspace, distance: Marginal, points: Array, least: float, out: Real) -> None:
     """Fill ``out`` (3, n) with the distance-marginalised ln L, ρ and ln σ.
 
-    ``points`` is float32 of shape (7, n), inside the unit cube, with n a multiple of eight.
+    ``points`` is float32 of shape (7, n), inside the unit cube, with n a multiple of eight. A point whose ln L is
+    sure to lie below ``least`` gets −∞, and no ln σ.
     """
     _overlaps(tables, work, points, out[1], out[2])
     for i in range(points.shape[1]):
-        out[0, i] = log_marginal(distance, out[1, i], out[2, i])
+        # At a null of the source's pattern, rounding can leave the norm at zero or below it.
+        norm = out[2, i]
+        rho = out[1, i] / math.sqrt(norm) if norm > 1e-20 else 0.0
+        out[1, i] = rho
+        if 0.5 * max(rho, 0.0) ** 2 + _TABLE_ERROR < least:  # no distance does better than the best one
+            out[0, i] = -math.inf
+            continue
+        out[2, i] = 0.5 * math.log(max(norm, 1e-20))
+        out[0, i] = log_marginal(distance, rho, out[2, i])
 
 
 @Kernel
 def evaluate_points(tables: Tables, work: Workspace, distance: Marginal, points: Array, out: Real) -> None:
-    evaluate(tables, work, distance, points, out)
+    evaluate(tables, work, distance, points, -math.inf, out)

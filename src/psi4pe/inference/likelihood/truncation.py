@@ -13,7 +13,7 @@ from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.plumbing.arrays import Array
 
 # The squared SNR that may be left out, at the worst mass. The weights scatter by its square root at most.
-_LEFT_OUT = 0.1
+_LEFT_OUT = 0.16
 # Masses with less than this share of the highest power do not count.
 _FAINT = 1e-4
 

@@ -159,7 +159,7 @@ def walk(
         for k in range(DIMENSIONS):
             for i in range(count):
                 walkers.proposals[k, i] -= np.floor(walkers.proposals[k, i])
-        evaluate(tables, work, distance, walkers.proposals, walkers.values)
+        evaluate(tables, work, distance, walkers.proposals, threshold, walkers.values)
         moved = 0
         for i in range(count):
             if not walkers.values[0, i] > threshold:
