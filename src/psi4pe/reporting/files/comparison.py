@@ -1,7 +1,7 @@
 """The folder of one comparison, as ``psi4pe compare`` writes it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -88,6 +88,12 @@ def _write_best_fits(output: Path, comparison: ComparisonContents, network: Netw
     write_best_fits(output / folder.BEST_FITS, network, whitened_fits)
 
 
+def _write_bilby_results(output: Path, fits: Mapping[str, FitContents]) -> None:
+    """Write them in one process, since the first costs each process a second of bilby's cosmology."""
+    for name, fit in fits.items():
+        summary.write_bilby_result(output / f"{name}_result.json", fit)
+
+
 def _write_afresh(output: Path, comparison: ComparisonContents, command: str, cores: int) -> None:
     network = comparison.network
     assert network is not None
@@ -97,8 +103,8 @@ def _write_afresh(output: Path, comparison: ComparisonContents, command: str, co
     calls += [partial(summary.write_corner_plot, output / f"{name}_corner.png", fit) for name, fit in quoted.items()]
     if comparison.event.tried:
         calls.append(partial(_write_trials, output, comparison.event))
+    calls.append(partial(_write_bilby_results, output, quoted))
     calls.append(partial(_write_best_fits, output, comparison, network))
-    calls += [partial(summary.write_bilby_result, output / f"{name}_result.json", fit) for name, fit in quoted.items()]
     calls.append(partial(_write_tables, output, comparison.event))
     with workers(min(cores, 1 + len(comparison.fits))) as pool:
         pool(calls)
