@@ -158,15 +158,15 @@ def test_trials_resume_after_a_kill_and_more_of_them_reuse_those_done(tmp_path, 
     trials = trials_of(model, 10, 5)
     series = Series(model, model, Noise(NETWORK), trials[:1], 1)
     whole = replace(series, cores=2).outcomes(trials)
-    made, weighted = [], SumTrials.weighted
+    made, fit = [], SumTrials.fit
 
     def counted(*arguments):
         made.append(1)
         if len(made) == 3:
             raise KeyboardInterrupt
-        return weighted(*arguments)
+        return fit(*arguments)
 
-    monkeypatch.setattr(SumTrials, "weighted", counted)
+    monkeypatch.setattr(SumTrials, "fit", counted)
     kept = replace(series, checkpoints=tmp_path)
     with pytest.raises(KeyboardInterrupt):
         kept.outcomes(trials[:3])

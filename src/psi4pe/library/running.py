@@ -147,7 +147,7 @@ def run_comparison(
     if trials.trials:  # what would stop them must show before the fits
         if not candidates:
             raise InputError("trials are of a verdict, which needs a catalogue. Give one, or leave out trials.")
-        trial_models = [baseline_for_trials(black_holes, job.sampling.priors)]
+        trial_models: list[TrialModel] = [baseline_for_trials(black_holes, job.sampling.priors)]
         trial_models += [trial_model_of(model, job.sampling.priors) for model in candidates]
         folder = job.checkpoints / "~trials" if job.checkpoints else None
         noise = job.event.noise(trials.trial_noise)

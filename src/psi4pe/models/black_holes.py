@@ -121,7 +121,7 @@ class BlackHoles:
         return other_routes.results_from(runs, settings, analysis.network, analysis.sampler.seed)
 
 
-def baseline_for_trials(black_holes: BlackHoles, priors: Priors) -> TrialModel:
+def baseline_for_trials(black_holes: BlackHoles, priors: Priors) -> BinaryTrials:
     """Return what trials ask of the black holes that verdicts are taken against."""
     return BinaryTrials(BLACK_HOLES, priors, black_holes.settings)
 

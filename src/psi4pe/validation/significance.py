@@ -17,7 +17,7 @@ from psi4pe.inference.analysis import Analysis, label_of
 from psi4pe.inference.likelihood.distance_priors import log_densities
 from psi4pe.inference.trial_records import Outcome, Trial, Trials, verdicts_of
 from psi4pe.inference.trials.forecast import orientation
-from psi4pe.inference.trials.models import TrialModel, rounded
+from psi4pe.inference.trials.models import BinaryTrials, TrialModel, rounded
 from psi4pe.inference.trials.of_event import EventTrials, Truth
 from psi4pe.inference.trials.screening import Screen
 from psi4pe.inference.trials.series import PRACTICE, Series, injected, noise_seed_of
@@ -44,7 +44,7 @@ class Case:
     analysis: Analysis
     count: int  # of trials of each kind
 
-    def trial_models(self) -> tuple[TrialModel, TrialModel]:
+    def trial_models(self) -> tuple[BinaryTrials, TrialModel]:
         """Return the black holes' and the model's."""
         priors = self.analysis.priors
         return baseline_for_trials(self.black_holes, priors), trial_model_of(self.model, priors)

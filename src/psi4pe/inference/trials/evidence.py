@@ -1,4 +1,4 @@
-"""One trial's evidence from a bank.
+"""One trial's evidence from a bank of draws.
 
 The screen chooses waveforms at random, and only those are marginalised over the extrinsic parameters. Dividing each by
 its chance of being chosen makes their sum an unbiased estimate of that over the whole bank. The choice is by priority
@@ -14,7 +14,7 @@ from psi4pe.inference.adaptive import mixture, pilot
 from psi4pe.inference.adaptive.draws import TASK, Marginals, marginalised
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.trials.bank import Bank
-from psi4pe.inference.trials.screening import Screened
+from psi4pe.inference.trials.screening import Screened, chances_of
 from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 # That of each side of a verdict. Most are well within it, so a verdict's is seldom over 0.3.
@@ -23,8 +23,6 @@ _WANTED_OF_CHOICES = 0.12
 _FIRST_ROUND = 64
 _MOST_CHOSEN = 1536
 _NOISE = 0.3  # the relative variance of a waveform's evidence that its extrinsic samples aim at
-# Some of the choices follow the scores softened by each of these factors, in case they mislead.
-_SOFTENINGS = {1.0: 0.5, 0.7: 0.35, 0.35: 0.15}
 # A waveform with more than one part in this many of the chances is split into copies, each with its own samples.
 _PARTS = 24
 # An estimate that its extrinsic samples spoil is made again, with these many times as many.
@@ -50,15 +48,6 @@ class Weighted(NamedTuple):
         return np.exp(self.log_weights - self.log_bayes_factor)
 
 
-def _chances(bank: Bank, screened: Screened) -> Real:
-    """Return numbers that sum to one, in proportion to which the waveforms are chosen."""
-    chances = np.full(len(bank.log_weights), 1e-200)
-    for softening, share in _SOFTENINGS.items():
-        log_weights = bank.log_weights + softening * screened.scores
-        chances += share * np.exp(log_weights - log_sum(log_weights))
-    return chances
-
-
 class _Variances(NamedTuple):
     """The parts of an evidence's relative variance."""
 
@@ -74,12 +63,11 @@ class _Variances(NamedTuple):
 class _Chooser:
     """Marginalises more and more of a bank's waveforms, and learns the extrinsic proposal as it goes."""
 
-    def __init__(self, bank: Bank, screened: Screened, is_drawn: bool, seed: list[int]):
+    def __init__(self, bank: Bank, screened: Screened, seed: list[int]):
         self._bank = bank
         self._screened = screened
-        self._is_drawn = is_drawn
         self._rng = np.random.default_rng([*seed, 0])
-        chances = _chances(bank, screened)
+        chances = chances_of(bank.log_weights, screened.scores)
         self._copies = np.ceil(_PARTS * chances).astype(int)
         self._chances = chances / self._copies
         self._extrinsic = screened.extrinsic_sampler(int(chances.argmax()))
@@ -103,7 +91,7 @@ class _Chooser:
         log_weights = self._bank.log_weights[rows] + marginals.log_evidence[:, 0] - np.log(copies * inclusion)
         weighted = Weighted(self._bank.points[rows], marginals, log_weights, math.inf, self._extrinsic)
         squares = weighted.shares**2
-        of_bank = squares @ (copies * inclusion) if self._is_drawn else 0.0
+        of_bank = squares @ (copies * inclusion)
         variances = _Variances(squares @ (1 - inclusion), squares @ (marginals.noise * inclusion), of_bank)
         return weighted._replace(error=variances.error), variances
 
@@ -132,12 +120,9 @@ class _Chooser:
                 return weighted, variances
 
 
-def from_bank(bank: Bank, screened: Screened, is_drawn: bool, seed: list[int]) -> Weighted:
-    """Return a trial's weighted waveforms, once they are precise enough or the bank can do no better.
-
-    ``is_drawn`` says that the bank is a random sample, so that its own scatter counts in the error.
-    """
-    chooser = _Chooser(bank, screened, is_drawn, seed)
+def from_bank(bank: Bank, screened: Screened, seed: list[int]) -> Weighted:
+    """Return a trial's weighted waveforms, once they are precise enough or the bank can do no better."""
+    chooser = _Chooser(bank, screened, seed)
     for boost in _BOOSTS:
         weighted, variances = chooser.attempt(boost)
         if not (weighted.error > WANTED_ERROR and variances.of_bank < variances.of_samples + variances.of_choices):

@@ -4,6 +4,7 @@ import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,12 +24,14 @@ from psi4pe.inference.baseline.posterior import posterior_columns
 from psi4pe.inference.baseline.waveforms import SPIN_COMPONENTS, binary_signals
 from psi4pe.inference.family import search as family_search
 from psi4pe.inference.family.space import Continuum, FamilySpace
+from psi4pe.inference.run import Estimate
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.trial_records import REPORTED, Source
 from psi4pe.inference.trials.bank import Bank
 from psi4pe.inference.trials.evidence import WANTED_ERROR, Weighted, from_bank
 from psi4pe.inference.trials.ladders import laddered_bank
 from psi4pe.inference.trials.screening import Screen, Screened
+from psi4pe.inference.trials.strata import from_ladders
 from psi4pe.inference.trials.training import trained_bank
 from psi4pe.plumbing.arrays import Array, Complex, Real
 from psi4pe.plumbing.parallel import Inherited, Progress, Workers, in_turn
@@ -69,6 +72,14 @@ def _strain(template: Template, network: Network, source: Source) -> Complex:
     return data.signal(template, _in_bilbys_terms(source, network)) * (data.whitener / network.whitener)
 
 
+@dataclass(frozen=True)
+class TrialFit:
+    evidence: Estimate  # NaN if no waveform has any
+    added_waveforms: int  # that had to be made beyond the bank's
+    medians: Mapping[str, float] = field(default_factory=dict)  # of the posterior, for black holes alone
+    lookalike: Source = field(default_factory=dict)  # one sample of it
+
+
 class TrialModel(ABC):
     """A model under one set of priors. Make it before any workers."""
 
@@ -95,10 +106,6 @@ class TrialModel(ABC):
         source = {name: posterior[column][row].item() for name, column in self.columns.items()}
         return rounded(source | {"time": posterior["geocent_time"][row] - gps})
 
-    def summary(self, weighted: Weighted, rng: np.random.Generator) -> tuple[dict[str, float], Source]:
-        """Return the medians of a trial's posterior and one sample of it. Only black holes give these."""
-        return {}, {}
-
     @abstractmethod
     def signal(self, network: Network, source: Source) -> Complex:
         """Return a source's strain, shape (detectors, frequencies)."""
@@ -112,8 +119,8 @@ class TrialModel(ABC):
         """Return waveforms that serve data like these, with SNRs up to ``snr``."""
 
     @abstractmethod
-    def weighted(self, screen: Screen, network: Network, seed: int) -> tuple[Weighted, int]:
-        """Return the evidence in one trial's data, and how many waveforms had to be made beyond the bank's."""
+    def fit(self, screen: Screen, network: Network, seed: int) -> TrialFit:
+        """Return its fit to one trial's data."""
 
 
 class _Continuous(TrialModel):
@@ -133,9 +140,14 @@ class _Continuous(TrialModel):
     def bank(self, practice: Sequence[Network], snr: float, seed: int, workers: Workers, progress: Progress) -> Bank:
         return trained_bank(self.space, self.search, practice, self.priors, snr, seed, workers, progress)
 
+    def fit(self, screen: Screen, network: Network, seed: int) -> TrialFit:
+        weighted, added = self.weighted(screen, network, seed)
+        return TrialFit(Estimate(weighted.log_bayes_factor, weighted.error), added)
+
     def weighted(self, screen: Screen, network: Network, seed: int) -> tuple[Weighted, int]:
+        """Return the draws whose weights sum to a trial's evidence, and how many were made beyond the bank's."""
         screened = Screened(screen, network)
-        weighted = from_bank(screen.bank, screened, True, [seed, 0])
+        weighted = from_bank(screen.bank, screened, [seed, 0])
         if weighted.error < WANTED_ERROR:
             return weighted, 0
         if weighted.error**-2 < _LEAST_EFFECTIVE:
@@ -181,7 +193,15 @@ class BinaryTrials(_Continuous):
         spins = dict(zip(SPIN_COMPONENTS, binary.spins.ravel().tolist(), strict=True))
         return {"mass_ratio": float(binary.mass_ratio[0]), **spins}
 
+    def fit(self, screen: Screen, network: Network, seed: int) -> TrialFit:
+        weighted, added = self.weighted(screen, network, seed)
+        evidence = Estimate(weighted.log_bayes_factor, weighted.error)
+        if math.isnan(evidence.value):
+            return TrialFit(evidence, added)
+        return TrialFit(evidence, added, *self.summary(weighted, np.random.default_rng([seed, 3])))
+
     def summary(self, weighted: Weighted, rng: np.random.Generator) -> tuple[dict[str, float], Source]:
+        """Return the medians of a trial's posterior, and one sample of it."""
         samples = drawn_samples(weighted.points, weighted.marginals, weighted.shares, _SAMPLES, rng)
         posterior = posterior_columns(samples, self.space, weighted.extrinsic, rng)
         medians = {name: float(np.median(posterior[name])) for name in REPORTED}
@@ -272,11 +292,11 @@ class SumTrials(TrialModel):
         weights = list(self.weights.values())
         return laddered_bank(self._makers, weights, practice[0], self.priors, snr, workers, progress)
 
-    def weighted(self, screen: Screen, network: Network, seed: int) -> tuple[Weighted, int]:
+    def fit(self, screen: Screen, network: Network, seed: int) -> TrialFit:
         screened = Screened(screen, network)
         snr = math.sqrt(screened.powers[screened.scores.argmax()].sum())
         if snr < _TOO_LOUD * screen.bank.snr:
-            return from_bank(screen.bank, screened, False, [seed, 0]), 0
+            return TrialFit(from_ladders(screen.bank, screened, [seed, 0]), 0)
         finer = self.bank([network], snr, seed, in_turn, lambda _: None)
         screened = Screened(Screen(finer, network, self.priors), network)
-        return from_bank(finer, screened, False, [seed, 0]), len(finer.entries)
+        return TrialFit(from_ladders(finer, screened, [seed, 0]), len(finer.entries))

@@ -16,13 +16,24 @@ from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
 from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps, Products, gram_matrices, padded_size
 from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.trials.bank import Bank, loudness
-from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.arrays import Array, Real, log_sum
 
 _LEADING = 8
 _CHUNK = 256
 # A source's σ over the norm of its waveform's functions: a few values that span the orientations.
 _ORIENTATIONS = 0.126 * np.array([0.3, 0.6, 0.9, 1.2, 1.8])
 _FAINTEST = 5.0
+# Some of the choices follow the scores softened by each of these factors, in case they mislead.
+_SOFTENINGS = {1.0: 0.5, 0.7: 0.35, 0.35: 0.15}
+
+
+def chances_of(log_weights: Real, scores: Real) -> Real:
+    """Return numbers that sum to one, in proportion to which waveforms of these weights and scores are chosen."""
+    chances = np.full(len(log_weights), 1e-200)
+    for softening, share in _SOFTENINGS.items():
+        softened = log_weights + softening * scores
+        chances += share * np.exp(softened - log_sum(softened))
+    return chances
 
 
 class Screen:

@@ -61,21 +61,20 @@ def _outcome(
     network, snr = injected(truth, trial, noise.value)
     outcome = Outcome(trial, snr, noise.value.offsets(trial.noise_seed))
     try:
-        weighted, added = fitted.weighted(screen.value, fitted.form(network), seed)
+        fit = fitted.fit(screen.value, fitted.form(network), seed)
     except InputError as error:
         log.warning("trial %d of %s has no evidence for %s: %s", trial.number, truth.name, fitted.name, error)
         return outcome
-    if math.isnan(weighted.log_bayes_factor):
+    if math.isnan(fit.evidence.value):
         return outcome
-    medians, lookalike = fitted.summary(weighted, np.random.default_rng([seed, 3]))
     return replace(
         outcome,
-        log_bayes_factor=weighted.log_bayes_factor,
-        error=weighted.error,
-        converged=weighted.error <= WANTED_ERROR,
-        added_waveforms=added,
-        medians=medians,
-        lookalike=lookalike,
+        log_bayes_factor=fit.evidence.value,
+        error=fit.evidence.error,
+        converged=fit.evidence.error <= WANTED_ERROR,
+        added_waveforms=fit.added_waveforms,
+        medians=fit.medians,
+        lookalike=fit.lookalike,
     )
 
 
