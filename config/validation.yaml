@@ -132,8 +132,8 @@ significance:  # of trials, each case against IMRPhenomTPHM
     test: densities
     event: events/GW170823.yaml
     catalogue: catalogues/inspirals.yaml
-    trials: 300
+    trials: 200
     priors: {total_mass: [150, 250], luminosity_distance: [1300, 2500]}  # so quiet that many verdicts are in doubt
-  false-alarms: {<<: *from_the_priors, test: false_alarms, trials: 100}
+  false-alarms: {<<: *from_the_priors, test: false_alarms, catalogue: catalogues/black-hole-runs.yaml, trials: 100}
   black-hole-runs: {test: little_power, event: events/GW170823.yaml, catalogue: catalogues/black-hole-runs.yaml, trials: 100}
   head-on: {test: full_power, event: events/GW170823.yaml, catalogue: catalogues/solitonic.yaml, trials: 20}

@@ -26,7 +26,7 @@ black_holes:
   - {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
 
 forecasts:
-  - {catalogue: ../catalogues/boson-stars.yaml, trials: 20}
+  - {catalogue: ../catalogues/boson-stars.yaml, snr: [8, 12, 20], trials: 20}
 
 # The three events on which these runs do best against black holes.
 shared_boson_mass:
