@@ -16,6 +16,7 @@ from psi4pe.errors import InputError
 from psi4pe.inference.adaptive.overlaps import DROPPED, Correlator
 from psi4pe.inference.adaptive.precision import seen_variance, unseen_variance
 from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.baseline.waveforms import SPIN_COMPONENTS
 from psi4pe.inference.family.space import basis_of
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.trial_records import Trial
@@ -25,9 +26,10 @@ from psi4pe.inference.trials.forecast import unit_trials
 from psi4pe.inference.trials.models import SumTrials
 from psi4pe.inference.trials.screening import Screen, Screened
 from psi4pe.inference.trials.series import Series, injected
+from psi4pe.library.event import contents_of
 from psi4pe.models.protocol import trial_model_of
 from psi4pe.waveforms.template import Template
-from support import quick, simulated
+from support import ROOT, quick, simulated
 
 PRIORS = Priors(total_mass=(120, 450))
 NETWORK = simulated.silence(quick.DETECTORS, float(quick.RATE), quick.BAND)
@@ -98,6 +100,22 @@ def test_a_sums_evidence_is_that_of_nested_sampling_with_no_signal_a_signal_and_
     for trial, outcome in zip(trials, Series(model, model, Noise(NETWORK), trials, 1).outcomes(trials), strict=True):
         expected = nested(injected(model, trial, Noise(NETWORK))[0], priors)
         assert outcome.converged and outcome.log_bayes_factor == pytest.approx(expected, abs=3 * outcome.error + 0.15)
+
+
+def test_a_sum_finds_the_narrow_peak_of_a_run_that_the_screen_ranks_second(mirror, empty_cache, monkeypatch):
+    """These black holes fit the head-on run from any side, and the grazing run a little better, but only edge-on."""
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    monkeypatch.setenv("PSI4PE_CACHE", str(empty_cache))
+    noise = Noise(contents_of(psi4pe.load_event("GW190521")).data.network)
+    catalogue = psi4pe.load_catalogue(ROOT / "config/catalogues/boson-stars.yaml")
+    source = {"total_mass": 274.5, "mass_ratio": 0.735, "luminosity_distance": 3532.0, "time": 0.0443}
+    source |= {"phase": 5.475, "psi": 1.154, "ra": 3.241, "dec": 0.472, "iota": 1.152}
+    source |= dict(zip(SPIN_COMPONENTS, (-0.295, 0.427, -0.182, -0.167, 0.618, 0.059), strict=True))
+    trials = [Trial(number, source, 198866911) for number in range(6)]
+    truth, fitted = (trial_model_of(model, Priors()) for model in (psi4pe.BlackHoles(), catalogue))
+    found = [each.log_bayes_factor for each in Series(truth, fitted, noise, trials[:1], 1).outcomes(trials)]
+    full = catalogue.fit(Analysis(injected(truth, trials[0], noise)[0], Priors(), Sampler(nlive=2000), "full"))
+    assert np.mean(found) == pytest.approx(full.evidence.value, abs=0.25) and np.std(found) < 0.15
 
 
 def test_a_trial_far_louder_than_the_practice_gets_a_finer_ladder():
