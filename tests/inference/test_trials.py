@@ -118,6 +118,20 @@ def test_a_sum_finds_the_narrow_peak_of_a_run_that_the_screen_ranks_second(mirro
     assert np.mean(found) == pytest.approx(full.evidence.value, abs=0.25) and np.std(found) < 0.15
 
 
+def test_in_noise_alone_the_screen_favours_faint_waveforms_though_its_bank_is_for_loud_ones():
+    loud = trials_of(bursts(), 30, 1, 400.0)
+    distance = loud[0].source["luminosity_distance"]
+    priors = Priors(total_mass=(30, 450), luminosity_distance=(distance, 1.5 * distance))
+    model = bursts(priors)
+    bank = Series(model, model, Noise(NETWORK), loud, 1).bank()
+    noise = Noise(NETWORK).realisation(3)
+    screen = Screen(bank, model.form(noise), priors)
+    best = Screened(screen, model.form(noise)).scores.argmax()
+    assert math.exp(bank.points[best, 0]) < 150
+    found = model.fit(screen, model.form(noise), 1).evidence
+    assert found.value == pytest.approx(nested(noise, priors), abs=3 * found.error + 0.1)
+
+
 def test_a_trial_far_louder_than_the_practice_gets_a_finer_ladder():
     model = bursts()
     trials = trials_of(model, 60, 1)

@@ -23,8 +23,9 @@ _CHUNK = 256
 # A source's σ over the norm of its waveform's functions: a few values that span the orientations.
 _ORIENTATIONS = 0.126 * np.array([0.3, 0.6, 0.9, 1.2, 1.8])
 _FAINTEST = 5.0
+_OF_NOISE = 14.0  # about what noise adds to the best ρ² in each detector
 # Some of the choices follow the scores softened by each of these factors, in case they mislead.
-_SOFTENINGS = {1.0: 0.5, 0.7: 0.35, 0.35: 0.15}
+_SOFTENINGS = {1.0: 0.45, 0.7: 0.3, 0.35: 0.15, 0.0: 0.1}
 
 
 def chances_of(log_weights: Real, scores: Real) -> Real:
@@ -58,7 +59,8 @@ class Screen:
         precisions = np.stack([self.leading @ own @ self.leading.transpose(0, 2, 1) for own in self.gram])
         roots = np.linalg.cholesky(precisions.astype(float) + np.eye(count))
         self.whitening = np.linalg.inv(roots).astype(np.float32)  # (detectors, waveforms, leading, leading)
-        self.log_factors = _log_volumes(powers, priors, snr) - np.log(np.einsum("dkii->dki", roots)).sum(axis=(0, 2))
+        self.log_factors = -np.log(np.einsum("dkii->dki", roots)).sum(axis=(0, 2))
+        self._norms = np.sqrt(powers)
         self._grams: dict[int, Array] = {}
 
     def parts_and_gram(self, row: int) -> tuple[Array, Array]:
@@ -71,14 +73,13 @@ class Screen:
             self._grams[row] = parts @ self.gram @ parts.T
         return parts, self._grams[row]
 
-
-def _log_volumes(powers: Real, priors: Priors, snr: float) -> Real:
-    """Return ln of the share of the prior on distance in which each waveform has this SNR, but for a constant."""
-    tables = DistanceTables(priors.luminosity_distance, 8 * math.ceil((snr * 1.15 + 3) / 8))
-    log_sigma = np.log(np.outer(_ORIENTATIONS, np.sqrt(powers)))
-    values = tables.log_likelihood("comoving", np.full(log_sigma.size, snr), log_sigma.ravel())
-    values = np.logaddexp.reduce(values.reshape(log_sigma.shape))
-    return np.asarray(np.maximum(values - snr**2 / 2, -40.0))
+    def log_volumes(self, snr: float) -> Real:
+        """Return ln of the share of the prior on distance in which each waveform has this SNR, but for a constant."""
+        tables = DistanceTables(self.priors.luminosity_distance, 8 * math.ceil((snr * 1.15 + 3) / 8))
+        log_sigma = np.log(np.outer(_ORIENTATIONS, self._norms))
+        values = tables.log_likelihood("comoving", np.full(log_sigma.size, snr), log_sigma.ravel())
+        values = np.logaddexp.reduce(values.reshape(log_sigma.shape))
+        return np.asarray(np.maximum(values - snr**2 / 2, -40.0))
 
 
 def _peaks(powers: Array, places: Array) -> Array:
@@ -111,7 +112,10 @@ class Screened:
         chunks = [self._coincidences(slice(row, row + _CHUNK)) for row in range(0, len(screen.leading), _CHUNK)]
         self.powers, places = map(np.concatenate, zip(*chunks, strict=True))
         self.arrivals = self._start + self._step * places
-        self.scores = self.powers.sum(axis=1) / 2 + screen.log_factors
+        squared_snrs = self.powers.sum(axis=1)
+        # A faint signal favours faint waveforms, and a loud one loud waveforms, so this is the trial's own SNR.
+        snr = math.sqrt(max(squared_snrs.max() - _OF_NOISE * len(network.detectors), 2.0))
+        self.scores = squared_snrs / 2 + screen.log_factors + screen.log_volumes(snr)
 
     def _squared_snrs(self, rows: slice) -> Array:
         """Return these waveforms' ρ² at each time, shape (waveforms, detectors, times)."""
