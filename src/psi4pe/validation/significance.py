@@ -125,7 +125,10 @@ def _logistic_fit(verdicts: Real, is_source: Real) -> tuple[Real, Real]:
         chances = expit(design @ fitted)
         information = design.T * (chances * (1 - chances)) @ design
         fitted += np.linalg.solve(information, design.T @ (is_source - chances))
-    return fitted, np.sqrt(np.diag(np.linalg.inv(information)))
+    variances = np.diag(np.linalg.inv(information))
+    # The number of each kind is fixed and not drawn, which takes this much from the intercept's variance.
+    of_counts = 1 / is_source.sum() + 1 / (1 - is_source).sum()
+    return fitted, np.sqrt(variances - [of_counts, 0.0])
 
 
 def densities(case: Case) -> list[Measure]:
