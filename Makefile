@@ -45,8 +45,11 @@ docs: .venv/.dev
 reference:
 	cp results/open/tables/*.csv results/open/tables/*.md results/open/figures/*.png results/reference/
 	cd results/many-events && for file in tables/verdicts.csv tables/verdicts.md tables/detectors.csv \
-		tables/detectors.md tables/boson_mass.csv tables/boson_mass.md figures/verdicts.png figures/boson_mass.png; \
+		tables/detectors.md tables/boson_mass.csv tables/boson_mass.md figures/verdicts.png figures/boson_mass.png \
+		tables/significance.csv tables/significance.md figures/trials~GW190521.png; \
 		do cp $$file ../reference/many-events~$${file#*/}; done
+	cd results/many-events/forecasts/boson-stars && for suffix in csv md png; \
+		do cp forecast.$$suffix ../../../reference/forecast~boson-stars.$$suffix; done
 	cp results/family/figures/family~*.png results/reference/
 	cd results/family/tables && for file in verdicts.md next_runs.md leave_one_out.md; \
 		do cp $$file ../../reference/family~$$file; done

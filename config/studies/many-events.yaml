@@ -1,7 +1,7 @@
 # Fourteen heavy events: do the public boson-star runs explain any better than black holes do?
 sampler: {nlive: 500}
 formalisms: [psi4]
-trials: 40
+trials: 30
 
 events:
   - ../events/GW150914.yaml
