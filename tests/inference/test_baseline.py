@@ -17,7 +17,7 @@ from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
 from psi4pe.inference.adaptive import rounds
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline import posterior
+from psi4pe.inference.baseline import posterior, waveforms
 from psi4pe.inference.baseline.model import fit_adaptively
 from psi4pe.inference.bilby_engine.reference import sample_black_holes
 from psi4pe.inference.result import write_results
@@ -100,6 +100,23 @@ def test_bilby_finds_each_samples_likelihood_and_derived_values_from_its_paramet
             assert sample[name] == pytest.approx(derived[name], abs=1e-6)
     ours, own = np.transpose(differences)
     assert abs(ours.mean()) < 0.2 and ours.std() < own.std() < 1
+
+
+@pytest.mark.parametrize("total_mass", [80.0, 110.0, 130.0])
+def test_what_a_quiet_waveform_leaves_out_at_its_start_hardly_moves_the_likelihood(total_mass, monkeypatch):
+    """The norm of what is left out is the scatter that noise then gives ln L."""
+    spins = dict.fromkeys(waveforms.SPIN_COMPONENTS, 0.1)
+    source = simulated.SOURCE | spins | {"total_mass": total_mass, "mass_ratio": 0.6, "iota": 0.8}
+    source |= {"luminosity_distance": 1000.0}
+    usual = black_holes.modes_in_band
+
+    def whitened():
+        return QUIET.whiten(waveforms.binary_signals(QUIET, BlackHoleSettings(**USUAL), 0.1, 12.0, [source])[0])
+
+    short = whitened()
+    monkeypatch.setattr(black_holes, "modes_in_band", lambda *given: usual(*given[:3], 0.0, *given[4:]))
+    whole = whitened()
+    assert 0 < 12 * np.linalg.norm(short - whole) / np.linalg.norm(whole) < 0.2
 
 
 def test_the_source_is_recovered(merger, runs):

@@ -18,6 +18,8 @@ from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS
 
 # The share of an inspiral's squared SNR that may come before the template is whole.
 _EARLY_SHARE = 2e-4
+# Higher modes enter the band before (2,2) does, so it starts this much lower. Noise turns what they lack into scatter.
+_HIGHER_MODES = 0.75
 # The M ω up to which the ringdown is strong, and that beyond which a signal has nothing.
 _RINGING = 1.3
 _SILENT = 3.0
@@ -80,8 +82,7 @@ def binary_modes(
     seconds = total_mass * SOLAR_MASS_SECONDS
     power = correlator.inspiral_power
     early = _EARLY_SHARE * min(1.0, (30 / correlator.snr) ** 2) * np.interp(0.08 / seconds, grid.frequencies, power)
-    # Higher modes enter the band before (2,2) does, and a loud signal shows them.
-    lowest = float(np.interp(early, power, grid.frequencies) * np.interp(correlator.snr, [12, 24], [1, 0.75])) * seconds
+    lowest = _HIGHER_MODES * float(np.interp(early, power, grid.frequencies)) * seconds
     # The aliases of the ringdown must miss the band.
     step = 2 * math.pi / (min(2 * math.pi * grid.band[1] * seconds, _RINGING) + _RINGING)
     # IMRPhenomTPHM's ringdown is off by up to 2 % for each M of its step, so a loud one needs a fine step.
