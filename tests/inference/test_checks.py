@@ -121,7 +121,8 @@ def test_a_signal_is_coherent_a_blip_is_not_and_a_signal_in_one_detector_is_call
     (data, truth), template, noise = event, Template(modes), gaussian_noise(QUIET, 2)
     found, snrs = judged(template, data), np.linalg.norm(data.whitened_signal(template, truth), axis=1)
     assert found.state == "coherent" and [each.snr for each in found.detectors.values()] == pytest.approx(snrs, abs=2.5)
-    lone = noise.series + (data.series - noise.series) * [[1.5 / snrs[0]], [14 / snrs[1]]]
+    # Its ln coherence is near −4.7, several of the sampler's errors inside the limit of −6.
+    lone = noise.series + (data.series - noise.series) * [[2.5 / snrs[0]], [14 / snrs[1]]]
     found = judged(template, replace(data, series=lone))
     assert found.state == "one-detector" and found.log_coherence < -2
     blip = simulated.blip(QUIET.only(["L1"]), noise.times + noise.gps, 0.0, 14, frequency=60, width=0.012)

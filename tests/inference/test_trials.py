@@ -174,8 +174,10 @@ def test_a_trial_that_fails_or_falls_short_is_kept_and_marked(binaries, monkeypa
     series, trials, bank = binaries
     far = trials_of(series.truth, 60, 1, 420.0)
     monkeypatch.setattr(models, "_TOP_UP", models._TOP_UP._replace(most_draws=32))
+    # So few draws can reach the usual goal by luck, but never this one.
+    monkeypatch.setattr("psi4pe.inference.trials.series.WANTED_ERROR", 0.02)
     (short,) = series.outcomes(far, lambda: bank)
-    assert not short.converged and short.log_bayes_factor > 100
+    assert not short.converged and short.added_waveforms == 32 and short.log_bayes_factor > 100
 
     def failing(*_):
         raise InputError("no draw has any likelihood")
