@@ -2,8 +2,8 @@
 
 cogwheel needs an environment of its own:
     python3 -m venv cog && cog/bin/pip install cogwheel-pe && python benchmarks/against_cogwheel.py cog/bin/python
-Both get our conditioned data, PSDs and band, with q from 1/6 and isotropic spins, on one core. cogwheel uses
-IMRPhenomXPHM, and is told the chirp mass. Our time includes the search for it, the plots and the files.
+Both get our conditioned data, PSDs and band, with q from 1/6 and isotropic spins, on one core, and both use
+IMRPhenomXPHM. cogwheel is told the chirp mass. Our time includes the search for it, the plots and the files.
 """
 
 import json
@@ -19,10 +19,15 @@ from black_hole_cost import measured
 from psi4pe.detector.data import read_data
 from psi4pe.steps import prepare
 
-_EVENT, _CHIRP_MASS, _FIRST, _MANY = "GW170823", 38.7, 300, 5000
+_EVENT = "GW170823"
+_MODEL = "IMRPhenomXPHM"
+_CHIRP_MASS = 38.7
+_SEEDS = (1, 2, 3)
+_FIRST = 300
+_MANY = 3000
 
 
-def cogwheel(python: str) -> tuple[list[list[float]], float]:
+def cogwheel(python: str, seed: int) -> tuple[list[list[float]], float]:
     """Its CPU seconds and effective samples as it went, and the seconds of one LALSimulation call meanwhile."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -36,9 +41,8 @@ def cogwheel(python: str) -> tuple[list[list[float]], float]:
             folder / "problem.npz", frequencies=frequencies, strain=strain, whitener=whitener, gps=network.gps,
             detectors=network.detectors, after_start=network.gps - network.start_time, chirp_mass=_CHIRP_MASS,
         )  # fmt: skip
-        subprocess.run(
-            [python, Path(__file__).with_name("cogwheel_worker.py"), folder], check=True, capture_output=True
-        )
+        worker = Path(__file__).with_name("cogwheel_worker.py")
+        subprocess.run([python, worker, folder, str(seed), str(_MANY)], check=True, capture_output=True)
         result = json.loads((folder / "result.json").read_text())
     return result["history"], result["call"]
 
@@ -54,11 +58,15 @@ def report(name: str, first: list[float], last: list[float], call: float) -> Non
 
 def main(python: str) -> None:
     common.announce()
-    history, call = cogwheel(python)
-    report("cogwheel", next(point for point in history if point[1] >= _FIRST), history[-1], call)
-    measured(_EVENT, 10)  # compiles the kernel, once for each installation
-    first, last = measured(_EVENT, _FIRST), measured(_EVENT, _MANY)
-    report("psi4pe", [first.cpu, first.effective_draws], [last.cpu, last.effective_draws], (first.call + last.call) / 2)
+    for seed in _SEEDS:
+        history, call = cogwheel(python, seed)
+        report(f"cogwheel, seed {seed}", next(point for point in history if point[1] >= _FIRST), history[-1], call)
+    measured(_EVENT, 10, model=_MODEL)  # compiles the kernel, once for each installation
+    for seed in _SEEDS:
+        first = measured(_EVENT, _FIRST, seed, _MODEL)
+        last = measured(_EVENT, _MANY, seed, _MODEL)
+        points = [first.cpu, first.effective_draws], [last.cpu, last.effective_draws]
+        report(f"psi4pe, seed {seed}", *points, (first.call + last.call) / 2)
 
 
 if __name__ == "__main__":

@@ -25,11 +25,12 @@ class Cost(NamedTuple):
         return self.cpu / self.call
 
 
-def measured(event: str, effective_draws: int = 300, seed: int = 1) -> Cost:
+def measured(event: str, effective_draws: int = 300, seed: int = 1, model: str = "IMRPhenomTPHM") -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         (settings := Path(folder, "settings.yaml")).write_text(f"black_holes: {{effective_draws: {effective_draws}}}")
         command = [common.PROGRAM, "compare", common.ROOT / f"config/events/{event}.yaml"]
         command += ["--outdir", folder, "--settings", settings, "--seed", seed, "--cores", 1, "--no-checks"]
+        command += ["--black-holes", model]
         before = call_seconds()
         cpu, megabytes = common.measure_process(command)
         found = json.loads(Path(folder, "comparison.json").read_text())

@@ -9,10 +9,11 @@ import numpy as np
 from cogwheel import data, posterior, sampling
 from lal_call import call_seconds
 
-_LIVE_POINTS, _ENOUGH, _SLICE = 1000, 5000, 500
+_LIVE_POINTS = 1000
+_SLICE = 500
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, seed: int, enough: int) -> None:
     given = np.load(folder / "problem.npz")
     event = data.EventData(
         "event", given["frequencies"], given["strain"], given["whitener"],
@@ -23,10 +24,10 @@ def main(folder: Path) -> None:
         prior_kwargs={"q_min": 1 / 6}, ref_wf_finder_kwargs={"f_ref": 20.0, "time_range": (-0.1, 0.1)},
     )  # fmt: skip
     # Its own run() would add a profiler, and would not say when each sample came.
-    wrapper = sampling.Nautilus(problem, run_kwargs={"n_live": _LIVE_POINTS, "seed": 1})
+    wrapper = sampling.Nautilus(problem, run_kwargs={"n_live": _LIVE_POINTS, "seed": seed})
     sampler, history, calls, timing = wrapper._SAMPLER_CLS(**wrapper._get_sampler_kwargs()), [], [], 0.0
-    while not history or history[-1][1] < _ENOUGH:
-        sampler.run(n_eff=_ENOUGH, n_like_max=sampler.n_like + _SLICE)
+    while not history or history[-1][1] < enough:
+        sampler.run(n_eff=enough, n_like_max=sampler.n_like + _SLICE)
         now = time.process_time()
         history.append([now - timing, float(sampler.n_eff)])
         calls.append(call_seconds(3))
@@ -35,4 +36,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))

@@ -168,7 +168,7 @@ def compare(
     event: Annotated[str, typer.Argument(help="An event's name, or its YAML file.")],
     outdir: Annotated[Path, _option("For report.html, comparison.json, the tables, the plots and the bilby results.")],
     catalogues: Annotated[list[Path] | None, typer.Argument(help="Catalogue files, or paths to ψ4 output.")] = None,
-    black_holes: Annotated[str | None, _option("A LALSimulation model with modes; default IMRPhenomTPHM.")] = None,
+    black_holes: Annotated[str | None, _option("One that psi4pe models lists; default IMRPhenomTPHM.")] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Default: all cores. It changes no result.")] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Random seed; default 1.")] = None,
     settings: Annotated[Path | None, _option("YAML file with priors, sampler, survey and black_holes.")] = None,
@@ -240,7 +240,7 @@ def forecast(
     total_mass: Annotated[float | None, _option("Redshifted, in solar masses; default 150.")] = None,
     snr: Annotated[list[str] | None, _option("Network SNRs; default: 10 20 40.")] = None,
     trials: Annotated[int | None, _option("Of each kind, at each SNR; default 40.")] = None,
-    black_holes: Annotated[str | None, _option("A LALSimulation model with modes; default IMRPhenomTPHM.")] = None,
+    black_holes: Annotated[str | None, _option("One that psi4pe models lists; default IMRPhenomTPHM.")] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Default: all cores. It changes no result.")] = None,
     seed: Annotated[int | None, _option("Random seed; default 1.")] = None,
     settings: Annotated[Path | None, _option("YAML file with these, psd, frequency_band, priors and more.")] = None,
@@ -314,6 +314,14 @@ def audit(
     if cutoff is None:
         cutoff = entry.cutoff or DEFAULT_CUTOFF
     audit(entry, total_mass, noise, band, Angles(inclination, azimuth, psi), cutoff, plot_file)
+
+
+@app.command()
+def models() -> None:
+    """List the black-hole models that work here, with their limits."""
+    from psi4pe.commands.models import models
+
+    models()
 
 
 @app.command()

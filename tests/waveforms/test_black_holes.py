@@ -144,7 +144,7 @@ def lal_polarisations(model, total_mass, mass_ratio, spins, theta, phase, step, 
 @pytest.mark.parametrize("model", ["EOBNRv2HM", "IMRPhenomTHM"])
 def test_the_modes_give_lals_own_polarisations_at_the_same_phase(model):
     settings, seconds = BlackHoleSettings(model=model, max_spin=0), 100 * SOLAR_MASS_SECONDS
-    modes = black_holes._lal_modes(settings, 0.4, [0.0] * 6, 0.008, 0.008, 0.5)
+    modes = black_holes.model_modes(settings, 0.4, [0.0] * 6, 0.008, 0.008, 0.5)
     plus, cross = lal_polarisations(model, 100, 0.4, [0.0] * 6, 1.0, 0.7, 0.5 * seconds, 0.008 / seconds)
     ours = harmonics(modes.indices, 1.0, np.pi / 2 - 0.7) @ modes.values
     assert np.abs(ours - plus.data.data + 1j * cross.data.data).max() < 1e-4 * np.abs(ours).max()

@@ -9,6 +9,8 @@ from psi4pe.config.loading import Location
 
 _DRAWS = 1024
 _EFFECTIVE_DRAWS = 300.0
+OF_PYSEOBNR = ("SEOBNRv5PHM", "SEOBNRv5HM")
+LEAST_MASS_RATIO = 0.04
 LIGHTEST = 50.0
 LIGHT_ROUTE = (
     f"Adaptive draws are for total masses from {LIGHTEST:g}. Set route: bilby under black_holes, with a lower prior "
@@ -20,7 +22,7 @@ class MassRatioPrior(Section):
     """Uniform in q = m2/m1 from ``minimum`` to 1, or in Q = 1/q from 1 to 1/``minimum``."""
 
     uniform_in: Literal["q", "Q"] = "q"
-    minimum: Annotated[Number, Field(gt=0.04, lt=1)] = 1 / 6
+    minimum: Annotated[Number, Field(gt=LEAST_MASS_RATIO, lt=1)] = 1 / 6
 
     @property
     def label(self) -> str:
@@ -49,7 +51,7 @@ PAPER_MASS_RATIO_PRIORS = (
 class BlackHoleSettings(Section):
     """Quasi-circular black holes: spins uniform in magnitude and isotropic in direction."""
 
-    model: Name = "NRSur7dq4"  # a LALSimulation approximant
+    model: Name = "NRSur7dq4"  # an approximant of LALSimulation or pyseobnr
     data_file: Location | None = None  # a surrogate's HDF5 file; default: LAL_DATA_PATH
     route: Annotated[Literal["fast", "bilby"], AnyCase] = "fast"
     mass_ratio_priors: Annotated[tuple[MassRatioPrior, ...], Field(min_length=1)] = PAPER_MASS_RATIO_PRIORS
@@ -75,7 +77,7 @@ class BlackHoleSettings(Section):
         if not self.adaptive:
             return self.description
         spins = f"{self.spins} spins up to {self.max_spin:g}" if self.max_spin else "no spins"
-        return f"LALSimulation's {self.model} with {spins}, by adaptive draws"
+        return f"{self._package}'s {self.model} with {spins}, by adaptive draws"
 
     @property
     def label(self) -> str:
@@ -88,7 +90,11 @@ class BlackHoleSettings(Section):
     def description(self) -> str:
         """As ``origin``, for the routes that do not adapt their draws."""
         method = f"{self.draws} prior draws" if self.route == "fast" else "plain bilby"
-        return f"LALSimulation's {self.model}, by {method}"
+        return f"{self._package}'s {self.model}, by {method}"
+
+    @property
+    def _package(self) -> str:
+        return "pyseobnr" if self.model.lower() in map(str.lower, OF_PYSEOBNR) else "LALSimulation"
 
     @model_validator(mode="before")
     @classmethod

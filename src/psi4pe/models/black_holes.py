@@ -17,7 +17,8 @@ from psi4pe.inference.checks.records import Checks
 from psi4pe.inference.result import Result
 from psi4pe.inference.trial_records import BLACK_HOLES
 from psi4pe.inference.trials.models import BinaryTrials, TrialModel
-from psi4pe.waveforms import black_holes
+from psi4pe.waveforms import approximants
+from psi4pe.waveforms.usability import check_usable
 
 USUAL_MODEL = "IMRPhenomTPHM"
 
@@ -26,17 +27,17 @@ def completed_settings(given: Mapping[str, object], origin: object, folder: Path
     """Return settings with q uniform from 1/6 and spins up to 0.99 where ``given`` is silent, if the model allows."""
     given = {key_name(key): value for key, value in given.items()}
     model = validate(BlackHoleSettings, {"model": given.get("model", USUAL_MODEL)}, origin, folder).model
-    least_ratio, top_spin, spins = black_holes.coverage(model)
+    least_ratio, top_spin, spins = approximants.coverage(model)
     usual = {"model": model, "mass_ratio_priors": [{"minimum": least_ratio}], "max_spin": top_spin}
     if "draws" not in given and "route" not in given:
         usual["spins"] = spins
     settings = validate(BlackHoleSettings, usual | given, origin, folder)
-    black_holes.prepare(settings)
+    check_usable(settings)
     return settings
 
 
 class BlackHoles:
-    """Mergers of two black holes on a quasi-circular orbit, by a model of LALSimulation.
+    """Mergers of two black holes on a quasi-circular orbit, by a model of LALSimulation or pyseobnr.
 
     The mass ratio is uniform from 1/6 to 1. Spins are isotropic, and uniform in size up to 0.99. A model that covers
     less gets as much of that as it covers.
@@ -44,7 +45,7 @@ class BlackHoles:
     Parameters
     ----------
     model
-        A model that gives modes in the time domain.
+        A model that gives modes. The command ``psi4pe models`` lists those that work here.
     **keys
         Those of an entry under ``black_holes`` in a study, such as ``max_spin`` or ``effective_draws``.
 
@@ -61,7 +62,7 @@ class BlackHoles:
 
     @property
     def name(self) -> str:
-        """The model's name in LALSimulation."""
+        """The model's name."""
         return self.settings.label
 
     @property
@@ -70,14 +71,14 @@ class BlackHoles:
         return self.settings.origin
 
     def prepare(self, analysis: Analysis) -> Sequence[Finding]:
-        """Return no warnings, or raise an InputError if LALSimulation cannot run the model.
+        """Return no warnings, or raise an InputError if the model cannot run.
 
         Parameters
         ----------
         analysis
             As for `Model.prepare`.
         """
-        black_holes.prepare(self.settings)
+        check_usable(self.settings)
         return []
 
     def fit(self, analysis: Analysis) -> Result:

@@ -1,63 +1,47 @@
-"""Strain modes of quasi-circular black holes from LALSimulation, and draws from their prior."""
+"""Strain modes of quasi-circular black holes from any of their models, and draws from their prior."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import lal
-import lalsimulation
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.errors import InputError
-from psi4pe.plumbing.arrays import ramp
-from psi4pe.waveforms import precession, surrogates
+from psi4pe.plumbing.arrays import Complex, ramp
+from psi4pe.waveforms import frequency_modes, precession, rotation, seobnr, surrogates
+from psi4pe.waveforms.approximants import SEE_LIST, Approximant, approximant_of, check_installed
 from psi4pe.waveforms.lal_modes import Binary, chosen_modes
-from psi4pe.waveforms.modes import Modes
+from psi4pe.waveforms.modes import Index, Modes
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
 # These models' modes are a quarter turn about z from those that LAL's own polarisations imply.
 _TURNED = ("eobnrv2", "eobnrv2hm")
 _NOMINAL_MASS = 100.0
+_NOMINAL_SECONDS = _NOMINAL_MASS * SOLAR_MASS_SECONDS
 _BEFORE_PEAK = 2500.0
 _AFTER_PEAK = 120.0
+_SURROGATE_LENGTH = 4300.0
 # The M f of the (2,2) mode at which adaptive draws define their spins, and the highest at which they start.
 _REFERENCE = 0.028
 _LATEST_START = 0.009
 
 
-def _approximant(model: str) -> int:
-    try:
-        return int(lalsimulation.GetApproximantFromString(model))
-    except RuntimeError:
-        raise InputError(f"LALSimulation has no model called '{model}'.") from None
-
-
-def coverage(model: str) -> tuple[float, float, str]:
-    """The smallest mass ratio and the largest spin of the usual prior that a model takes, and its kind of spins."""
-    try:
-        support = lalsimulation.SimInspiralGetSpinSupportFromApproximant(_approximant(model))
-    except RuntimeError:
-        raise InputError(f"LALSimulation knows the name '{model}', but does not implement that model.") from None
-    surrogate = surrogates.surrogate_of(model)
-    least_ratio, top_spin = surrogate.usual if surrogate else (1 / 6, 0.99)
-    if support == lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN:
-        return least_ratio, top_spin, "aligned"
-    has_spins = support == lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN
-    return least_ratio, top_spin if has_spins else 0.0, "precessing"
-
-
-def check_model(settings: BlackHoleSettings) -> int:
-    """LAL's number for the model, if it covers the configured prior."""
-    _, any_spin, spins = coverage(settings.model)
-    if settings.max_spin > 0 and not (any_spin and spins in ("precessing", settings.spins)):
-        remedy = "set spins: aligned or max_spin: 0" if any_spin else "set max_spin: 0"
+def check_model(settings: BlackHoleSettings) -> Approximant:
+    """Return the model, if it is installed and covers the configured prior."""
+    approximant = approximant_of(settings.model)
+    check_installed(approximant)
+    if settings.max_spin > 0 and approximant.spins not in ("precessing", settings.spins):
+        remedy = "set max_spin: 0" if approximant.spins == "none" else "set spins: aligned or max_spin: 0"
         raise InputError(f"{settings.model} has no {settings.spins} spins. Choose a model that has, or {remedy}.")
+    if approximant.source == "pyseobnr" and settings.route == "bilby":
+        raise InputError(f"{settings.model} runs on the fast route alone. Leave out route: bilby.")
     surrogates.check_limits(settings)
-    return _approximant(settings.model)
+    return approximant
 
 
-def prepare(settings: BlackHoleSettings) -> int:
-    """Check the model, point LAL at its data, and return its number."""
+def prepare(settings: BlackHoleSettings) -> Approximant:
+    """Check the model, point LAL at its data, and return it."""
     approximant = check_model(settings)
     surrogates.point_lal_at_data(settings)
     return approximant
@@ -78,7 +62,7 @@ def starting_frequency(mass_ratio: float, before_peak: float) -> float:
     return float(0.8 * (5 / (256 * symmetric * before_peak)) ** (3 / 8) / math.pi)
 
 
-def spin_components(binary: dict[str, float]) -> list[float]:
+def spin_components(binary: Mapping[str, float]) -> list[float]:
     components = []
     for body in "12":
         size = binary[f"a_{body}"]
@@ -92,25 +76,37 @@ def spin_components(binary: dict[str, float]) -> list[float]:
     return components
 
 
-def _lal_modes(
-    settings: BlackHoleSettings, q: float, spins: Sequence[float], start: float, reference: float, step: float
-) -> Modes:
-    """r h / M on the model's own time axis. ``start`` and ``reference`` are M f of the (2,2) mode."""
-    approximant = prepare(settings)
-    seconds = _NOMINAL_MASS * SOLAR_MASS_SECONDS
+def _given_modes(approximant: Approximant, binary: Binary, l_max: int) -> tuple[float, dict[Index, Complex]]:
+    """Return the time of the first sample in seconds, and the modes as the model's own package has them."""
+    if approximant.source == "pyseobnr":
+        return seobnr.modes_of(binary, approximant.name)
+    if approximant.source == "frequency domain":
+        return frequency_modes.modes_of(binary, approximant.number)
+    is_ours_to_turn = approximant.name.lower() == precession.MODEL and binary.reference > binary.start
+    if is_ours_to_turn and precession.agrees_with_lal():
+        return precession.modes_of(binary, l_max, (_AFTER_PEAK + 40) * _NOMINAL_SECONDS)
+    return chosen_modes(binary, l_max, approximant.number)
+
+
+def nominal_binary(q: float, spins: Sequence[float], start: float, reference: float, step: float) -> Binary:
+    """Return a binary whose strain is r h / M. ``start`` and ``reference`` are M f of the (2,2) mode."""
+    seconds = _NOMINAL_SECONDS
     primary = _NOMINAL_MASS * lal.MSUN_SI / (1 + q)
     masses = primary, q * primary
-    binary = Binary(masses, spins, seconds * lal.C_SI, step * seconds, start / seconds, reference / seconds)
+    return Binary(masses, spins, seconds * lal.C_SI, step * seconds, start / seconds, reference / seconds)
+
+
+def model_modes(
+    settings: BlackHoleSettings, q: float, spins: Sequence[float], start: float, reference: float, step: float
+) -> Modes:
+    """Return r h / M on the model's own time axis. ``start`` and ``reference`` are M f of the (2,2) mode."""
+    binary = nominal_binary(q, spins, start, reference, step)
     try:
-        if settings.model.lower() == precession.MODEL and reference > start and precession.agrees_with_lal():
-            epoch, given = precession.modes_of(binary, settings.l_max or 8, (_AFTER_PEAK + 40) * seconds)
-        else:
-            epoch, given = chosen_modes(binary, settings.l_max or 8, approximant)
+        epoch, given = _given_modes(prepare(settings), binary, settings.l_max or 8)
     except RuntimeError as error:
         raise InputError(
-            f"LALSimulation gave no time-domain modes of {settings.model} for mass ratio {q:.4g} and spins "
-            f"{np.round(spins, 4).tolist()} ({error}). A model without them can run with route: bilby; one that "
-            "has a data file needs it on LAL_DATA_PATH."
+            f"{settings.model} gave no modes for mass ratio {q:.4g} and spins {np.round(spins, 4).tolist()} ({error}). "
+            f"Narrow mass_ratio_priors or max_spin, or choose another model: {SEE_LIST}"
         ) from None
     found = {}
     for (ell, m), values in given.items():
@@ -124,15 +120,23 @@ def _lal_modes(
     values = np.array([found[index] for index in indices])
     if not np.isfinite(values).all():
         raise InputError(f"{settings.model} gave NaN for mass ratio {q:.4g} and spins {np.round(spins, 4).tolist()}.")
-    return Modes(epoch / seconds + step * np.arange(values.shape[1]), indices, values, "strain")
+    return Modes(epoch / _NOMINAL_SECONDS + step * np.arange(values.shape[1]), indices, values, "strain")
 
 
-def strain_modes(settings: BlackHoleSettings, binary: dict[str, float]) -> Modes:
-    """r h / M at steps of M, tapered. Spins are defined where the model starts."""
+def strain_modes(settings: BlackHoleSettings, binary: Mapping[str, float], about_j: bool = False) -> Modes:
+    """Return r h / M at steps of M, tapered. Spins are defined where the model starts.
+
+    The z axis is the orbit's there, or with ``about_j`` that of the total angular momentum.
+    """
     q = binary["mass_ratio"]
     before_peak = settings.before_peak or _BEFORE_PEAK
     start = 0.0 if surrogates.has_fixed_length(settings) else starting_frequency(q, before_peak)
-    modes = _lal_modes(settings, q, spin_components(binary), start, start, 1.0)
+    spins = spin_components(binary)
+    modes = model_modes(settings, q, spins, start, start, 1.0)
+    if about_j:
+        indices, values = rotation.completed(modes.indices, modes.values)
+        axis = rotation.total_angular_momentum(q, spins, start or starting_frequency(q, _SURROGATE_LENGTH) / 0.8)
+        modes = Modes(modes.times, indices, rotation.towards(indices[-1][0], *axis) @ values, "strain")
     times = np.arange(len(modes.times), dtype=float) - modes.amplitude.argmax()
     kept = (times >= -before_peak) & (times <= _AFTER_PEAK)
     times = times[kept]
@@ -150,7 +154,15 @@ def stand_in(mass_ratio: float, chi_eff: float) -> Modes:
 
 def takes_coarse_steps(settings: BlackHoleSettings) -> bool:
     """Return whether a model takes a step that misses ringdown modes. Effective-one-body models refuse one."""
-    return "eob" not in settings.model.lower()
+    return "eob" not in settings.model.lower() or approximant_of(settings.model).source == "frequency domain"
+
+
+def peak_of(modes: Modes, model: str) -> float:
+    """Return the time of a model's highest amplitude, or raise an InputError if it has no ringdown after that."""
+    peak = float(modes.times[(modes.values.real**2 + modes.values.imag**2).sum(axis=0).argmax()])
+    if modes.times[-1] < peak + 20:
+        raise InputError(f"{model} ends at the merger, where a heavy event is loudest. Choose another model.")
+    return peak
 
 
 def modes_in_band(
@@ -165,10 +177,8 @@ def modes_in_band(
     if surrogates.has_fixed_length(settings):  # it is cut to size below
         room = min(room, (starting_frequency(q, 1.0) / (0.8 * start)) ** (8 / 3) * 1.2)
         start = 0.0
-    modes = _lal_modes(settings, q, spins, start, reference, step)
-    peak = modes.times[(modes.values.real**2 + modes.values.imag**2).sum(axis=0).argmax()]
-    if modes.times[-1] < peak + 20:
-        raise InputError(f"{settings.model} ends at the merger, where a heavy event is loudest. Choose another model.")
+    modes = model_modes(settings, q, spins, start, reference, step)
+    peak = peak_of(modes, settings.model)
     # The model's own origin is kept where it is the merger, so that bilby's waveform for a sample is this one.
     times = modes.times - (peak if abs(peak) > 40 else 0.0)
     kept = slice(*np.searchsorted(times, [-room, _AFTER_PEAK + 30]))

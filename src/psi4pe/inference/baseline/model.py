@@ -22,13 +22,14 @@ from psi4pe.inference.result import Result
 from psi4pe.inference.run import SIGNAL
 from psi4pe.plumbing.parallel import workers
 from psi4pe.plumbing.provenance import code_digest, versions
-from psi4pe.waveforms import black_holes, surrogates
+from psi4pe.waveforms import surrogates
 from psi4pe.waveforms.template import Template
+from psi4pe.waveforms.usability import check_usable
 
 
 def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Result]:
     """Return the model's result under each of its mass-ratio priors."""
-    black_holes.prepare(settings)
+    check_usable(settings)
     space = Space(settings, analysis.priors.total_mass)
     searching = partial(search, analysis.network, space, analysis.priors)
     identity = code_digest(__name__), settings, surrogates.data_checksum(settings)

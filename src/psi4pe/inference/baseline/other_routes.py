@@ -21,6 +21,7 @@ from psi4pe.inference.run import Run
 from psi4pe.plumbing.provenance import derived_seed
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
+from psi4pe.waveforms.usability import check_usable
 
 
 def _template(settings: BlackHoleSettings, binary: dict[str, float]) -> Template:
@@ -29,6 +30,7 @@ def _template(settings: BlackHoleSettings, binary: dict[str, float]) -> Template
 
 def survey_draws(analysis: Analysis, settings: BlackHoleSettings, numbers: Iterable[int]) -> dict[str, Run]:
     """Return a quick run for each of these draws of mass ratio and spins from the prior."""
+    check_usable(settings)
     binaries = {}
     templates: dict[str, TemplateMaker] = {}
     for number in numbers:

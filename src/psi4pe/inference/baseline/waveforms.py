@@ -1,6 +1,5 @@
 """One binary's modes in the band, in a frame that follows the radiation."""
 
-import functools
 import math
 from collections.abc import Sequence
 
@@ -11,9 +10,9 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.detector.network import Network, Parameters
 from psi4pe.inference.adaptive.overlaps import DROPPED, Basis, Correlator
 from psi4pe.plumbing.arrays import Array, Complex, Real
-from psi4pe.waveforms import black_holes
+from psi4pe.waveforms import black_holes, rotation
 from psi4pe.waveforms.harmonics import harmonics
-from psi4pe.waveforms.modes import Index, Modes
+from psi4pe.waveforms.modes import Modes
 from psi4pe.waveforms.template import MEGAPARSEC_SECONDS, SOLAR_MASS_SECONDS
 
 # The share of an inspiral's squared SNR that may come before the template is whole.
@@ -28,32 +27,15 @@ _FINEST_STEP = 0.5
 SPIN_COMPONENTS = ("spin_1x", "spin_1y", "spin_1z", "spin_2x", "spin_2y", "spin_2z")
 
 
-@functools.cache
-def _angular_momentum(l_max: int) -> tuple[tuple[Index, ...], Complex, Real, Complex]:
-    """All modes up to l_max; the three operators on l = 2; and the eigenvalues and eigenvectors of L_y on all."""
-    indices: tuple[Index, ...] = ()
-    for ell in range(2, l_max + 1):
-        indices += tuple((ell, m) for m in range(-ell, ell + 1))
-    raising = np.diag([math.sqrt(ell * (ell + 1) - m * (m + 1)) for ell, m in indices[:-1]], -1)
-    operators = np.array([(raising + raising.T) / 2, (raising - raising.T) / 2j, np.diag([m for _, m in indices])])
-    return indices, operators[:, :5, :5], *np.linalg.eigh(operators[1])
-
-
-def _in_radiation_frame(modes: Modes, mixing: Complex, whitened: Array) -> tuple[tuple[Index, ...], Array, Real]:
-    """Turn z to the mean angular momentum of the l = 2 radiation in the band.
+def _radiation_axis(quadrupole: Complex, whitened: Array) -> tuple[float, float]:
+    """Return the azimuth and the polar angle of the mean angular momentum of the l = 2 radiation in the band.
 
     Seen from there most binaries look alike, so one proposal for the inclination serves them all.
     """
-    indices, operators, eigenvalues, vectors = _angular_momentum(modes.indices[-1][0])
-    complete = np.zeros((len(indices), mixing.shape[1]), complex)
-    complete[[ell * ell - 4 + ell + m for ell, m in modes.indices]] = mixing
-    quadrupole = complete[:5].astype(np.complex64) @ whitened
-    x, y, z = -np.einsum("aij,ji->a", operators, quadrupole @ quadrupole.conj().T).real
-    azimuth = math.atan2(y, x)
-    polar = math.atan2(math.hypot(x, y), z)
-    complete *= np.exp(1j * azimuth * np.array([m for _, m in indices]))[:, None]
-    turned = (vectors * np.exp(1j * polar * eigenvalues)) @ (vectors.conj().T @ complete)
-    return indices, turned.astype(np.complex64), np.array([azimuth, polar])
+    _, operators, *_ = rotation.angular_momentum(2)
+    spectra = quadrupole.astype(np.complex64) @ whitened
+    x, y, z = -np.einsum("aij,ji->a", operators, spectra @ spectra.conj().T).real
+    return math.atan2(y, x), math.atan2(math.hypot(x, y), z)
 
 
 def _basis(modes: Modes, dropped: float) -> tuple[Complex, Array]:
@@ -117,9 +99,17 @@ def binary_signals(
 
 
 def binary_basis(
-    correlator: Correlator, settings: BlackHoleSettings, total_mass: float, mass_ratio: float, spins: Real
+    correlator: Correlator,
+    settings: BlackHoleSettings,
+    total_mass: float,
+    mass_ratio: float,
+    spins: Real,
+    about_j: bool = False,
 ) -> Basis:
-    """Return a binary's modes in the band, as combinations of as few functions as its SNR needs."""
+    """Return a binary's modes in the band, as combinations of as few functions as its SNR needs.
+
+    With ``about_j`` their frame is that of the total angular momentum, so that an inclination in it is θ_JN.
+    """
     grid = correlator.network.grid
     seconds = total_mass * SOLAR_MASS_SECONDS
     modes, reference = binary_modes(correlator, settings, total_mass, mass_ratio, spins)
@@ -131,7 +121,12 @@ def binary_basis(
 
     whitener = correlator.network.whitener[:, : spectra.shape[1] : 4]
     loudness = np.linalg.norm(whitener * unit, axis=0).astype(np.float32)
-    indices, turned, axis = _in_radiation_frame(modes, mixing, spectra[:, ::4] * loudness)
+    indices, complete = rotation.completed(modes.indices, mixing)
+    if about_j:
+        axis = rotation.total_angular_momentum(mass_ratio, spins, reference)
+    else:
+        axis = _radiation_axis(complete[:5], spectra[:, ::4] * loudness)
+    turned = (rotation.towards(indices[-1][0], *axis) @ complete).astype(np.complex64)
     quadrupole = turned[4] + turned[0].conj()  # (2, 2) and (2, −2)
     leading = np.array([quadrupole.real, quadrupole.imag])
-    return Basis(indices, turned, spectra, unit, leading, modes.times[0] * seconds, (axis[0], axis[1]), reference)
+    return Basis(indices, turned, spectra, unit, leading, modes.times[0] * seconds, axis, reference)

@@ -6,7 +6,6 @@ from typing import Any
 
 import bilby
 import lal
-import lalsimulation
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
@@ -45,7 +44,7 @@ def _nyquist(model: BlackHoleSettings, total_mass: float) -> float:
 
 def source_model(model: BlackHoleSettings, band: tuple[float, float]) -> Callable[..., Any]:
     """A ``frequency_domain_source_model`` of the total mass, the mass ratio and bilby's other parameters."""
-    is_time_domain = not lalsimulation.SimInspiralImplementedFDApproximants(black_holes.prepare(model))
+    is_time_domain = black_holes.prepare(model).source == "time domain"
 
     def source(frequency_array: Real, total_mass: float, mass_ratio: float, luminosity_distance: float,
                a_1: float, tilt_1: float, phi_12: float, a_2: float, tilt_2: float, phi_jl: float,

@@ -1,0 +1,99 @@
+"""The black-hole models by name: where their modes come from, and which spins they have."""
+
+import functools
+import importlib.util
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Literal, NamedTuple
+
+import lal
+import lalsimulation
+
+from psi4pe.config.black_holes import OF_PYSEOBNR
+from psi4pe.errors import InputError, suggestion
+from psi4pe.waveforms import surrogates
+
+# Those that are known to serve. Any other of LALSimulation is tried when it is named.
+LISTED = (
+    "IMRPhenomTPHM", "IMRPhenomXPHM", "SEOBNRv5PHM", "SEOBNRv4PHM", "NRSur7dq4", "NRSur7dq2",
+    "IMRPhenomTHM", "IMRPhenomXHM", "IMRPhenomHM", "SEOBNRv5HM", "NRHybSur3dq8", "EOBNRv2HM",
+)  # fmt: skip
+SEE_LIST = "psi4pe models lists those that work here."
+
+Source = Literal["time domain", "frequency domain", "pyseobnr"]
+Spins = Literal["precessing", "aligned", "none"]
+_SPINS: dict[int, Spins] = {
+    lalsimulation.SIM_INSPIRAL_PRECESSINGSPIN: "precessing",
+    lalsimulation.SIM_INSPIRAL_ALIGNEDSPIN: "aligned",
+}
+
+
+class Approximant(NamedTuple):
+    name: str  # as its makers spell it
+    source: Source
+    spins: Spins
+    number: int = -1  # LAL's
+
+
+@contextmanager
+def lal_silenced() -> Iterator[None]:
+    """Within the block LAL prints nothing. Its errors are still raised."""
+    level = lal.GetDebugLevel()
+    lal.ClobberDebugLevel(0)
+    try:
+        yield
+    finally:
+        lal.ClobberDebugLevel(level)
+
+
+def _numbers_in_lal() -> dict[str, int]:
+    numbers = {}
+    for number in range(lalsimulation.NumApproximants):
+        with suppress(RuntimeError):  # the numbers have gaps
+            numbers[lalsimulation.GetStringFromApproximant(number)] = number
+    return numbers
+
+
+def _of_lal(model: str) -> Approximant:
+    """Only a whole name counts. LAL's own look-up would take IMRPhenomTPMH for IMRPhenomTP."""
+    numbers = _numbers_in_lal()
+    name = next((name for name in numbers if name.lower() == model.lower()), None)
+    if name is None:
+        guesses = (suggestion(model, known) for known in (LISTED, numbers))
+        guess = next((f"{each} " for each in guesses if each.endswith("?")), "")
+        raise InputError(f"there is no model called '{model}'. {guess}{SEE_LIST}")
+    number = numbers[name]
+    try:
+        spins = _SPINS.get(lalsimulation.SimInspiralGetSpinSupportFromApproximant(number), "none")
+    except RuntimeError:
+        raise InputError(
+            f"LALSimulation knows the name '{model}', but does not implement that model. {SEE_LIST}"
+        ) from None
+    source: Source = "frequency domain" if lalsimulation.SimInspiralImplementedFDApproximants(number) else "time domain"
+    return Approximant(name, source, spins, number)
+
+
+@functools.cache
+def approximant_of(model: str) -> Approximant:
+    """Return the model of this name, in any letter case, whether or not it is installed."""
+    for name in OF_PYSEOBNR:
+        if model.lower() == name.lower():
+            return Approximant(name, "pyseobnr", "precessing" if name.endswith("PHM") else "aligned")
+    with lal_silenced():
+        return _of_lal(model)
+
+
+def check_installed(approximant: Approximant) -> None:
+    """Raise if the model needs a package that is absent."""
+    if approximant.source == "pyseobnr" and importlib.util.find_spec("pyseobnr") is None:
+        raise InputError(f"{approximant.name} needs the package pyseobnr, which is not installed. {SEE_LIST}")
+
+
+def coverage(model: str) -> tuple[float, float, str]:
+    """Return the smallest mass ratio and the largest spin of the usual prior that a model takes, and its spins."""
+    spins = approximant_of(model).spins
+    surrogate = surrogates.surrogate_of(model)
+    least_ratio, top_spin = surrogate.usual if surrogate else (1 / 6, 0.99)
+    if spins == "none":
+        return least_ratio, 0.0, "precessing"
+    return least_ratio, top_spin, spins

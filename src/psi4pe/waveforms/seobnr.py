@@ -1,0 +1,34 @@
+"""Modes of the SEOBNRv5 models, from the package pyseobnr."""
+
+import lal
+
+from psi4pe.plumbing.arrays import Complex
+from psi4pe.waveforms.lal_modes import Binary
+from psi4pe.waveforms.modes import Index
+
+_SPINS = ("spin1x", "spin1y", "spin1z", "spin2x", "spin2y", "spin2z")
+
+
+def generator_of(binary: Binary, model: str, **angles: float) -> object:
+    """Return pyseobnr's generator for a binary."""
+    from pyseobnr.generate_waveform import GenerateWaveform  # it is optional, and slow to import
+
+    parameters = {
+        "approximant": model,
+        "mass1": binary.masses[0] / lal.MSUN_SI,
+        "mass2": binary.masses[1] / lal.MSUN_SI,
+        "distance": binary.distance / (1e6 * lal.PC_SI),
+        "deltaT": binary.step,
+        "f22_start": binary.start,
+        "f_ref": binary.reference,
+    }
+    return GenerateWaveform(parameters | dict(zip(_SPINS, binary.spins, strict=True)) | angles)
+
+
+def modes_of(binary: Binary, model: str) -> tuple[float, dict[Index, Complex]]:
+    """Return the time of the first sample in seconds, and the modes. A failure is a RuntimeError, as LAL's is."""
+    try:
+        times, modes = generator_of(binary, model).generate_td_modes()
+    except ValueError as error:
+        raise RuntimeError(str(error)) from None
+    return float(times[0]), modes
