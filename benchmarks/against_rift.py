@@ -15,7 +15,7 @@ from pathlib import Path
 import common
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood
 
 _RIFT_REFERENCE_MPC = 1000.0

@@ -3,7 +3,8 @@
 import common
 import numpy as np
 
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.inference.likelihood import simd
 from psi4pe.inference.likelihood.compiled import Kernel
 from psi4pe.inference.likelihood.kernel import Tables

@@ -16,7 +16,8 @@ import common
 import numpy as np
 from scipy.spatial import KDTree
 
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.injection import distance_for_snr, inject
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.result import Result

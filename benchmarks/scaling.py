@@ -8,8 +8,9 @@ from pathlib import Path
 import common
 import numpy as np
 
+from psi4pe.config.priors import Priors
 from psi4pe.config.reading import Reading
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.settings import Sampler
 from psi4pe.inference.sampler import fast
 from psi4pe.readers import discovery, loading
 from psi4pe.waveforms.modes import Modes

@@ -17,7 +17,8 @@ import bilby
 import common
 import yaml
 
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.inference.bilby_engine import reference
 from psi4pe.inference.sampler import fast
 

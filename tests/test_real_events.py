@@ -13,7 +13,8 @@ import yaml
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.event import EventSettings, StrainFile
 from psi4pe.config.loading import load
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.conditioning import condition
 from psi4pe.detector.strain import read_strain
 from psi4pe.errors import InputError, PlausibilityWarning

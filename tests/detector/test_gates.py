@@ -15,7 +15,8 @@ from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.event import EventSettings
 from psi4pe.config.loading import validate
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.conditioning import from_series
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise

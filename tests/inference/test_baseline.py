@@ -12,7 +12,8 @@ import pytest
 
 from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
+from psi4pe.config.priors import DISTANCE_PRIORS, Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.errors import InputError
 from psi4pe.inference.adaptive import rounds

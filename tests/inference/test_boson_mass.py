@@ -6,7 +6,8 @@ from astropy.cosmology import Planck15
 from bilby.gw.conversion import luminosity_distance_to_redshift
 from scipy import stats
 
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.evidence.boson_mass import shared
 from psi4pe.inference.evidence.derived import with_derived

@@ -8,7 +8,8 @@ import time
 import numpy as np
 import pytest
 
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.inference.bilby_engine import reference
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.checkpoint import Checkpoint
@@ -91,7 +92,8 @@ def test_a_killed_bilby_run_resumes_and_files_it_cannot_trust_are_dropped(tmp_pa
 def test_parallel_jobs_publish_one_whole_kernel_cache_and_then_only_read_it(tmp_path):
     code = (
         "import numpy as np; from psi4pe.inference.likelihood.distance import DistanceTables;"
-        "print(DistanceTables((10., 1e3), 20).log_likelihood('uniform', np.array([9.]), np.array([7.]))[0])"
+        "from psi4pe.config.span import Span; span = Span('luminosity_distance', 10., 1e3);"
+        "print(DistanceTables(span, 20).log_likelihood('uniform', np.array([9.]), np.array([7.]))[0])"
     )
 
     def start():

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.injection import gaussian_noise
 from psi4pe.detector.other_psds import OtherPsds

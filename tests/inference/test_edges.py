@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from psi4pe.config.settings import Priors, Sampler, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler, Survey
 from psi4pe.config.subset import Mixture
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.evidence import edges

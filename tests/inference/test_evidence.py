@@ -5,7 +5,8 @@ import pytest
 from dynesty.utils import compute_integrals
 from scipy.special import logsumexp
 
-from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler, Survey
+from psi4pe.config.priors import DISTANCE_PRIORS, Priors
+from psi4pe.config.settings import Sampler, Survey
 from psi4pe.config.subset import Mixture
 from psi4pe.detector.audit import cost
 from psi4pe.inference.bilby_engine import reference

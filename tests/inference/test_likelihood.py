@@ -10,7 +10,8 @@ from scipy.special import logsumexp
 
 from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
+from psi4pe.config.span import Span
 from psi4pe.detector.gates import Gate
 from psi4pe.inference.bilby_engine.priors import simulation_priors
 from psi4pe.inference.likelihood import cosmology
@@ -89,7 +90,9 @@ def test_the_cosmology_is_bilbys():
 def test_the_distance_marginal_equals_quadrature_inside_and_outside_its_table(rho, log_sigma, prior):
     snr = np.exp(log_sigma) / DISTANCES
     expected = logsumexp(snr * (rho - snr / 2), b=DENSITIES[prior] * np.convolve(np.diff(DISTANCES), [0.5, 0.5]))
-    found = DistanceTables((10.0, 10000.0), 80).log_likelihood(prior, np.array([rho]), np.array([log_sigma]))[0]
+    found = DistanceTables(Span("luminosity_distance", 10.0, 10000.0), 80).log_likelihood(
+        prior, np.array([rho]), np.array([log_sigma])
+    )[0]
     # Far below zero, the integrand is narrower than the reference's own grid.
     assert found == pytest.approx(expected, abs=0.01, rel=1e-4 if expected < -100 else 0)
 
@@ -98,7 +101,7 @@ def test_the_distance_marginal_equals_quadrature_inside_and_outside_its_table(rh
 def test_drawn_distances_follow_the_posterior(rho, sigma):
     snr = sigma / DISTANCES
     cumulative = np.cumsum(np.exp(snr * (rho - snr / 2) - rho**2 / 2) * DENSITIES["comoving"] * DISTANCES)
-    drawn = DistanceTables((10.0, 10000.0), 20).draw(
+    drawn = DistanceTables(Span("luminosity_distance", 10.0, 10000.0), 20).draw(
         np.full(5000, rho), np.full(5000, np.log(sigma)), np.random.default_rng(0)
     )
     assert stats.kstest(drawn, lambda d: np.interp(d, DISTANCES, cumulative / cumulative[-1])).pvalue > 1e-3

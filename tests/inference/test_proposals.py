@@ -6,11 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.priors import Priors
 from psi4pe.inference.adaptive import mixture
 from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.bilby_engine.priors import black_hole_priors
 
-SPACE = Space(BlackHoleSettings(model="IMRPhenomTPHM"), (50.0, 500.0))
+SPACE = Space(BlackHoleSettings(model="IMRPhenomTPHM"), Priors())
 
 
 def drawn(space, proposal, count, seed):
@@ -42,7 +43,7 @@ def test_weighted_draws_follow_bilbys_priors():
 
 
 def test_aligned_spins_are_the_z_components_of_isotropic_ones():
-    space = Space(BlackHoleSettings(model="IMRPhenomTHM", spins="aligned", max_spin=0.6), SPACE.total_mass)
+    space = Space(BlackHoleSettings(model="IMRPhenomTHM", spins="aligned", max_spin=0.6), Priors())
     binaries, weights = drawn(space, space.flat(), 30_000, 2)
     assert not binaries.spins[..., :2].any()
     assert np.average(binaries.spins[..., 2] ** 2, 0, weights[0]) == pytest.approx([0.6**2 / 9] * 2, rel=0.04)

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 from psi4pe.config.catalogue import read_catalogue
-from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
+from psi4pe.config.priors import DISTANCE_PRIORS, Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.inference.likelihood import guide
 from psi4pe.inference.likelihood.tabulation import Resolution
 from psi4pe.inference.sampler import fast, tuning

@@ -9,7 +9,8 @@ import pytest
 from scipy.stats import pareto
 
 import psi4pe
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.gates import Gate
 from psi4pe.detector.noise import Noise
 from psi4pe.errors import InputError

@@ -4,7 +4,7 @@ import bilby
 import numpy as np
 
 from psi4pe import for_bilby
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
 from psi4pe.inference.sampler.tuning import FULL, tuned_likelihood

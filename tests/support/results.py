@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.inference.result import Result
 
 

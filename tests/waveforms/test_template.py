@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.injection import distance_for_snr
 from psi4pe.detector.truncation import crop_findings

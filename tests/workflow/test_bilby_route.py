@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.inference.checks import black_hole_checks
 from psi4pe.inference.result import read_results

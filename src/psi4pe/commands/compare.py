@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psi4pe.config.black_holes import LIGHT_ROUTE, LIGHTEST
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.config.study import ComparisonOptions
 from psi4pe.errors import InputError, warn_all
 from psi4pe.events import LoadedEvent

@@ -1,44 +1,15 @@
-"""The priors, and the samplers' settings."""
+"""The samplers' settings."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from psi4pe.config.base import AnyCase, Count, Positive, Range, Section
+from psi4pe.config.base import AnyCase, Count, Positive, Section
 
-DISTANCE_PRIORS = ("comoving", "uniform")
 CHECKPOINT_SECONDS = 60.0
 ManyLivePoints = Annotated[Count, Field(ge=32)]
 LivePoints = Annotated[ManyLivePoints, Field(le=200_000)]
 Seed = Annotated[Count, Field(ge=0)]
-
-
-class Priors(Section):
-    """The priors on what every model shares. Orientation and sky position are isotropic, and ψ is uniform.
-
-    Parameters
-    ----------
-    total_mass
-        The lowest and highest redshifted total mass, in solar masses. It is uniform between them.
-    luminosity_distance
-        The nearest and farthest, in Mpc. Evidences are found both for a prior that is uniform in comoving volume,
-        which is the one that is quoted, and for one that is uniform in distance.
-    time_window
-        The seconds on either side of the event's gps within which the peak passes the Earth's centre.
-    """
-
-    total_mass: Range = (50.0, 500.0)
-    luminosity_distance: Range = (10.0, 10000.0)
-    time_window: Annotated[Positive, Field(ge=0.001)] = 0.1
-
-    @property
-    def limits(self) -> dict[str, tuple[float, float]]:
-        """The range of each parameter that has one, under bilby's name. The time is counted from gps."""
-        return {
-            "total_mass": self.total_mass,
-            "luminosity_distance": self.luminosity_distance,
-            "geocent_time": (-self.time_window, self.time_window),
-        }
 
 
 class Sampler(Section):

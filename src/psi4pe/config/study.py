@@ -9,7 +9,8 @@ from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.event import Normalisation, PlacedSimulation
 from psi4pe.config.loading import Location
 from psi4pe.config.models import DEFAULT_CUTOFF, TABLE_I_PAIRS, Formalism, TemplateModel
-from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, ManyLivePoints, Priors, Sampler, Seed, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import CHECKPOINT_SECONDS, LivePoints, ManyLivePoints, Sampler, Seed, Survey
 from psi4pe.config.trials import ForecastSettings, TrialCount, TrialSettings
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
 from psi4pe.detector.injection import FAINTEST_REACH_MPC
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
@@ -26,15 +26,28 @@ def _power_share(template: Template, window: Real, network: Network, total_mass:
     return network.average_power(part, total_mass) / whole if whole else 0.0
 
 
+def room_in_segment(network: Network, priors: Priors) -> tuple[float, float]:
+    """Return the seconds of the segment before and after the prior on time, or raise if there are next to none."""
+    span = span_of(priors, "geocent_time", network.gps)
+    before = network.gps - network.start_time + span.low
+    after = network.start_time + network.grid.duration - network.gps - span.high
+    if min(before, after) >= 0.05:
+        return before, after
+    if priors.geocent_time:
+        end = network.start_time + network.grid.duration
+        raise InputError(
+            f"the prior geocent_time lies {span.low:+.6g} to {span.high:+.6g} s from gps, and reaches beyond the "
+            f"segment, GPS {network.start_time:.2f} to {end:.2f}. Check it, or the event's gps and duration."
+        )
+    raise InputError(
+        f"the prior time_window of ±{priors.time_window:g} s reaches the end of the segment. "
+        "Narrow it, or lengthen the event's duration."
+    )
+
+
 def check_fits_segment(template: Template, network: Network, priors: Priors) -> None:
     """Refuse a template whose signal in the band would wrap round the segment at an allowed mass."""
-    before = network.gps - network.start_time - priors.time_window
-    after = network.start_time + network.grid.duration - network.gps - priors.time_window
-    if min(before, after) < 0.05:
-        raise InputError(
-            f"the prior time_window of ±{priors.time_window:g} s reaches the end of the segment. "
-            "Narrow it, or lengthen the event's duration."
-        )
+    before, after = room_in_segment(network, priors)
     modes = template.modes
     for total_mass in np.geomspace(*priors.total_mass, 5):
         mass = total_mass * SOLAR_MASS_SECONDS
@@ -62,6 +75,7 @@ def _check_has_power(template: Template, network: Network, priors: Priors) -> No
 
 def check_all(templates: Mapping[str, Callable[[], Template]], network: Network, priors: Priors) -> None:
     """Name every template that wraps round the segment, or has no power in the band at any mass."""
+    room_in_segment(network, priors)
     problems = []
     differenced = network.second_differenced()
     for name, make in templates.items():

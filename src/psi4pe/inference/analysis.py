@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.config.settings import CHECKPOINT_SECONDS, Priors, Sampler, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import CHECKPOINT_SECONDS, Sampler, Survey
 from psi4pe.detector.network import Network
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.detector.transients import gates_on_fit
@@ -142,7 +143,7 @@ class Analysis:
 
     def _checked(self, run: Run, template: Template, *, every_edge: bool, survey: Survey | None = None) -> Run:
         findings = [_MISSED_PEAK] if run.diagnostics.missed_peak else []
-        suspects = edges.EDGES if every_edge else edges.touched(run, self.priors, self.network)
+        suspects = edges.open_edges(self.priors) if every_edge else edges.touched(run, self.priors, self.network)
         if suspects:
             seed = derived_seed(run.diagnostics.seed, "edges")
             beyond = edges.look_beyond(template, self.network, self.priors, run, suspects, seed)

@@ -8,7 +8,8 @@ from pydantic import JsonValue
 
 from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.config.family import Interpolation, Precision
-from psi4pe.config.settings import Priors, Sampler, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler, Survey
 from psi4pe.plumbing.provenance import Inputs
 
 

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from psi4pe.config.base import Count, Section
 from psi4pe.config.loading import validate
-from psi4pe.config.settings import Priors, Sampler, Seed, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler, Seed, Survey
 from psi4pe.config.study import Sampling
 from psi4pe.config.trials import TrialSettings
 from psi4pe.errors import InputError, collected_findings

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from psi4pe.config.base import Count, Section
 from psi4pe.config.loading import validate
-from psi4pe.config.settings import Priors, Seed
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Seed
 from psi4pe.config.trials import ForecastSettings
 from psi4pe.errors import Finding, collected_findings
 from psi4pe.library.calls import as_path, checked, library_call

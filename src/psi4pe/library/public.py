@@ -1,6 +1,7 @@
 """Every name that ``psi4pe`` offers. They are imported when the first of them is used."""
 
-from psi4pe.config.settings import Priors, Sampler, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler, Survey
 from psi4pe.inference.checks.variation import Variation
 from psi4pe.library.catalogues import load_catalogue
 from psi4pe.library.event import Event, load_event

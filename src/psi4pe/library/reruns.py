@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.errors import InputError, concerning, suggestion
 from psi4pe.events import LoadedEvent
 from psi4pe.inference.trial_records import BLACK_HOLES, Trial

@@ -7,11 +7,11 @@ from pathlib import Path
 from psi4pe.config.base import key_name
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.loading import validate
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.errors import Finding
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import other_routes
-from psi4pe.inference.baseline.model import fit_adaptively
+from psi4pe.inference.baseline.model import check_can_fit, fit_adaptively
 from psi4pe.inference.checks.black_hole_checks import check_black_holes
 from psi4pe.inference.checks.records import Checks
 from psi4pe.inference.result import Result
@@ -78,7 +78,7 @@ class BlackHoles:
         analysis
             As for `Model.prepare`.
         """
-        check_usable(self.settings)
+        check_can_fit(analysis, self.settings)
         return []
 
     def fit(self, analysis: Analysis) -> Result:

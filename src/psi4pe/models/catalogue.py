@@ -15,7 +15,7 @@ from psi4pe.config.catalogue import CatalogueSettings, Defaults
 from psi4pe.config.family import Interpolation
 from psi4pe.config.loading import validate
 from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.config.subset import Mixture
 from psi4pe.errors import Finding, InputError, concerning, suggestion
 from psi4pe.inference.analysis import Analysis

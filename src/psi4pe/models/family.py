@@ -12,7 +12,7 @@ from psi4pe.config.base import Name, Number, Section
 from psi4pe.config.catalogue import Defaults
 from psi4pe.config.family import Precision
 from psi4pe.config.loading import validate
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.family_checks import check_family

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from psi4pe.config.black_holes import LIGHTEST
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.config.settings import Sampler
+from psi4pe.config.span import FARTHEST_MPC
 from psi4pe.config.trials import ForecastSettings
 from psi4pe.detector.planned import planned_network
 from psi4pe.errors import Finding, InputError, concerning, warn_all
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC
 from psi4pe.inference.trial_records import Trial, Trials
 from psi4pe.inference.trials.forecast import Forecaster, covering_priors, distance_range, unit_trials
 from psi4pe.inference.trials.series import PRACTICE
@@ -78,6 +79,10 @@ def forecast_of(
     """Return the trials at each SNR. A prior on distance that was not given is widened to hold the sources."""
     priors = given_priors or _usual_priors(settings.total_mass)
     _check_mass(settings.total_mass, priors)
+    if priors.geocent_time:
+        raise InputError("a forecast has no event, so the prior geocent_time means nothing. Use time_window.")
+    if isinstance(model, BlackHoles) and not span_of(priors, "theta_jn").is_whole:
+        raise InputError("a forecast cannot place black holes by θ_JN. Leave out the prior theta_jn.")
     network, data = planned_network(settings)
     source = trial_model_of(model, priors)
     baseline_for_trials(black_holes, priors)  # if they cannot serve, that shows now

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.errors import Finding, InputError, concerning
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.checks.records import Checks

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from psi4pe.config.models import DEFAULT_CUTOFF, FORMALISM_MODELS, Formalism
-from psi4pe.config.settings import Priors, survey_for
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import survey_for
 from psi4pe.config.subset import Mixture
 from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError, concerning, suggestion

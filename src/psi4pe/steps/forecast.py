@@ -8,7 +8,8 @@ from psi4pe.config.base import Positive
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.models import DEFAULT_CUTOFF, Formalism
-from psi4pe.config.settings import Priors, Seed
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Seed
 from psi4pe.config.trials import ForecastSettings
 from psi4pe.library.forecasting import run_forecast
 from psi4pe.models.black_holes import BlackHoles

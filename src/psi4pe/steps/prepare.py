@@ -10,7 +10,7 @@ from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.event import EventSettings, Normalisation
 from psi4pe.config.loading import load
 from psi4pe.config.models import FORMALISM_MODELS, Formalism
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.detector.coverage import check_all
 from psi4pe.detector.data import read_data, write_data
 from psi4pe.errors import Finding, concerning, warn_all

@@ -32,7 +32,7 @@ def sample_injection(
         raise InputError(f"{data} holds no injection. Give a file from the step inject.")
     truth = injected.injection.truth
     for parameter in ("total_mass", "luminosity_distance"):
-        low, high = options.priors.limits[parameter]
+        low, high = getattr(options.priors, parameter)
         if not low <= truth[parameter] <= high:
             raise InputError(
                 f"{data}: the source, of {truth['total_mass']:g} solar masses at {truth['luminosity_distance']:.4g} "

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Annotated
 
 from psi4pe.config.base import Positive
-from psi4pe.config.settings import CHECKPOINT_SECONDS, ManyLivePoints, Priors, Sampler, Seed, Survey
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import CHECKPOINT_SECONDS, ManyLivePoints, Sampler, Seed, Survey
 from psi4pe.detector.network import Network
 from psi4pe.inference.analysis import Analysis
 

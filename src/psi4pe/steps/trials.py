@@ -10,7 +10,8 @@ from psi4pe.config.arguments import Baseline, Batches, DataFile, Expected, Numbe
 from psi4pe.config.base import Positive
 from psi4pe.config.catalogue import read_catalogue
 from psi4pe.config.models import DEFAULT_CUTOFF, FORMALISM_MODELS, Formalism
-from psi4pe.config.settings import Priors, Seed
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Seed
 from psi4pe.detector.data import read_data
 from psi4pe.detector.noise import Noise
 from psi4pe.errors import InputError

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from psi4pe.config.arguments import TableFile
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.inference.result import read_results
 from psi4pe.inference.run import read_run
 from psi4pe.plumbing import store

@@ -7,7 +7,7 @@ from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.inference.run import Posterior
 from psi4pe.plumbing.arrays import Real
 from psi4pe.reporting.tables.table import Row, Table

@@ -12,7 +12,7 @@ from scipy.cluster.vq import kmeans2, vq
 from scipy.spatial.distance import jensenshannon
 
 from psi4pe.config.arguments import FigureFile, TableFile
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.config.subset import Mixture
 from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.evidence.refinement import equal_weights

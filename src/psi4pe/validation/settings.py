@@ -8,7 +8,8 @@ from psi4pe.config.base import Count, Name, Number, Positive, Range, Section
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.event import PlacedSimulation
 from psi4pe.config.loading import Location
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 
 Repeats = Annotated[Count, Field(ge=2)]
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit
 from scipy.stats import binom
 
+from psi4pe.config.priors import span_of
 from psi4pe.config.trials import ForecastSettings
 from psi4pe.detector.data import Data
 from psi4pe.detector.noise import Noise
@@ -65,12 +66,12 @@ class Case:
         """Return trials whose sources are drawn from the very priors that they are fitted under."""
         priors = self.analysis.priors
         seed = derived_seed(self.analysis.sampler.seed, purpose, truth.name)
-        log_distances, densities = log_densities(priors.luminosity_distance)
+        log_distances, densities = log_densities(span_of(priors, "luminosity_distance"))
         cumulative = np.cumsum(np.exp(densities["comoving"]))
         trials = []
         for number in numbers:
             rng = np.random.default_rng([seed, number])
-            given = {**truth.from_prior(rng), **orientation(rng), "total_mass": rng.uniform(*priors.total_mass)}
+            given = {**truth.from_prior(rng), **orientation(rng, priors), "total_mass": rng.uniform(*priors.total_mass)}
             given["luminosity_distance"] = math.exp(np.interp(rng.random() * cumulative[-1], cumulative, log_distances))
             source = {name: given[name] for name in truth.columns} | {"time": priors.time_window * rng.uniform(-1, 1)}
             trials.append(Trial(number, rounded(source), noise_seed_of(seed, number)))

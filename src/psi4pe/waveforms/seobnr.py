@@ -1,5 +1,7 @@
 """Modes of the SEOBNRv5 models, from the package pyseobnr."""
 
+from typing import Any
+
 import lal
 
 from psi4pe.plumbing.arrays import Complex
@@ -9,7 +11,7 @@ from psi4pe.waveforms.modes import Index
 _SPINS = ("spin1x", "spin1y", "spin1z", "spin2x", "spin2y", "spin2z")
 
 
-def generator_of(binary: Binary, model: str, **angles: float) -> object:
+def generator_of(binary: Binary, model: str, **angles: float) -> Any:
     """Return pyseobnr's generator for a binary."""
     from pyseobnr.generate_waveform import GenerateWaveform  # it is optional, and slow to import
 

@@ -3,6 +3,7 @@
 The first coordinate is the arrival at the first detector, in ms after the waveform's own anchor. The others are
 normal scores of the two sky coordinates and the polarisation of ``likelihood.coordinates``, and of the cosine of
 the inclination in the radiation frame. The azimuth is summed over a ring of points, and the distance by a table.
+Under a narrow prior on time, the first coordinate runs across that prior instead.
 """
 
 import functools
@@ -13,19 +14,23 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.config.span import Span
 from psi4pe.detector.geometry import response, sidereal_angle
 from psi4pe.inference.adaptive import kernel
 from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
 from psi4pe.inference.adaptive.overlaps import Correlator, Overlaps
-from psi4pe.inference.likelihood.coordinates import network_frame, sky_position
+from psi4pe.inference.likelihood.coordinates import Coordinates
 from psi4pe.inference.likelihood.distance import DistanceTables
+from psi4pe.inference.likelihood.kernel import INCLINATION, SKY_AZIMUTH, SKY_POLAR, TIME
 from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.waveforms.harmonics import polar_part
 from psi4pe.waveforms.modes import Index
 
 _DIMENSIONS = 5
+# A prior on distance with a shape of its own may favour one azimuth over another by this much in ln.
+_DEPTH_FOR_SHAPES = 12.0
 # What is kept of a sample that has been drawn from a waveform's posterior, after its coordinates.
 KEPT_COLUMNS = ("offset", "longitude", "dec", "polarisation", "inclination", "azimuth", "rho", "log_sigma")
 
@@ -68,11 +73,25 @@ class ExtrinsicSampler:
 
     @property
     def distances(self) -> DistanceTables:
-        return DistanceTables(self.priors.luminosity_distance, 8 * math.ceil((self.correlator.snr * 1.15 + 3) / 8))
+        return DistanceTables(
+            span_of(self.priors, "luminosity_distance"), 8 * math.ceil((self.correlator.snr * 1.15 + 3) / 8)
+        )
 
     @functools.cached_property
-    def _frame(self) -> Real:
-        return network_frame(self.correlator.network.detectors)
+    def _coordinates(self) -> Coordinates:
+        return Coordinates(self.correlator.network.detectors, self.correlator.network.gps, self.priors)
+
+    @property
+    def _window(self) -> Span:
+        return self._coordinates.spans[TIME]
+
+    @property
+    def _is_time_narrow(self) -> bool:
+        return math.isinf(self._coordinates.time_period)
+
+    @property
+    def _inclination(self) -> Span:
+        return self._coordinates.spans[INCLINATION]
 
     def flat(self) -> Proposal:
         return unfitted((-1e3 * self.correlator.reach, 1e3 * self.correlator.reach), _DIMENSIONS)
@@ -86,22 +105,30 @@ class ExtrinsicSampler:
         count = int(np.clip(snr, 16, 48))
         around = LANES * math.ceil(np.clip(1.3 * snr, 16, 96) / LANES)
         shifts = (rng.random() + np.arange(around) * 4 // around / 4) % 1
-        edges = _ring_edges(count)
-        cosines = edges[:-1] + np.diff(edges) * rng.random(count)
-        return Rings(np.arccos(cosines), 2 * np.pi * (np.arange(around) + shifts) / around)
+        edges = _ring_edges(self._inclination, 1 if self._inclination.is_fixed else count)
+        fractions = edges[:-1] + np.diff(edges) * rng.random(len(edges) - 1)
+        return Rings(self._inclination.at(fractions), 2 * np.pi * (np.arange(around) + shifts) / around)
 
     def draw(self, proposal: Proposal, count: int, rings: Rings, rng: np.random.Generator) -> ExtrinsicSamples:
         points = proposal.draw(count, rng)
-        log_prior = log_normal(points[:, 1:]) - math.log(2e3 * self.priors.time_window)
+        seconds = 2 * self.correlator.reach if self._is_time_narrow else self._window.width
+        log_prior = log_normal(points[:, 1:]) - math.log(1e3 * seconds)
         inside = np.abs(points[:, 0]) < proposal.interval[1]
         log_weights = np.where(inside, log_prior - proposal.log_density(points), -np.inf)
         polar, around, turn, tilt = ndtr(points[:, 1:].T)
-        longitude, dec = sky_position(self._frame, polar, around)
+        longitude, dec = self._coordinates.sky_position(polar, around)
         responses = [response(detector, longitude, dec) for detector in self.correlator.network.detectors]
         patterns, delays = map(np.column_stack, zip(*responses, strict=True))
         psi = (np.angle(patterns[:, 0]) - np.pi * turn) / 2
         turned = (patterns * np.exp(-2j * psi)[:, None]).astype(np.complex64)[..., None].view(np.float32)
-        ring = np.searchsorted(_ring_edges(len(rings.inclinations))[1:-1], 2 * tilt - 1)
+        ring = np.searchsorted(_ring_edges(self._inclination, len(rings.inclinations))[1:-1], tilt)
+        fractions = {
+            SKY_POLAR: polar,
+            SKY_AZIMUTH: around,
+            INCLINATION: self._inclination.fractions(rings.inclinations)[ring],
+        }
+        for coordinate, own in fractions.items():
+            log_weights += self._coordinates.spans[coordinate].log_tilt(own)
         return ExtrinsicSamples(
             points, log_weights, np.column_stack([longitude, dec, psi]), delays, turned, ring, rng.random(count)
         )
@@ -109,6 +136,8 @@ class ExtrinsicSampler:
     def _offsets(self, overlaps: Overlaps, samples: ExtrinsicSamples) -> Real:
         """Times at the Earth's centre. Arrivals wrap round, so each is reached once whatever the anchor."""
         reach = self.correlator.reach
+        if self._is_time_narrow:
+            return self._window.at(0.5 + 1e-3 * samples.points[:, 0] / (2 * reach))
         return (overlaps.anchor + 1e-3 * samples.points[:, 0] + reach) % (2 * reach) - reach - samples.delays[:, 0]
 
     def weigh(self, overlaps: Overlaps, samples: ExtrinsicSamples, rings: Rings) -> Real:
@@ -129,12 +158,17 @@ class ExtrinsicSampler:
         tables = kernel.Tables(products.table, mixing, norms, *gates)
 
         offsets = self._offsets(overlaps, samples)
-        log_weights = np.where(np.abs(offsets) <= self.priors.time_window, samples.log_weights, -np.inf)
+        window = self._window
+        log_weights = np.where((window.low <= offsets) & (offsets <= window.high), samples.log_weights, -np.inf)
+        if window.shares:
+            log_weights += window.log_tilt(window.fractions(offsets))
         rows = (offsets[:, None] + samples.delays - products.start) / products.step
         batch = kernel.Batch(rows, samples.patterns, samples.rings, log_weights, samples.uniform)
         out = np.zeros((len(rows), 5))
         work = np.empty((kernel.WORK_ROWS, max(basis, shape[1])), np.float32)
-        kernel.weigh(tables, batch, self.distances.alone("comoving"), self.distances.alone("uniform"), work, out)
+        distances = self.distances
+        depth = kernel.AZIMUTH_DEPTH + (_DEPTH_FOR_SHAPES if distances.span.shares else 0.0)
+        kernel.weigh(tables, batch, distances.alone("comoving"), distances.alone("uniform"), depth, work, out)
         return out
 
     def kept(self, overlaps: Overlaps, samples: ExtrinsicSamples, rings: Rings, weighed: Real, rows: Array) -> Real:
@@ -165,9 +199,9 @@ class ExtrinsicSampler:
         }
 
 
-def _ring_edges(count: int) -> Real:
-    """Return the rings' edges in cos ι, which lie at even steps of ι."""
-    return -np.cos(np.linspace(0, np.pi, count + 1))
+def _ring_edges(span: Span, count: int) -> Real:
+    """Return the rings' edges as fractions of the prior. They lie at even steps of ι."""
+    return span.fractions(np.linspace(span.high, span.low, count + 1))
 
 
 def _spinor(azimuth: Real, polar: Real) -> tuple[Array, Array]:

@@ -3,16 +3,14 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from psi4pe.inference.likelihood.compiled import Kernel, inlined
 from psi4pe.inference.likelihood.marginal import Marginal, log_marginal
 from psi4pe.inference.likelihood.simd import LANES, load, pick, splat, sqrt, store
 from psi4pe.plumbing.arrays import Array, Real, spline_weights
 
-# ln L cannot exceed ρ²/2. An azimuth is dropped if that is this far below the best one's, and a sample if
+# An azimuth is dropped if its ln L at its best distance is this far below the best one's, and a sample if
 # it would add less than e to the minus this of the average sample's share.
-_AZIMUTH_DEPTH = 9.0
+AZIMUTH_DEPTH = 9.0
 _SAMPLE_DEPTH = 5.0
 COMOVING, UNIFORM, AZIMUTH, RHO, LOG_SIGMA = range(5)
 WORK_ROWS = 4 + LANES + 1
@@ -28,6 +26,14 @@ class Tables(NamedTuple):
     norms: Array  # (detectors, 3, rings, azimuths): ⟨h₊|h₊⟩, 2⟨h₊|h×⟩ and ⟨h×|h×⟩
     gated: Array  # (gated detectors,) their rows, as integers
     lost: Array  # (gated detectors, times, basis, basis): spline of what their gates take from the Gram matrix
+
+
+class _Levels(NamedTuple):
+    """Which of one sample's azimuths count."""
+
+    top: float  # the highest ln L
+    least: float
+    nearness: tuple[float, float]
 
 
 class Batch(NamedTuple):
@@ -89,8 +95,15 @@ def _lost(tables: Tables, batch: Batch, sample: int, at: int, work: Array) -> An
 
 
 @inlined
-def _ring(tables: Tables, batch: Batch, sample: int, work: Array) -> float:
-    """ρ and σ at each azimuth, into the third and fourth rows of ``work``. Returns the largest ρ²/2."""
+def _height(rho: float, sigma: float, nearness: tuple[float, float]) -> float:
+    """ln L at the best distance that is allowed. ``nearness`` holds the least and the most of 1/D."""
+    snr = min(max(rho, sigma * nearness[0]), sigma * nearness[1])
+    return snr * (rho - 0.5 * snr)
+
+
+@inlined
+def _ring(tables: Tables, batch: Batch, sample: int, nearness: tuple[float, float], work: Array) -> float:
+    """ρ and σ at each azimuth, into the third and fourth rows of ``work``. Returns the largest ln L."""
     basis, _, rings, azimuths = tables.mixing.shape
     width = work.shape[1]
     plane = rings * azimuths
@@ -113,21 +126,24 @@ def _ring(tables: Tables, batch: Batch, sample: int, work: Array) -> float:
         sigma = sqrt(sqrt(norm * norm))  # rounding can make a vanishing norm negative
         store(work, 2 * width + j, (plus + cross) / sigma)
         store(work, 3 * width + j, sigma)
-    top = np.float32(0.0)
+    top = -math.inf
     for j in range(azimuths):
-        top = max(top, abs(pick(work, 2 * width + j)))
-    return 0.5 * float(top) ** 2
+        top = max(top, _height(abs(pick(work, 2 * width + j)), pick(work, 3 * width + j), nearness))
+    return top
 
 
 @inlined
-def _average(comoving: Marginal, uniform: Marginal, work: Array, count: int, top: float, u: float, out: Real) -> None:
+def _average(
+    comoving: Marginal, uniform: Marginal, work: Array, count: int, levels: _Levels, u: float, out: Real
+) -> None:
     """Over azimuth and the signal's sign, which is a quarter turn of ψ. One of them is drawn along the way."""
+    top = levels.top
     first = 1e-300
     second = 1e-300
     for j in range(count):
         for sign in (1.0, -1.0):
             rho = sign * work[2, j]
-            if 0.5 * max(rho, 0.0) ** 2 < top - _AZIMUTH_DEPTH:
+            if _height(rho, work[3, j], levels.nearness) < levels.least:
                 continue
             log_sigma = math.log(work[3, j])
             term = math.exp(log_marginal(comoving, rho, log_sigma) - top)
@@ -146,8 +162,11 @@ def _average(comoving: Marginal, uniform: Marginal, work: Array, count: int, top
 
 
 @Kernel
-def weigh(tables: Tables, batch: Batch, comoving: Marginal, uniform: Marginal, work: Array, out: Real) -> None:
+def weigh(
+    tables: Tables, batch: Batch, comoving: Marginal, uniform: Marginal, azimuth_depth: float, work: Array, out: Real
+) -> None:
     """Fill a row of ``out`` for each sample: its two log weights, and the azimuth, ρ and ln σ of a draw."""
+    nearness = math.exp(-comoving.density.log_far), math.exp(-comoving.density.log_near)
     best = -math.inf
     depth = _SAMPLE_DEPTH + math.log(len(out))
     for sample in range(len(out)):
@@ -156,9 +175,10 @@ def weigh(tables: Tables, batch: Batch, comoving: Marginal, uniform: Marginal, w
         if log_weight == -math.inf:
             continue
         _project(tables, batch, sample, work)
-        top = _ring(tables, batch, sample, work)
+        top = _ring(tables, batch, sample, nearness, work)
         if top + log_weight > best - depth:
-            _average(comoving, uniform, work, tables.mixing.shape[3], top, batch.uniform[sample], out[sample])
+            levels = _Levels(top, top - azimuth_depth, nearness)
+            _average(comoving, uniform, work, tables.mixing.shape[3], levels, batch.uniform[sample], out[sample])
             out[sample, COMOVING] += log_weight
             out[sample, UNIFORM] += log_weight
             best = max(best, min(out[sample, COMOVING], out[sample, UNIFORM]))

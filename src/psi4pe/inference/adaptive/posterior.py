@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from scipy.optimize import minimize
 
-from psi4pe.config.settings import DISTANCE_PRIORS, Priors
+from psi4pe.config.priors import DISTANCE_PRIORS, Priors, fixed_parameters, span_of, within
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding
 from psi4pe.inference.adaptive import mixture
@@ -57,17 +57,28 @@ def best_sample(state: State, extrinsic: ExtrinsicSampler, prior_number: int) ->
     return state.marginals.samples(state.points, row, slot)
 
 
+def allowed(point: Mapping[str, float], priors: Priors, gps: float) -> dict[str, float]:
+    """Return the nearest point that the priors allow."""
+    return {name: float(value) for name, value in within(priors, gps, point).items()}
+
+
 def polished(start: Mapping[str, float], template: Template, network: Network, priors: Priors) -> dict[str, float]:
-    """Return the best angles, time and distance near a sample, by the direct sum. The inclination is ``iota``."""
+    """Return the best angles, time and distance near a sample, by the direct sum.
+
+    The inclination is ``iota``. If there is a prior on θ_JN, the direction in the source's frame stays as it is.
+    """
     near, far = priors.luminosity_distance
-    window = priors.time_window
+    held = fixed_parameters(priors)
+    if not span_of(priors, "theta_jn").is_whole:
+        held += ["iota", "phase"]
+    scales = {name: scale for name, scale in _SCALES.items() if name not in held}
 
     def fit(steps: Real) -> tuple[float, dict[str, float]]:
         """Return −ln L at the best distance, and the parameters there."""
         point = dict(start)
-        for name, step in zip(_SCALES, steps, strict=True):
-            point[name] += _SCALES[name] * step
-        point["geocent_time"] = float(np.clip(point["geocent_time"], network.gps - window, network.gps + window))
+        for name, step in zip(scales, steps, strict=True):
+            point[name] += scales[name] * step
+        point = allowed(_in_range(point), priors, network.gps)
         signal = network.whitened_signal(template, point | {"theta_jn": point["iota"], "luminosity_distance": 1.0})
         power = float(np.vdot(signal, signal).real)
         overlap = float(np.vdot(signal, network.whitened).real)
@@ -76,12 +87,12 @@ def polished(start: Mapping[str, float], template: Template, network: Network, p
 
     # A GPS time resolves only a quarter of a microsecond, so the differences are coarse.
     options = {"eps": 0.02, "maxfun": 150, "ftol": 1e-4}
-    optimum = minimize(lambda steps: fit(steps)[0], np.zeros(len(_SCALES)), method="L-BFGS-B", options=options)
+    optimum = minimize(lambda steps: fit(steps)[0], np.zeros(len(scales)), method="L-BFGS-B", options=options)
     _, best = fit(optimum.x)
     return best
 
 
-def in_range(point: Mapping[str, float]) -> dict[str, float]:
+def _in_range(point: Mapping[str, float]) -> dict[str, float]:
     """Return a point with every angle back in its range. Passing a pole turns the sky by π; ψ is blind to that."""
     point = dict(point)
     if np.sin(point["iota"]) < 0:

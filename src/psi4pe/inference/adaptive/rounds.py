@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, time_reach
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.adaptive import pilot
@@ -27,6 +27,8 @@ _GROWTH = 0.1
 _NOISE = 0.04  # the relative variance of a draw's evidence that its extrinsic samples aim at
 # A sum that one draw dominates has not shown its error.
 _LARGEST_SHARE = 6.0
+_HOPELESS = -300.0  # ln B
+_HOPELESS_ROUNDS = 4
 
 
 @dataclass
@@ -91,7 +93,7 @@ def extrinsic_sampler_for(network: Network, priors: Priors, found: Found) -> Ext
     ordered = network.only([network.detectors[d] for d in order])
     delays = found.arrivals[order] - found.arrivals[order[0]]
     snr = max(math.sqrt(found.powers.sum()), 5.0)
-    return ExtrinsicSampler(Correlator(ordered.downsampled(), priors.time_window, delays, snr), priors)
+    return ExtrinsicSampler(Correlator(ordered.downsampled(), time_reach(priors, network.gps), delays, snr), priors)
 
 
 def _refit(state: State, goal: Goal, seed: list[int], workers: Workers) -> list[Proposal]:
@@ -110,6 +112,12 @@ def _refit(state: State, goal: Goal, seed: list[int], workers: Workers) -> list[
     latest = state.marginals.noise[-state.folds.sizes[-1] :]
     state.sample_count = pilot.next_count(state.sample_count, latest, target, _NOISE)
     return proposals
+
+
+def _is_hopeless(state: State) -> bool:
+    """Return whether the priors allow only sources that are far too loud, so that more draws would tell nothing."""
+    log_weights = state.log_weights[np.isfinite(state.log_weights)]
+    return len(state.folds.sizes) >= _HOPELESS_ROUNDS and bool(log_weights.size) and log_weights.max() < _HOPELESS
 
 
 def _round_size(made: int, done: float, goal: Goal) -> float:
@@ -177,7 +185,7 @@ def sample(
         done = float(state.completion(goal).min())
         made = len(state.points)
         progress(max(done, made / goal.most_draws))
-        if done >= 1 or made >= goal.most_draws:
+        if done >= 1 or made >= goal.most_draws or _is_hopeless(state):
             break
         round_seed = [seed, len(state.folds.sizes)]
         proposals = _refit(state, goal, [*round_seed, 1], workers)

@@ -15,6 +15,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.inference.adaptive.masses import MassAxis
 from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
 from psi4pe.inference.adaptive.overlaps import Basis, Correlator
 from psi4pe.inference.baseline.waveforms import binary_basis
@@ -96,16 +98,19 @@ class Space:
     """The masses and spins that the priors allow, in the coordinates above."""
 
     settings: BlackHoleSettings
-    total_mass: tuple[float, float]
+    priors: Priors
+
+    @property
+    def mass_axis(self) -> MassAxis:
+        return MassAxis(span_of(self.priors, "total_mass"))
 
     def flat(self) -> Proposal:
-        return unfitted((math.log(self.total_mass[0]), math.log(self.total_mass[1])), DIMENSIONS, _FEATURES, _ANGLES)
+        return unfitted(self.mass_axis.interval, DIMENSIONS, _FEATURES, _ANGLES)
 
     def binaries(self, points: Real) -> Binaries:
         u = np.clip(ndtr(points[:, 1:]), 1e-12, 1 - 1e-12)
         least = min(prior.minimum for prior in self.settings.mass_ratio_priors)
-        light, heavy = self.total_mass
-        mass = np.exp(points[:, 0])
+        mass = self.mass_axis.masses(points[:, 0])
         q = least ** (1 - u[:, 0])
         aligned, density = _aligned_spins(q, u[:, 1], u[:, 2])
         planar = np.sqrt(np.maximum(np.abs(aligned) ** (2 - 2 * u[:, 3:5]) - aligned**2, 0))
@@ -117,9 +122,9 @@ class Space:
         first += _turn_to_merger(q, self.settings.max_spin * (aligned[:, 0] + q * aligned[:, 1]) / (1 + q))
         azimuths = np.column_stack([first, first + between])
         spins = np.stack([planar * np.cos(azimuths), planar * np.sin(azimuths), aligned], axis=2)
-        density *= -q * math.log(least) * mass / (heavy - light) * ((light <= mass) & (mass <= heavy))
         with np.errstate(divide="ignore"):
-            return Binaries(mass, q, self.settings.max_spin * spins, np.log(density) + log_normal(points[:, 1:]))
+            log_prior = np.log(density * -q * math.log(least)) + log_normal(points[:, 1:])
+        return Binaries(mass, q, self.settings.max_spin * spins, log_prior + self.mass_axis.log_density(points[:, 0]))
 
     def log_ratio_priors(self, mass_ratio: Real) -> Real:
         """ln p(q) under each prior, shape (priors, n)."""
@@ -134,8 +139,9 @@ class Space:
 
     def bases(self, correlator: Correlator, points: Real) -> Iterator[Basis]:
         masses, ratios, spins, _ = self.binaries(points)
+        about_j = not span_of(self.priors, "theta_jn").is_whole
         for binary in zip(masses, ratios, spins, strict=True):
-            yield binary_basis(correlator, self.settings, *binary)
+            yield binary_basis(correlator, self.settings, *binary, about_j)
 
     def features(self, points: Real) -> Real:
         """Return for each point the functions of q and the spins on which the best-fitting ln M depends."""

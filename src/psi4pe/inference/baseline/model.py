@@ -5,16 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.detector.coverage import room_in_segment
 from psi4pe.detector.transients import gates_on_fit
 from psi4pe.detector.truncation import crop_findings
-from psi4pe.errors import Finding
+from psi4pe.errors import Finding, InputError
 from psi4pe.inference.adaptive import engine
 from psi4pe.inference.adaptive.posterior import not_converged
 from psi4pe.inference.adaptive.space import Goal
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline import posterior
 from psi4pe.inference.baseline.binaries import Space
-from psi4pe.inference.baseline.search import search
+from psi4pe.inference.baseline.search import LIGHTEST_SEARCHED, search
 from psi4pe.inference.evidence.combination import few_draws_findings
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
 from psi4pe.inference.provenance import Provenance
@@ -27,10 +28,22 @@ from psi4pe.waveforms.template import Template
 from psi4pe.waveforms.usability import check_usable
 
 
+def check_can_fit(analysis: Analysis, settings: BlackHoleSettings) -> None:
+    """Raise an InputError if the model cannot run, or the priors leave it nothing that it can fit."""
+    check_usable(settings)
+    room_in_segment(analysis.network, analysis.priors)
+    heaviest = analysis.priors.total_mass[1]
+    if settings.adaptive and heaviest < LIGHTEST_SEARCHED:
+        raise InputError(
+            f"too-light: the prior total_mass ends at {heaviest:g} solar masses, too light for {settings.model} on the "
+            "fast route. To fit simulations alone, use psi4pe analyse or psi4pe.fit."
+        )
+
+
 def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Result]:
     """Return the model's result under each of its mass-ratio priors."""
-    check_usable(settings)
-    space = Space(settings, analysis.priors.total_mass)
+    check_can_fit(analysis, settings)
+    space = Space(settings, analysis.priors)
     searching = partial(search, analysis.network, space, analysis.priors)
     identity = code_digest(__name__), settings, surrogates.data_checksum(settings)
     sampled = engine.sample(analysis, space, _goal(settings), searching, "black holes", identity)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
+from psi4pe.config.priors import Priors, span_of
 from psi4pe.config.subset import Mixture
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
@@ -24,8 +25,10 @@ from psi4pe.waveforms.template import Template
 from psi4pe.waveforms.usability import check_usable
 
 
-def _template(settings: BlackHoleSettings, binary: dict[str, float]) -> Template:
-    return Template(black_holes.strain_modes(settings, binary), "strain")
+def drawn_template(settings: BlackHoleSettings, priors: Priors, binary: Mapping[str, float]) -> Template:
+    """Return the template of a draw. If there is a prior on θ_JN, its z axis is the total angular momentum."""
+    about_j = not span_of(priors, "theta_jn").is_whole
+    return Template(black_holes.strain_modes(settings, binary, about_j), "strain")
 
 
 def survey_draws(analysis: Analysis, settings: BlackHoleSettings, numbers: Iterable[int]) -> dict[str, Run]:
@@ -36,7 +39,7 @@ def survey_draws(analysis: Analysis, settings: BlackHoleSettings, numbers: Itera
     for number in numbers:
         name = f"draw-{number}"
         binaries[name] = black_holes.draw(settings, analysis.sampler.seed, number)
-        templates[name] = partial(_template, settings, binaries[name])
+        templates[name] = partial(drawn_template, settings, analysis.priors, binaries[name])
     runs = analysis.first_runs(templates, analysis.survey)
     return {name: replace(run, binary=binaries[name]) for name, run in runs.items()}
 
@@ -45,7 +48,7 @@ def refine_draws(analysis: Analysis, settings: BlackHoleSettings, runs: Mapping[
     """Return the draws' runs, with fresh ones for those that carry the weight."""
 
     def template_maker(name: str) -> TemplateMaker:
-        return partial(_template, settings, runs[name].binary)
+        return partial(drawn_template, settings, analysis.priors, runs[name].binary)
 
     on_fast_engine = replace(analysis, sampler=analysis.sampler.model_copy(update={"engine": "fast"}))
     return on_fast_engine.refined(runs, template_maker, [equal_weights(runs)], analysis.survey)
@@ -108,7 +111,7 @@ def _of_draws(
     provenance = replace(result.provenance, settings=run_settings)
     result = replace(result, refusal=refusal, findings=findings, provenance=provenance)
 
-    best_template = _template(settings, binaries[result.best_waveform])
+    best_template = drawn_template(settings, run_settings.priors, binaries[result.best_waveform])
     return result.with_best_fit(network.whitened_signal(best_template, result.best_fit), network.whitened)
 
 

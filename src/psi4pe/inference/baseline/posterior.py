@@ -3,6 +3,7 @@
 import lalsimulation
 import numpy as np
 
+from psi4pe.config.priors import within
 from psi4pe.detector.network import Network
 from psi4pe.inference.adaptive import posterior
 from psi4pe.inference.adaptive.draws import Samples
@@ -12,7 +13,7 @@ from psi4pe.inference.baseline.binaries import Space
 from psi4pe.inference.baseline.waveforms import SPIN_COMPONENTS, binary_modes
 from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.result import Result
-from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.plumbing.arrays import Array, Real, rows_of
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS, Template
 
 _ANGLES = ("theta_jn", "phi_jl", "tilt_1", "tilt_2", "phi_12", "a_1", "a_2")
@@ -45,7 +46,7 @@ def posterior_columns(
     """Return samples in bilby's parameters, each with a distance."""
     distances = posterior.distance_columns(samples, extrinsic, rng)
     columns = _with_bilbys_angles(_columns(samples, space, extrinsic))
-    return with_derived(columns | distances, {})
+    return with_derived(within(space.priors, extrinsic.correlator.network.gps, columns) | distances, {})
 
 
 def result_for(
@@ -63,8 +64,8 @@ def result_for(
     template = Template(modes, "strain")
     best = posterior.polished(start, template, network, extrinsic.priors)
     whitened_fit = network.whitened_signal(template, best | {"theta_jn": best["iota"]})
-    with_angles = _with_bilbys_angles({name: np.array([value]) for name, value in posterior.in_range(best).items()})
-    best_fit = {name: float(values[0]) for name, values in with_angles.items()}
+    with_angles = _with_bilbys_angles({name: np.array([value]) for name, value in best.items()})
+    best_fit = posterior.allowed(rows_of(with_angles)[0], space.priors, network.gps)
 
     rng = np.random.default_rng([seed, prior_number, 3])
     samples = posterior_columns(posterior.chosen_samples(state, prior_number, rng), space, extrinsic, rng)

@@ -13,19 +13,20 @@ import numpy as np
 from scipy import fft
 
 from psi4pe.config.black_holes import LIGHT_ROUTE, LIGHTEST
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, time_reach
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.adaptive import mixture
 from psi4pe.inference.adaptive.coincidence import coincidence, travel_lags
 from psi4pe.inference.adaptive.space import Found
 from psi4pe.inference.baseline.binaries import DIMENSIONS, Space
+from psi4pe.inference.evidence.edges import Edge, open_edges
 from psi4pe.plumbing.arrays import Array, Real
 from psi4pe.plumbing.parallel import Workers
 from psi4pe.waveforms.black_holes import starting_frequency
 from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
-_LIGHTEST_SEARCHED = 8.0
+LIGHTEST_SEARCHED = 8.0
 _BEYOND = 0.25  # seconds past the prior on time
 _ROUNDS = 3
 _ROUND = 128
@@ -96,16 +97,14 @@ def _filtered(matched: _Filter, binaries: Real, workers: Workers) -> Real:
 
 def _aligned(space: Space, points: Real) -> Real:
     binaries = space.binaries(points)
-    return np.column_stack(
-        [np.clip(binaries.total_mass, *space.total_mass), binaries.mass_ratio, binaries.spins[..., 2]]
-    )
+    return np.column_stack([binaries.total_mass, binaries.mass_ratio, binaries.spins[..., 2]])
 
 
 def search(
     network: Network, space: Space, priors: Priors, rng: np.random.Generator, workers: Workers, *, refusing: bool = True
 ) -> Found:
     """Return where the draws should start. With ``refusing``, a signal too light or too long for them is an error."""
-    matched = _Filter(network, priors.time_window)
+    matched = _Filter(network, time_reach(priors, network.gps))
     proposal = space.flat()
     lightest = priors.total_mass[0]
     # A template's neighbours are closer the lighter it is.
@@ -127,7 +126,7 @@ def search(
         log_weights += np.logaddexp.reduce(space.log_ratio_priors(binaries.mass_ratio)) - np.logaddexp.reduce(densities)
         proposal = mixture.refitted(proposal, points, mixture.tempered(log_weights, 15 * number), 1, rng, features)
     best = int(found[:, _SCORE].argmax())
-    if refusing:
+    if refusing and open_edges(priors, [Edge("total_mass", is_upper=False)]):
         _refuse_light(matched, lightest, found[best, _SCORE], workers)
     if refusing and found[best, _SCORE] > _CLEAR:
         _refuse_long(matched, _aligned(space, points[[best]])[0])
@@ -136,7 +135,7 @@ def search(
 
 
 def _refuse_light(matched: _Filter, lightest: float, best: float, workers: Workers) -> None:
-    masses = np.geomspace(_LIGHTEST_SEARCHED, max(lightest, _LIGHTEST_SEARCHED), 192)
+    masses = np.geomspace(LIGHTEST_SEARCHED, max(lightest, LIGHTEST_SEARCHED), 192)
     equal_and_not_spinning = np.tile([1.0, 0.0, 0.0], (len(masses), 1))
     binaries = np.column_stack([masses, equal_and_not_spinning])
     scores = _filtered(matched, binaries, workers)[:, _SCORE]

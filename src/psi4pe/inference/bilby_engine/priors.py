@@ -5,29 +5,49 @@ from bilby.core import prior
 from bilby.gw.prior import UniformComovingVolume
 
 from psi4pe.config.black_holes import MassRatioPrior
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.config.span import Span
 
 
 def _angle(name: str, period: float) -> prior.Prior:
     return prior.Uniform(0, period, name=name, boundary="periodic")
 
 
+_USUAL = {
+    "total_mass": prior.Uniform,
+    "luminosity_distance": UniformComovingVolume,
+    "theta_jn": prior.Sine,
+    "ra": prior.Uniform,
+    "dec": prior.Cosine,
+    "geocent_time": prior.Uniform,
+}
+
+
+def _as_bilbys(span: Span, origin: float) -> prior.Prior:
+    """Return the prior on a parameter whose span is counted from ``origin``."""
+    name = span.parameter
+    if span.is_fixed:
+        return prior.DeltaFunction(origin + span.low, name=name)
+    if span.shares:
+        edges = span.at(np.linspace(0, 1, len(span.shares) + 1))
+        densities = np.array(span.shares) / np.abs(np.diff(edges))
+        middles = (edges[1:] + edges[:-1]) / 2
+        order = np.argsort(middles)
+        values = np.linspace(span.low, span.high, 8 * len(middles))
+        return prior.Interped(origin + values, np.interp(values, middles[order], densities[order]), name=name)
+    boundary = "periodic" if name == "ra" and span.is_whole else None
+    return _USUAL[name](minimum=origin + span.low, maximum=origin + span.high, name=name, boundary=boundary)
+
+
 def simulation_priors(priors: Priors, gps: float) -> prior.PriorDict:
-    """Return the priors on what every model shares, with the time at this gps."""
-    limits = priors.limits
-    earliest, latest = limits["geocent_time"]
-    return prior.PriorDict(
-        {
-            "total_mass": prior.Uniform(*limits["total_mass"], name="total_mass"),
-            "luminosity_distance": UniformComovingVolume(*limits["luminosity_distance"], name="luminosity_distance"),
-            "theta_jn": prior.Sine(name="theta_jn"),
-            "phase": _angle("phase", 2 * np.pi),
-            "ra": _angle("ra", 2 * np.pi),
-            "dec": prior.Cosine(name="dec"),
-            "psi": _angle("psi", np.pi),
-            "geocent_time": prior.Uniform(gps + earliest, gps + latest, name="geocent_time"),
-        }
-    )
+    """Return the priors on what every model shares, for an event at this gps."""
+    found = {}
+    for name in ("total_mass", "luminosity_distance", "theta_jn", "phase", "ra", "dec", "psi", "geocent_time"):
+        if name in _USUAL:
+            found[name] = _as_bilbys(span_of(priors, name, gps), gps if name == "geocent_time" else 0.0)
+        else:
+            found[name] = _angle(name, np.pi if name == "psi" else 2 * np.pi)
+    return prior.PriorDict(found)
 
 
 def black_hole_priors(

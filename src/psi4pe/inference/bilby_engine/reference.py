@@ -19,7 +19,8 @@ from scipy.optimize import minimize
 from psi4pe import for_bilby
 from psi4pe.config.black_holes import BlackHoleSettings, MassRatioPrior
 from psi4pe.config.models import DEFAULT_CUTOFF
-from psi4pe.config.settings import DISTANCE_PRIORS, Priors, Sampler
+from psi4pe.config.priors import DISTANCE_PRIORS, Priors, span_of
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.network import Network
 from psi4pe.inference.bilby_engine import lal_source
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
@@ -35,6 +36,9 @@ from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.template import Template
 
 log = logging.getLogger(__name__)
+
+# bilby sums over time in steps of two samples, which a narrower prior would fall between.
+_LEAST_MARGINALISED_SECONDS = 0.02
 
 
 def sample(
@@ -101,8 +105,10 @@ def black_hole_generator(model: BlackHoleSettings, network: Network) -> bilby.gw
 
 def _balanced_prior(template: Template, network: Network, priors: Priors, seed: int) -> Any:
     """The mixture of the distance priors; a pilot run of the fast engine balances it."""
+    if span_of(priors, "luminosity_distance").is_fixed:
+        return simulation_priors(priors, network.gps)["luminosity_distance"]
     _, pilot = tuned_likelihood(template, network, priors, QUICK, np.random.default_rng(seed))
-    grid, densities = log_densities(priors.luminosity_distance)
+    grid, densities = log_densities(span_of(priors, "luminosity_distance"))
     density = np.exp(mix(densities["comoving"], densities["uniform"], round(pilot.balance)) - grid)
     distances = np.linspace(*priors.luminosity_distance, 20_000)
     return bilby.core.prior.Interped(distances, np.interp(distances, np.exp(grid), density), name="luminosity_distance")
@@ -148,6 +154,8 @@ def _run(
 ) -> Run:
     started = time.process_time()
     label = checkpoint.key or "run"
+    window = span_of(priors, "geocent_time")
+    distances = span_of(priors, "luminosity_distance")
     bilby.core.utils.random.seed(settings.seed)
     sampled = all_priors.copy()  # the likelihood fixes what it marginalises
     bars = nullcontext() if shows_progress() else redirect_stderr(io.StringIO())  # bilby has no switch for its own
@@ -157,8 +165,8 @@ def _run(
             interferometers,
             generator,
             priors=sampled,
-            time_marginalization=True,
-            distance_marginalization=settings.marginalise_distance,
+            time_marginalization=window.width >= _LEAST_MARGINALISED_SECONDS and not window.shares,
+            distance_marginalization=settings.marginalise_distance and not distances.is_fixed,
             distance_marginalization_lookup_table=str(folder / f"{label}_distance.npz"),
         )
         sampling_started = time.process_time()
@@ -174,9 +182,9 @@ def _run(
         map(likelihood.generate_posterior_sample_from_marginalized_likelihood, result.posterior.to_dict("records"))
     )
     columns = {name: posterior[name].to_numpy(float) for name in all_priors}
-    grid, densities = log_densities(priors.luminosity_distance)
+    grid, densities = log_densities(distances)
     distance = columns["luminosity_distance"]
-    as_sampled = all_priors["luminosity_distance"].ln_prob(distance) + np.log(distance)
+    as_sampled = 0.0 if distances.is_fixed else all_priors["luminosity_distance"].ln_prob(distance) + np.log(distance)
     equal = np.full(len(distance), result.log_bayes_factor - np.log(len(distance)))
     log_z = {}
     error = {}
@@ -191,6 +199,8 @@ def _run(
     points = rows_of(samples)
     samples["log_likelihood"] = np.array([plain.log_likelihood_ratio(parameters=dict(point)) for point in points])
     best, peak = _maximise(plain, all_priors, points[int(samples["log_likelihood"].argmax())])
+    samples["ra"] %= 2 * np.pi
+    best["ra"] %= 2 * np.pi
     diagnostics = Diagnostics(
         engine="bilby",
         nlive=settings.nlive,
@@ -205,17 +215,18 @@ def _run(
 
 def _maximise(likelihood: Any, priors: Any, start: dict[str, float]) -> tuple[dict[str, float], float]:
     """Return the parameters at the likelihood's peak near ``start``, and ln L there."""
-    names = [name for name, prior in priors.items() if isinstance(prior, bilby.core.prior.Prior)]
+    names = [name for name, prior in priors.items() if isinstance(prior, bilby.core.prior.Prior) and not prior.is_fixed]
     origin = np.array([start[name] for name in names])
     unit = np.array([start[n] if n in ("total_mass", "luminosity_distance") else 1.0 for n in names]) * 0.02
-    unit[names.index("geocent_time")] = 2e-4
+    unit[np.array(names) == "geocent_time"] = 2e-4
 
     def at(offset: Real) -> dict[str, float]:
         point = dict(start)
         for name, value in zip(names, origin + unit * offset, strict=True):
             low = priors[name].minimum
             high = priors[name].maximum
-            point[name] = float(value % high if priors[name].boundary == "periodic" else np.clip(value, low, high))
+            is_periodic = priors[name].boundary == "periodic"
+            point[name] = float(low + (value - low) % (high - low) if is_periodic else np.clip(value, low, high))
         return point
 
     simplex = np.vstack([np.zeros(len(names)), np.eye(len(names))])

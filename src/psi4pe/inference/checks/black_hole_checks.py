@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of, time_reach, with_whole_sky
 from psi4pe.detector.network import Network
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit_adaptively
-from psi4pe.inference.baseline.other_routes import typical_template
+from psi4pe.inference.baseline.other_routes import drawn_template, typical_template
 from psi4pe.inference.baseline.waveforms import binary_signals
 from psi4pe.inference.checks import coherence
 from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts
@@ -23,8 +23,6 @@ from psi4pe.inference.result import Method, Result
 from psi4pe.inference.run import Estimate
 from psi4pe.plumbing.arrays import Complex, Real, log_sum
 from psi4pe.plumbing.parallel import workers
-from psi4pe.waveforms import black_holes
-from psi4pe.waveforms.template import Template
 
 # Binaries are reweighted in rounds of tasks, until the error is the wanted one.
 _BINARIES_PER_TASK = 16
@@ -58,9 +56,9 @@ def check_black_holes(analysis: Analysis, settings: BlackHoleSettings, result: R
 def _coherence(result: Result, network: Network, priors: Priors, seed: int) -> Coherence:
     """Return that of one typical waveform: each detector's evidence over all of them would cost too much."""
     template = typical_template(result.samples)
-    together = coherence.quick_evidence(template, network, priors, seed)
+    together = coherence.quick_evidence(template, network, with_whole_sky(priors), seed)
     alone = coherence.apart(template, network, priors, together, seed)
-    return coherence.judged(together.value, alone, network, result.whitened_fit, _NOTE)
+    return coherence.judged(together.value, alone, network, result.whitened_fit, coherence.noted(_NOTE, priors))
 
 
 @dataclass(frozen=True)
@@ -78,9 +76,10 @@ class _LikelihoodRatios:
         """Return each sample's spectrum in the detectors at 1 Mpc, from the waveform that it was sampled with."""
         samples = [{**sample, "luminosity_distance": 1.0} for sample in binary]
         if self.method == "importance":
-            return binary_signals(self.network, self.settings, self.priors.time_window, self.snr, samples)
+            reach = time_reach(self.priors, self.network.gps)
+            return binary_signals(self.network, self.settings, reach, self.snr, samples)
         if self.method == "prior-draws":
-            template = Template(black_holes.strain_modes(self.settings, samples[0]), "strain")
+            template = drawn_template(self.settings, self.priors, samples[0])
             return [self.network.signal(template, sample) for sample in samples]
         from psi4pe.inference.bilby_engine.reference import black_hole_signal
 
@@ -88,7 +87,7 @@ class _LikelihoodRatios:
 
     def _log_likelihoods(self, network: Network, signals: list[Complex]) -> Real:
         """Return each signal's ln L, marginalised over distance."""
-        tables = DistanceTables(self.priors.luminosity_distance, 20 * math.ceil((self.snr + 3) / 20))
+        tables = DistanceTables(span_of(self.priors, "luminosity_distance"), 20 * math.ceil((self.snr + 3) / 20))
         whitened = np.array([network.whiten(signal).ravel() for signal in signals])
         sigma = np.linalg.norm(whitened, axis=1)
         rho = (whitened @ network.whitened.ravel().conj()).real / sigma

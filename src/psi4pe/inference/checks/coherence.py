@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, has_whole_sky, with_whole_sky
 from psi4pe.detector.network import Network
 from psi4pe.inference.checks.blips import blip_snr
 from psi4pe.inference.checks.records import DECISIVE, SEEN, Coherence, DetectorAlone, State
@@ -30,10 +30,24 @@ def quick_evidence(template: Template, network: Network, priors: Priors, seed: i
 
 
 def apart(template: Template, network: Network, priors: Priors, together: Estimate, seed: int) -> dict[str, Estimate]:
-    """Return ln B in each detector on its own."""
+    """Return ln B in each detector on its own, under a prior on the whole sky."""
     if len(network.detectors) == 1:
         return {network.detectors[0]: together}
+    priors = with_whole_sky(priors)
     return {name: quick_evidence(template, network.only([name]), priors, seed) for name in network.detectors}
+
+
+def over_whole_sky(template: Template, network: Network, priors: Priors, own: Estimate, seed: int) -> Estimate:
+    """Return ln B of the detectors together, which is ``own`` unless the priors hold only part of the sky.
+
+    A wrong counterpart would otherwise make a true signal look like a glitch.
+    """
+    return own if has_whole_sky(priors) else quick_evidence(template, network, with_whole_sky(priors), seed)
+
+
+def noted(note: str, priors: Priors) -> str:
+    """Return the note on where a coherence's evidences come from, with any word on the sky."""
+    return note if has_whole_sky(priors) else ", ".join(filter(None, [note, "over the whole sky"]))
 
 
 def _state(together: float, alone: Collection[DetectorAlone], log_coherence: float) -> State:

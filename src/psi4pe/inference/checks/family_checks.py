@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.checks.coherence import noted
 from psi4pe.inference.checks.records import Checks, Term
 from psi4pe.inference.checks.sums import Checkable, check_sums
 from psi4pe.inference.checks.variation import Variation
@@ -63,5 +64,6 @@ def check_family(
     weights = dict(zip(runs, np.exp(log_weights - log_sum(log_weights)).tolist(), strict=True))
     (checks,) = check_sums(analysis, [(replace(result, runs=runs), weights)], checkable)
     assert checks.coherence is not None
-    coherence = checks.coherence.model_copy(update={"note": f"from {len(runs)} waveforms of the family's posterior"})
+    note = noted(f"from {len(runs)} waveforms of the family's posterior", analysis.priors)
+    coherence = checks.coherence.model_copy(update={"note": note})
     return Checks(coherence=coherence, shifts=checks.shifts)

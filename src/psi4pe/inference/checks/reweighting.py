@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.network import Network
 from psi4pe.inference.checks.coherence import quick_evidence
@@ -43,12 +43,13 @@ class Reweigher:
         self._evidence = own if own.error < evidence.error else evidence
 
     def _comoving(self, likelihood: FastLikelihood, points: Array) -> Real:
-        return self._base.distance.log_likelihood("comoving", *likelihood(points)[1:])
+        log_tilts = self._base.coordinates.log_tilts(points)
+        return self._base.distance.log_likelihood("comoving", *likelihood(points)[1:]) + log_tilts
 
     def _aligned(self, likelihood: FastLikelihood) -> Array:
         """Return the chain's points, moved together: another radius or crop has its own zero of time and azimuth."""
         typical = self._integral.typical_points(128)
-        scales = np.array([1e-4 / self._priors.time_window, 0.004, 0.004])
+        scales = np.array([2e-4 / self._base.coordinates.time_period, 0.004, 0.004])
 
         def moved(points: Array, steps: Real) -> Array:
             points = points.astype(float)

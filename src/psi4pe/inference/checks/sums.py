@@ -42,6 +42,7 @@ class Checkable(NamedTuple):
 
 
 class WaveformChecks(NamedTuple):
+    together: Estimate  # ln B, over the whole sky
     alone: dict[str, Estimate]  # ln B in each detector
     shifts: Shifts | None
 
@@ -125,10 +126,12 @@ def _check_waveform(
 ) -> WaveformChecks:
     with concerning(f"simulation {name}"):
         template = waveform.run.template(waveform.modes)
-        alone = coherence.apart(template, analysis.network, analysis.priors, waveform.run.evidence, seed)
+        problem = template, analysis.network, analysis.priors
+        together = coherence.over_whole_sky(*problem, waveform.run.evidence, seed)
+        alone = coherence.apart(*problem, together, seed)
         if analysis.other_psds is None:
-            return WaveformChecks(alone, None)
-        return WaveformChecks(alone, shifts_of(analysis, analysis.other_psds, waveform, seed))
+            return WaveformChecks(together, alone, None)
+        return WaveformChecks(together, alone, shifts_of(analysis, analysis.other_psds, waveform, seed))
 
 
 def summed_apart(weights: Weights, alone: Mapping[str, Mapping[str, Estimate]]) -> dict[str, Estimate]:
@@ -183,20 +186,23 @@ def summed_shifts(weights: Weights, evidences: Mapping[str, Estimate], shifts: M
     return Shifts(measured=measured, missing=missing)
 
 
-def _checks_of_sum(network: Network, result: Result, weights: Weights, found: Mapping[str, WaveformChecks]) -> Checks:
+def _checks_of_sum(analysis: Analysis, result: Result, weights: Weights, found: Mapping[str, WaveformChecks]) -> Checks:
     evidences = {name: result.runs[name].evidence for name in weights}
+    joint = {}
     alone = {}
     shifts = {}
     for name in weights:
-        alone[name], own_shifts = found[name]
+        joint[name], alone[name], own_shifts = found[name]
         if own_shifts is not None:
             shifts[name] = own_shifts
     note = ""
     if len(weights) < result.waveform_count:
         note = f"from {len(weights)} of the {result.waveform_count} simulations"
-    together = summed(weights, evidences).value
+    note = coherence.noted(note, analysis.priors)
+    apart = summed_apart(weights, alone)
+    together = summed(weights, joint).value
     return Checks(
-        coherence=coherence.judged(together, summed_apart(weights, alone), network, result.whitened_fit, note),
+        coherence=coherence.judged(together, apart, analysis.network, result.whitened_fit, note),
         shifts=summed_shifts(weights, evidences, shifts) if shifts else None,
         simulations=shifts,
     )
@@ -218,5 +224,5 @@ def check_sums(
     found = dict(zip(calls, run_all(list(calls.values()), analysis.cores, "checking"), strict=True))
     checks = []
     for (result, _), weights in zip(sums, chosen_weights, strict=True):
-        checks.append(_checks_of_sum(analysis.network, result, weights, found))
+        checks.append(_checks_of_sum(analysis, result, weights, found))
     return checks

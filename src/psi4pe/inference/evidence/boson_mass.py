@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.errors import InputError
 from psi4pe.inference.evidence.derived import BOSON_MASS_EV
 from psi4pe.inference.likelihood.cosmology import redshift
 from psi4pe.inference.likelihood.distance_priors import log_densities
@@ -37,15 +38,17 @@ class Shared(NamedTuple):
 
 def _prior(mass_mu: Mapping[float, float], priors: Priors) -> tuple[Real, Real]:
     """Edges in ln μ and the probability between them. ``mass_mu`` gives the catalogue's weight for each M μ."""
-    grid, densities = log_densities(priors.luminosity_distance)
+    grid, densities = log_densities(span_of(priors, "luminosity_distance"))
     stretch = np.log1p(redshift(np.exp(grid)))
     shares = np.exp(densities["comoving"])
     light, heavy = priors.total_mass
+    if light == heavy:
+        raise InputError("a shared boson mass needs a range of total masses. Do not fix the prior total_mass.")
     products = np.log(BOSON_MASS_EV * np.array(list(mass_mu)))[:, None] + stretch  # ln(μ × redshifted mass)
     edges = np.linspace(products.min() - math.log(heavy), products.max() - math.log(light), _CELLS + 1)
     counts, knots = np.histogram(products, 1024, weights=np.outer(list(mass_mu.values()), shares))
-    masses = np.clip(np.exp((knots[1:] + knots[:-1]) / 2 - edges[:, None]), light, heavy)
-    probabilities = -np.diff(masses, axis=0) @ counts
+    masses = np.exp((knots[1:] + knots[:-1]) / 2 - edges[:, None])
+    probabilities = -np.diff(span_of(priors, "total_mass").share_below(masses), axis=0) @ counts
     return edges, probabilities / probabilities.sum()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import JsonValue
 
 from psi4pe.config.parameter_names import in_posterior
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.config.subset import Mixture
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding

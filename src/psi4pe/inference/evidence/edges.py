@@ -1,17 +1,18 @@
 """Whether the priors cut off a signal: measured by a quick run under wider ones, or else judged from the samples."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.config.span import FARTHEST_MPC, NEAREST_MPC
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.geometry import response, sidereal_angle
 from psi4pe.detector.network import Network
 from psi4pe.errors import Finding, InputError
-from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC, NEAREST_MPC, log_volume_density
+from psi4pe.inference.likelihood.cosmology import log_volume_density
 from psi4pe.inference.run import Posterior, Run
 from psi4pe.inference.sampler import fast
 from psi4pe.inference.sampler.integral import integrate
@@ -27,10 +28,10 @@ class Edge(NamedTuple):
     parameter: str
     is_upper: bool
 
-    def limit(self, priors: Priors) -> float:
+    def limit(self, priors: Priors, gps: float) -> float:
         """Return where it lies. A time is counted from gps."""
-        low, high = priors.limits[self.parameter]
-        return high if self.is_upper else low
+        span = span_of(priors, self.parameter, gps)
+        return span.high if self.is_upper else span.low
 
 
 def _both_ends(parameter: str) -> tuple[Edge, Edge]:
@@ -39,7 +40,8 @@ def _both_ends(parameter: str) -> tuple[Edge, Edge]:
 
 _LIGHTEST, _HEAVIEST = _both_ends("total_mass")
 _TIME = _both_ends("geocent_time")
-MASS_AND_DISTANCE = (_LIGHTEST, _HEAVIEST, *_both_ends("luminosity_distance"))
+_DISTANCE = _both_ends("luminosity_distance")
+MASS_AND_DISTANCE = (_LIGHTEST, _HEAVIEST, *_DISTANCE)
 EDGES = (*MASS_AND_DISTANCE, *_TIME)
 
 # Evidence beyond an edge, relative to that inside, from which the edge is reported.
@@ -69,6 +71,12 @@ class Beyond(NamedTuple):
     log_growth: float  # of the evidence, if the priors' density went on
 
 
+def open_edges(priors: Priors, edges: Collection[Edge] = EDGES) -> list[Edge]:
+    """Return those that cut a usual prior. One that is fixed, or has a shape of its own, ends where it was meant to."""
+    spans = {edge: span_of(priors, edge.parameter) for edge in edges}
+    return [edge for edge, span in spans.items() if not (span.is_fixed or span.shares)]
+
+
 def _values(samples: Mapping[str, Array], parameter: str, gps: float) -> Array:
     """Return a parameter's samples, with a time counted from gps."""
     return samples[parameter] - gps if parameter == "geocent_time" else samples[parameter]
@@ -81,9 +89,9 @@ def _crowding(samples: Mapping[str, Array], edge: Edge, priors: Priors, gps: flo
         return 0.0
     values = _values(samples, edge.parameter, gps)[fits_signal]
     if edge in _TIME or edge.is_upper:
-        gaps = np.abs(values - edge.limit(priors))
+        gaps = np.abs(values - edge.limit(priors, gps))
     else:  # on the scale that keeps the tail at the other end short
-        gaps = np.log(values / edge.limit(priors))
+        gaps = np.log(values / edge.limit(priors, gps))
     return float(np.sum(gaps < 0.3 * gaps.std()) / len(fits_signal))
 
 
@@ -99,27 +107,31 @@ def touched(posterior: Posterior, priors: Priors, network: Network) -> list[Edge
     samples = posterior.samples
     arrivals = _arrivals(samples, network)
     edges = []
-    for edge in EDGES:
+    for edge in open_edges(priors):
         is_touched = _crowding(samples, edge, priors, network.gps) > _TOUCHING
         if edge in _TIME:
-            outermost = (arrivals if edge.is_upper else -arrivals).max(axis=0)
-            is_near = (outermost > priors.time_window - _TIME_SPREAD) & (samples["log_likelihood"] > _SIGNAL)
+            beyond = arrivals - edge.limit(priors, network.gps)
+            outermost = (beyond if edge.is_upper else -beyond).max(axis=0)
+            is_near = (outermost > -_TIME_SPREAD) & (samples["log_likelihood"] > _SIGNAL)
             is_touched |= bool(is_near.mean() > _NEAR_IN_TIME)
         if is_touched:
             edges.append(edge)
     return edges
 
 
-def _finding(edge: Edge, priors: Priors, cost: str = "") -> Finding:
+def _finding(edge: Edge, priors: Priors, gps: float, cost: str = "") -> Finding:
     side = "upper" if edge.is_upper else "lower"
-    limit = f"{side} limit of {edge.limit(priors):g} {_UNITS[edge.parameter]}"
-    key = "time_window, or check gps; refine_gps: true centres it on the signal" if edge in _TIME else edge.parameter
+    limit = f"{side} limit of {edge.limit(priors, gps):g} {_UNITS[edge.parameter]}"
+    key = edge.parameter
+    if edge in _TIME and not priors.geocent_time:
+        key = "time_window, or check gps; refine_gps: true centres it on the signal"
     text = f"the prior's {limit} cuts off the posterior of {edge.parameter}{cost}. Widen the prior {key}."
     return Finding("prior-edge", text)
 
 
 def _piled(posterior: Posterior, priors: Priors, gps: float, edges: Collection[Edge]) -> dict[Edge, Finding]:
-    return {edge: _finding(edge, priors) for edge in edges if _crowding(posterior.samples, edge, priors, gps) > _PILED}
+    piled = [edge for edge in open_edges(priors, edges) if _crowding(posterior.samples, edge, priors, gps) > _PILED]
+    return {edge: _finding(edge, priors, gps) for edge in piled}
 
 
 def piled_up(posterior: Posterior, priors: Priors, gps: float, edges: Collection[Edge] = EDGES) -> list[Finding]:
@@ -127,7 +139,9 @@ def piled_up(posterior: Posterior, priors: Priors, gps: float, edges: Collection
     return list(_piled(posterior, priors, gps, edges).values())
 
 
-def _first_that_fits(template: Template, network: Network, priors: Priors, key: str, choices: list[object]) -> Priors:
+def _first_that_fits(
+    template: Template, network: Network, priors: Priors, key: str, choices: Sequence[object]
+) -> Priors:
     """Return the priors with the first of the choices for ``key`` at which the template fits the segment, if any."""
     for choice in choices:
         wider = priors.model_copy(update={key: choice})
@@ -147,28 +161,40 @@ def _widened(template: Template, network: Network, priors: Priors, edges: Collec
     nearest = max(min(near / 4, usual_near), min(near, NEAREST_MPC))
     farthest = min(max(4 * far, usual_far), max(far, FARTHEST_MPC))
     lightest = light / 2 if _LIGHTEST in edges else light
-    wide = priors.model_copy(update={"total_mass": (lightest, heavy), "luminosity_distance": (nearest, farthest)})
+    wide = priors.model_copy(update={"total_mass": (lightest, heavy)})
+    if open_edges(priors, _DISTANCE):
+        wide = wide.model_copy(update={"luminosity_distance": (nearest, farthest)})
     if _HEAVIEST in edges:
         wide = _first_that_fits(template, network, wide, "total_mass", [(lightest, 2 * heavy), (lightest, 1.3 * heavy)])
     if set(edges) & set(_TIME):
-        windows: list[object] = [max(2 * priors.time_window, 0.05), max(1.3 * priors.time_window, 0.05)]
-        wide = _first_that_fits(template, network, wide, "time_window", windows)
+        window = span_of(priors, "geocent_time")
+        halves = [max(factor * window.width / 2, 0.05) for factor in (2, 1.3)]
+        if priors.geocent_time:
+            ranges = [(window.middle - half, window.middle + half) for half in halves]
+            return _first_that_fits(template, network, wide, "geocent_time", ranges)
+        return _first_that_fits(template, network, wide, "time_window", halves)
     return wide
 
 
 def _log_volume(priors: Priors) -> float:
-    distances = np.geomspace(*priors.luminosity_distance, 400)
-    reach = np.trapezoid(np.exp(log_volume_density(distances)), distances)
-    light, heavy = priors.total_mass
-    return math.log(reach * (heavy - light) * priors.time_window)
+    """Return ln of the volume of those priors that can be widened."""
+    volume = 1.0
+    for parameter in dict.fromkeys(edge.parameter for edge in open_edges(priors)):
+        span = span_of(priors, parameter)
+        if parameter == "luminosity_distance":
+            distances = np.geomspace(span.low, span.high, 400)
+            volume *= np.trapezoid(np.exp(log_volume_density(distances)), distances)
+        else:
+            volume *= span.width
+    return math.log(volume)
 
 
 def _past_each_edge(samples: Mapping[str, Array], priors: Priors, gps: float) -> dict[Edge, Array]:
     """Return, for each edge, which samples lie beyond it."""
     past = {}
-    for edge in EDGES:
+    for edge in open_edges(priors):
         values = _values(samples, edge.parameter, gps)
-        past[edge] = values > edge.limit(priors) if edge.is_upper else values < edge.limit(priors)
+        past[edge] = values > edge.limit(priors, gps) if edge.is_upper else values < edge.limit(priors, gps)
     return past
 
 
@@ -207,15 +233,16 @@ def look_beyond(
         log_growth = integral.log_z["comoving"] + _log_volume(wide) - _log_volume(priors) - run.evidence.value
         log_growth = max(log_growth, math.log(10))
 
-    unmoved = [edge for edge in EDGES if edge.limit(wide) == edge.limit(priors)]
+    unmoved = [edge for edge in EDGES if edge.limit(wide, network.gps) == edge.limit(priors, network.gps)]
     findings = _piled(run, priors, network.gps, unmoved)
     if fits_signal.mean() < 0.5:
         return Beyond(findings, 0.0)
     for edge, is_past in past.items():
         gain = _log_gain(log_growth, is_past & fits_signal)
         if gain > math.log1p(NOTABLE) and is_past.mean() > 0.05:
-            cost = f": going on to {edge.limit(wide):g} would add about {gain:.1f} to ln B at the same prior density"
-            findings[edge] = _finding(edge, priors, cost)
+            further = edge.limit(wide, network.gps)
+            cost = f": going on to {further:g} would add about {gain:.1f} to ln B at the same prior density"
+            findings[edge] = _finding(edge, priors, network.gps, cost)
     return Beyond(findings, _log_gain(log_growth, outside & fits_signal))
 
 

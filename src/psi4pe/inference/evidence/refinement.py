@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from psi4pe.config.settings import DISTANCE_PRIORS, Sampler, Survey
+from psi4pe.config.priors import DISTANCE_PRIORS
+from psi4pe.config.settings import Sampler, Survey
 from psi4pe.inference.run import Run
 from psi4pe.plumbing.arrays import log_sum
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from psi4pe.config.family import Precision
 from psi4pe.config.parameter_names import in_posterior
+from psi4pe.config.priors import time_reach, within
 from psi4pe.detector.coverage import check_all
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.adaptive import engine, posterior
@@ -21,13 +22,12 @@ from psi4pe.inference.evidence.derived import with_derived
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up
 from psi4pe.inference.family.landscape import edge_findings, landscapes
 from psi4pe.inference.family.search import search
-from psi4pe.inference.family.space import Continuum, FamilySpace
+from psi4pe.inference.family.space import Continuum, FamilySpace, space_of
 from psi4pe.inference.family_record import FamilyRecord
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result
 from psi4pe.inference.run import SIGNAL
 from psi4pe.plumbing.arrays import Array, Real, rows_of
-from psi4pe.plumbing.parallel import Inherited
 from psi4pe.plumbing.provenance import code_digest, versions
 from psi4pe.waveforms.template import Template
 
@@ -47,7 +47,7 @@ class WeightedDraws(NamedTuple):
 def _columns(samples: Samples, sampled: engine.Sampled, space: FamilySpace) -> dict[str, Real]:
     """Return the total mass, the angles and the time. The inclination is ``iota``."""
     angles = sampled.extrinsic.parameters(samples.kept, samples.frames[:, :2])
-    return {"total_mass": np.clip(np.exp(samples.points[:, 0]), *space.total_mass), **angles}
+    return {"total_mass": space.mass_axis.masses(samples.points[:, 0]), **angles}
 
 
 def _own_columns(family: Continuum, points: Real) -> dict[str, Real]:
@@ -69,6 +69,7 @@ def _samples(sampled: engine.Sampled, space: FamilySpace) -> dict[str, Array]:
     samples = posterior.chosen_samples(sampled.state, 0, rng)
     columns = _columns(samples, sampled, space)
     columns["theta_jn"] = columns.pop("iota")
+    columns = within(sampled.extrinsic.priors, sampled.extrinsic.correlator.network.gps, columns)
     columns |= posterior.distance_columns(samples, sampled.extrinsic, rng)
     return with_derived(columns | _own_columns(space.family.value, space.parameters(samples.points)), {})
 
@@ -79,9 +80,9 @@ def _best_fit(analysis: Analysis, sampled: engine.Sampled, space: FamilySpace) -
     (point,) = space.parameters(sample.points)
     template = space.family.value.template_at(point)
     (start,) = rows_of(_columns(sample, sampled, space))
-    best = posterior.in_range(posterior.polished(start, template, analysis.network, analysis.priors))
+    best = posterior.polished(start, template, analysis.network, analysis.priors)
     own = {in_posterior(name): value for name, value in space.region.named(point).items()}
-    return _with_theta_jn(best) | own, template
+    return posterior.allowed(_with_theta_jn(best), analysis.priors, analysis.network.gps) | own, template
 
 
 def _priors_of(family: Continuum) -> dict[str, tuple[tuple[float, float], ...]]:
@@ -128,10 +129,10 @@ def fit_family(
     if analysis.sampler.engine != "fast":
         raise InputError("a continuous family is sampled by adaptive draws. Leave out engine: bilby.")
     region = family.region
-    space = FamilySpace(Inherited(family), analysis.priors.total_mass)
+    space = space_of(family, analysis.priors)
     network = analysis.network.matching(family.template_at(region.corners[0]))
     goal = Goal(precision.effective_draws, precision.log_bayes_factor_error, precision.most_draws)
-    searching = partial(search, space, network.downsampled(), analysis.priors.time_window)
+    searching = partial(search, space, network.downsampled(), time_reach(analysis.priors, network.gps))
     identity = code_digest(__name__), region.names, region.corners, identity
     sampled = engine.sample(replace(analysis, network=network), space, goal, searching, name, identity)
     state = sampled.state

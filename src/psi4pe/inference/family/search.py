@@ -56,7 +56,7 @@ class _Filter:
         """Return a row for each point. Successive points that differ only in mass share their template."""
         rows = []
         parameters = self.space.parameters(points)
-        masses = np.clip(np.exp(points[:, 0]), *self.space.total_mass)
+        masses = self.space.mass_axis.masses(points[:, 0])
         for number, mass in enumerate(masses):
             if number == 0 or (parameters[number] != parameters[number - 1]).any():
                 template = self.space.family.value.template_at(parameters[number])
@@ -64,10 +64,10 @@ class _Filter:
         return np.array(rows)
 
 
-def _ladder(template: Template, network: Network, total_mass: tuple[float, float]) -> Real:
+def _ladder(template: Template, network: Network, interval: tuple[float, float]) -> Real:
     """Return values of ln M that span the prior, so close that a signal between two of them is found."""
     gain = np.linalg.norm(network.whitener, axis=0)
-    rungs = [math.log(total_mass[0])]
+    rungs = [interval[0]]
     smallest, largest = _RUNG_SIZES
     size = largest
 
@@ -77,11 +77,11 @@ def _ladder(template: Template, network: Network, total_mass: tuple[float, float
         overlaps = fft.ifft((here * there.conj()).sum(axis=0), 4 * len(gain), norm="forward")
         return float(np.abs(overlaps).max() / (np.linalg.norm(here) * np.linalg.norm(there) + 1e-300))
 
-    while rungs[-1] < math.log(total_mass[1]):
+    while rungs[-1] < interval[1]:
         size = min(1.5 * size, largest)
         while size > smallest and match(size) < _MATCH:
             size /= 1.5
-        rungs.append(min(rungs[-1] + size, math.log(total_mass[1])))
+        rungs.append(min(rungs[-1] + size, interval[1]))
     return np.array(rungs)
 
 
@@ -104,7 +104,7 @@ def search(
     matched = _Filter(space, network, time_window)
     dimensions = len(space.region.names)
     (middle,) = space.parameters(np.zeros((1, 1 + dimensions)))
-    rungs = _ladder(space.family.value.template_at(middle), network, space.total_mass)
+    rungs = _ladder(space.family.value.template_at(middle), network, space.mass_axis.interval)
     groups = _first_points(rungs, dimensions, rng)
     per_rung = len(groups)
     proposal = space.flat()

@@ -1,7 +1,6 @@
 """A family's parameters as coordinates for the adaptive sampler: ln M, and a normal score for each of its own."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,7 +8,9 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtr
 
+from psi4pe.config.priors import Priors, span_of
 from psi4pe.detector.network import Network
+from psi4pe.inference.adaptive.masses import MassAxis
 from psi4pe.inference.adaptive.mixture import Proposal, log_normal, unfitted
 from psi4pe.inference.adaptive.overlaps import DROPPED, Basis, Correlator
 from psi4pe.interpolation.region import Region
@@ -62,7 +63,7 @@ def basis_of(template: Template, total_mass: float, correlator: Correlator) -> B
 @dataclass(frozen=True)
 class FamilySpace:
     family: Inherited[Continuum]
-    total_mass: tuple[float, float]
+    mass_axis: MassAxis
 
     @property
     def region(self) -> Region:
@@ -71,7 +72,7 @@ class FamilySpace:
     def flat(self) -> Proposal:
         dimensions = 1 + len(self.region.names)
         features = self.features(np.zeros((1, dimensions))).shape[1]
-        return unfitted((math.log(self.total_mass[0]), math.log(self.total_mass[1])), dimensions, features)
+        return unfitted(self.mass_axis.interval, dimensions, features)
 
     def parameters(self, points: Real) -> Real:
         """Return the family's own, shape (points, parameters)."""
@@ -83,12 +84,14 @@ class FamilySpace:
         return np.column_stack([np.ones(len(points)), *centred, *products])
 
     def log_priors(self, points: Real) -> Real:
-        light, heavy = self.total_mass
         _, log_density = self.region.place(ndtr(points[:, 1:]))
-        log_density += log_normal(points[:, 1:]) + points[:, 0] - math.log(heavy - light)
-        is_allowed = (points[:, 0] >= math.log(light)) & (points[:, 0] <= math.log(heavy))
-        return np.where(is_allowed, log_density, -np.inf)[:, None]
+        return (log_density + log_normal(points[:, 1:]) + self.mass_axis.log_density(points[:, 0]))[:, None]
 
     def bases(self, correlator: Correlator, points: Real) -> Iterator[Basis]:
-        for log_mass, parameters in zip(points[:, 0], self.parameters(points), strict=True):
-            yield basis_of(self.family.value.template_at(parameters), math.exp(log_mass), correlator)
+        for mass, parameters in zip(self.mass_axis.masses(points[:, 0]), self.parameters(points), strict=True):
+            yield basis_of(self.family.value.template_at(parameters), float(mass), correlator)
+
+
+def space_of(family: Continuum, priors: Priors) -> FamilySpace:
+    """Return a family's space. Make it before any workers."""
+    return FamilySpace(Inherited(family), MassAxis(span_of(priors, "total_mass")))

@@ -1,4 +1,4 @@
-"""The sampling coordinates, in which the prior is uniform on the unit cube.
+"""The sampling coordinates, in which the usual priors are uniform on the unit cube.
 
 They are chosen so that the signal in the most sensitive detector, which comes first, does not
 depend on the sky position. That removes the strongest correlations from the posterior.
@@ -13,17 +13,33 @@ INCLINATION           cos²(ι/2)
 AZIMUTH               the observer's azimuth in the source frame
 POLARISATION          the argument of F₊ + i F× in the first detector
 ====================  =====================================================================
+
+A coordinate spans its own prior, and that of a fixed parameter has no effect. If the prior is on
+part of the sky, the two sky coordinates are sin(dec) and ra. A prior that has a shape of its own
+multiplies the likelihood.
 """
 
 import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, has_whole_sky, span_of, within
+from psi4pe.config.span import Span
 from psi4pe.detector.geometry import response, sidereal_angle, site
 from psi4pe.inference.likelihood import kernel
 from psi4pe.plumbing.arrays import Array, Real
+
+# A prior on time that is narrower than this, in seconds, is not wrapped: TIME is then that at the Earth's centre.
+NARROW_TIME = 0.0019
+_PARAMETERS = {
+    kernel.MASS: "total_mass",
+    kernel.TIME: "geocent_time",
+    kernel.SKY_POLAR: "dec",
+    kernel.SKY_AZIMUTH: "ra",
+    kernel.INCLINATION: "theta_jn",
+}
 
 
 @functools.cache
@@ -38,11 +54,7 @@ def network_frame(detectors: tuple[str, ...]) -> Real:
     return np.array([x, y * np.sign(np.cross(z, x) @ y), z])
 
 
-def sky_position(frame: Real, polar: Real, azimuth: Real) -> tuple[Real, Real]:
-    """Return the Earth-fixed longitude and the declination at SKY_POLAR and SKY_AZIMUTH.
-
-    This map is the prior on the sky for every fast route: uniform coordinates give isotropic positions.
-    """
+def _isotropic(frame: Real, polar: Real, azimuth: Real) -> tuple[Real, Real]:
     sine = 2 * np.sqrt(polar * (1 - polar))
     around = 2 * np.pi * azimuth
     x, y, z = frame.T @ np.array([sine * np.cos(around), sine * np.sin(around), 2 * polar - 1])
@@ -59,6 +71,30 @@ class Coordinates:
     def frame(self) -> Real:
         return network_frame(self.detectors)
 
+    @functools.cached_property
+    def spans(self) -> dict[int, Span]:
+        """The prior behind each coordinate that has a choice of them."""
+        return {coordinate: span_of(self.priors, name, self.gps) for coordinate, name in _PARAMETERS.items()}
+
+    @property
+    def shaped(self) -> dict[int, Span]:
+        """Those of the priors that have a shape."""
+        return {coordinate: span for coordinate, span in self.spans.items() if span.shares}
+
+    @property
+    def time_period(self) -> float:
+        """The seconds of delay at the first detector over which TIME wraps once."""
+        width = self.spans[kernel.TIME].width
+        return width if width > NARROW_TIME else math.inf
+
+    @functools.cached_property
+    def _has_whole_sky(self) -> bool:
+        return has_whole_sky(self.priors)
+
+    @property
+    def _sidereal_angle(self) -> float:
+        return float(sidereal_angle(self.gps, self.spans[kernel.TIME].middle))
+
     def sites(self) -> Array:
         """Return for each detector its position and the six entries of its tensor, in the network's frame."""
         frame = self.frame
@@ -69,33 +105,62 @@ class Coordinates:
             rows.append([*(frame @ position), *turned[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]])
         return np.array(rows, np.float32)
 
-    def _offsets(self, times: Real, delays: Real) -> Real:
-        """Return times at the Earth's centre, from gps."""
-        width = 2 * self.priors.time_window
-        return ((times - delays / width) % 1 - 0.5) * width
+    def sky_box(self) -> Array:
+        """Return the part of the sky that the prior allows, as the kernel's tables hold it. The whole sky is empty."""
+        if self._has_whole_sky:
+            return np.zeros(0, np.float32)
+        south, north = self.spans[kernel.SKY_POLAR].even_limits
+        ra = self.spans[kernel.SKY_AZIMUTH]
+        first = (ra.low - self._sidereal_angle) / (2 * np.pi) % 1
+        return np.array([(1 + south) / 2, (north - south) / 2, first, ra.width / (2 * np.pi)], np.float32)
+
+    def sky_position(self, polar: Real, azimuth: Real) -> tuple[Real, Real]:
+        """Return the Earth-fixed longitude and the declination at SKY_POLAR and SKY_AZIMUTH.
+
+        This map is the prior on the sky for every fast route.
+        """
+        if self._has_whole_sky:
+            return _isotropic(self.frame, polar, azimuth)
+        longitude = self.spans[kernel.SKY_AZIMUTH].at(azimuth) - self._sidereal_angle
+        return longitude, self.spans[kernel.SKY_POLAR].at(polar)
+
+    def _time_fractions(self, u: Real) -> Real:
+        """Return times at the Earth's centre as fractions of their prior, for coordinates of shape (7, n)."""
+        _, delays = response(self.detectors[0], *self.sky_position(u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH]))
+        return np.asarray((u[kernel.TIME] - delays / self.time_period) % 1)
+
+    def log_tilts(self, points: Array) -> Real:
+        """Return ln of the prior's density at points of shape (n, 7). It is zero unless a prior has a shape."""
+        u = np.asarray(points, float).T
+        total = np.zeros(len(points))
+        for coordinate, span in self.shaped.items():
+            total += span.log_tilt(self._time_fractions(u) if coordinate == kernel.TIME else u[coordinate])
+        return total
 
     def at_gps_times(self, points: Array) -> Array:
         """Return the points moved to times that a GPS number can hold. Those lie a quarter of a microsecond apart."""
+        span = self.spans[kernel.TIME]
+        if span.is_fixed:
+            return points
         u = np.array(points, float).T
-        _, delays = response(self.detectors[0], *sky_position(self.frame, u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH]))
-        offsets = self._offsets(u[kernel.TIME], delays)
+        offsets = span.at(self._time_fractions(u))
         rounding = (self.gps + offsets) - self.gps - offsets
-        u[kernel.TIME] = np.clip(u[kernel.TIME] + rounding / (2 * self.priors.time_window), 0, 1)
+        u[kernel.TIME] = np.clip(u[kernel.TIME] + rounding / span.width, 0, 1)
         return u.T
 
     def parameters(self, points: Array) -> dict[str, Real]:
-        """bilby's parameters, all but the distance, for points of shape (n, 7)."""
+        """Return bilby's parameters, all but the distance, for points of shape (n, 7)."""
         u = np.asarray(points, float).T
-        longitude, dec = sky_position(self.frame, u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH])
-        pattern, delay = response(self.detectors[0], longitude, dec)
-        offset = self._offsets(u[kernel.TIME], delay)
-        low, high = self.priors.total_mass
-        return {
-            "total_mass": low + (high - low) * u[kernel.MASS],
-            "theta_jn": np.arccos(2 * u[kernel.INCLINATION] - 1),
+        longitude, dec = self.sky_position(u[kernel.SKY_POLAR], u[kernel.SKY_AZIMUTH])
+        pattern, _ = response(self.detectors[0], longitude, dec)
+        offset = self.spans[kernel.TIME].at(self._time_fractions(u))
+        columns = {
+            "total_mass": self.spans[kernel.MASS].at(u[kernel.MASS]),
+            "theta_jn": self.spans[kernel.INCLINATION].at(u[kernel.INCLINATION]),
             "phase": (np.pi / 2 - 2 * np.pi * u[kernel.AZIMUTH]) % (2 * np.pi),
-            "ra": (longitude + sidereal_angle(self.gps, offset)) % (2 * np.pi),
+            "ra": longitude + sidereal_angle(self.gps, offset),
             "dec": dec,
             "psi": (np.angle(pattern) / 2 - np.pi * u[kernel.POLARISATION]) % np.pi,
             "geocent_time": self.gps + offset,
         }
+        return within(self.priors, self.gps, columns)

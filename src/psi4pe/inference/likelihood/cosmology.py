@@ -7,8 +7,6 @@ import numpy as np
 from psi4pe.errors import InputError
 from psi4pe.plumbing.arrays import Array, Real
 
-NEAREST_MPC = 1e-5
-FARTHEST_MPC = 3e5
 _HUBBLE_DISTANCE_MPC = 299792.458 / 67.74
 _MATTER = 0.3075 + 0.001436  # with the one massive neutrino
 _RADIATION = 7.87e-5  # photons and the two massless neutrinos

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from psi4pe.config.span import Span
 from psi4pe.inference.likelihood import marginal
 from psi4pe.inference.likelihood.distance_priors import log_densities, mix
 from psi4pe.plumbing.arrays import Real, spline_coefficients
 
 _QUADRATURE_ORDER = 32
+_ORDER_FOR_SHAPES = 160
 _DRAW_CELLS = 400
 
 
@@ -18,7 +20,7 @@ _DRAW_CELLS = 400
 class DistanceTables:
     """Marginalised likelihoods, tabulated for matched-filter SNRs up to ``loudest``."""
 
-    limits: tuple[float, float]
+    span: Span
     loudest: int
 
     def mixture(self, balance: int) -> marginal.Marginal:
@@ -34,42 +36,45 @@ class DistanceTables:
 
     def draw(self, rho: Real, log_sigma: Real, rng: np.random.Generator) -> Real:
         """Distances from the posterior under the comoving prior."""
+        if self.span.is_fixed:
+            return np.full(len(rho), self.span.low)
         out = np.empty(len(rho))
         density = _table(self, "comoving").density
         marginal.draw(density, rho, log_sigma, rng.random(len(rho)), np.empty(_DRAW_CELLS), out)
-        return np.clip(out, *self.limits)
+        return np.clip(out, self.span.low, self.span.high)
 
     def best(self, rho: Real, log_sigma: Real) -> tuple[Real, Real]:
         """The most likely distance within the limits, and ln L there."""
         sigma = np.exp(log_sigma)
-        snr = np.clip(rho, sigma / self.limits[1], sigma / self.limits[0])
+        snr = np.clip(rho, sigma / self.span.high, sigma / self.span.low)
         return sigma / snr, snr * (rho - snr / 2)
 
 
 def _axes(tables: DistanceTables) -> tuple[Real, Real]:
     """The edges of the prior put features of width 1/ρ into ln σ; the step resolves them."""
-    near, far = tables.limits
+    near = tables.span.low
+    far = tables.span.high
     rho = np.arange(marginal.RHO_START, tables.loudest + 1, marginal.RHO_STEP)
     return rho, np.arange(math.log(0.03 * near), math.log(3 * tables.loudest * far), 1 / tables.loudest)
 
 
-def _density(log_density: Real, grid: Real) -> marginal.Density:
-    nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_ORDER)
+def _density(tables: DistanceTables, log_density: Real, grid: Real) -> marginal.Density:
+    nodes, weights = np.polynomial.legendre.leggauss(_ORDER_FOR_SHAPES if tables.span.shares else _QUADRATURE_ORDER)
     return marginal.Density(log_density, float(grid[0]), float(grid[-1]), (nodes + 1) / 2, weights / 2)
 
 
 @functools.lru_cache(maxsize=8)
 def _node_values(tables: DistanceTables, prior: str) -> Real:
-    grid, densities = log_densities(tables.limits)
+    grid, densities = log_densities(tables.span)
     rho, log_sigma = np.meshgrid(*_axes(tables), indexing="ij")
     values = np.empty(rho.shape)
-    marginal.integrate(_density(densities[prior], grid), rho.ravel(), log_sigma.ravel(), values.ravel())
+    marginal.integrate(_density(tables, densities[prior], grid), rho.ravel(), log_sigma.ravel(), values.ravel())
     return values
 
 
 @functools.lru_cache(maxsize=24)
 def _table(tables: DistanceTables, prior_or_balance: str | int) -> marginal.Marginal:
-    grid, densities = log_densities(tables.limits)
+    grid, densities = log_densities(tables.span)
     if isinstance(prior_or_balance, str):
         values = _node_values(tables, prior_or_balance)
         density = densities[prior_or_balance]
@@ -78,4 +83,4 @@ def _table(tables: DistanceTables, prior_or_balance: str | int) -> marginal.Marg
         density = mix(densities["comoving"], densities["uniform"], prior_or_balance)
     spline = spline_coefficients(np.ascontiguousarray(spline_coefficients(values.T).T))
     start = float(_axes(tables)[1][0])
-    return marginal.Marginal(spline, start, 1 / tables.loudest, _density(density, grid))
+    return marginal.Marginal(spline, start, 1 / tables.loudest, _density(tables, density, grid))

@@ -9,18 +9,30 @@ import math
 
 import numpy as np
 
+from psi4pe.config.priors import DISTANCE_PRIORS
+from psi4pe.config.span import Span
 from psi4pe.inference.likelihood import cosmology
 from psi4pe.plumbing.arrays import Real
 
 _DENSITY_POINTS = 2001
+_LEAST_TILT = -50.0
 
 
-def log_densities(limits: tuple[float, float]) -> tuple[Real, dict[str, Real]]:
-    """An even grid in ln D, and each prior's normalised log density per unit ln D on it."""
-    grid = np.linspace(math.log(limits[0]), math.log(limits[1]), _DENSITY_POINTS)
-    comoving = cosmology.log_volume_density(np.exp(grid)) + grid
-    comoving -= np.log(np.trapezoid(np.exp(comoving), grid))
-    return grid, {"comoving": comoving, "uniform": grid - math.log(limits[1] - limits[0])}
+def log_densities(span: Span) -> tuple[Real, dict[str, Real]]:
+    """Return an even grid in ln D, and each prior's normalised log density per unit ln D on it.
+
+    A prior with a shape of its own takes the place of the comoving one. For a fixed distance both are zero.
+    """
+    grid = np.linspace(math.log(span.low), math.log(span.high), _DENSITY_POINTS)
+    if span.is_fixed:
+        return grid, dict.fromkeys(DISTANCE_PRIORS, np.zeros(len(grid)))
+    if span.shares:
+        centres = (np.arange(len(span.shares)) + 0.5) / len(span.shares)
+        quoted = np.interp(np.linspace(0, 1, len(grid)), centres, np.maximum(span.log_tilts, _LEAST_TILT))
+    else:
+        quoted = cosmology.log_volume_density(np.exp(grid)) + grid
+    quoted -= np.log(np.trapezoid(np.exp(quoted), grid))
+    return grid, {"comoving": quoted, "uniform": grid - math.log(span.width)}
 
 
 def mix(comoving: Real, uniform: Real, balance: float) -> Real:

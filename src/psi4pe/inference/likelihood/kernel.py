@@ -38,7 +38,12 @@ class Tables(NamedTuple):
     term_powers: Array  # (terms, 2) p, q in ₋₂Y_lm(ι, 0) = Σ a cosᵖ(ι/2) sin^q(ι/2)
     sites: Array  # (detectors, 9): position, then the tensor's xx, yy, zz, xy, xz, yz
     mass_axis: Array  # lowest mass, range, then cell = offset + scale × M^(−1/4)
-    time_axis: Array  # width of the prior in s, cells per second, cell of its centre
+    time_axis: Array  # width of the prior in s, cells per second, cell of its centre, and the period of TIME in s
+    inclination_axis: Array  # lowest cos²(ι/2), and its range
+    sky_box: Array  # for part of the sky: lowest (1 + sin dec)/2, its range, lowest longitude in turns, and its range
+    sky_frame: Array  # (3, 3) the network's axes as rows, in Earth-fixed components
+    tilted: Array  # (priors that have a shape,) their coordinates
+    log_tilts: Array  # (those priors, cells): ln of each over a uniform one. TIME counts at the Earth's centre here.
     gated: Array  # (gated detectors,) their rows
     lost: Array  # (gated detectors, masses, times, basis, padded basis): spline of what their gates take from gram
 
@@ -51,6 +56,7 @@ class Workspace(NamedTuple):
     harmonics: Array  # real and imaginary part for each mode
     powers: Array  # for each exponent k: cosᵏ(ι/2), sinᵏ(ι/2), cos kφ, sin kφ
     amplitudes: Array  # (detectors, padded basis)
+    geocentre: Array  # the time there, as a fraction of its prior
 
 
 def workspace(tables: Tables) -> Workspace:
@@ -58,7 +64,9 @@ def workspace(tables: Tables) -> Workspace:
     width = tables.mixing.shape[2]
     rows = (5, _PER_DETECTOR * detectors, 2 * len(tables.orders), 4 * (int(tables.term_powers.max()) + 1))
     mass, sites, harmonics, powers = (np.zeros((count, LANES), np.float32) for count in rows)
-    return Workspace(mass, sites, harmonics, powers, np.zeros((detectors, width), np.float32))
+    return Workspace(
+        mass, sites, harmonics, powers, np.zeros((detectors, width), np.float32), np.zeros(LANES, np.float32)
+    )
 
 
 @inlined
@@ -83,11 +91,35 @@ def _store_cell(rows: Array, first: int, position: Any) -> None:
 
 
 @inlined
+def _root(value: Any) -> Any:
+    """The square root of a number that rounding may have taken below zero."""
+    return sqrt(sqrt(value * value))
+
+
+@inlined
+def _direction(tables: Tables, polar: Any, azimuth: Any) -> tuple[Any, Any, Any, Any]:
+    """cos and sin of a sky position's polar angle, and then of its azimuth, in the network's own frame."""
+    box = tables.sky_box
+    if len(box) == 0:
+        cos_a, sin_a = _cos_sin(azimuth)
+        return 2.0 * polar - 1.0, 2.0 * sqrt(polar * (1.0 - polar)), cos_a, sin_a
+    height = box[0] + box[1] * polar
+    turns = box[2] + box[3] * azimuth
+    cos_l, sin_l = _cos_sin(turns - floor(turns))
+    sin_dec = 2.0 * height - 1.0
+    cos_dec = 2.0 * _root(height * (1.0 - height))
+    frame = tables.sky_frame
+    x = cos_dec * (frame[0, 0] * cos_l + frame[0, 1] * sin_l) + frame[0, 2] * sin_dec + 1e-15
+    y = cos_dec * (frame[1, 0] * cos_l + frame[1, 1] * sin_l) + frame[1, 2] * sin_dec
+    z = cos_dec * (frame[2, 0] * cos_l + frame[2, 1] * sin_l) + frame[2, 2] * sin_dec
+    sin_t = sqrt(x * x + y * y)
+    return z, sin_t, x / sin_t, y / sin_t
+
+
+@inlined
 def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: Any, polarisation: Any) -> None:
-    """Antenna patterns and arrival times, for a sky position in the network's own frame."""
-    cos_t = 2.0 * polar - 1.0
-    sin_t = 2.0 * sqrt(polar * (1.0 - polar))
-    cos_a, sin_a = _cos_sin(azimuth)
+    """Antenna patterns and arrival times."""
+    cos_t, sin_t, cos_a, sin_a = _direction(tables, polar, azimuth)
     turn_re, turn_im = _cos_sin(polarisation)
     width = tables.time_axis[0]
     geocentre = splat(0.0)
@@ -107,7 +139,8 @@ def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: An
                 (turn_re * plus + turn_im * cross) * norm,
                 (turn_im * plus - turn_re * cross) * norm,
             )
-            shifted = time + lead / width
+            shifted = time + lead / tables.time_axis[3]
+            store(work.geocentre, 0, shifted - floor(shifted))
             geocentre = (shifted - floor(shifted) - 0.5) * width
         row = d * _PER_DETECTOR
         store(work.detectors, (row + _PLUS) * LANES, plus * turn_re - cross * turn_im)
@@ -116,10 +149,11 @@ def _project(tables: Tables, work: Workspace, time: Any, polar: Any, azimuth: An
 
 
 @inlined
-def _orient(tables: Tables, work: Workspace, inclination: Any, azimuth: Any) -> None:
-    """₋₂Y_lm for every mode, from one sine and two square roots."""
+def _orient(tables: Tables, work: Workspace, fraction: Any, azimuth: Any) -> None:
+    """₋₂Y_lm for every mode, from one sine and the half angle."""
+    inclination = tables.inclination_axis[0] + tables.inclination_axis[1] * fraction
     half_cos = sqrt(inclination)
-    half_sin = sqrt(1.0 - inclination)
+    half_sin = _root(1.0 - inclination)
     step_re, step_im = _cos_sin(azimuth)
     c = splat(1.0)
     s = splat(1.0)
@@ -250,7 +284,19 @@ def _finish(tables: Tables, work: Workspace, width: int, overlap: Real, norm: Re
 
 
 @inlined
-def _overlaps(tables: Tables, work: Workspace, points: Array, overlap: Real, norm: Real) -> None:
+def _tilt(tables: Tables, work: Workspace, points: Array, first: int, out: Real) -> None:
+    """Fill one vector of ``out`` with ln of the prior's density on the unit cube."""
+    cells = tables.log_tilts.shape[1]
+    for lane in range(LANES):
+        out[first + lane] = 0.0
+        for row in range(len(tables.tilted)):
+            coordinate = tables.tilted[row]
+            fraction = work.geocentre[lane] if coordinate == TIME else points[coordinate, first + lane]
+            out[first + lane] += tables.log_tilts[row, min(int(fraction * cells), cells - 1)]
+
+
+@inlined
+def _overlaps(tables: Tables, work: Workspace, points: Array, log_tilt: Real, overlap: Real, norm: Real) -> None:
     count = points.shape[1]
     width = tables.mixing.shape[2]
     for first in range(0, count, LANES):
@@ -265,6 +311,7 @@ def _overlaps(tables: Tables, work: Workspace, points: Array, overlap: Real, nor
             load(points, POLARISATION * count + first),
         )
         _orient(tables, work, load(points, INCLINATION * count + first), load(points, AZIMUTH * count + first))
+        _tilt(tables, work, points, first, log_tilt)
         if width == LANES:  # the usual case; as a constant, the width removes loops and multiplications
             _finish(tables, work, LANES, overlap[first:], norm[first:])
         else:
@@ -275,20 +322,21 @@ def _overlaps(tables: Tables, work: Workspace, points: Array, overlap: Real, nor
 def evaluate(tables: Tables, work: Workspace, distance: Marginal, points: Array, least: float, out: Real) -> None:
     """Fill ``out`` (3, n) with the distance-marginalised ln L, ρ and ln σ.
 
+    That ln L includes the shapes of any priors that have one.
     ``points`` is float32 of shape (7, n), inside the unit cube, with n a multiple of eight. A point whose ln L is
     sure to lie below ``least`` gets −∞, and no ln σ.
     """
-    _overlaps(tables, work, points, out[1], out[2])
+    _overlaps(tables, work, points, out[0], out[1], out[2])
     for i in range(points.shape[1]):
         # At a null of the source's pattern, rounding can leave the norm at zero or below it.
         norm = out[2, i]
         rho = out[1, i] / math.sqrt(norm) if norm > 1e-20 else 0.0
         out[1, i] = rho
-        if 0.5 * max(rho, 0.0) ** 2 + _TABLE_ERROR < least:  # no distance does better than the best one
+        if 0.5 * max(rho, 0.0) ** 2 + out[0, i] + _TABLE_ERROR < least:  # no distance does better than the best one
             out[0, i] = -math.inf
             continue
         out[2, i] = 0.5 * math.log(max(norm, 1e-20))
-        out[0, i] = log_marginal(distance, rho, out[2, i])
+        out[0, i] += log_marginal(distance, rho, out[2, i])
 
 
 @Kernel

@@ -66,6 +66,8 @@ def _integrand(density: Density, rho: float, log_sigma: float, log_x: float, pea
 @inlined
 def _quadrature(density: Density, rho: float, log_sigma: float) -> float:
     low, high, peak = _support(density, rho, log_sigma)
+    if density.log_near == density.log_far:
+        return peak
     # Two panels: the faint side, where the prior rules, and the likelihood's own peak.
     middle = min(max(math.log(max(1.0, rho - 6.0)), low), high)
     integral = 0.0

@@ -59,7 +59,8 @@ def scan(tables: Tables, spacing: Spacing) -> Scan:
     bound = network[0] / np.cos(np.minimum(np.hypot(spacing.in_mass, spacing.in_time) / 2**0.5, 1.2))[:, None] ** 2
     # Both distance priors favour masses that are seen from farther away.
     score = network[1] + np.log(total.sum(axis=0)) - np.log1p(excited).sum(axis=(0, 2))[:, None] / 2
-    middles = ((spacing.masses[1:] + spacing.masses[:-1]) / 2 - tables.mass_axis[0]) / tables.mass_axis[1]
+    lightest, extent = tables.mass_axis[:2]
+    middles = ((spacing.masses[1:] + spacing.masses[:-1]) / 2 - lightest) / extent if extent else np.zeros(0)
     starts, rows = np.unique(np.clip(np.rint(np.append(0, middles) * STEPS), 0, STEPS - 1), return_index=True)
     cell_bounds = np.maximum.reduceat(_wrapped(bound, tables), rows)
     cell_scores = np.maximum.reduceat(_wrapped(score, tables), rows)
@@ -78,7 +79,9 @@ def _at_nodes(coefficients: Array, axis: int) -> Array:
 
 def _wrapped(values: Array, tables: Tables) -> Real:
     """From arrival times at the first detector to even cells of the TIME coordinate."""
-    width, rate, centre = tables.time_axis.astype(float)
+    width, rate, centre, period = tables.time_axis.astype(float)
+    if math.isinf(period):
+        return values.max(axis=1, keepdims=True).astype(float)
     columns = max(1, int(width * rate))
     column = np.floor(((np.arange(values.shape[1]) - centre) / (rate * width) + 0.5) * columns).astype(int) % columns
     order = np.argsort(column, kind="stable")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
 from psi4pe.detector.network import Network
 from psi4pe.inference.likelihood import guide, kernel, walk
 from psi4pe.inference.likelihood.coordinates import Coordinates
@@ -57,7 +57,7 @@ class FastLikelihood:
         self._walked = truncated(self.tables, (snr + 1) ** 2 if snr else 2 * float(self.scan.bound.max()))
         self._walked_work = kernel.workspace(self._walked)
         loudest = min(20 * max(1, math.ceil((snr + 3) / 20)), _LOUDEST_TABULATED)
-        self.distance = DistanceTables(self.coordinates.priors.luminosity_distance, loudest)
+        self.distance = DistanceTables(span_of(self.coordinates.priors, "luminosity_distance"), loudest)
         self._mixture = self.distance.mixture(round(balance))
 
     def __call__(self, points: Array) -> Real:

@@ -11,7 +11,7 @@ from psi4pe.detector.gates import lost_products
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.likelihood.coordinates import Coordinates
-from psi4pe.inference.likelihood.kernel import Tables
+from psi4pe.inference.likelihood.kernel import INCLINATION, TIME, Tables
 from psi4pe.inference.likelihood.products import compute, products
 from psi4pe.inference.likelihood.simd import LANES
 from psi4pe.inference.likelihood.truncation import doubling
@@ -34,8 +34,9 @@ def mass_nodes(limits: tuple[float, float], resolution: Resolution) -> Array:
 
     They reach just beyond the prior, so that rounding cannot take the kernel off the table.
     """
-    low = limits[0] * (1 - 1e-4)
-    high = limits[1] * (1 + 1e-4)
+    margin = 1e-4 if limits[1] > 1.01 * limits[0] else 1e-3
+    low = limits[0] * (1 - margin)
+    high = limits[1] * (1 + margin)
     count = max(8, math.ceil(resolution.masses_per_efold * math.log(high / low)))
     return np.linspace(low**-0.25, high**-0.25, count) ** -4
 
@@ -57,7 +58,8 @@ def tabulate(
     masses = mass_nodes(priors.total_mass, resolution)
     size = fft.next_fast_len(max(math.ceil(resolution.times_per_second * grid.duration), 2 * grid.bins.stop), True)
     rate = size / grid.duration
-    centre = math.ceil((priors.time_window + _EARTH_RADIUS_SECONDS) * rate) + 1
+    window = coordinates.spans[TIME]
+    centre = math.ceil((window.width / 2 + _EARTH_RADIUS_SECONDS) * rate) + 1
     times = 2 * centre + 4
     basis = template.coefficients.shape[1]
     width = LANES * math.ceil(basis / LANES)
@@ -69,7 +71,7 @@ def tabulate(
         )
 
     # Dividing by the B-spline's response makes the inverse FFT yield spline coefficients in time.
-    first_time = (network.gps - network.start_time) - (centre + 1) / rate
+    first_time = (network.gps - network.start_time) + window.middle - (centre + 1) / rate
     shift = np.exp(-2j * np.pi * grid.frequencies * first_time) / np.sinc(grid.frequencies / rate) ** 4
     # Strain-sized numbers underflow in single precision, so one common scale is moved across first.
     scale = np.abs(network.whitener).max()
@@ -101,11 +103,26 @@ def tabulate(
         *_mode_arrays(template, width),
         coordinates.sites(),
         np.array([low, high - low, -first * cells, cells], np.float32),
-        np.array([2 * priors.time_window, rate, centre], np.float32),
+        np.array([window.width, rate, centre, coordinates.time_period], np.float32),
+        *_prior_arrays(coordinates),
         np.array([order.index(row) for row in network.gated], np.int64),
         _lost(template, network, masses, first_time, size, (times, basis, width)),
     )
     return tables, _spacing(masses, moments, rate)
+
+
+def _prior_arrays(coordinates: Coordinates) -> tuple[Array, Array, Array, Array, Array]:
+    """Return the tables' fields from ``inclination_axis`` to ``log_tilts``."""
+    lowest, highest = coordinates.spans[INCLINATION].even_limits
+    shaped = coordinates.shaped
+    log_tilts = np.array([span.log_tilts for span in shaped.values()]) if shaped else np.zeros((0, 1))
+    return (
+        np.array([(1 + lowest) / 2, (highest - lowest) / 2], np.float32),
+        coordinates.sky_box(),
+        np.ascontiguousarray(coordinates.frame, np.float32),
+        np.array(list(shaped), np.int64),
+        log_tilts,
+    )
 
 
 def _lost(

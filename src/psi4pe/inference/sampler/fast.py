@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import JsonValue
 
-from psi4pe.config.settings import Priors, Sampler
+from psi4pe.config.priors import Priors
+from psi4pe.config.settings import Sampler
 from psi4pe.detector.network import Network
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.likelihood.tabulation import Resolution

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.sampler.nested import Chain
 from psi4pe.plumbing.arrays import Array, Real
@@ -52,7 +52,7 @@ class Integral:
 
 def integrate(likelihood: FastLikelihood, chain: Chain) -> Integral:
     _, rho, log_sigma = likelihood(chain.points)
-    log_density = likelihood.guide.at(chain.points)
+    log_density = likelihood.guide.at(chain.points) - likelihood.coordinates.log_tilts(chain.points)
     log_z = {}
     error = {}
     weights = {}

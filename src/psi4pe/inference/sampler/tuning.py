@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.network import Network
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
@@ -17,6 +17,7 @@ from psi4pe.waveforms.template import Template
 # The largest steps of phase between nodes at which no peak can hide between them.
 _MASS_STEP = 1.0
 _TIME_STEP = 1.3
+_OF_A_MISFIT = 1e-4
 
 
 class Accuracy(NamedTuple):
@@ -100,6 +101,8 @@ def finer_resolution(
     """
     points = integral.typical_points(accuracy.checked_points)
     allowed = accuracy.tolerance * max(1.0, integral.snr / 15)
+    # If the priors allow only a source that is far too loud, ln L is vast, and its last digits mean nothing.
+    allowed += _OF_A_MISFIT * max(-float(likelihood.height(points).max()), 0.0)
     error = likelihood.error(points)
     if error <= leeway * allowed:
         return None, error

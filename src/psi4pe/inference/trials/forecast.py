@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of
+from psi4pe.config.span import FARTHEST_MPC
 from psi4pe.detector.network import Network
 from psi4pe.detector.noise import Noise
 from psi4pe.errors import InputError
 from psi4pe.inference.adaptive.mixture import resampled
-from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC
 from psi4pe.inference.trial_records import Outcome, Source, Trial, Trials, verdicts_of
 from psi4pe.inference.trials.models import TrialModel, rounded
 from psi4pe.inference.trials.series import PRACTICE, Series, noise_seed_of
@@ -23,12 +23,13 @@ _ORIENTATIONS = 24
 _ROOM = 4.0
 
 
-def orientation(rng: np.random.Generator) -> dict[str, float]:
-    """Return isotropic angles, with the inclination under both of its names."""
-    inclination = math.acos(rng.uniform(-1, 1))
-    phase, ra, twice_psi = rng.uniform(0, 2 * np.pi, 3).tolist()
-    sky = {"ra": ra, "dec": math.asin(rng.uniform(-1, 1))}
-    return {"theta_jn": inclination, "iota": inclination, "phase": phase, "psi": twice_psi / 2, **sky}
+def orientation(rng: np.random.Generator, priors: Priors) -> dict[str, float]:
+    """Return angles from the priors, with the inclination under both of its names."""
+    inclination = float(span_of(priors, "theta_jn").quantile(rng.random()))
+    phase, around, turn, height = rng.random(4).tolist()
+    ra = float(span_of(priors, "ra").quantile(around)) % (2 * math.pi)
+    sky = {"ra": ra, "dec": float(span_of(priors, "dec").quantile(height))}
+    return {"theta_jn": inclination, "iota": inclination, "phase": 2 * math.pi * phase, "psi": math.pi * turn, **sky}
 
 
 def _at_unit_snr(model: TrialModel, network: Network, total_mass: float, rng: np.random.Generator) -> Source:
@@ -39,7 +40,7 @@ def _at_unit_snr(model: TrialModel, network: Network, total_mass: float, rng: np
     own = {**model.from_prior(rng), "total_mass": total_mass, "luminosity_distance": 1.0}
     candidates = []
     for _ in range(_ORIENTATIONS):
-        given = own | orientation(rng)
+        given = own | orientation(rng, model.priors)
         candidates.append({name: given[name] for name in model.columns} | {"time": 0.0})
     reaches = np.array([np.linalg.norm(network.whiten(model.signal(network, each))) for each in candidates])
     if not reaches.max() > 1e-3:

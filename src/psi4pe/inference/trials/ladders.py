@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of, time_reach
+from psi4pe.config.span import Span
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError
 from psi4pe.inference.adaptive.overlaps import Correlator
@@ -21,6 +22,7 @@ from psi4pe.waveforms.template import Template
 # Rungs lie this many of a posterior's standard deviations apart. The sum over a Gaussian then errs by 1.4 %.
 _SPACING = 2.0
 _LEAST_PER_EFOLD = 12
+_LEAST_FOR_SHAPES = 32
 _PROBES = 9
 _PROBE_STEP = 1e-3
 # A posterior can pile up on an edge of the prior, so the cell at each end is halved this many times.
@@ -48,23 +50,26 @@ def _turning(template: Template, total_mass: float, network: Network) -> float:
     return math.sqrt(float(np.linalg.lstsq(directions, change.ravel().view(float))[1].sum()))
 
 
-def rungs_of(template: Template, network: Network, total_mass: tuple[float, float], snr: float) -> tuple[Real, Real]:
-    """Return values of ln M, and the share of the uniform prior on M that each stands for."""
-    low, high = np.log(total_mass)
+def rungs_of(template: Template, network: Network, span: Span, snr: float) -> tuple[Real, Real]:
+    """Return values of ln M, and the share of the prior on M that each stands for."""
+    low, high = np.log([span.low, span.high])
+    if span.is_fixed:
+        return np.array([low]), np.ones(1)
     probes = np.linspace(low, high, _PROBES)
     turning = np.array([_turning(template, math.exp(probe), network) for probe in probes])
     fine = np.linspace(low, high, 400)
     density = np.exp(np.interp(fine, probes, np.log(np.maximum(snr * turning / _SPACING, _LEAST_PER_EFOLD))))
     cumulative = cumulative_trapezoid(density, fine, initial=0)
-    count = max(4, math.ceil(cumulative[-1]))
+    count = max(_LEAST_FOR_SHAPES if span.shares else 4, math.ceil(cumulative[-1]))
     ends = 0.5 ** np.arange(1, _HALVINGS + 1)
     places = np.sort(np.concatenate([np.arange(count + 1), ends, count - ends]))
     edges = np.interp(places * cumulative[-1] / count, cumulative, fine)
-    return (edges[1:] + edges[:-1]) / 2, np.diff(np.exp(edges)) / np.ptp(total_mass)
+    shares = np.diff(span.share_below(np.exp(edges)))
+    return ((edges[1:] + edges[:-1]) / 2)[shares > 0], shares[shares > 0]
 
 
 def _rungs(makers: Inherited[Sequence[TemplateMaker]], number: int, correlator: Correlator, priors: Priors) -> object:
-    return rungs_of(makers.value[number](), correlator.network, priors.total_mass, correlator.snr)
+    return rungs_of(makers.value[number](), correlator.network, span_of(priors, "total_mass"), correlator.snr)
 
 
 def _task(makers: Inherited[Sequence[TemplateMaker]], number: int, correlator: Correlator, rungs: Real) -> list[Entry]:
@@ -83,7 +88,7 @@ def laddered_bank(
     progress: Progress,
 ) -> Bank:
     """Return the bank of templates with these prior weights. A point is ln M, and the template's number."""
-    correlator = Correlator(network, priors.time_window, np.zeros(0), snr)
+    correlator = Correlator(network, time_reach(priors, network.gps), np.zeros(0), snr)
     ladders = workers([partial(_rungs, makers, number, correlator, priors) for number in range(len(weights))])
     tasks = []
     points = []

@@ -10,7 +10,7 @@ import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.parameter_names import in_posterior
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, time_reach
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError, suggestion
 from psi4pe.inference.adaptive import folds, mixture, rounds
@@ -23,7 +23,7 @@ from psi4pe.inference.baseline import search as binary_search
 from psi4pe.inference.baseline.posterior import posterior_columns
 from psi4pe.inference.baseline.waveforms import SPIN_COMPONENTS, binary_signals
 from psi4pe.inference.family import search as family_search
-from psi4pe.inference.family.space import Continuum, FamilySpace
+from psi4pe.inference.family.space import Continuum, FamilySpace, space_of
 from psi4pe.inference.run import Estimate
 from psi4pe.inference.sampler.checkpoint import Checkpoint
 from psi4pe.inference.trial_records import REPORTED, Source
@@ -178,7 +178,7 @@ class BinaryTrials(_Continuous):
         super().__init__(name, priors)
         black_holes.prepare(settings)
         first_prior = settings.model_copy(update={"mass_ratio_priors": settings.mass_ratio_priors[:1]})
-        self.space = binaries.Space(first_prior, priors.total_mass)
+        self.space = binaries.Space(first_prior, priors)
 
     @property
     def columns(self) -> dict[str, str]:
@@ -225,7 +225,7 @@ class FamilyTrials(_Continuous):
 
     def __init__(self, name: str, priors: Priors, family: Continuum):
         super().__init__(name, priors)
-        self.space = FamilySpace(Inherited(family), priors.total_mass)
+        self.space = space_of(family, priors)
         self._example = Inherited(family.template_at(family.region.corners[0]))
 
     @property
@@ -255,7 +255,7 @@ class FamilyTrials(_Continuous):
         return network.matching(self._example.value).downsampled()
 
     def search(self, network: Network, rng: np.random.Generator) -> Found:
-        return family_search.search(self.space, network, self.priors.time_window, rng, in_turn)
+        return family_search.search(self.space, network, time_reach(self.priors, network.gps), rng, in_turn)
 
 
 class SumTrials(TrialModel):

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, span_of, time_reach
 from psi4pe.detector.network import Network
 from psi4pe.inference.adaptive.coincidence import travel_lags
 from psi4pe.inference.adaptive.extrinsic import ExtrinsicSampler
@@ -75,7 +75,7 @@ class Screen:
 
     def log_volumes(self, snr: float) -> Real:
         """Return ln of the share of the prior on distance in which each waveform has this SNR, but for a constant."""
-        tables = DistanceTables(self.priors.luminosity_distance, 8 * math.ceil((snr * 1.15 + 3) / 8))
+        tables = DistanceTables(span_of(self.priors, "luminosity_distance"), 8 * math.ceil((snr * 1.15 + 3) / 8))
         log_sigma = np.log(np.outer(_ORIENTATIONS, self._norms))
         values = tables.log_likelihood("comoving", np.full(log_sigma.size, snr), log_sigma.ravel())
         values = np.logaddexp.reduce(values.reshape(log_sigma.shape))
@@ -103,7 +103,7 @@ class Screened:
 
     def __init__(self, screen: Screen, network: Network):
         self._screen = screen
-        self._correlator = Correlator(network, screen.priors.time_window, np.zeros(0), screen.bank.snr)
+        self._correlator = Correlator(network, time_reach(screen.priors, network.gps), np.zeros(0), screen.bank.snr)
         table, self._start, self._step = self._correlator.correlations(screen.bank.spectra, screen.gain, 0.0)
         self._table = np.ascontiguousarray(table[..., : len(screen.bank.shared)])
         values = (self._table[:, :-2] + 4 * self._table[:, 1:-1] + self._table[:, 2:]) / 6

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors, time_reach
 from psi4pe.detector.network import Network
 from psi4pe.inference.adaptive import folds, mixture
 from psi4pe.inference.adaptive.draws import TASK
@@ -79,7 +79,7 @@ def trained_bank(
         searches.append(partial(search, network, np.random.default_rng([seed, 0, number])))
     proposals = [_first_proposal(space, workers(searches), seed)] * FOLDS
     drawn = Folds.empty(proposals[0])
-    correlator = Correlator(practice[0], priors.time_window, np.zeros(0), snr)
+    correlator = Correlator(practice[0], time_reach(priors, practice[0].gps), np.zeros(0), snr)
     compressor = Compressor(practice[0], snr)
     entries: list[Entry] = []
     scores = np.zeros((len(practice), 0))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import bilby
 import numpy as np
 
+from psi4pe.config.priors import span_of
 from psi4pe.errors import Finding, as_lines
 from psi4pe.inference.bilby_engine.priors import black_hole_priors, simulation_priors
 from psi4pe.inference.result import Result
@@ -86,9 +87,13 @@ def _own_metadata(result: Result, context: Context) -> dict[str, object]:
 def as_bilby(result: Result, context: Context, label: str) -> bilby.result.Result:
     """Return the result as bilby's. Its own evidence fields are those under the comoving prior."""
     priors = _sampled_priors(result, context.gps)
-    searched = dict(priors)
+    fixed = [name for name, prior in priors.items() if prior.is_fixed]
+    searched = {name: prior for name, prior in priors.items() if name not in fixed}
+    values = {name: result.samples[name] for name in searched}
+    if "ra" in values:  # its prior may start below zero
+        values["ra"] = span_of(result.provenance.settings.priors, "ra").nearest(values["ra"])
     posterior = posterior_table(result)
-    posterior["log_prior"] = priors.ln_prob({name: result.samples[name] for name in priors}, axis=0)
+    posterior["log_prior"] = priors.ln_prob(values, axis=0)
     if "mass_ratio" not in priors:
         priors["mass_ratio"] = _mass_ratio_prior(result)
         posterior["mass_ratio"] = posterior.get("mass_ratio", np.nan)
@@ -100,7 +105,7 @@ def as_bilby(result: Result, context: Context, label: str) -> bilby.result.Resul
         outdir=".",
         sampler=result.method,
         search_parameter_keys=list(searched),
-        fixed_parameter_keys=[],
+        fixed_parameter_keys=fixed,
         constraint_parameter_keys=[],
         priors=priors,
         posterior=posterior,

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from psi4pe.config.loading import describe_problem
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.detector.network import Network
 from psi4pe.errors import InputError, stored_findings
 from psi4pe.inference.checks.records import Checks

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.config.settings import Priors
+from psi4pe.config.priors import Priors
 from psi4pe.errors import Finding
 from psi4pe.inference.trial_records import Trials
 from psi4pe.plumbing.arrays import Real

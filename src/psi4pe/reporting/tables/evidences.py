@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.reporting import names
 from psi4pe.reporting.numbers import number, plus_minus, shown_interval
 from psi4pe.reporting.results import families, marks, wording

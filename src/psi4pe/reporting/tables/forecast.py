@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from psi4pe.inference.likelihood.cosmology import FARTHEST_MPC, redshift
+from psi4pe.config.span import FARTHEST_MPC
+from psi4pe.inference.likelihood.cosmology import redshift
 from psi4pe.inference.trial_records import REPORTED, Trials
 from psi4pe.plumbing.arrays import Real
 from psi4pe.reporting.numbers import interval

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from psi4pe.config.settings import DISTANCE_PRIORS
+from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.errors import InputError
 from psi4pe.plumbing.csv_tables import read_table
 from psi4pe.reporting import names

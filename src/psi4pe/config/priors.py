@@ -1,0 +1,189 @@
+"""The priors on what every model shares."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from psi4pe.config.base import Number, Section, key_name
+from psi4pe.config.shapes import Shape, is_bilby_prior, tabulated
+from psi4pe.config.span import POSSIBLE, Span
+from psi4pe.plumbing.arrays import Array
+
+DISTANCE_PRIORS = ("comoving", "uniform")
+ANGLES = ("ra", "dec", "theta_jn")
+UNITS = {"total_mass": "M☉", "luminosity_distance": "Mpc", **dict.fromkeys(ANGLES, "rad"), "geocent_time": "GPS s"}
+_TIME_WINDOW = 0.1
+# An angle this far beyond its range is π or its like, rounded.
+_ROUNDING = 0.002
+_EARLIEST_GPS = 1e3
+
+
+def _pair(given: Any) -> Any:
+    """Return a lone number as both limits."""
+    if isinstance(given, str | numbers.Real):
+        return given, given
+    return given.tolist() if isinstance(given, np.ndarray) else given
+
+
+_Limits = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
+
+
+def _angles(parameter: str, low: float, high: float) -> tuple[float, float]:
+    lowest, highest = POSSIBLE[parameter]
+    if low < lowest - _ROUNDING or high > highest + _ROUNDING or high - low > 2 * math.pi + 2 * _ROUNDING:
+        possible = "0 to 2π, or from below zero to cross it" if parameter == "ra" else f"{lowest:.4g} to {highest:.4g}"
+        raise ValueError(f"give radians, from {possible}, not {low if low == high else [low, high]}")
+    low, high = np.clip([low, high], lowest, highest).tolist()
+    return low, min(high, low + 2 * math.pi)
+
+
+class Priors(Section):
+    """The priors on what every model shares. The phase and ψ are uniform.
+
+    For all but ``time_window``, a number fixes the parameter, and ``(low, high)`` bounds its usual prior. One of
+    bilby's one-dimensional priors takes the place of that. Each is kept as its ``(low, high)``.
+
+    Parameters
+    ----------
+    total_mass
+        Redshifted, in solar masses. Its usual prior is uniform.
+    luminosity_distance
+        In Mpc. Evidences are found both for a prior that is uniform in comoving volume, which is the one that is
+        quoted, and for one that is uniform in distance. A bilby prior takes the place of the first.
+    ra, dec
+        In radians. Their usual prior is isotropic. For a range that holds ra = 0, start it below zero.
+    theta_jn
+        In radians, between the line of sight and the total angular momentum of black holes, or the z axis of a
+        simulation. Its usual prior is isotropic.
+    time_window
+        The seconds on either side of the event's gps within which the peak passes the Earth's centre.
+    geocent_time
+        That time in GPS seconds, in place of ``time_window``. Its usual prior is uniform.
+    shapes
+        The bilby priors, as tables. They are filled in for you.
+    """
+
+    total_mass: _Limits = (50.0, 500.0)
+    luminosity_distance: _Limits = (10.0, 10000.0)
+    time_window: Annotated[Number, Field(ge=0)] = _TIME_WINDOW
+    ra: _Limits = (0.0, 2 * math.pi)
+    dec: _Limits = POSSIBLE["dec"]
+    theta_jn: _Limits = POSSIBLE["theta_jn"]
+    geocent_time: _Limits | None = None
+    shapes: Annotated[tuple[Shape, ...], Field(repr=False)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tabulate_bilbys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        plain = dict(given)
+        for key, value in given.items():
+            if key_name(key) in POSSIBLE and is_bilby_prior(value):
+                plain[key], shape = tabulated(key_name(key), value)
+                if shape:
+                    plain["shapes"] = (*plain.get("shapes", ()), shape)
+        return plain
+
+    @field_validator(*POSSIBLE)
+    @classmethod
+    def _has_support(cls, limits: tuple[float, float] | None, info: ValidationInfo) -> tuple[float, float] | None:
+        if limits is None:
+            return None
+        low, high = limits
+        parameter = str(info.field_name)
+        lowest, highest = POSSIBLE[parameter]
+        if low > high:
+            crossing = ". To cross zero, start below it" if parameter == "ra" else ""
+            raise ValueError(f"give a number, or [low, high] with low < high, not {[low, high]}{crossing}")
+        if parameter in ANGLES:
+            return _angles(parameter, low, high)
+        if parameter == "geocent_time" and low < _EARLIEST_GPS:
+            raise ValueError(f"give GPS seconds, not {low:g}. For seconds on either side of gps, use time_window")
+        if low <= 0:
+            raise ValueError(f"it must be greater than 0, not {low:g}")
+        if low < lowest or high > highest:
+            raise ValueError(f"it must lie between {lowest:g} and {highest:g} {UNITS[parameter]}")
+        return limits
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.geocent_time and self.time_window != _TIME_WINDOW:
+            raise ValueError("time_window and geocent_time both give the prior on time; keep one")
+        shaped = [shape.parameter for shape in self.shapes]
+        for shape in self.shapes:
+            is_known = shape.parameter in POSSIBLE and getattr(self, shape.parameter)
+            if not is_known or shaped.count(shape.parameter) > 1 or abs(sum(shape.shares) - 1) > 1e-4:
+                raise ValueError("shapes is filled in from bilby's priors; leave it out")
+        return self
+
+
+def span_of(priors: Priors, parameter: str, gps: float = 0.0) -> Span:
+    """Return the prior on one parameter. A time is counted from ``gps``."""
+    shares = next((shape.shares for shape in priors.shapes if shape.parameter == parameter), ())
+    if parameter != "geocent_time":
+        low, high = getattr(priors, parameter)
+    elif priors.geocent_time:
+        low, high = (time - gps for time in priors.geocent_time)
+    else:
+        low, high = -priors.time_window, priors.time_window
+    return Span(parameter, low, high, shares if low < high else ())
+
+
+def time_reach(priors: Priors, gps: float) -> float:
+    """Return the most seconds from gps that the prior on time allows."""
+    span = span_of(priors, "geocent_time", gps)
+    return max(-span.low, span.high)
+
+
+def has_whole_sky(priors: Priors) -> bool:
+    return span_of(priors, "ra").is_whole and span_of(priors, "dec").is_whole
+
+
+def with_whole_sky(priors: Priors) -> Priors:
+    """Return the same priors, but for an isotropic one on the sky."""
+    usual = Priors()
+    shapes = tuple(shape for shape in priors.shapes if shape.parameter not in ("ra", "dec"))
+    return priors.model_copy(update={"ra": usual.ra, "dec": usual.dec, "shapes": shapes})
+
+
+def fixed_parameters(priors: Priors) -> list[str]:
+    return [parameter for parameter in POSSIBLE if span_of(priors, parameter).is_fixed]
+
+
+def within(priors: Priors, gps: float, columns: Mapping[str, Any]) -> dict[str, Array]:
+    """Return parameters moved to the nearest values that the priors allow. So a fixed one is exactly as given."""
+    moved = dict(columns)
+    for parameter in POSSIBLE.keys() & columns.keys():
+        span = span_of(priors, parameter, gps)
+        if parameter == "geocent_time":
+            moved[parameter] = np.clip(columns[parameter], *priors.geocent_time or (gps + span.low, gps + span.high))
+        elif parameter == "ra":
+            moved[parameter] = span.nearest(columns[parameter]) % (2 * np.pi)
+        elif parameter not in ANGLES or not span.is_whole:
+            moved[parameter] = span.nearest(columns[parameter])
+    return moved
+
+
+def described(priors: Priors) -> list[str]:
+    """Return a phrase for each prior that is not the default one."""
+    usual = Priors()
+    descriptions = {shape.parameter: shape.description for shape in priors.shapes}
+    phrases = []
+    for parameter, unit in UNITS.items():
+        limits = getattr(priors, parameter)
+        form = ".4f" if parameter == "geocent_time" else ".6g"
+        if parameter in descriptions:
+            instead = " in place of the comoving prior" if parameter == "luminosity_distance" else ""
+            phrases.append(f"{parameter} by {descriptions[parameter]}{instead}")
+        elif limits != getattr(usual, parameter):
+            low, high = (format(limit, form) for limit in limits)
+            values = f"fixed at {low}" if limits[0] == limits[1] else f"from {low} to {high}"
+            phrases.append(f"{parameter} {values} {unit}")
+    if priors.time_window != usual.time_window:
+        phrases.append(f"time within {priors.time_window:g} s of gps")
+    return phrases
