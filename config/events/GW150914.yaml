@@ -10,3 +10,6 @@ strain:
 psd:
   H1: ../../resources/psd/GW150914/H1.dat
   L1: ../../resources/psd/GW150914/L1.dat
+calibration:  # the LVK's envelopes, as bajes packages them, for the systematic budget
+  H1: ../../resources/calibration/GW150914/H1.txt
+  L1: ../../resources/calibration/GW150914/L1.txt

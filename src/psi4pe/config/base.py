@@ -40,6 +40,11 @@ def lower_case(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def as_list(value: Any) -> Any:
+    """Return lone text as a list of one."""
+    return [value] if isinstance(value, str) else value
+
+
 def key_name(key: object) -> str:
     return re.sub(r"[\s-]+", "_", str(key).strip().lower())
 

@@ -19,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section, key_name
+from psi4pe.config.base import AnyCase, Count, FreeName, Name, Number, Positive, Range, Section, as_list, key_name
 from psi4pe.config.loading import IN_MEMORY, ONE, OTHER, Location
 from psi4pe.plumbing.arrays import Real
 
@@ -184,6 +184,7 @@ class EventSettings(Section):
     asd: dict[Detector, Spectrum] = Field(default_factory=dict)
     psd_estimate: Annotated[Literal["smooth", "median"], AnyCase] = "smooth"  # for detectors with no file
     other_psds: dict[FreeName, dict[Detector, Spectrum]] = Field(default_factory=dict)  # for the budget, by name
+    calibration: dict[Detector, Location] = Field(default_factory=dict)  # the LVK's envelopes, for the budget
     gates: dict[Detector, Spans] = Field(default_factory=dict)  # the GPS start and end of each stretch to leave out
     post_trigger: Positive = 2.0  # seconds from gps to the segment's end
     roll_off: Positive = 0.4  # seconds, at each end of the Tukey window
@@ -192,13 +193,14 @@ class EventSettings(Section):
     check_filtering: bool = True  # false: a filter in the band draws a warning, and one outside it nothing
     check_quality: bool = True  # false: data that GWOSC vetoes draw a warning, not an error
     description: str = ""  # where the data come from; shown on every table and figure
+    caveats: Annotated[tuple[str, ...], BeforeValidator(as_list)] = ()  # on these data; each is shown as a warning
     simulated: Simulated | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(set(self.detectors)) < len(self.detectors):
             raise ValueError("a detector is listed twice")
-        by_detector = {"strain": set(self.strain), "psd": set(self.psd), "asd": set(self.asd), "gates": set(self.gates)}
+        by_detector = {key: set(getattr(self, key)) for key in ("strain", "psd", "asd", "calibration", "gates")}
         for name, spectra in self.other_psds.items():
             if not spectra:
                 raise ValueError(f"other_psds: {name} names no file")
@@ -257,7 +259,8 @@ class EventSettings(Section):
 
     @property
     def spectrum_files(self) -> list[Path]:
-        return files_of([*self.psd.values(), *self.asd.values()])
+        """The files of PSDs, ASDs and calibration envelopes."""
+        return [*files_of([*self.psd.values(), *self.asd.values()]), *self.calibration.values()]
 
     @property
     def files(self) -> list[Path]:

@@ -1,4 +1,4 @@
-"""Other PSDs that an event's data could sensibly have been analysed with."""
+"""Other PSDs and calibrations that an event's data could sensibly have been analysed with."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from psi4pe.config.event import EventSettings, origin_of
-from psi4pe.detector import conditioning, psd, screening
+from psi4pe.detector import calibration, conditioning, psd, screening
 from psi4pe.detector.network import Network
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.detector.segment import tukey, wide_span
@@ -23,6 +23,7 @@ _ESTIMATES = {
     0: "estimated from the earlier half of the strain",
     1: "estimated from the later half of the strain",
 }
+_SEGMENTS_FOR_AN_ESTIMATE = 5
 # Gives a detector's strain round the event, as a gwpy series.
 WideStrain = Callable[[str], Any]
 
@@ -89,6 +90,11 @@ def other_psds_of(event: EventSettings, strain_of: WideStrain, network: Network)
     if event.simulated:
         lacking = "the data are simulated, so their PSD is known"
     elif not estimated:
-        lacking = "the strain round the segment gives no other estimate, and the event lists no other_psds"
+        seconds = min(strain_of(detector).duration.value for detector in event.detectors)
+        lacking = (
+            f"the {seconds:.0f} s of strain that the event has give no other estimate, for which about "
+            f"{_SEGMENTS_FOR_AN_ESTIMATE * event.duration:g} s of clean data are needed, and it lists no other_psds"
+        )
     psds = {name: scale * values for name, values in (estimated | supplied).items()}
-    return OtherPsds(psds, lacking, {str(file): sha256(file) for file in event.other_files})
+    inputs = {str(file): sha256(file) for file in event.other_files}
+    return OtherPsds(psds, lacking, inputs, calibration.corrections(event.calibration, network))

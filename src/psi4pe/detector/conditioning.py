@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import JsonValue
 
 from psi4pe.config.event import EventSettings, SpectrumValues, StrainFile
-from psi4pe.detector import filtering, gaps, injection, psd, quality, screening, timing, transients
+from psi4pe.detector import calibration, filtering, gaps, injection, psd, quality, screening, timing, transients
 from psi4pe.detector.continuum import continuum_of
 from psi4pe.detector.curves import design_psd
 from psi4pe.detector.data import Data
@@ -106,6 +106,9 @@ def _as_data(event: EventSettings, network: Network, findings: list[Finding], ch
         log.info("%s: its time is listed as GPS %s, and its signal arrives at %s", event.name, event.gps, network.gps)
         inputs[f"prior on the time of {event.name}"] = {"centre": network.gps}
     findings = findings + transients.gates_at_event(network)
+    with concerning(f"event {event.name}"):
+        findings += calibration.envelope_findings(event.calibration, network)
+    findings += [Finding("caveat", " ".join(text.split())) for text in event.caveats]
     return Data(event.name, network, event.gps, event.roll_off, tuple(findings), inputs)
 
 

@@ -10,8 +10,10 @@ from psi4pe.errors import concerning
 from psi4pe.events import LoadedEvent
 from psi4pe.library import lookup
 from psi4pe.library.lookup import Found
-from psi4pe.plumbing import scaffold
+from psi4pe.plumbing import scaffold, sources
 from psi4pe.plumbing.files import cache_folder, write_bytes
+
+_FULL_NAMES = {"GW231123": "GW231123_135430"}
 
 
 def is_settings_file(path: Path) -> bool:
@@ -49,9 +51,12 @@ def find_event(given: Path) -> Found:
     own = _file_named(name, Path())
     if own:
         return event_in_file(own)
+    name = _FULL_NAMES.get(name.upper(), name)
     packaged = _file_named(name, scaffold.packaged())
     if packaged:
-        return event_in_file(_copy_to_cache(packaged))
+        found = event_in_file(_copy_to_cache(packaged))
+        if all(map(sources.can_be_had, found.event.files)):
+            return found
     return lookup.look_up(name)
 
 

@@ -61,6 +61,15 @@ def fetch(source: PublicFile) -> None:
         raise InputError(f"{source.path} has no url in sources.csv. Put it at {source.destination}, or in a mirror.")
 
 
+def can_be_had(path: Path) -> bool:
+    """Return whether all that is listed for a path is in place, or in a mirror, or has an address."""
+    mirror = download.mirror()
+    for source in listed_for(path):
+        if not (source.url or source.destination.is_file() or (mirror and (mirror / source.path).is_file())):
+            return False
+    return True
+
+
 def fetch_if_listed(path: Path) -> None:
     for source in listed_for(path):
         fetch(source)
