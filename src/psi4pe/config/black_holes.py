@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Section, key_name
+from psi4pe.config.base import AnyCase, Count, Name, Number, Positive, Section, as_list, key_name
 from psi4pe.config.loading import Location
 
 _DRAWS = 1024
@@ -66,6 +66,7 @@ class BlackHoleSettings(Section):
     least_effective_draws: Positive = 10.0
     before_peak: Annotated[Positive, Field(ge=300)] | None = None
     l_max: Annotated[Count, Field(ge=2)] | None = None
+    other_models: Annotated[tuple[Name, ...], BeforeValidator(as_list)] | None = None  # for the budget; default: one
 
     @property
     def adaptive(self) -> bool:
@@ -114,4 +115,7 @@ class BlackHoleSettings(Section):
             raise ValueError("draws asks for so many from the prior, and effective_draws for adaptive ones; keep one")
         if self.spins == "aligned" and not self.adaptive:
             raise ValueError("spins: aligned needs adaptive draws; leave out draws and route")
+        names = [name.lower() for name in (self.model, *(self.other_models or ()))]
+        if len(set(names)) < len(names):
+            raise ValueError(f"other_models must name each model once, and not {self.model} itself")
         return self

@@ -15,6 +15,13 @@ def plus_minus(value: float, error: float, digits: int = 2) -> str:
     return f"{number(value, f'z.{digits}f')} ± {error:.{digits}f}"
 
 
+def below_and_above(below: float, above: float) -> str:
+    """Return an error as ± one size if it is the same both ways, and otherwise as both."""
+    if f"{below:.2f}" == f"{above:.2f}":
+        return f"± {above:.2f}"
+    return f"+{above:.2f}/−{below:.2f}"
+
+
 def interval(median: float, lower: float, upper: float) -> str:
     """Return a median and its 90 % interval, to two significant figures of the interval's half-width."""
     if upper == lower:

@@ -142,7 +142,8 @@ class Contents:
         """Return a checksum of a surrogate's data file. A model that cannot run as configured is refused here."""
         from psi4pe.waveforms import black_holes, surrogates
 
-        black_holes.check_model(baseline)
+        for model in (baseline, *black_holes.other_models(baseline)):
+            black_holes.check_model(model)
         if not surrogates.surrogate_of(baseline.model):
             return digest()
         listed = self._of_downloads(baseline.data_file) if baseline.data_file else []

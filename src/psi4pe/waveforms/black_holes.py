@@ -17,6 +17,8 @@ from psi4pe.waveforms.template import SOLAR_MASS_SECONDS
 
 # These models' modes are a quarter turn about z from those that LAL's own polarisations imply.
 _TURNED = ("eobnrv2", "eobnrv2hm")
+_RIVALS = ("IMRPhenomXPHM", "IMRPhenomTPHM")
+_ALIGNED_RIVALS = ("IMRPhenomXHM", "IMRPhenomTHM")
 _NOMINAL_MASS = 100.0
 _NOMINAL_SECONDS = _NOMINAL_MASS * SOLAR_MASS_SECONDS
 _BEFORE_PEAK = 2500.0
@@ -38,6 +40,17 @@ def check_model(settings: BlackHoleSettings) -> Approximant:
         raise InputError(f"{settings.model} runs on the fast route alone. Leave out route: bilby.")
     surrogates.check_limits(settings)
     return approximant
+
+
+def other_models(settings: BlackHoleSettings) -> list[BlackHoleSettings]:
+    """Return the models that the budget tries, with the same priors. The default is one from another family."""
+    names = settings.other_models
+    if names is None:
+        is_precessing = settings.spins == "precessing" and settings.max_spin > 0
+        first, second = _RIVALS if is_precessing else _ALIGNED_RIVALS
+        names = (second if settings.model.lower().startswith("imrphenomx") else first,)
+    own = {"route": "fast", "data_file": None, "other_models": ()}
+    return [settings.model_copy(update={"model": name, **own}) for name in names]
 
 
 def prepare(settings: BlackHoleSettings) -> Approximant:

@@ -7,7 +7,7 @@ import lalsimulation
 import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
-from psi4pe.errors import InputError
+from psi4pe.errors import InputError, concerning
 from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.approximants import SEE_LIST, approximant_of, lal_silenced
 from psi4pe.waveforms.harmonics import harmonics
@@ -76,7 +76,11 @@ def highest_l(settings: BlackHoleSettings) -> int:
 
 
 def check_usable(settings: BlackHoleSettings) -> None:
-    """Raise an InputError unless the model can run as it is configured."""
+    """Raise an InputError unless the model, and any others that it names, can run as they are configured."""
+    if settings.other_models:
+        with concerning("other_models"):
+            for other in black_holes.other_models(settings):
+                highest_l(other)
     if settings.route == "fast":
         highest_l(settings)
     else:

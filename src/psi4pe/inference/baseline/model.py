@@ -20,12 +20,16 @@ from psi4pe.inference.evidence.combination import few_draws_findings
 from psi4pe.inference.evidence.edges import MASS_AND_DISTANCE, piled_up, time_findings
 from psi4pe.inference.provenance import Provenance
 from psi4pe.inference.result import Result
-from psi4pe.inference.run import SIGNAL
+from psi4pe.inference.run import SIGNAL, Estimate
+from psi4pe.plumbing.arrays import log_sum
 from psi4pe.plumbing.parallel import workers
 from psi4pe.plumbing.provenance import code_digest, versions
 from psi4pe.waveforms import surrogates
 from psi4pe.waveforms.template import Template
 from psi4pe.waveforms.usability import check_usable
+
+_ROUGH_DRAWS = 60.0
+_ROUGH_ERROR = 0.2
 
 
 def check_can_fit(analysis: Analysis, settings: BlackHoleSettings) -> None:
@@ -40,13 +44,33 @@ def check_can_fit(analysis: Analysis, settings: BlackHoleSettings) -> None:
         )
 
 
-def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Result]:
-    """Return the model's result under each of its mass-ratio priors."""
+def _sampled(analysis: Analysis, space: Space) -> engine.Sampled:
+    settings = space.settings
     check_can_fit(analysis, settings)
-    space = Space(settings, analysis.priors)
     searching = partial(search, analysis.network, space, analysis.priors)
     identity = code_digest(__name__), settings, surrogates.data_checksum(settings)
-    sampled = engine.sample(analysis, space, _goal(settings), searching, "black holes", identity)
+    return engine.sample(analysis, space, _goal(settings), searching, "black holes", identity)
+
+
+def rough_evidence(analysis: Analysis, settings: BlackHoleSettings) -> tuple[Estimate, bool]:
+    """Return ln B under the first mass-ratio prior, as precise as a budget needs, and whether it became that."""
+    rough = {
+        "route": "fast",
+        "mass_ratio_priors": settings.mass_ratio_priors[:1],
+        "effective_draws": _ROUGH_DRAWS,
+        "log_bayes_factor_error": _ROUGH_ERROR,
+    }
+    space = Space(settings.model_copy(update=rough), analysis.priors)
+    state = _sampled(replace(analysis, checkpoints=None), space).state
+    _, errors = state.precision()
+    evidence = Estimate(log_sum(state.log_weights[:, 0, 0]), float(errors[0, 0]))
+    return evidence, bool(state.completion(_goal(space.settings))[0] >= 1)
+
+
+def fit_adaptively(analysis: Analysis, settings: BlackHoleSettings) -> list[Result]:
+    """Return the model's result under each of its mass-ratio priors."""
+    space = Space(settings, analysis.priors)
+    sampled = _sampled(analysis, space)
     calls = []
     for number in range(len(settings.mass_ratio_priors)):
         calls.append(partial(_checked_result, analysis, space, sampled, number))

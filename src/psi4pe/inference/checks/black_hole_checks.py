@@ -1,4 +1,4 @@
-"""The checks on a black-hole model: its evidence under other PSDs, and in each detector on its own."""
+"""The checks on a black-hole model: its evidence under other PSDs, calibrations and models, and in each detector."""
 
 import math
 from collections.abc import Mapping
@@ -13,15 +13,22 @@ from psi4pe.detector.network import Network
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.errors import Finding, InputError
 from psi4pe.inference.analysis import Analysis
-from psi4pe.inference.baseline.model import fit_adaptively
+from psi4pe.inference.baseline.model import rough_evidence
 from psi4pe.inference.baseline.other_routes import drawn_template, typical_template
 from psi4pe.inference.baseline.waveforms import binary_signals
 from psi4pe.inference.checks import coherence
-from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts
+from psi4pe.inference.checks.other_models import model_shifts
+from psi4pe.inference.checks.recalibration import (
+    Measure,
+    Recalibrator,
+    calibration_shifts,
+    mean_ratios,
+    root_mean_square,
+)
+from psi4pe.inference.checks.records import Checks, Coherence, Shift, Shifts, Term
 from psi4pe.inference.likelihood.distance import DistanceTables
 from psi4pe.inference.result import Method, Result
-from psi4pe.inference.run import Estimate
-from psi4pe.plumbing.arrays import Complex, Real, log_sum
+from psi4pe.plumbing.arrays import Complex, Real
 from psi4pe.plumbing.parallel import workers
 
 # Binaries are reweighted in rounds of tasks, until the error is the wanted one.
@@ -34,6 +41,7 @@ _WANTED_ERROR = 0.08
 _WORST_ERROR = 0.2
 # If a smaller share of them carries the weight, the posterior has moved to where few lie, and the error is too small.
 _LEAST_SHARE = 1 / 6
+_TOO_FAR = "the black holes' posterior moves too far to be weighed again"
 _NOTE = "from an IMRPhenomTHM waveform (l = 2) that keeps the posterior's median mass ratio and χeff"
 
 # Posterior samples with the same masses and spins.
@@ -45,7 +53,9 @@ def check_black_holes(analysis: Analysis, settings: BlackHoleSettings, result: R
     seed = analysis.seed_for("checks")
     shifts = None
     if analysis.other_psds and not result.refusal:
-        shifts = shifts_of(result, settings, analysis, analysis.other_psds, seed)
+        of_data = shifts_of(result, settings, analysis, analysis.other_psds, seed)
+        of_models = model_shifts(result, settings, analysis)
+        shifts = Shifts(measured=of_data.measured + of_models.measured, missing=of_data.missing | of_models.missing)
     try:
         return Checks(coherence=_coherence(result, analysis.network, analysis.priors, seed), shifts=shifts)
     except InputError as error:
@@ -63,12 +73,13 @@ def _coherence(result: Result, network: Network, priors: Priors, seed: int) -> C
 
 @dataclass(frozen=True)
 class _LikelihoodRatios:
-    """The likelihood of posterior samples under other PSDs, over that under the PSDs that they were drawn with."""
+    """The likelihood of posterior samples under other PSDs and calibrations, over that which they were drawn with."""
 
     settings: BlackHoleSettings
     method: Method
     network: Network
     other_networks: tuple[Network, ...]
+    corrections: Complex
     priors: Priors
     snr: float
 
@@ -85,24 +96,26 @@ class _LikelihoodRatios:
 
         return [black_hole_signal(self.settings, self.network, sample) for sample in samples]
 
+    @property
+    def _distances(self) -> DistanceTables:
+        return DistanceTables(span_of(self.priors, "luminosity_distance"), 20 * math.ceil((self.snr + 3) / 20))
+
     def _log_likelihoods(self, network: Network, signals: list[Complex]) -> Real:
         """Return each signal's ln L, marginalised over distance."""
-        tables = DistanceTables(span_of(self.priors, "luminosity_distance"), 20 * math.ceil((self.snr + 3) / 20))
         whitened = np.array([network.whiten(signal).ravel() for signal in signals])
         sigma = np.linalg.norm(whitened, axis=1)
         rho = (whitened @ network.whitened.ravel().conj()).real / sigma
-        return tables.log_likelihood("comoving", rho, np.log(sigma))
+        return self._distances.log_likelihood("comoving", rho, np.log(sigma))
 
     def __call__(self, binaries: list[_Binary]) -> Real:
-        """Return ln of the mean ratio for each binary, shape (binaries, other PSDs)."""
-        ratios = np.empty((len(binaries), len(self.other_networks)))
-        for row, binary in enumerate(binaries):
-            signals = self._signals(binary)
-            as_sampled = self._log_likelihoods(self.network, signals)
-            for column, other in enumerate(self.other_networks):
-                changes = self._log_likelihoods(other, signals) - as_sampled
-                ratios[row, column] = log_sum(changes) - math.log(len(binary))
-        return ratios
+        """Return ln of the mean ratio for each binary, shape (binaries, other PSDs and then curves)."""
+        signals = [signal for binary in binaries for signal in self._signals(binary)]
+        as_sampled = self._log_likelihoods(self.network, signals)
+        columns = [self._log_likelihoods(other, signals) - as_sampled for other in self.other_networks]
+        if len(self.corrections):
+            columns.append(Recalibrator(self.network, self.corrections, self._distances).log_ratios(np.array(signals)))
+        by_binary = np.split(np.column_stack(columns), np.cumsum(list(map(len, binaries)))[:-1])
+        return np.array([mean_ratios(own)[0] for own in by_binary])
 
 
 def _binaries(result: Result, rng: np.random.Generator) -> list[_Binary]:
@@ -121,13 +134,6 @@ def _binaries(result: Result, rng: np.random.Generator) -> list[_Binary]:
     return binaries
 
 
-def _mean(log_ratios: Real) -> tuple[Real, Real]:
-    """Return ln of the mean over the first axis, and its error."""
-    total = np.logaddexp.reduce(log_ratios)
-    errors = np.linalg.norm(np.exp(log_ratios - total) - 1 / len(log_ratios), axis=0)
-    return total - math.log(len(log_ratios)), errors
-
-
 def _log_ratios(ratios_of: _LikelihoodRatios, binaries: list[_Binary], cores: int) -> Real:
     """Return the ratios of as many of the binaries as their mean needs."""
     tasks = []
@@ -137,39 +143,53 @@ def _log_ratios(ratios_of: _LikelihoodRatios, binaries: list[_Binary], cores: in
     with workers(cores) as pool:
         for start in range(0, len(tasks), _TASKS_PER_ROUND):
             found += pool(tasks[start : start + _TASKS_PER_ROUND])
-            _, errors = _mean(np.concatenate(found))
-            if errors.max() < _WANTED_ERROR:
+            _, errors = mean_ratios(np.concatenate(found))
+            of_psds, of_curves = np.split(errors, [len(ratios_of.other_networks)])
+            worst = max([*of_psds, root_mean_square(of_curves) if len(of_curves) else 0.0])
+            if worst < _WANTED_ERROR:
                 break
     return np.concatenate(found)
 
 
-def _shift_by_rerun(result: Result, settings: BlackHoleSettings, analysis: Analysis, network: Network) -> Estimate:
-    brief = settings.model_copy(update={"mass_ratio_priors": settings.mass_ratio_priors[:1], "effective_draws": 100.0})
-    (fresh,) = fit_adaptively(replace(analysis, network=network, checkpoints=None), brief)
-    error = math.hypot(result.evidence.error, fresh.evidence.error)
-    return Estimate(fresh.evidence.value - result.evidence.value, error)
+def _shift_by_rerun(
+    result: Result, settings: BlackHoleSettings, analysis: Analysis, network: Network
+) -> tuple[float, float, bool]:
+    fresh, _ = rough_evidence(replace(analysis, network=network), settings)
+    return fresh.value - result.evidence.value, math.hypot(result.evidence.error, fresh.error), True
+
+
+def _psd_shifts(log_ratios: Real, networks: Mapping[str, Network], afresh: Measure | None) -> Shifts:
+    measured = []
+    for (name, network), value, error in zip(networks.items(), *mean_ratios(log_ratios), strict=True):
+        effective_share = 1 / (1 + len(log_ratios) * error**2)
+        rerun = bool(error > _WORST_ERROR or effective_share < _LEAST_SHARE)
+        if rerun and afresh is None:
+            return Shifts(missing={"psd": f"under '{name}' {_TOO_FAR}"})
+        if rerun and afresh:
+            value, error, _ = afresh(network)
+        measured.append(Shift(term="psd", name=name, description=name, value=value, error=error, rerun=rerun))
+    return Shifts(measured=tuple(measured))
 
 
 def shifts_of(
     result: Result, settings: BlackHoleSettings, analysis: Analysis, other_psds: OtherPsds, seed: int
 ) -> Shifts:
-    """Return how ln B moves with the PSD, by reweighting the posterior. Where that fails, draws are made afresh."""
-    if not other_psds.psds:
-        return Shifts(missing={"psd": other_psds.lacking})
-    networks = tuple(replace(analysis.network, psd=psd) for psd in other_psds.psds.values())
+    """Return how ln B moves with the PSD and the calibration, by reweighting, or where that fails by fresh draws."""
+    networks = {name: replace(analysis.network, psd=psd) for name, psd in other_psds.psds.items()}
+    corrections = other_psds.corrections
+    missing: dict[Term, str] = {} if networks else {"psd": other_psds.lacking}
+    if not (networks or len(corrections)):
+        return Shifts(missing=missing)
     snr = max(5.0, math.sqrt(2 * max(result.max_log_likelihood, 0)))
-    ratios_of = _LikelihoodRatios(settings, result.method, analysis.network, networks, analysis.priors, snr)
+    data = analysis.network, tuple(networks.values()), corrections
+    ratios_of = _LikelihoodRatios(settings, result.method, *data, analysis.priors, snr)
     log_ratios = _log_ratios(ratios_of, _binaries(result, np.random.default_rng(seed)), analysis.cores)
-    values, errors = _mean(log_ratios)
+    afresh = partial(_shift_by_rerun, result, settings, analysis) if result.method == "importance" else None
 
-    measured = []
-    for name, network, value, error in zip(other_psds.psds, networks, values, errors, strict=True):
-        effective_share = 1 / (1 + len(log_ratios) * error**2)
-        rerun = bool(error > _WORST_ERROR or effective_share < _LEAST_SHARE)
-        if rerun and result.method != "importance":
-            reason = f"under '{name}' the black holes' posterior moves too far to be weighed again"
-            return Shifts(missing={"psd": reason})
-        if rerun:
-            value, error = _shift_by_rerun(result, settings, analysis, network)
-        measured.append(Shift(term="psd", name=name, description=name, value=value, error=error, rerun=rerun))
-    return Shifts(measured=tuple(measured))
+    of_psds = _psd_shifts(log_ratios[:, : len(networks)], networks, afresh)
+    of_curves = []
+    if len(corrections):
+        of_curves = calibration_shifts(log_ratios[:, len(networks) :], analysis.network, corrections, afresh)
+        if not of_curves:
+            missing["calibration"] = f"under these envelopes {_TOO_FAR}"
+    return Shifts(measured=(*of_psds.measured, *of_curves), missing=missing | of_psds.missing)

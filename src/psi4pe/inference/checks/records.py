@@ -9,9 +9,10 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, Val
 from psi4pe.errors import Finding, InputError, stored_findings
 from psi4pe.plumbing.files import write_json
 
-Term = Literal["psd", "radius", "crop", "resolution", "interpolation"]
-# Those that are measured by varying something. The error of interpolation comes with the fit.
+Term = Literal["psd", "radius", "crop", "resolution", "interpolation", "calibration", "black_hole_model"]
+# Those that every budget lists. The error of interpolation comes with the fit, and the last two have their own rules.
 TERMS: tuple[Term, ...] = ("psd", "radius", "crop", "resolution")
+NO_ENVELOPES = "the event has no calibration envelopes"
 NOT_OFFERED = "the model offers no such variation"  # why a term is missing, if nothing else says
 State = Literal["coherent", "incoherent", "one-detector", "undecided", "no-signal"]
 # A detector sees something on its own above this ln B.

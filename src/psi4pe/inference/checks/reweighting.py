@@ -1,4 +1,6 @@
-"""How one simulation's evidence moves when its template or the PSD changes a little."""
+"""How one simulation's evidence moves when its template, the PSD or the calibration changes a little."""
+
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
@@ -7,6 +9,8 @@ from psi4pe.config.priors import Priors
 from psi4pe.detector.coverage import check_fits_segment
 from psi4pe.detector.network import Network
 from psi4pe.inference.checks.coherence import quick_evidence
+from psi4pe.inference.checks.recalibration import Recalibrator, calibration_shifts
+from psi4pe.inference.checks.records import Shift
 from psi4pe.inference.likelihood import kernel
 from psi4pe.inference.likelihood.tabulated import FastLikelihood
 from psi4pe.inference.run import Estimate, reweighted
@@ -14,11 +18,13 @@ from psi4pe.inference.sampler.fast import QUICK_STEPS
 from psi4pe.inference.sampler.integral import integrate
 from psi4pe.inference.sampler.nested import quick_chain
 from psi4pe.inference.sampler.tuning import QUICK, finer_resolution, tuned_likelihood
-from psi4pe.plumbing.arrays import Array, Real, log_sum
+from psi4pe.plumbing.arrays import Array, Complex, Real, log_sum, rows_of
 from psi4pe.waveforms.template import Template
 
 _NLIVE = 1024
 _RERUN_NLIVE = 2048
+_RECALIBRATED = 512
+_AT_ONCE = 64
 # Weights have degenerated if they leave a larger error than this.
 _WORST_ERROR = 0.08
 # The coordinates that wrap round, and so may be shifted without changing an evidence.
@@ -64,6 +70,18 @@ class Reweigher:
             options=options,
         )
         return moved(self._integral.chain.points, best.x)
+
+    def calibration_shifts(self, network: Network, corrections: Complex) -> list[Shift]:
+        """Return the change of ln B under each correction of the data."""
+        base = self._base
+        recalibrator = Recalibrator(base.network, corrections, base.distance)
+        samples = rows_of(base.coordinates.parameters(self._integral.typical_points(_RECALIBRATED)))
+        log_ratios = []
+        for first in range(0, len(samples), _AT_ONCE):
+            nearby = [sample | {"luminosity_distance": 1.0} for sample in samples[first : first + _AT_ONCE]]
+            signals = [base.network.signal(base.template, sample) for sample in nearby]
+            log_ratios.append(recalibrator.log_ratios(np.array(signals)))
+        return calibration_shifts(np.concatenate(log_ratios), network, corrections, partial(self.shift, base.template))
 
     def shift(self, template: Template, network: Network) -> tuple[float, float, bool]:
         """Return the change of ln B, its error, and whether it took a fresh run."""

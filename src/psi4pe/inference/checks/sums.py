@@ -94,7 +94,7 @@ def chosen(weights: Weights, evidences: Mapping[str, Estimate], seed: int) -> di
 
 
 def shifts_of(analysis: Analysis, other_psds: OtherPsds, waveform: Checkable, seed: int) -> Shifts:
-    """Return how one waveform's ln B moves under each other PSD and each of its variations."""
+    """Return how one waveform's ln B moves under each other PSD and calibration, and each of its variations."""
     run = waveform.run
     reweigher = Reweigher(run.template(waveform.modes), analysis.network, analysis.priors, run.evidence, seed)
 
@@ -113,6 +113,8 @@ def shifts_of(analysis: Analysis, other_psds: OtherPsds, waveform: Checkable, se
         except InputError:
             if variation.term != "crop":  # a crop that outlasts the segment is no sensible choice
                 raise
+    if len(other_psds.corrections):
+        measured += reweigher.calibration_shifts(analysis.network, other_psds.corrections)
     measured_terms = {each.term for each in measured}
     missing = {}
     for term in TERMS:
@@ -182,8 +184,12 @@ def summed_shifts(weights: Weights, evidences: Mapping[str, Estimate], shifts: M
         for shift in shifts[name].measured:
             if shift.term not in missing:
                 by_variation[shift.term, shift.name][name] = shift
-    measured = tuple(_summed_shift(shares, own) for own in by_variation.values())
-    return Shifts(measured=measured, missing=missing)
+    measured = []
+    for (term, _), own in by_variation.items():
+        # A response curve moves every waveform, though some may have been tried with only a few curves.
+        if term != "calibration" or sum(shares[name] for name in own) > _ENOUGH:
+            measured.append(_summed_shift(shares, own))
+    return Shifts(measured=tuple(measured), missing=missing)
 
 
 def _checks_of_sum(analysis: Analysis, result: Result, weights: Weights, found: Mapping[str, WaveformChecks]) -> Checks:

@@ -1,18 +1,22 @@
 """A verdict with its systematic budget, and whether it survives that."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from psi4pe.inference.checks.records import NOT_OFFERED, TERMS, Shift, Shifts, Term
+import numpy as np
+
+from psi4pe.inference.checks.records import NO_ENVELOPES, NOT_OFFERED, TERMS, Shift, Shifts, Term
 from psi4pe.inference.family_record import RunsRecord
 from psi4pe.inference.run import Estimate
-from psi4pe.reporting.numbers import number
+from psi4pe.reporting.numbers import below_and_above, number
 from psi4pe.reporting.results import marks
 from psi4pe.reporting.results.fitted import FittedModel
 from psi4pe.reporting.results.significance import Significance, significance_of
 
 Survival = Literal["yes", "marginal", "no"]
+_VARIED: tuple[Term, ...] = (*TERMS, "calibration", "black_hole_model")
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Verdict:
     caveat
         Why it is rough, if it is. Tables mark that with † or ‡.
     variations
-        Every variation that was tried.
+        Every variation that was tried. The calibration's curves are summed up in two, for the model and against it.
     missing
         For each term that was not measured, the reason.
     significance
@@ -67,19 +71,19 @@ class Verdict:
     statistical_error: float
     caveat: str
     variations: tuple[VerdictShift, ...] = ()
-    missing: dict[Term, str] = field(default_factory=lambda: dict.fromkeys(TERMS, "the checks were skipped"))
+    missing: dict[Term, str] = field(default_factory=lambda: dict.fromkeys(_VARIED, "the checks were skipped"))
     significance: Significance | None = None
 
     @property
     def budget(self) -> dict[Term, float | None]:
         """Each term's largest change of ln B, or None if it was not measured.
 
-        Resolution and interpolation are listed only if they were.
+        For calibration it is the r.m.s. change. All but the PSD, the radius and the crop are listed only if they were.
         """
         sizes = {}
         for term in get_args(Term):
             shifts = [abs(each.shift) for each in self.variations if each.term == term]
-            if shifts or term not in ("resolution", "interpolation"):
+            if shifts or term in ("psd", "radius", "crop"):
                 sizes[term] = max(shifts, default=None)
         return sizes
 
@@ -87,6 +91,32 @@ class Verdict:
     def systematic_error(self) -> float | None:
         """The measured terms' sum in quadrature, or None if there is none."""
         return math.hypot(*self._measured) if self.variations else None
+
+    @property
+    def one_sided(self) -> dict[Term, tuple[float, float]]:
+        """For each term whose variations all move the verdict the same way, the least and the greatest change."""
+        ranges = {}
+        for term in self.budget:
+            shifts = sorted((each.shift for each in self.variations if each.term == term), key=abs)
+            if shifts and min(shifts) * max(shifts) > 0:
+                ranges[term] = shifts[0], shifts[-1]
+        return ranges
+
+    @property
+    def systematic_range(self) -> tuple[float, float] | None:
+        """How far the terms in quadrature reach below it and above it, or None if there is none.
+
+        Each is `systematic_error` without the one-sided terms that point the other way.
+        """
+        if not self.variations:
+            return None
+        below = []
+        above = []
+        for term, size in self.budget.items():
+            _, direction = self.one_sided.get(term, (0.0, 0.0))
+            below.append(size if size and direction <= 0 else 0.0)
+            above.append(size if size and direction >= 0 else 0.0)
+        return math.hypot(*below), math.hypot(*above)
 
     @property
     def survives(self) -> Survival | None:
@@ -113,9 +143,9 @@ class Verdict:
         if math.isnan(self.log_bayes_factor):
             return f"not quoted{signs}"
         figure = f"{number(self.log_bayes_factor, '+z.2f')} ± {self.statistical_error:.2f}"
-        if self.systematic_error is None:
+        if self.systematic_range is None:
             return f"{figure} (statistical error alone){signs}"
-        return f"{figure} (statistical) ± {self.systematic_error:.2f} (systematic){signs}"
+        return f"{figure} (statistical) {below_and_above(*self.systematic_range)} (systematic){signs}"
 
     def __repr__(self) -> str:
         return f"<Verdict: ln B = {self}>"
@@ -130,20 +160,60 @@ def _difference(ours: Shift, theirs: Shift | None) -> VerdictShift:
     return VerdictShift(ours.term, ours.description, ours.value - their_value, error, ours.value, their_value, method)
 
 
+def _spread(values: Sequence[float], errors: Sequence[float]) -> float:
+    """Return the r.m.s. of some changes, less what their own errors add to it."""
+    return math.sqrt(max(float(np.mean(np.square(values)) - np.mean(np.square(errors))), 0.0))
+
+
+def _over_curves(pairs: Sequence[tuple[Shift, Shift]]) -> list[VerdictShift]:
+    """Return the r.m.s. change of the verdict over response curves, as a variation for the model and one against."""
+    if not pairs:
+        return []
+    changes = [_difference(*pair) for pair in pairs]
+    size = _spread([each.shift for each in changes], [each.error for each in changes])
+    sides = [_spread([each.value for each in side], [each.error for each in side]) for side in zip(*pairs, strict=True)]
+    rms_error = math.sqrt(np.mean([each.error**2 for each in changes]))
+    error = math.hypot(size, rms_error) / math.sqrt(2 * len(changes))
+    method: Literal["reweighted", "rerun"] = "rerun" if "rerun" in {each.method for each in changes} else "reweighted"
+    variations = []
+    for direction, sign in (("for", 1), ("against", -1)):
+        name = f"r.m.s. over {len(changes)} response curves, {direction} the model"
+        variations.append(VerdictShift("calibration", name, sign * size, error, sides[0], sides[1], method))
+    return variations
+
+
+def _of_other_model(theirs: Shift) -> VerdictShift:
+    return VerdictShift(theirs.term, theirs.description, -theirs.value, theirs.error, 0.0, theirs.value, "rerun")
+
+
 def with_budget(verdict: Verdict, ours: Shifts | None, theirs: Shifts | None) -> Verdict:
     """Return a verdict with the budget that follows from the model's shifts and the black holes'."""
     if ours is None or theirs is None:
         return verdict
     missing = theirs.missing | ours.missing
+    missing.pop("black_hole_model", None)  # a candidate that is black holes has its own
     their_shifts = {(shift.term, shift.name): shift for shift in theirs.measured}
     variations = []
+    curves = []
     for shift in ours.measured:
-        if shift.term not in missing:
-            variations.append(_difference(shift, their_shifts.get((shift.term, shift.name))))
+        their_shift = their_shifts.get((shift.term, shift.name))
+        if shift.term == "calibration":
+            curves += [(shift, their_shift)] if their_shift else []
+        elif shift.term == "black_hole_model":
+            variations.append(_difference(shift, None))
+        elif shift.term not in missing:
+            variations.append(_difference(shift, their_shift))
+    variations += _over_curves(curves)
+    variations += [_of_other_model(shift) for shift in theirs.measured if shift.term == "black_hole_model"]
+
     measured = {each.term for each in variations}
-    for term in TERMS:
+    reasons: dict[Term, str] = {
+        "calibration": NO_ENVELOPES,
+        "black_hole_model": theirs.missing.get("black_hole_model", "no other model was tried"),
+    }
+    for term in _VARIED:
         if term not in measured:
-            missing.setdefault(term, NOT_OFFERED)
+            missing.setdefault(term, reasons.get(term, NOT_OFFERED))
     return replace(verdict, variations=tuple(variations), missing=missing)
 
 
@@ -160,7 +230,7 @@ def _with_interpolation(verdict: Verdict, runs: RunsRecord | None) -> Verdict:
 def _verdict(model: FittedModel, evidence: Estimate, shifts: Shifts | None, baseline: FittedModel) -> Verdict:
     caveat = marks.caveat(baseline.result, model.result)
     if baseline.result.refusal or model.result.refusal:
-        return Verdict(math.nan, math.nan, caveat, missing=dict.fromkeys(TERMS, "there is no verdict"))
+        return Verdict(math.nan, math.nan, caveat, missing=dict.fromkeys(_VARIED, "there is no verdict"))
     theirs = baseline.result.evidence
     plain = Verdict(evidence.value - theirs.value, math.hypot(evidence.error, theirs.error), caveat)
     return _with_interpolation(with_budget(plain, shifts, baseline.checks.shifts), model.interpolated_runs)

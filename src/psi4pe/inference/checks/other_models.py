@@ -1,0 +1,35 @@
+"""How the black holes' evidence moves when another model gives their waveforms."""
+
+import math
+from dataclasses import replace
+
+from psi4pe.config.black_holes import BlackHoleSettings
+from psi4pe.errors import InputError
+from psi4pe.inference.analysis import Analysis
+from psi4pe.inference.baseline.model import rough_evidence
+from psi4pe.inference.checks.records import Shift, Shifts
+from psi4pe.inference.result import Result
+from psi4pe.waveforms.black_holes import other_models
+
+
+def _missing(reason: str) -> Shifts:
+    return Shifts(missing={"black_hole_model": reason})
+
+
+def model_shifts(result: Result, settings: BlackHoleSettings, analysis: Analysis) -> Shifts:
+    """Return the change of ln B under each other model, from adaptive draws under the same priors."""
+    measured = []
+    for other in other_models(settings):
+        name = other.model
+        try:
+            evidence, has_converged = rough_evidence(replace(analysis, label=f"{analysis.label}/{name}"), other)
+        except InputError as error:
+            return _missing(f"{name} could not be fitted: {str(error).rstrip('.')}")
+        if not has_converged:
+            return _missing(f"the draws of {name} did not converge within most_draws")
+        value = evidence.value - result.evidence.value
+        spread = math.hypot(evidence.error, result.evidence.error)
+        measured.append(
+            Shift(term="black_hole_model", name=name, description=name, value=value, error=spread, rerun=True)
+        )
+    return Shifts(measured=tuple(measured)) if measured else _missing("other_models is empty")
