@@ -2,7 +2,7 @@
 
 
 rule vary_psds:
-    """The PSDs of the budget: the event's other_psds, and estimates from other stretches of its strain."""
+    """For the budget: the event's other_psds, estimates from other stretches of its strain, and calibration curves."""
     input:
         event=lambda w: file_of(w, event_of(w)),
         downloads=lambda w: receipts(w, *event_of(w).other_files),
@@ -25,7 +25,7 @@ rule vary_psds:
 
 
 rule examine_catalogue:
-    """How far ln B moves with the PSD, radius, crop and resolution; each detector alone; the residual."""
+    """How far ln B moves with the PSD, calibration, radius, crop and resolution; each detector alone; the residual."""
     input:
         models="results/{study}/models/{event}/{catalogue}/{formalism}.npz",
         members="results/{study}/members/{event}/{catalogue}/{formalism}.npz",
@@ -59,7 +59,7 @@ rule examine_catalogue:
 
 
 rule examine_black_holes:
-    """How far ln B moves with the PSD; each detector alone; the residual. {catalogue} is the model."""
+    """How far ln B moves with the PSD, calibration and model; each detector alone; the residual."""
     input:
         models="results/{study}/models/{event}/{catalogue}/strain.npz",
         data="results/{study}/data/{event}.npz",
@@ -148,7 +148,7 @@ rule figure_verdict:
 
 
 rule report_event:
-    """One page that says what was found, as `psi4pe compare` writes it."""
+    """One page that says what was found, as `psi4pe compare` writes it; its figures as PDFs; the references."""
     input:
         models=models,
         members=members,
@@ -158,12 +158,13 @@ rule report_event:
         checked="results/{study}/checked/{event}.json",
         trials=trial_files,
     output:
-        report(
+        page=report(
             "results/{study}/reports/{event}.html",
             caption="../report/event.rst",
             category="Findings of {study}",
             labels={"event": "{event}"},
         ),
+        for_paper=directory("results/{study}/for_paper/{event}"),
     params:
         event=lambda w: as_text(*event_labels(w)),
         command=command_for,
@@ -177,4 +178,5 @@ rule report_event:
     shell:
         "psi4pe step report-event --models {input.models:q} --members {input.members:q}"
         " --examined {input.examined:q} --psds {input.psds:q} --data {input.data:q} --checked {input.checked:q}"
-        " {params.trials:q} --event {params.event:q} --command {params.command:q} --output {output:q} --log {log:q}"
+        " {params.trials:q} --event {params.event:q} --command {params.command:q} --output {output.page:q}"
+        " --for-paper {output.for_paper:q} --log {log:q}"

@@ -9,7 +9,7 @@ from psi4pe.reporting.files.contents import ComparisonContents, FitContents
 from psi4pe.reporting.numbers import shown_interval
 from psi4pe.reporting.results import families, marks, significance, wording
 from psi4pe.reporting.results.fitted import FittedModel
-from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.results.labels import origins, priors_lines
 from psi4pe.reporting.tables.table import Table
 from psi4pe.reporting.tables.verdicts import budget_cells
 
@@ -31,6 +31,7 @@ def fit_lines(fit: FitContents) -> list[str]:
         lines.append(f"ln B ({prior} distance prior) = {figure}{marks.signs_of(result)}")
     best = f", for {result.best_waveform}" if result.runs else ""
     lines.append(f"ln L max = {result.max_log_likelihood:.2f}{best}")
+    lines += priors_lines(fit.as_event.own_priors)
     lines += families.lines_on(fit.model)
     if _was_checked(fit.model):
         lines.append(wording.checks_in_brief(fit.model.checks))
@@ -56,13 +57,15 @@ def _legend(comparison: ComparisonContents) -> list[str]:
 
 def comparison_lines(comparison: ComparisonContents) -> list[str]:
     """Return each model's evidence and checks, and each verdict with its budget."""
-    lines = [comparison.event.label, "ln B against noise, under the comoving distance prior:"]
+    lines = [comparison.event.label, *priors_lines(comparison.event.own_priors)]
+    lines.append("ln B against noise, under the comoving distance prior:")
     for name, fit in comparison.fits.items():
         lines += _evidence_lines(name, fit.model)
     for name, verdict in comparison.verdicts.items():
-        lines.append(f"Verdict, {name} over black holes: ln B = {verdict}")
+        runs = comparison.fits[name].model.counted_label.removeprefix(comparison.fits[name].model.label)
+        lines.append(f"Verdict, {name} over black holes: ln B = {verdict}{runs}")
         if verdict.systematic_error is not None:
-            sizes = [f"{wording.TERM_NAMES[term]} {wording.size_of(size)}" for term, size in verdict.budget.items()]
+            sizes = [f"{wording.TERM_NAMES[term]} {wording.term_of(verdict, term)}" for term in verdict.budget]
             lines.append(f"  Budget: {', '.join(sizes)}")
         lines.append(f"  {wording.standing(verdict, comparison.coherence)}")
         if verdict.significance:
@@ -91,25 +94,28 @@ def fit_html(fit: FitContents) -> str:
         for name in model.quoted(model.tabulated):
             interval = shown_interval(name, *model.interval(name))
             lines.append({"Parameter": model.tabulated[name], "Median and 90 % interval": interval})
-    notes = [f"Data: {fit.data_label}.", f"Waveforms: {model.group.waveforms}."]
+    notes = [f"Data: {fit.data_label}.", f"Waveforms: {model.group.waveforms}.", *priors_lines(fit.as_event.own_priors)]
     notes += marks.legend([marks.caveat(model.result)])
     return "\n".join([*parts, Table("", [], lines, notes).html()])
 
 
 def comparison_html(comparison: ComparisonContents) -> str:
-    """Return each verdict in a sentence, the warnings, and a table of evidences and budgets."""
+    """Return each verdict in a sentence, the warnings, and tables of the budgets and of the evidences."""
     event = comparison.event
     parts = []
-    lines = []
+    evidences = []
+    budgets = []
     for name, fit in comparison.fits.items():
-        line = {"Model": fit.model.label, "ln B against noise": wording.evidence(fit.model.result)}
+        evidences.append({"Model": fit.model.label, "ln B against noise": wording.evidence(fit.model.result)})
         verdict = comparison.verdicts.get(name)
         if verdict:
-            sentence = wording.sentence(event.name, fit.model.label, verdict, comparison.coherence)
+            sentence = wording.sentence(event.name, fit.model.counted_label, verdict, comparison.coherence)
             parts.append(_paragraph(wording.standing(verdict, comparison.coherence), sentence))
             if verdict.significance:
                 parts.append(_paragraph(significance.sentence(fit.model.label, verdict.significance)))
-            line |= budget_cells(verdict)
-        lines.append(line)
-    table = Table("", [], lines, [*origins([event]), *_legend(comparison)])
-    return "\n".join([*parts, *_warning_paragraphs(comparison.warnings), table.html()])
+            budgets.append({"Model": fit.model.label} | budget_cells(verdict))
+    parts += _warning_paragraphs(comparison.warnings)
+    if budgets:
+        parts.append(Table("", [], budgets, []).html())
+    parts.append(Table("", [], evidences, [*origins([event]), *_legend(comparison)]).html())
+    return "\n".join(parts)

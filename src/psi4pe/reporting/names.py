@@ -47,3 +47,8 @@ BLACK_HOLE_CORNER = {
     "chi_p": "χp",
     "luminosity_distance": "Distance [Mpc]",
 }
+
+
+def short(text: str, width: int = 26) -> str:
+    """Return a name cut to a width that a figure has room for."""
+    return text if len(text) <= width else text[: width - 1] + "…"

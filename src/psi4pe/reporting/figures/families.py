@@ -17,7 +17,6 @@ from psi4pe.reporting.results.fitted import FittedModel
 # Few draws fall where ln B is further than this below its peak.
 _DEPTH = 8.0
 _AXIS = "ln B against noise"
-_COLUMNS = 3
 
 
 def _places(points: Sequence[Point], names: Sequence[str]) -> Real:
@@ -69,14 +68,16 @@ def _panel(canvas: Canvas, axes: Axes, family: FamilyRecord, landscape: Landscap
     _mark_runs(axes, family, names, None)
 
 
-def across_families(models: Sequence[FittedModel], notes: Sequence[str], width: float = 4.6) -> Canvas:
+def across_families(
+    models: Sequence[FittedModel], notes: Sequence[str], width: float = 4.6, most_columns: int = 3
+) -> Canvas:
     """Return a panel for each family of one parameter, and for each pair of the others' parameters."""
     panels = []
     for model in models:
         family = model.result.family
         if family:
             panels += [(model, family, landscape) for landscape in family.landscapes]
-    columns = min(len(panels), _COLUMNS)
+    columns = min(len(panels), most_columns)
     rows = math.ceil(len(panels) / columns)
     with style.figure((width * columns, 0.72 * width * rows + 0.3), notes) as canvas:
         for number, (model, family, landscape) in enumerate(panels, start=1):
@@ -84,5 +85,5 @@ def across_families(models: Sequence[FittedModel], notes: Sequence[str], width: 
             axes.set_title(model.label, fontsize=10)
             _panel(canvas, axes, family, landscape)
         if any(model.interpolated_runs for model in models):
-            style.legend(canvas)
+            style.legend(canvas, 2 if width * columns < 4 else 3)
     return canvas

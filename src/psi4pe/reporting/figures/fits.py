@@ -1,8 +1,8 @@
 """Whitened data with the best fits: the paper's Figures 10 and 11, and a verdict at a glance."""
 
 import itertools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -29,12 +29,16 @@ class Trace:
         self._grid = grid
         self._low_pass = np.clip((1.2 - grid.frequencies / self.top) / 0.2, 0, 1)
         peak = network.times[np.abs(grid.to_time(fits[0] * self._low_pass)).sum(axis=0).argmax()]
-        self._near = np.abs(network.times - peak + 0.02) < 0.14
+        # A signal of a high pitch gets a shorter stretch, in which its cycles can be told apart.
+        lowest = grid.frequencies[np.searchsorted(power, 0.1 * power[-1])]
+        reach = min(0.14, 12 / lowest)
+        self._near = np.abs(network.times - peak + reach / 7) < reach
         self.times = network.times[self._near]
+        self._gps = network.gps
 
     @property
     def note(self) -> str:
-        return f"Data and fits are shown below {self.top:.0f} Hz."
+        return f"Data and fits are shown below {self.top:.0f} Hz, round GPS {self._gps}."
 
     def __call__(self, whitened: Array) -> Array:
         """Return each detector's series, in units of the noise's standard deviation."""
@@ -42,54 +46,49 @@ class Trace:
         return np.asarray(self._grid.to_time(whitened * self._low_pass)[:, self._near] * scale)
 
 
-class _Curve(NamedTuple):
-    model: FittedModel
-    label: str
-    dashes: str = "-"
-
-
-def _data_with_fits(network: Network, curves: Sequence[_Curve], notes: Sequence[str]) -> Canvas:
-    trace = Trace(network, [curve.model for curve in curves])
-    strain = trace(network.whitened)
-    psi4 = trace(network.second_differenced().whitened)
-    footer = [*notes, *marks.legend(marks.caveat(curve.model.result) for curve in curves), trace.note]
-    with style.figure((8, 1.8 * len(network.detectors) + 1), footer) as canvas:
-        panels = canvas.subplots(len(network.detectors), sharex=True, sharey=True, squeeze=False)[:, 0]
-        for row, axes in enumerate(panels):
-            axes.plot(trace.times, strain[row], color="0.8", lw=2.5, label="strain data")
-            axes.plot(trace.times, psi4[row], color="0.5", lw=0.6, label="Ψ4 data")
-            for model, label, dashes in curves:
-                fit = trace(model.result.whitened_fit)[row]
-                colour = style.FORMALISM_COLOURS[model.group.formalism]
-                axes.plot(trace.times, fit, ls=dashes, color=colour, lw=1, label=label + marks.signs_of(model.result))
-            axes.set_ylabel(f"{network.detectors[row]} whitened [σ]")
-        panels[-1].set_xlabel(f"Time − {network.gps} [s]")
-        style.legend(canvas)
+def _data_with_fits(network: Network, rows: Mapping[str, Sequence[FittedModel]], notes: Sequence[str]) -> Canvas:
+    """Return a column for each detector, and a row for each title, in which that model's formalisms are overlaid."""
+    models = list(itertools.chain(*rows.values()))
+    trace = Trace(network, models)
+    data = trace(network.whitened)
+    footer = [*notes, *marks.legend(marks.caveat(model.result) for model in models), trace.note]
+    with style.figure((style.TEXT_WIDTH, 1.35 * len(rows) + 1), footer) as canvas:
+        panels = canvas.subplots(len(rows), len(network.detectors), sharex=True, sharey=True, squeeze=False)
+        for (title, own), line in zip(rows.items(), panels, strict=True):
+            for d, axes in enumerate(line):
+                axes.plot(1e3 * trace.times, data[d], color="0.75", lw=1.8, label="data")
+                for model, dashes in zip(own, itertools.cycle(("-", "--", ":")), strict=False):
+                    formalism = model.group.formalism
+                    look = {"ls": dashes, "color": style.FORMALISM_COLOURS[formalism], "lw": 1}
+                    fit = trace(model.result.whitened_fit)[d]
+                    axes.plot(1e3 * trace.times, fit, label=f"best fit, as {names.FORMALISMS[formalism]}", **look)
+                axes.text(0.02, 0.98, network.detectors[d], transform=axes.transAxes, va="top")
+            signs = marks.signs(marks.caveat(*(model.result for model in own)))
+            line[0].set_title(names.short(title, 60) + signs, loc="left", fontsize=9)
+            line[0].set_ylabel("Whitened [σ]")
+        for axes in panels[-1]:
+            axes.set(xlabel="Time from gps [ms]", xlim=1e3 * trace.times[[0, -1]])
+        style.legend(canvas, 4)
     return canvas
 
 
 def lone_fit(network: Network, model: FittedModel, notes: Sequence[str]) -> Canvas:
     """Return the whitened data with one model's best fit."""
     best = model.result.best_waveform
-    return _data_with_fits(network, [_Curve(model, f"best fit ({best})" if best else "best fit")], notes)
+    return _data_with_fits(network, {f"{model.name}: {best}" if best else model.name: [model]}, notes)
 
 
 def best_fits(network: Network, event: EventResults, subset: str | None = None) -> Canvas:
     """Return the whitened data with each group's best fit: that of ``subset`` if it has one, or else its best."""
-    catalogues = dict.fromkeys(model.group.catalogue for model in event.candidates)
-    dashes = dict(zip(catalogues, itertools.cycle(("-", "--", ":", "-.")), strict=False))
-    curves = []
+    rows = defaultdict(list)
     for group in event.groups:
         by_name = {model.name: model for model in event.under_every_prior if model.group == group}
         name = f"{group.catalogue}/{subset}"
         if name in by_name:
-            model = by_name[name]
+            rows[name].append(by_name[name])
         else:
-            name = group.catalogue
-            model = max(by_name.values(), key=lambda model: model.result.max_log_likelihood)
-        label = f"{name}, {names.FORMALISMS[group.formalism]}"
-        curves.append(_Curve(model, label, dashes.get(group.catalogue, "-")))
-    return _data_with_fits(network, curves, origins([event]))
+            rows[group.catalogue].append(max(by_name.values(), key=lambda model: model.result.max_log_likelihood))
+    return _data_with_fits(network, rows, origins([event]))
 
 
 def verdict_at_a_glance(network: Network, event: EventResults, model: FittedModel, verdict: Verdict) -> Canvas:
@@ -99,8 +98,16 @@ def verdict_at_a_glance(network: Network, event: EventResults, model: FittedMode
     better = max(pair, key=lambda each: each.log_bayes_factor)
     row = int(np.linalg.norm(better.result.whitened_fit, axis=1).argmax())
     data = trace(network.whitened)[row]
-    shown = EventLabel(name=event.name, label=event.label, groups=(pair[0].group, model.group))
-    with style.figure((8, 3.4), [*origins([shown]), *marks.legend([verdict.caveat]), trace.note]) as canvas:
+    shown = EventLabel(
+        name=event.name, label=event.label, groups=(pair[0].group, model.group), own_priors=event.own_priors
+    )
+    footer = [
+        wording.omissions(verdict, event.coherence),
+        *origins([shown]),
+        *marks.legend([verdict.caveat]),
+        trace.note,
+    ]
+    with style.figure((8, 3.4), footer) as canvas:
         panels = canvas.subplots(1, 2, sharey=True)
         for axes, each, colour in zip(panels, pair, ("black", style.BLUE), strict=True):
             axes.plot(trace.times, data, color="0.78", lw=3.5, label=f"{network.detectors[row]} data")
@@ -110,6 +117,6 @@ def verdict_at_a_glance(network: Network, event: EventResults, model: FittedMode
             axes.set(xlabel=f"Time − {network.gps} [s]", xlim=trace.times[[0, -1]])
             axes.legend(loc="upper left")
         panels[0].set_ylabel("Whitened strain [σ]")
-        sentence = wording.sentence(event.name, model.label, verdict, event.coherence)
+        sentence = wording.sentence(event.name, model.counted_label, verdict, event.coherence)
         canvas.suptitle(sentence.replace(": ", ":\n", 1), fontsize=12, fontweight="bold", wrap=True)
     return canvas

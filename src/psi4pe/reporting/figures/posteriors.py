@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from psi4pe.config.span import Span
 from psi4pe.inference.result import Result
 from psi4pe.reporting import names
 from psi4pe.reporting.figures import style
+from psi4pe.reporting.figures.overlays import central_ra
 from psi4pe.reporting.figures.style import Canvas
 from psi4pe.reporting.results import marks
 
@@ -28,10 +30,12 @@ def corner_plot(result: Result, gps: float, notes: Sequence[str], labels: Mappin
     """Return the posteriors of the parameters in ``labels``, alone and in pairs. Contours hold 50 and 90 %."""
     import corner  # it imports pyplot, which is slow
 
-    labels = labels or usual_axes(result)
+    labels = labels or {name: label for name, label in usual_axes(result).items() if np.ptp(result.samples[name])}
     columns = []
     for name in labels:
         values = result.samples[name]
+        if name == "ra":  # so that a posterior round zero stays in one piece
+            values = Span("ra", *central_ra([values]) + np.array([-np.pi, np.pi])).nearest(values)
         columns.append(1e3 * (values - gps) if name == "geocent_time" else values)
     size = 1.5 * max(len(labels), 3)
     with style.figure((size, size), notes, layout=None) as canvas:

@@ -10,8 +10,10 @@ from typing import Any
 import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.transforms import Bbox
 
 from psi4pe.plumbing.files import atomic
+from psi4pe.reporting import mathematics
 
 # The Okabe-Ito palette, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#56B4E9", "#009E73", "#B8A800", "#E69F00", "#D55E00", "#CC79A7")
@@ -26,10 +28,15 @@ _SETTINGS: Any = {
     "lines.linewidth": 1.2,
     "text.parse_math": False,  # users' names stay text, dollar signs and all
     "axes.formatter.use_mathtext": False,
+    "pdf.fonttype": 42,  # journals refuse Type 3
 }
 
 
 _DPI = 130
+_FOOTER_POINTS = 7
+# Of a page of revtex4-2, in inches.
+COLUMN_WIDTH = 3.4
+TEXT_WIDTH = 7.05
 
 
 def _own_style() -> AbstractContextManager[None]:
@@ -58,10 +65,40 @@ class Canvas(Figure):
         with atomic(output) as scratch:
             self.savefig(scratch, metadata=undated)
 
+    def write_at_own_width(self, output: Path, footer: Iterable[str]) -> None:
+        """Write a PDF that is exactly as wide as the figure, with a footer. The figure must have been drawn."""
+        width, height = self.get_size_inches()
+        self.set_layout_engine("none")
+        with _own_style():
+            lines = _add_footer(self, footer)
+        page = Bbox([[0, -1.3 * lines * _FOOTER_POINTS / 72], [width, height]])
+        with atomic(output) as scratch:
+            self.savefig(scratch, metadata={"CreationDate": None}, bbox_inches=page, dpi=300)
+
     def write_with_pdf(self, output: Path) -> None:
         """Write the figure, and a PDF of it beside that."""
         for path in dict.fromkeys([output.with_suffix(".pdf"), output]):
             self.write(path)
+
+
+def _add_footer(canvas: Figure, origins: Iterable[str]) -> int:
+    """Write these under a figure, and return how many lines they take."""
+    lines = []
+    for origin in dict.fromkeys(origins):
+        lines += textwrap.wrap(origin, int(canvas.get_figwidth() * 18))
+    canvas.text(0.005, -0.005, "\n".join(lines), fontsize=_FOOTER_POINTS, color="0.3", va="top")
+    return len(lines)
+
+
+def _set_mathematics(canvas: Figure) -> None:
+    """Set the symbols in the labels, titles and legends as mathematics."""
+    labels = [text for legend in canvas.legends for text in legend.get_texts()]
+    for axes in canvas.axes:
+        labels += [axes.xaxis.label, axes.yaxis.label, axes.title]
+    for label in labels:
+        text = mathematics.for_matplotlib(label.get_text())
+        if text:
+            label.set(text=text, parse_math=True)
 
 
 @contextmanager
@@ -70,8 +107,8 @@ def figure(size: tuple[float, float], origins: Iterable[str] = (), *, layout: An
     with _own_style():
         canvas = Canvas(figsize=size, layout=layout)
         yield canvas
-        footer = "\n".join(textwrap.fill(origin, int(size[0] * 19)) for origin in dict.fromkeys(origins))
-        canvas.text(0.005, -0.005, footer, fontsize=7, color="0.3", va="top")
+        _set_mathematics(canvas)
+        _add_footer(canvas, origins)
 
 
 def legend(canvas: Figure | SubFigure, columns: int = 3) -> None:

@@ -1,7 +1,6 @@
 """The verdicts of trials of black holes and of a model, with the event's marked."""
 
 import math
-import textwrap
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from psi4pe.plumbing.arrays import Array, Real
+from psi4pe.reporting import names
 from psi4pe.reporting.figures import style
 from psi4pe.reporting.figures.style import Canvas
 from psi4pe.reporting.figures.verdict_axis import label, squeezed
@@ -52,9 +52,9 @@ def _draw(axes: Axes, panel: Panel) -> None:
     axes.axvline(float(squeezed(threshold)), color="0.4", ls=":", label="95 % of black holes")
     axes.axvline(float(squeezed(panel.verdict)), color=style.RED, lw=1.8, label="the event")
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.set(xlim=edges[[0, -1]], xlabel="Verdict: ln B of the model over black holes", ylabel="Trials")
+    axes.set(xlim=edges[[0, -1]], xlabel="Verdict: ln B over black holes", ylabel="Trials")
     label(axes.xaxis)
-    axes.set_title(textwrap.shorten(panel.title, 44, placeholder="…") or panel.title[:44], fontsize=10)
+    axes.set_title(names.short(panel.title, 36), fontsize=10)
 
 
 def distributions(panels: Sequence[Panel], width: float, notes: Iterable[str]) -> Canvas:

@@ -1,6 +1,5 @@
 """The chart of verdicts, event by event."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -60,10 +59,12 @@ def verdict_chart(events: Sequence[EventResults]) -> Canvas:
             for each in own:
                 heights.append(rows.index(_row_label(each, with_baseline)) + offset)
                 values.append(each.verdict.log_bayes_factor)
-                errors.append(math.hypot(each.verdict.statistical_error, each.verdict.systematic_error or 0))
+                errors.append(np.hypot(each.verdict.statistical_error, each.verdict.systematic_range or (0, 0)))
             laps, colour = divmod(place, len(_COLOURS))
             marker = _MARKERS[(place + laps) % len(_MARKERS)]  # a colour that comes round again has another marker
-            axes.errorbar(values, heights, xerr=errors, label=label, fmt=marker, color=_COLOURS[colour], ms=4.5)
+            axes.errorbar(
+                values, heights, xerr=np.transpose(errors), label=label, fmt=marker, color=_COLOURS[colour], ms=4.5
+            )
         _lay_out(axes, verdicts, rows)
         style.legend(canvas)
     return canvas

@@ -9,19 +9,21 @@ from typing import Any
 
 from psi4pe.detector.network import Network
 from psi4pe.errors import as_lines
-from psi4pe.inference.checks.records import State
+from psi4pe.inference.checks.records import Term
 from psi4pe.plumbing.files import write_bytes, write_json, write_text
-from psi4pe.plumbing.parallel import workers
+from psi4pe.plumbing.parallel import Inherited, workers
 from psi4pe.reporting.figures import fits
 from psi4pe.reporting.figures.trials import trial_figure
-from psi4pe.reporting.files import folder, summary
+from psi4pe.reporting.files import folder, paper, summary
 from psi4pe.reporting.files.best_fits import write_best_fits
 from psi4pe.reporting.files.contents import ComparisonContents, FitContents, under_other_priors
-from psi4pe.reporting.page.content import page
+from psi4pe.reporting.page.content import Page
 from psi4pe.reporting.results import wording
-from psi4pe.reporting.results.budget import Verdict
 from psi4pe.reporting.results.fitted import EventResults
-from psi4pe.reporting.tables import detectors, evidences, trials, verdicts
+from psi4pe.reporting.results.sensitivity import under_priors
+from psi4pe.reporting.tables import detectors, evidences, sensitivity, trials, verdicts
+
+_ALWAYS_LISTED: tuple[Term, ...] = ("interpolation", "calibration", "black_hole_model")
 
 
 def _model_entry(fit: FitContents) -> dict[str, Any]:
@@ -32,19 +34,24 @@ def _model_entry(fit: FitContents) -> dict[str, Any]:
     return entry
 
 
-def _verdict_entry(verdict: Verdict, coherence: State | None) -> dict[str, Any]:
+def _verdict_entry(comparison: ComparisonContents, name: str) -> dict[str, Any]:
+    verdict = comparison.verdicts[name]
+    sides = comparison.fits[name].model.result, comparison.fits[folder.BLACK_HOLES].model.result
     is_quoted = not math.isnan(verdict.log_bayes_factor)
-    entry = {
+    entry: dict[str, Any] = {
         "log_bayes_factor": verdict.log_bayes_factor if is_quoted else None,
         "statistical_error": verdict.statistical_error if is_quoted else None,
         "systematic_error": verdict.systematic_error,
-        "budget": verdict.budget | {"interpolation": verdict.budget.get("interpolation")},
+        "budget": verdict.budget | {term: verdict.budget.get(term) for term in _ALWAYS_LISTED},
+        "one_sided": verdict.one_sided,
+        "systematic_range": verdict.systematic_range,
         "caveat": verdict.caveat,
         "survives": verdict.survives,
         "missing": verdict.missing,
         "variations": list(map(asdict, verdict.variations)),
         "shown": str(verdict),
-        "in_words": wording.standing(verdict, coherence),
+        "in_words": wording.standing(verdict, comparison.coherence),
+        "other_priors": [each._asdict() for each in under_priors(*sides)],
     }
     if verdict.significance:
         entry["significance"] = asdict(verdict.significance)
@@ -57,14 +64,14 @@ def _json_content(comparison: ComparisonContents) -> dict[str, Any]:
         "event": comparison.event.name,
         "data": comparison.event.label,
         "models": {name: _model_entry(fit) for name, fit in comparison.fits.items()},
-        "verdicts": {name: _verdict_entry(each, comparison.coherence) for name, each in comparison.verdicts.items()},
+        "verdicts": {name: _verdict_entry(comparison, name) for name in comparison.verdicts},
         "coherence": comparison.coherence,
         "warnings": as_lines(comparison.warnings),
     }
 
 
-def _write_page(path: Path, comparison: ComparisonContents, network: Network, command: str) -> None:
-    write_text(path, page(comparison.event, network, comparison.other_inputs, command))
+def _drawn(page: Inherited[Page], number: int, output: Path) -> bytes:
+    return paper.drawn(page.value, number, output)
 
 
 def _write_tables(output: Path, event: EventResults) -> None:
@@ -73,6 +80,7 @@ def _write_tables(output: Path, event: EventResults) -> None:
     verdicts.verdicts([event]).write(output / "verdicts.csv")
     verdicts.budgets([event]).write(output / "budget.csv")
     detectors.detectors([event]).write(output / "detectors.csv")
+    sensitivity.other_priors([event]).write(output / "other_priors.csv")
     summary.write_families(output, event)
 
 
@@ -97,17 +105,23 @@ def _write_bilby_results(output: Path, fits: Mapping[str, FitContents]) -> None:
 def _write_afresh(output: Path, comparison: ComparisonContents, command: str, cores: int) -> None:
     network = comparison.network
     assert network is not None
-    calls: list[Callable[[], None]] = [partial(_write_page, output / folder.PAGE, comparison, network, command)]
+    page = Page(comparison.event, network, comparison.other_inputs)
     # The longest come first, so that the cores finish together.
     quoted = {name: fit for name, fit in comparison.fits.items() if not fit.model.result.refusal}
-    calls += [partial(summary.write_corner_plot, output / f"{name}_corner.png", fit) for name, fit in quoted.items()]
+    calls: list[Callable[[], Any]] = [
+        partial(summary.write_corner_plot, output / f"{name}_corner.png", fit) for name, fit in quoted.items()
+    ]
     if comparison.event.tried:
         calls.append(partial(_write_trials, output, comparison.event))
     calls.append(partial(_write_bilby_results, output, quoted))
     calls.append(partial(_write_best_fits, output, comparison, network))
     calls.append(partial(_write_tables, output, comparison.event))
+    inherited = Inherited(page)
+    images = [partial(_drawn, inherited, number, output) for number in range(len(page.images))]
     with workers(min(cores, 1 + len(comparison.fits))) as pool:
-        pool(calls)
+        pngs = pool([*calls, *images])[len(calls) :]
+    write_text(output / folder.PAGE, page.html(pngs, command))
+    paper.write_sources(output, page, comparison.event)
     write_json(output / folder.COMPARISON, _json_content(comparison))
 
 

@@ -21,12 +21,15 @@ SUMMARY = "summary.json"
 COMPARISON = "comparison.json"
 PAGE = "report.html"
 BEST_FITS = "best_fit.npz"
+FLOATS = "figures.tex"
+REFERENCES = "references.bib"
+FIGURE_PREFIX = "figure-"  # of the PDFs of the page's figures
 # What files call the baseline of a comparison, and the model of a lone fit.
 BLACK_HOLES = trial_records.BLACK_HOLES
 LONE = "psi4pe"
 LONE_RESULT = f"{LONE}_result.json"
 LIST = ".psi4pe-files.json"
-_TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters")
+_TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters", "other_priors")
 _TABLE_FORMS = ("csv", "md", "tex", "html")
 SUMMARY_FILES = (SUMMARY, LONE_RESULT, "corner.png", "best_fit.png", BEST_FITS)
 # Only an analysis with a continuous family writes these.
@@ -47,12 +50,19 @@ FORECAST_FILES = (TRIALS, "forecast.png", "forecast.pdf", *(f"forecast.{suffix}"
 
 def comparison_files(models: Iterable[str]) -> list[str]:
     """Return the names of all that a comparison of these models may write."""
-    names = [COMPARISON, PAGE, "best_fit.png", "best_fit.pdf", BEST_FITS]
+    names = [COMPARISON, PAGE, "best_fit.png", "best_fit.pdf", BEST_FITS, FLOATS, REFERENCES]
     for table in _TABLES:
         names += [f"{table}.{suffix}" for suffix in _TABLE_FORMS]
     for model in models:
         names += [f"{model}_result.json", f"{model}_corner.png"]
     return names
+
+
+def figure_files(folder: Path) -> list[str]:
+    """Return the names of the PDFs of the page's figures that psi4pe wrote in a folder."""
+    stamps = _json(folder / LIST).get("files")
+    names = stamps if isinstance(stamps, dict) else {}
+    return [file.name for file in sorted(folder.glob(f"{FIGURE_PREFIX}*.pdf")) if file.name in names]
 
 
 def _stamp(file: Path) -> str:
@@ -92,7 +102,7 @@ def _inferred(folder: Path) -> list[str]:
         forms = [f"{table}.{suffix}" for suffix in _TABLE_FORMS]
         if not all((folder / name).exists() for name in forms):  # psi4pe writes a table in every form, or in none
             names = [name for name in names if name not in forms]
-    return [name for name in names if name != BEST_FITS]  # it came after the list
+    return [name for name in names if name not in (BEST_FITS, FLOATS, REFERENCES)]  # they came after the list
 
 
 def _sorted_out(folder: Path) -> tuple[list[str], list[str]]:

@@ -192,7 +192,7 @@ def read_comparison(place: Path) -> ComparisonContents:
         files = {}
         of_families = folder.FAMILY_FILES if any(model.result.family for model in event.models) else ()
         of_trials = folder.TRIAL_FILES if any(verdict.significance for verdict in verdicts.values()) else ()
-        for name in (*folder.comparison_files(fits), *of_families, *of_trials):
+        for name in (*folder.comparison_files(fits), *of_families, *of_trials, *folder.figure_files(place)):
             if (place / name).is_file():
                 files[name] = (place / name).read_bytes()
         network = fits[folder.BLACK_HOLES].network

@@ -17,7 +17,7 @@ from psi4pe.reporting.files.best_fits import write_best_fits
 from psi4pe.reporting.files.contents import FitContents
 from psi4pe.reporting.results import marks
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
-from psi4pe.reporting.results.labels import origins
+from psi4pe.reporting.results.labels import origins, priors_lines
 from psi4pe.reporting.tables import families
 
 if TYPE_CHECKING:
@@ -78,9 +78,10 @@ def summary_of(fit: FitContents) -> dict[str, Any]:
 
 
 def footer_of(fit: FitContents) -> list[str]:
-    """Return the line that a figure of one fit carries."""
+    """Return the lines that a figure of one fit carries."""
     group = fit.model.group
-    return [f"Data: {fit.data_label}. Waveforms: {group.waveforms}, as {names.FORMALISMS[group.formalism]}."]
+    origin = f"Data: {fit.data_label}. Waveforms: {group.waveforms}, as {names.FORMALISMS[group.formalism]}."
+    return [origin, *priors_lines(fit.as_event.own_priors)]
 
 
 def bilby_context(fit: FitContents) -> "Context":

@@ -1,10 +1,11 @@
 """What the page says, section by section."""
 
-import base64
+import itertools
 import json
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from pydantic import JsonValue
@@ -12,6 +13,7 @@ from pydantic import JsonValue
 from psi4pe.detector.network import Network
 from psi4pe.inference.run import Estimate
 from psi4pe.plumbing.provenance import Inputs
+from psi4pe.reporting.figures import overlays
 from psi4pe.reporting.figures.families import across_families
 from psi4pe.reporting.figures.fits import Trace
 from psi4pe.reporting.figures.style import Canvas
@@ -25,7 +27,7 @@ from psi4pe.reporting.results.budget import Verdict, VerdictShift, simulation_ve
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.results.significance import READING
-from psi4pe.reporting.tables import trials
+from psi4pe.reporting.tables import sensitivity, trials
 from psi4pe.reporting.tables.detectors import detector_cells, detector_notes
 from psi4pe.reporting.tables.families import mismatch_lines, next_run_lines
 from psi4pe.reporting.tables.table import Line
@@ -35,8 +37,9 @@ from psi4pe.reporting.tables.verdicts import budget_cells
 _MOST_UNFOLDED = 8
 
 
-def _image(description: str, canvas: Canvas) -> Image:
-    return Image(description, base64.b64encode(canvas.png()).decode())
+def _image(name: str, description: str, draw: Callable[..., Canvas], *arguments: object) -> Image:
+    """Return a figure that is yet to be drawn. A subset's slash cannot be in a file's name, nor a tilde in LaTeX's."""
+    return Image(name.replace("/", "=").replace(" ", "-"), description, partial(draw, *arguments))
 
 
 def _variation_line(model: FittedModel, variation: VerdictShift) -> Line:
@@ -73,7 +76,9 @@ def _budget(event: EventResults) -> Section:
     details = []
     for model, verdict in verdicts.items():
         if verdict.variations and model in drawn:
-            images.append(_image(f"Error budget of {model.label}", figures.budget(verdict, model.label)))
+            images.append(
+                _image(f"budget-{model.name}", f"Error budget of {model.label}", figures.budget, verdict, model.label)
+            )
         lines.append({"Model": model.label} | budget_cells(verdict))
         details += [_variation_line(model, variation) for variation in verdict.variations]
     reading = "A verdict is the simulations' ln B less the black holes', under the comoving distance prior."
@@ -94,8 +99,10 @@ def _trials(event: EventResults) -> list[Section]:
     drawn = [model for model in drawn_models(event) if model.trials]
     images = []
     for model in drawn:
-        figure = distributions([panel_of(event, model)], figures.WIDTH, [])
-        images.append(_image(f"The verdicts of trials of {model.label} and of black holes", figure))
+        description = f"The verdicts of simulated trials of {model.label} and of black holes"
+        images.append(
+            _image(f"trials-{model.name}", description, distributions, [panel_of(event, model)], figures.WIDTH, [])
+        )
     lines = [{key: cell for key, cell in line.items() if key != "Event"} for line in trials.significance([event]).shown]
     return [Section("trials", "How often black holes would give this verdict", [READING, images, Rows(lines)])]
 
@@ -105,8 +112,10 @@ def _data(event: EventResults, network: Network) -> Section:
     spectrograms = []
     fits = []
     for row, detector in enumerate(network.detectors):
-        spectrograms.append(_image(f"Spectrogram of {detector}", figures.spectrogram(network, row)))
-        fits.append(_image(f"Fits and residuals in {detector}", figures.fits(network, row, drawn)))
+        spectrograms.append(
+            _image(f"spectrogram-{detector}", f"Spectrogram of {detector}", figures.spectrogram, network, row)
+        )
+        fits.append(_image(f"fits-{detector}", f"Fits and residuals in {detector}", figures.fits, network, row, drawn))
     top = Trace(network, drawn).top
     on_gates = " Gates are hatched." if network.gates else ""
     parts: list[Part] = [
@@ -127,8 +136,12 @@ def _posteriors(event: EventResults) -> Section:
     models = [model for model in drawn_models(event) if not model.result.refusal]
     images = []
     if models:
-        for pair in figures.COMPARED:
-            images.append(_image(f"Posteriors of {' and '.join(pair)}", figures.posteriors(pair, models)))
+        colours = figures.colours(models)
+        contours = "Contours hold 50 and 90 %"
+        images.append(_image("corner", f"The models' posteriors together. {contours}", overlays.corner, colours))
+        images.append(_image("sky", f"The source's position on the sky. {contours}", overlays.sky_map, colours))
+        for name, pair in figures.COMPARED.items():
+            images.append(_image(name, f"Posteriors of the {name}", figures.posteriors, pair, models))
     cells: dict[str, dict[str, str]] = defaultdict(dict)
     labels: dict[str, str] = {}
     for model in models:
@@ -137,35 +150,67 @@ def _posteriors(event: EventResults) -> Section:
         for name in model.quoted(model.tabulated):
             cells[name][heading] = shown_interval(name, *model.interval(name))
     lines = [{"Median and 90 % interval": label} | cells[name] for name, label in labels.items() if name in cells]
-    parts: list[Part] = ["Under the comoving distance prior, each scaled to its peak.", images, Rows(lines)]
+    parts: list[Part] = [
+        "Under the comoving distance prior, each scaled to its peak. Contours hold 50 and 90 %.",
+        images,
+        Rows(lines),
+    ]
     return Section("posteriors", "Posteriors", parts)
 
 
-def _simulations(model: FittedModel, baseline: FittedModel | None, colour: str) -> tuple[Image, Rows]:
+def _simulations(model: FittedModel, baseline: FittedModel | None, colour: str) -> tuple[Image, list[Rows]]:
+    """Return the figure of a model's simulations, the table of their evidences, and that of their verdicts."""
     verdicts = simulation_verdicts(model, baseline) if baseline else {}
     with_total_errors = {}
-    lines = []
+    evidences = []
+    budgets = []
     for name, run in model.ranked_simulations().items():
-        line = {"Simulation": name, "ln B": plus_minus(*run.evidence), "Share": f"{model.result.shares[name]:.1%}"}
+        share = f"{model.result.shares[name]:.1%}"
+        evidences.append({"Simulation": name, "ln B against noise": plus_minus(*run.evidence), "Share": share})
         systematic_error = verdicts[name].systematic_error if verdicts else None
         if systematic_error is not None:
-            line |= budget_cells(verdicts[name])
-        lines.append(line)
+            budgets.append({"Simulation": name} | budget_cells(verdicts[name]))
         with_total_errors[name] = Estimate(run.evidence.value, math.hypot(run.evidence.error, systematic_error or 0.0))
     against = baseline.log_bayes_factor if baseline and not baseline.result.refusal else math.nan
-    image = _image(f"Evidence across {model.label}", figures.evidence(with_total_errors, against, model.label, colour))
-    folded = f"The {len(lines)} simulations of {model.label}" if len(lines) > _MOST_UNFOLDED else ""
-    return image, Rows(lines, folded)
+    drawn = with_total_errors, against, model.label, colour
+    image = _image(f"evidence-{model.name}", f"Evidence across {model.label}", figures.evidence, *drawn)
+    folded = f"The {len(evidences)} simulations of {model.label}" if len(evidences) > _MOST_UNFOLDED else ""
+    return image, [Rows(evidences, folded), Rows(budgets, f"The verdicts on single simulations of {model.label}")]
 
 
 def evidence_line(model: FittedModel) -> Line:
     """Return a model's ln B against noise under each distance prior, and its highest ln L."""
     return {
         "Model": model.label,
-        "ln B, comoving prior": wording.evidence(model.result, "comoving"),
-        "ln B, uniform prior": wording.evidence(model.result, "uniform"),
+        "ln B against noise, comoving prior": wording.evidence(model.result, "comoving"),
+        "ln B against noise, uniform prior": wording.evidence(model.result, "uniform"),
         "ln L max": f"{model.result.max_log_likelihood:.1f}",
     }
+
+
+def _which_is_which(baseline: FittedModel | None) -> str:
+    """Return what each of the black holes' evidences on the page is."""
+    if baseline is None or baseline.result.refusal:
+        return ""
+    values = baseline.result.log_bayes_factor
+    text = (
+        f"Verdicts use the black holes' ln B of {number(values['comoving'], '.2f')}, under the comoving distance prior. "
+        f"Their {number(values['uniform'], '.2f')} is the same fit under a prior that is uniform in distance."
+    )
+    coherence = baseline.checks.coherence
+    if coherence:
+        text += (
+            f" The {number(coherence.log_bayes_factor)} in the table of detectors is not the model's evidence: it is "
+            "that of one stand-in waveform, and serves only to test coherence."
+        )
+    return text
+
+
+def _other_priors(event: EventResults) -> list[Section]:
+    """Return the section on other priors, if there is a verdict that they could move."""
+    table = sensitivity.other_priors([event])
+    lines = [{key: cell for key, cell in line.items() if key != "Event"} for line in table.shown]
+    return [Section("priors", "Under other priors", [table.notes[0], Rows(lines)])] if table.rows else []
 
 
 def _evidence(event: EventResults) -> Section:
@@ -176,8 +221,8 @@ def _evidence(event: EventResults) -> Section:
         if model.result.runs:
             image, rows = _simulations(model, baseline, colour)
             images.append(image)
-            tables.append(rows)
-    parts: list[Part] = [Rows(list(map(evidence_line, event.models)))]
+            tables += rows
+    parts: list[Part] = [Rows(list(map(evidence_line, event.models))), _which_is_which(baseline)]
     if images:
         reading = (
             "Each simulation on its own. Its bar includes its verdict's systematic error, where that was measured. A "
@@ -195,7 +240,13 @@ def _families(event: EventResults) -> list[Section]:
             firsts.setdefault(model.name, model)
     parts: list[Part] = ["ln B at each value of a family's parameters, smoothed from the draws."]
     for model in firsts.values():
-        parts.append([_image(f"ln B across {model.label}", across_families([model], [], figures.WIDTH))])
+        parts.append(
+            [
+                _image(
+                    f"family-{model.name}", f"ln B across {model.label}", across_families, [model], [], figures.WIDTH, 1
+                )
+            ]
+        )
         runs = model.interpolated_runs
         if runs:
             parts += [*families.lines_on(model), families.NEXT_RUNS_READING, Rows(next_run_lines(runs))]
@@ -216,6 +267,10 @@ def _inputs(event: EventResults, other_inputs: Inputs) -> Section:
     settings = []
     for model in drawn_models(event):
         for key, value in model.result.provenance.settings.to_json().items():
+            if key == "priors" and isinstance(value, dict):  # a shape's table would fill the page
+                value = value | {
+                    "shapes": [shape.description for shape in model.result.provenance.settings.priors.shapes]
+                }
             settings.append(_settings_line(f"{model.label}: {key}", value))
     inputs: dict[str, JsonValue] = {}
     for model in event.models:
@@ -236,22 +291,36 @@ def _inputs(event: EventResults, other_inputs: Inputs) -> Section:
     return Section("inputs", "To reproduce this", parts)
 
 
-def page(event: EventResults, network: Network, other_inputs: Inputs, command: str) -> str:
-    """Return the whole page as HTML. ``other_inputs`` are those that only the budget read."""
-    legend = marks.legend(marks.caveat(model.result) for model in event.models)
-    return layout.rendered(
-        title=f"{event.name}: psi4pe report",
-        opening=opening(event),
-        origins=[*dict.fromkeys([*origins([event]), *families.notes_on([event])]), *legend],
-        warnings=findings.of_event(event),
-        sections=[
+class Page:
+    """One event's page. Its images are drawn apart from it, since they take nearly all of the time."""
+
+    def __init__(self, event: EventResults, network: Network, other_inputs: Inputs):
+        """``other_inputs`` are those that only the budget read."""
+        self._event = event
+        self._sections = [
             *_trials(event),
             _budget(event),
+            *_other_priors(event),
             _data(event, network),
             _posteriors(event),
             _evidence(event),
             *_families(event),
             _inputs(event, other_inputs),
-        ],
-        command=command,
-    )
+        ]
+        legend = marks.legend(marks.caveat(model.result) for model in event.models)
+        self.origins = [*dict.fromkeys([*origins([event]), *families.notes_on([event])]), *legend]
+        self.images: list[Image] = []
+        for section in self._sections:
+            self.images += itertools.chain(*(part for part in section.parts if isinstance(part, list)))
+
+    def html(self, pngs: Sequence[bytes], command: str) -> str:
+        """Return the whole page, given a PNG of each of its ``images``."""
+        return layout.rendered(
+            title=f"{self._event.name}: psi4pe report",
+            opening=opening(self._event),
+            origins=self.origins,
+            warnings=findings.of_event(self._event),
+            sections=self._sections,
+            command=command,
+            pngs={image.name: png for image, png in zip(self.images, pngs, strict=True)},
+        )

@@ -1,4 +1,4 @@
-"""The page's figures. Each is one panel wide, so that it can be read on a phone."""
+"""The page's figures. Each is one panel wide, so that it can be read on a phone and fills a journal's column."""
 
 import itertools
 import math
@@ -21,16 +21,15 @@ from psi4pe.reporting.results import wording
 from psi4pe.reporting.results.budget import Verdict
 from psi4pe.reporting.results.fitted import FittedModel
 
-WIDTH = 3.7
+WIDTH = style.COLUMN_WIDTH
 _QUALITY = 6.0
 _MOST_LISTED = 12
 _COLOURS = (style.BLUE, style.RED, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
 # The parameters that every model has, in the pairs that share a figure.
-COMPARED = (("total_mass", "total_mass_source"), ("luminosity_distance", "inclination"), ("dec", "ra"))
-
-
-def _short(text: str, width: int = 26) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+COMPARED = {
+    "masses": ("total_mass", "total_mass_source"),
+    "distance and inclination": ("luminosity_distance", "inclination"),
+}
 
 
 def colours(models: Sequence[FittedModel]) -> dict[FittedModel, str]:
@@ -42,25 +41,34 @@ def colours(models: Sequence[FittedModel]) -> dict[FittedModel, str]:
 def budget(verdict: Verdict, title: str) -> Canvas:
     """Return a bar for each term, with a dot for each of its variations, and then the two errors."""
     terms = wording.shown_terms(verdict)
-    sizes = {name: verdict.budget.get(term) for term, name in terms.items()}
-    sizes["systematic"] = verdict.systematic_error
-    sizes["statistical"] = verdict.statistical_error
-    reach = 1.45 * max(size or 0.0 for size in sizes.values())
-    with style.figure((WIDTH, 2.7)) as canvas:
+    bars: dict[str, tuple[float, float] | None] = {}
+    texts = [wording.term_of(verdict, term) for term in terms]
+    for term, name in terms.items():
+        size = verdict.budget.get(term)
+        bars[name] = None if size is None else verdict.one_sided.get(term, (-size, size))
+    below, above = verdict.systematic_range or (0.0, 0.0)
+    bars["systematic"] = -below, above
+    bars["statistical"] = -verdict.statistical_error, verdict.statistical_error
+    texts += [wording.total_of(verdict), f"±{verdict.statistical_error:.2f}"]
+
+    with style.figure((WIDTH, 0.9 + 0.23 * len(bars))) as canvas:
         axes = canvas.subplots()
-        for place, size in enumerate(sizes.values()):
-            if size is None:
-                axes.text(0.03 * reach, place, "not measured", va="center", color=style.RED, style="italic")
-                continue
-            axes.barh(place, 2 * size, 0.62, -size, color="#BFDDF2" if place < len(terms) else "0.75")
-            axes.text(size + 0.04 * reach, place, wording.size_of(size), va="center")
+        for place, ends in enumerate(bars.values()):
+            if ends:
+                axes.barh(place, ends[1] - ends[0], 0.62, ends[0], color="#BFDDF2" if place < len(terms) else "0.75")
         for variation in verdict.variations:
-            axes.plot(variation.shift, list(terms).index(variation.term), "o", ms=3.5, color=style.BLUE)
+            axes.plot(variation.shift, list(terms).index(variation.term), "o", ms=3, color=style.BLUE)
         axes.axvline(0, color="black", lw=0.6)
         axes.axhline(len(terms) - 0.5, color="0.6", lw=0.6)
-        axes.set_yticks(range(len(sizes)), list(sizes))
-        axes.set(xlim=(-reach / 1.3, reach), ylim=(len(sizes) - 0.5, -0.5), xlabel="Change of the verdict, in ln B")
-        canvas.suptitle(f"{_short(title)}: {number(verdict.log_bayes_factor, '+z.2f')}", fontsize=10)
+        axes.set_yticks(range(len(bars)), list(bars), fontsize=8)
+        axes.use_sticky_edges = False
+        axes.set(ylim=(len(bars) - 0.5, -0.5), xlabel="Change of the verdict's ln B", xmargin=0.08)
+        sizes = axes.secondary_yaxis("right")
+        sizes.set_yticks(range(len(bars)), [text.replace("missing", "not measured") for text in texts], fontsize=7)
+        sizes.tick_params(length=0)
+        for label, ends in zip(sizes.get_yticklabels(), bars.values(), strict=True):
+            label.set_color("black" if ends else style.RED)
+        canvas.suptitle(f"{names.short(title)}: {number(verdict.log_bayes_factor, '+z.2f')}", fontsize=10)
     return canvas
 
 
@@ -75,7 +83,7 @@ def spectrogram(network: Network, row: int) -> Canvas:
     snr = sine_gaussian_snrs(network.whitened[row], grid, frequencies, _QUALITY, size)[:, near]
     with style.figure((WIDTH, 2.5)) as canvas:
         axes = canvas.subplots()
-        mesh = axes.pcolormesh(times[near], frequencies, snr, vmin=0, vmax=8, shading="nearest")
+        mesh = axes.pcolormesh(times[near], frequencies, snr, vmin=0, vmax=8, shading="nearest", rasterized=True)
         for gate in network.gates:
             if gate.detector == detector:
                 axes.axvspan(gate.start, gate.end, fill=False, hatch="//", color="white", lw=0.5)
@@ -100,7 +108,7 @@ def fits(network: Network, row: int, models: Sequence[FittedModel]) -> Canvas:
             upper.plot(trace.times, data, color="0.72", lw=1.6)
             upper.plot(trace.times, fit, color=colour, lw=1.1)
             upper.set(ylim=(-limit, limit), ylabel="Data [σ]")
-            title = f"{network.detectors[row]}: {_short(model.label, 36)}"
+            title = f"{network.detectors[row]}: {names.short(model.label, 36)}"
             upper.set_title(title, fontsize=9, loc="left", color=colour)
 
             reach = max(2 * limit / 3, 1.05 * np.abs(data - fit).max())
@@ -121,11 +129,14 @@ def _smooth_histogram(samples: Real, edges: Real) -> Real:
 
 def _one_posterior(axes: Axes, parameter: str, models: Sequence[FittedModel]) -> None:
     ranges = np.array([np.quantile(model.result.samples[parameter], [0.002, 0.998]) for model in models])
-    edges = np.linspace(ranges.min(), ranges.max() + 1e-9, 161)
+    edges = np.linspace(ranges.min(), ranges.max() * (1 + 1e-9) + 1e-9, 161)
     middles = (edges[1:] + edges[:-1]) / 2
     for model, colour in colours(models).items():
+        if not np.ptp(model.result.samples[parameter]):
+            axes.axvline(model.result.samples[parameter][0], color=colour, label=names.short(model.label, 40))
+            continue
         heights = _smooth_histogram(model.result.samples[parameter], edges)
-        axes.plot(middles, heights, color=colour, label=_short(model.label, 40))
+        axes.plot(middles, heights, color=colour, label=names.short(model.label, 40))
         axes.fill_between(middles, heights, color=colour, alpha=0.12, lw=0)
     axes.set(xlabel=(names.SAMPLED | names.TABULATED)[parameter], yticks=[], ylim=(0, 1.05))
     axes.spines["left"].set_visible(False)
@@ -155,8 +166,8 @@ def evidence(simulations: Mapping[str, Estimate], black_holes: float, title: str
         axes.set(xlabel="ln B against noise", ylim=(count + 0.6, 0.4))
         axes.margins(x=0.1)
         if are_named:
-            axes.set_yticks(places, [_short(name, 20) for name in simulations])
+            axes.set_yticks(places, [names.short(name, 20) for name in simulations])
         else:
             axes.set_ylabel("Rank")
-        canvas.suptitle(_short(title, 44), fontsize=10)
+        canvas.suptitle(names.short(title, 38), fontsize=10)
     return canvas

@@ -1,17 +1,20 @@
 """The page's HTML. Every value is escaped, and its policy forbids scripts and any request."""
 
-from collections.abc import Mapping, Sequence
+import base64
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import jinja2
 
 from psi4pe.errors import Finding
+from psi4pe.reporting.figures.style import Canvas
 from psi4pe.reporting.page.opening import Opening
 
 
 class Image(NamedTuple):
+    name: str  # of its PDF
     description: str
-    png: str  # in base 64
+    draw: Callable[[], Canvas]
 
 
 class Rows(NamedTuple):
@@ -32,12 +35,14 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0 auto; padding: 1rem 1rem 3rem;
        max-width: 72rem; overflow-wrap: anywhere }
 h1 { font-size: clamp(1.2rem, 3.6vw, 1.75rem); line-height: 1.3; margin: .8rem 0 }
+h1 small { display: block; font-size: .65em; font-weight: 500; color: #a34700; margin-top: .3rem }
 h2 { font-size: 1.2rem; margin: 2.2rem 0 .5rem; padding-top: .8rem; border-top: 1px solid #ddd }
 p, li { max-width: 52rem }
 .significance { font-size: 1.1rem }
 .origin { color: #555; font-size: .9rem; margin: .15rem 0 }
 .standing { border-left: 5px solid #888; background: #f4f4f4; padding: .6rem .9rem }
 .yes { border-color: #009E73; background: #eaf7f2 }
+.partial { border-color: #0072B2; background: #eaf3f9 }
 .marginal { border-color: #E69F00; background: #fdf5e3 }
 .no { border-color: #D55E00; background: #fbece2 }
 #warnings li { margin: .4rem 0 }
@@ -82,7 +87,8 @@ _PAGE = """\
 </head>
 <body>
 <header id="verdict">
-<h1>{{ opening.headline }}</h1>
+<h1>{{ opening.headline }}{% if opening.omissions %} <small>{{ opening.omissions }}</small>{% endif %}</h1>
+
 {% if opening.significance %}<p class="significance">{{ opening.significance }}</p>{% endif %}
 <p class="standing {{ opening.tone }}">{{ opening.standing }}</p>
 {% for line in origins %}<p class="origin">{{ line }}</p>{% endfor %}
@@ -102,7 +108,7 @@ _PAGE = """\
 {% if part is string %}<p>{{ part }}</p>
 {% elif part.cells is not defined %}
 <div class="figures">{% for image in part %}
-<img alt="{{ image.description }}" src="data:image/png;base64,{{ image.png }}">{% endfor %}</div>
+<img alt="{{ image.description }}" src="data:image/png;base64,{{ pngs[image.name] }}">{% endfor %}</div>
 {% elif part.cells and part.folded %}<details><summary>{{ part.folded }}</summary>{{ table(part.cells) }}</details>
 {% elif part.cells %}{{ table(part.cells) }}{% endif %}
 {% endfor %}
@@ -120,8 +126,9 @@ def rendered(
     warnings: Sequence[Finding],
     sections: Sequence[Section],
     command: str,
+    pngs: Mapping[str, bytes],
 ) -> str:
-    """Return the page's HTML. The last section starts with the ``command``."""
+    """Return the page's HTML, with each image's PNG by its name. The last section starts with the ``command``."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(_PAGE).render(
         style=_STYLE,
@@ -131,4 +138,5 @@ def rendered(
         warnings=warnings,
         sections=sections,
         command=command,
+        pngs={name: base64.b64encode(png).decode() for name, png in pngs.items()},
     )

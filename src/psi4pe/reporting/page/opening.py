@@ -13,7 +13,7 @@ _DOUBTS: dict[State | None, str] = {
     "incoherent": ", but the detectors do not see one signal",
     "one-detector": ", in one detector only",
 }
-Tone = Literal["yes", "marginal", "no", ""]
+Tone = Literal["yes", "partial", "marginal", "no", ""]
 
 
 class Opening(NamedTuple):
@@ -21,6 +21,7 @@ class Opening(NamedTuple):
     standing: str
     tone: Tone  # the colour of the standing's box
     significance: str = ""
+    omissions: str = ""  # the terms that the headline's error lacks
 
 
 def drawn_models(event: EventResults) -> list[FittedModel]:
@@ -37,6 +38,8 @@ def _tone(verdict: Verdict, coherence: State | None) -> Tone:
         return "no"
     if verdict.survives == "yes" and (coherence == "one-detector" or verdict.caveat):
         return "marginal"
+    if verdict.survives == "yes" and wording.unmeasured(verdict):
+        return "partial"
     return verdict.survives or ""
 
 
@@ -59,9 +62,10 @@ def opening(event: EventResults) -> Opening:
         return _without_verdict(event)
     best = max(candidates, key=lambda model: model.log_bayes_factor)
     verdict = verdict_of(best, event.baselines[0])
-    standing = wording.standing(verdict, event.coherence)
+    standing = wording.survival(verdict, event.coherence)
     if len(candidates) > 1:
         standing = f"Of the catalogues, {best.label} does best. {standing}"
-    headline = wording.sentence(event.name, best.label, verdict, event.coherence)
+    headline = wording.sentence(event.name, best.counted_label, verdict, event.coherence)
     of_trials = significance.sentence(best.label, verdict.significance) if verdict.significance else ""
-    return Opening(headline, standing, _tone(verdict, event.coherence), of_trials)
+    omissions = wording.omissions(verdict, event.coherence)
+    return Opening(headline, standing, _tone(verdict, event.coherence), of_trials, omissions)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psi4pe.config.priors import described
 from psi4pe.errors import Finding
 from psi4pe.inference.checks.records import Checks, State
 from psi4pe.inference.family_record import RunsRecord
@@ -38,6 +39,16 @@ class FittedModel:
         if self.group.formalism in ("ffi", "no-filter"):
             return f"{self.name}, {names.FORMALISMS[self.group.formalism]}"
         return self.name
+
+    @property
+    def counted_label(self) -> str:
+        """The label, with how many runs stand behind it."""
+        if self.interpolated_runs:
+            return f"{self.label} (interpolated between {len(self.interpolated_runs.points)} runs)"
+        count = len(self.result.shares) if self.result.runs else self.result.waveform_count
+        if self.result.family or self.result.provenance.settings.black_holes:
+            return self.label
+        return f"{self.label} ({count} run{'' if count == 1 else 's'})"
 
     @property
     def log_bayes_factor(self) -> float:
@@ -85,6 +96,11 @@ class EventResults:
     @property
     def groups(self) -> list[Group]:
         return list(dict.fromkeys(model.group for model in self.models))
+
+    @property
+    def own_priors(self) -> list[str]:
+        """A phrase for each of the priors that is not the default one. Every model has the same."""
+        return described(self.models[0].result.provenance.settings.priors) if self.models else []
 
     @property
     def baselines(self) -> list[FittedModel]:

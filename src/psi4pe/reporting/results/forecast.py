@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psi4pe.config.priors import Priors
+from psi4pe.config.priors import Priors, described
 from psi4pe.errors import Finding
 from psi4pe.inference.trial_records import Trials
 from psi4pe.plumbing.arrays import Real
 from psi4pe.reporting.numbers import number
+from psi4pe.reporting.results.labels import priors_lines
 from psi4pe.reporting.results.significance import power_of, shown_power, trial_findings
 
 # A source is told from black holes where the power is at least this.
@@ -29,6 +30,9 @@ def reported(trials: Trials, parameter: str) -> Real:
 def rounded_distance(distance: float) -> str:
     """Return one in Mpc, to two figures."""
     return f"{float(f'{distance:.2g}'):g}"
+
+
+_PLAIN = ("total_mass from", "luminosity_distance from")  # which the line before gives
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class ForecastResults:
             f"{self.model}: {self.waveforms}, at a redshifted total mass of {self.total_mass:g} M☉.",
             f"Black holes: {self.black_holes}.",
             f"Priors: {light:g}-{heavy:g} M☉, and {near:g}-{far:g} Mpc uniform in comoving volume.",
+            *priors_lines([phrase for phrase in described(self.priors) if not phrase.startswith(_PLAIN)]),
         ]
 
     @property

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from psi4pe.reporting import names
 from psi4pe.reporting.numbers import listed
-from psi4pe.reporting.results import families, marks
+from psi4pe.reporting.results import families, marks, wording
 from psi4pe.reporting.results.budget import Verdict, verdict_of
 from psi4pe.reporting.results.fitted import EventResults, FittedModel
 from psi4pe.reporting.results.labels import origins
 
 READING = (
     "A verdict is the simulations' ln B less the black holes', under the comoving distance prior; above zero it "
-    "favours the simulations. Its first error is the samplers', one sigma. A second is the systematic one."
+    "favours the simulations. Its first error is the samplers', one sigma. A second is the systematic one, "
+    "upwards and downwards if those differ."
 )
 
 
@@ -50,17 +51,26 @@ def by_series(verdicts: Sequence[Judged]) -> dict[str, list[Judged]]:
 
 
 def _missing_terms(verdicts: Sequence[Judged], event_count: int) -> list[str]:
-    lacking: dict[tuple[str, str], list[str]] = defaultdict(list)
+    """Return a line for each model that says which terms its errors lack, and for which events if not for all."""
+    lacking: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for event, model, _, verdict in verdicts:
-        if verdict.systematic_error is None:
-            continue
-        for term, size in verdict.budget.items():
-            if size is None and event.name not in lacking[term, model.name]:
-                lacking[term, model.name].append(event.name)
+        if verdict.systematic_error is not None:
+            for term in wording.unmeasured(verdict):
+                lacking[model.name][term].append(event.name)
+    names = list(dict.fromkeys(each.event.name for each in verdicts))
     lines = []
-    for (missing_term, name), events in lacking.items():
-        where = f" for {listed(events)}" if len(events) < event_count else ""
-        lines.append(f"The {missing_term} term of {name} is missing{where}.")
+    for name, by_term in lacking.items():
+        parts = []
+        for term, events in by_term.items():
+            without = list(dict.fromkeys(events))
+            others = [event for event in names if event not in without]
+            if len(without) == event_count:
+                parts.append(term)
+            elif 0 < len(others) < len(without):
+                parts.append(f"{term} (except for {listed(others)})")
+            else:
+                parts.append(f"{term} (for {listed(without)})")
+        lines.append(f"Missing from the error of {name}: {listed(parts)}.")
     return lines
 
 

@@ -27,11 +27,15 @@ class Labelled(Protocol):
     @property
     def groups(self) -> Sequence[Group]: ...
 
+    @property
+    def own_priors(self) -> Sequence[str]: ...
+
 
 class EventLabel(Section):
     name: str
     label: str  # the name, and what the data are
     groups: tuple[Group, ...]
+    own_priors: tuple[str, ...] = ()
 
 
 class InjectionLabel(Section):
@@ -49,12 +53,18 @@ class InjectionLabel(Section):
         return f"{self.name}: simulated injection of {origin}; cutoff Mω0 = {self.cutoff:g}."
 
 
+def priors_lines(phrases: Sequence[str]) -> list[str]:
+    """Return the line on priors that are not the default ones, if there are any."""
+    return [f"Priors: {'; '.join(phrases)}."] if phrases else []
+
+
 def origins(events: Sequence[Labelled]) -> list[str]:
-    """Return the lines on the data, and then on the waveforms. Events whose data are described alike share a line."""
+    """Return the lines on the data, the waveforms and any priors. Events whose data are alike share a line."""
     names_by_description = defaultdict(list)
     waveform_lines = []
     for event in events:
         names_by_description[event.label.removeprefix(event.name)].append(event.name)
         waveform_lines += [f"{group.catalogue}: {group.waveforms}." for group in event.groups]
     data_lines = [f"Data: {', '.join(names)}{text}." for text, names in names_by_description.items()]
-    return data_lines + waveform_lines
+    on_priors = [line for event in events for line in priors_lines(event.own_priors)]
+    return data_lines + waveform_lines + on_priors

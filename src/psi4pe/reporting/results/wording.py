@@ -2,9 +2,9 @@
 
 import math
 
-from psi4pe.inference.checks.records import TERMS, Checks, State, Term
+from psi4pe.inference.checks.records import Checks, State, Term
 from psi4pe.inference.result import Result
-from psi4pe.reporting.numbers import chance, listed, number, plus_minus
+from psi4pe.reporting.numbers import below_and_above, chance, listed, number, plus_minus
 from psi4pe.reporting.results import marks
 from psi4pe.reporting.results.budget import Verdict
 from psi4pe.reporting.results.findings import POOR_FIT
@@ -15,11 +15,14 @@ TERM_NAMES: dict[Term, str] = {
     "crop": "crop and taper",
     "resolution": "resolution",
     "interpolation": "interpolation",
+    "calibration": "calibration",
+    "black_hole_model": "black-hole model",
 }
 BUDGET_READING = (
-    "A term is the largest change of the verdict under its variations, which are made on both sides together. The "
-    "systematic error is the terms' sum in quadrature. A verdict survives if it keeps its sign with every term "
-    "against it at once, and two statistical errors besides."
+    "A term is the largest change of the verdict under its variations, which are made on both sides together; for "
+    "calibration it is the r.m.s. change. One whose variations all go the same way is shown with its sign. The "
+    "systematic error is the terms' sum in quadrature, upwards and downwards. A verdict survives if it keeps its sign "
+    "with every term against it at once, even one that points the other way, and two statistical errors besides."
 )
 _STANDINGS = {
     "yes": "The verdict survives: it keeps its sign with every measured term against it at once.",
@@ -45,9 +48,31 @@ def size_of(term: float | None) -> str:
     return f"{term:.2f}" if term >= 0.005 else "<0.01"
 
 
+def term_of(verdict: Verdict, term: Term) -> str:
+    """Return a term as ± its size, or as its range if it moves the verdict one way only."""
+    size = verdict.budget.get(term)
+    if size is None or size < 0.005:
+        return size_of(size)
+    if term not in verdict.one_sided:
+        return f"±{size:.2f}"
+    return " to ".join(dict.fromkeys(number(shift, "+.2f") for shift in verdict.one_sided[term]))
+
+
+def total_of(verdict: Verdict) -> str:
+    """Return the systematic error, upwards and downwards."""
+    if verdict.systematic_range is None:
+        return "missing"
+    return below_and_above(*verdict.systematic_range).replace(" ", "")
+
+
+def unmeasured(verdict: Verdict) -> list[str]:
+    """Return the names of the terms that are not in a verdict's error. Interpolation is there whenever it applies."""
+    return [name for term, name in TERM_NAMES.items() if verdict.budget.get(term) is None and term != "interpolation"]
+
+
 def shown_terms(verdict: Verdict) -> dict[Term, str]:
     """Return the names of the terms that a table or a figure of a budget shows, measured or not."""
-    return {term: name for term, name in TERM_NAMES.items() if term in TERMS or term in verdict.budget}
+    return {term: name for term, name in TERM_NAMES.items() if term != "interpolation" or term in verdict.budget}
 
 
 def short(verdict: Verdict, *, systematic: bool = True) -> str:
@@ -55,8 +80,8 @@ def short(verdict: Verdict, *, systematic: bool = True) -> str:
     if math.isnan(verdict.log_bayes_factor):
         return str(verdict)
     text = f"{number(verdict.log_bayes_factor, '+z.2f')} ± {verdict.statistical_error:.2f}"
-    if systematic and verdict.systematic_error is not None:
-        text += f" ± {verdict.systematic_error:.2f}"
+    if systematic and verdict.systematic_range is not None:
+        text += f" {below_and_above(*verdict.systematic_range)}"
     return text + marks.signs(verdict.caveat)
 
 
@@ -64,17 +89,26 @@ def is_quotable(verdict: Verdict, coherence: State | None) -> bool:
     return coherence not in _WHY_UNQUOTABLE and not math.isnan(verdict.log_bayes_factor)
 
 
-def standing(verdict: Verdict, coherence: State | None) -> str:
+def survival(verdict: Verdict, coherence: State | None) -> str:
     """Return whether a verdict survives its budget, given the event's coherence."""
     if not is_quotable(verdict, coherence):
         return f"Do not quote a verdict: {_WHY_UNQUOTABLE.get(coherence, 'it is not known')}."
     if verdict.survives is None:
         return "No systematic error was measured, so it is not known whether the verdict survives."
-    text = _STANDINGS[verdict.survives]
-    absent = [TERM_NAMES[term] for term, size in verdict.budget.items() if size is None]
-    if absent:
-        text += f" Not measured, and so not in the error: {listed(absent)}."
-    return text
+    return _STANDINGS[verdict.survives]
+
+
+def omissions(verdict: Verdict, coherence: State | None) -> str:
+    """Return a sentence on the terms that a budget lacks. It is empty if it has all, or there is no budget."""
+    absent = unmeasured(verdict)
+    if not (absent and verdict.survives and is_quotable(verdict, coherence)):
+        return ""
+    return f"Not measured, and so not in the error: {listed(absent)}."
+
+
+def standing(verdict: Verdict, coherence: State | None) -> str:
+    """Return both of those."""
+    return f"{survival(verdict, coherence)} {omissions(verdict, coherence)}".strip()
 
 
 def sentence(event: str, model: str, verdict: Verdict, coherence: State | None) -> str:

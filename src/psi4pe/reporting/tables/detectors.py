@@ -8,7 +8,8 @@ from psi4pe.reporting.results.labels import origins
 from psi4pe.reporting.tables.table import Row, Table, columns_of
 
 _READING = (
-    "SNRs are those of the best fit to all the detectors, and each ln B is that of a detector on its own. Coherence is "
+    "SNRs are those of the best fit to all the detectors, and each ln B is against noise: first of the "
+    "detectors together, and then of each on its own. Coherence is "
     "ln B of one signal over unrelated signals or noise in each detector. The residual's p is the chance that the "
     "noise around the event would leave as much power as the best fit does."
 )
@@ -23,7 +24,7 @@ def detector_cells(model: FittedModel) -> dict[str, str]:
     if coherence is None:
         cells["Coherence"] = "not tested"
     else:
-        cells["ln B together"] = number(coherence.log_bayes_factor) + (" *" if coherence.note else "")
+        cells["ln B in this test"] = number(coherence.log_bayes_factor) + (" *" if coherence.note else "")
         for name, alone in coherence.detectors.items():
             cells[f"{name} SNR"] = number(alone.snr)
             cells[f"{name} ln B"] = plus_minus(alone.log_bayes_factor, alone.log_bayes_factor_error, 1)
@@ -38,7 +39,7 @@ def detector_notes(models: Sequence[FittedModel]) -> list[str]:
     notes = [_READING]
     for model in models:
         if model.checks.coherence and model.checks.coherence.note:
-            notes.append(f"* {model.label}: ln B is {model.checks.coherence.note}.")
+            notes.append(f"* {model.label}: ln B is {model.checks.coherence.note}. No verdict uses it.")
     return notes
 
 

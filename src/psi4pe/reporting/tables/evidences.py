@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from psi4pe.config.priors import DISTANCE_PRIORS
 from psi4pe.reporting import names
-from psi4pe.reporting.numbers import number, plus_minus, shown_interval
+from psi4pe.reporting.numbers import plus_minus, shown_interval
 from psi4pe.reporting.results import families, marks, wording
 from psi4pe.reporting.results.fitted import EventResults, FittedModel, SimulationRuns
 from psi4pe.reporting.results.labels import Labelled, origins
@@ -57,8 +57,6 @@ def _selection_line(event: EventResults, model: FittedModel) -> Line:
     for prior in DISTANCE_PRIORS:
         figure = plus_minus(result.log_bayes_factor[prior], result.log_bayes_factor_error[prior])
         line[f"ln B, {prior}"] = "not quoted" if result.refusal else figure + marks.signs_of(result)
-    difference, caveat = _over_black_holes(event, model, "comoving")
-    line["Over black holes"] = "" if math.isnan(difference) else number(difference, "+z.1f") + marks.signs(caveat)
     line["ln L max"] = f"{result.max_log_likelihood:.1f}"
     line["Effective members"] = f"{result.effective_waveforms['comoving']:.1f} of {result.waveform_count}"
     if model.interpolated_runs:
@@ -78,9 +76,9 @@ def model_selection(events: Sequence[EventResults]) -> Table:
             if model.result.refusal:
                 refusals.append(f"{event.name}, {model.name}: {model.result.refusal}")
     notes = [
-        "ln B is against noise, under each distance prior, with its one-sigma error. Over black holes is the "
-        "comoving ln B less that of the best black-hole prior.",
-        *marks.legend(str(row["caveat_over_black_holes"]) for row in rows),
+        "ln B is against noise, under each distance prior, with its one-sigma error. The verdicts have a table of "
+        "their own.",
+        *marks.legend(str(row["caveat"]) for row in rows),
         *refusals,
         *families.notes_on(events),
         *origins(events),
@@ -117,7 +115,7 @@ def parameters(events: Sequence[EventResults]) -> Table:
         *origins(events),
     ]
     columns = (*_KEY, "parameter", "median", "lower", "upper")
-    return Table("Parameter estimates", rows, shown or [{"Event": "none quoted"}], notes, columns)
+    return Table("Parameter estimates", rows, shown or [{"Event": "none quoted"}], notes, columns, may_turn=True)
 
 
 def simulations(catalogues: Sequence[SimulationRuns], events: Sequence[Labelled]) -> Table:

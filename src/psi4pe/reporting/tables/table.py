@@ -13,41 +13,11 @@ from pathlib import Path
 from tabulate import tabulate
 
 from psi4pe.plumbing.files import write_text
+from psi4pe.reporting.tables import revtex
 
 Cell = str | float | None
 Row = Mapping[str, Cell]  # of a CSV file
 Line = Mapping[str, str]  # of a table for people
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "±": r"$\pm$",
-    "−": "$-$",
-    "×": r"$\times$",
-    "²": "$^2$",
-    "☉": r"$_\odot$",
-    "≥": r"$\geq$",
-    "Ψ": r"$\Psi$",
-    "ψ": r"$\psi$",
-    "δ": r"$\delta$",
-    "Δ": r"$\Delta$",
-    "ω": r"$\omega$",
-    "μ": r"$\mu$",
-    "σ": r"$\sigma$",
-    "χ": r"$\chi$",
-    "†": r"\dag{}",
-    "‡": r"\ddag{}",
-    "§": r"\S{}",
-}
-
-
 _STYLE = (
     "body{font:14px sans-serif;margin:2em;background:#fff;color:#111}table{border-collapse:collapse}"
     "td,th{padding:.3em .8em;border-bottom:1px solid #ccc;text-align:left}"
@@ -61,11 +31,12 @@ class Table:
     shown: Sequence[Line]  # for people
     notes: Sequence[str]  # where the waveforms and data came from, and how to read the numbers
     columns: Sequence[str] = ()  # of the CSV, if it has no rows
+    may_turn: bool = False  # whether LaTeX may show its lines as columns
 
     def write(self, output: Path) -> None:
         """Write ``output``, a ``.csv``, and the other three formats beside it."""
         write_text(output.with_suffix(".md"), self._markdown())
-        write_text(output.with_suffix(".tex"), self._latex())
+        write_text(output.with_suffix(".tex"), self._latex(output.stem))
         head = f'<!doctype html><meta charset="utf-8"><title>{html.escape(self.title)}</title><style>{_STYLE}</style>'
         write_text(output.with_suffix(".html"), f"{head}\n<h1>{html.escape(self.title)}</h1>{self.html()}\n")
         self.write_csv(output)
@@ -81,23 +52,25 @@ class Table:
     def _notes(self) -> list[str]:
         return list(map(_one_line, dict.fromkeys(self.notes)))
 
-    def _grid(self, form: str, escape: Callable[[str], str]) -> str:
-        """Return the cells in one of tabulate's formats. Its own escapes cover neither Markdown nor Greek letters."""
+    def _cells(self) -> list[list[str]]:
+        """Return the headings, and then each line's cells."""
         header = columns_of(self.shown)
-        cells = []
+        cells = [header]
         for line in self.shown:
-            cells.append([escape(_one_line(line.get(column, ""))) for column in header])
-        return str(tabulate(cells, list(map(escape, header)), form, disable_numparse=True, stralign=None))
+            cells.append([_one_line(line.get(column, "")) for column in header])
+        return cells
+
+    def _grid(self, form: str, escape: Callable[[str], str]) -> str:
+        """Return the cells in one of tabulate's formats. Its own escapes do not cover Markdown."""
+        header, *cells = (list(map(escape, line)) for line in self._cells())
+        return str(tabulate(cells, header, form, disable_numparse=True, stralign=None))
 
     def _markdown(self) -> str:
         notes = [f"- {_for_markdown(note)}" for note in self._notes()]
         return "\n".join([f"# {_for_markdown(self.title)}", "", self._grid("github", _for_markdown), "", *notes, ""])
 
-    def _latex(self) -> str:
-        caption = _for_latex(" ".join([f"{self.title}.", *self._notes()]))
-        tabular = self._grid("latex_raw", _for_latex)
-        lines = [r"\begin{table*}", r"\centering\footnotesize", tabular, rf"\caption{{{caption}}}", r"\end{table*}"]
-        return "\n".join(lines) + "\n"
+    def _latex(self, name: str) -> str:
+        return revtex.floats(name, self.title, self._cells(), self._notes(), self.may_turn)
 
     def csv(self) -> str:
         """Return the rows as a CSV file's text."""
@@ -133,9 +106,3 @@ def _for_csv(cell: Cell) -> Cell:
 
 def _for_markdown(text: str) -> str:
     return re.sub(r"([\\`*|<>\[\]$&~]|(?<!\w)_|_(?!\w))", r"\\\1", text)
-
-
-def _for_latex(text: str) -> str:
-    """Return the text escaped, with any interval as a superscript and a subscript."""
-    escaped = text.translate(str.maketrans(_LATEX))
-    return re.sub(r" \(\+([\d.]+) \$-\$([\d.]+)\)", r"$^{+\1}_{-\2}$", escaped)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from psi4pe.inference.checks.records import TERMS
+from psi4pe.inference.checks.records import TERMS, Term
 from psi4pe.reporting.results import findings, judged, marks, wording
 from psi4pe.reporting.results.budget import Verdict, simulation_verdicts
 from psi4pe.reporting.results.fitted import EventResults
@@ -24,13 +24,21 @@ def budget_columns(verdict: Verdict) -> Row:
     return row
 
 
+def _later_columns(verdict: Verdict) -> Row:
+    """Return the columns of a budget that stand at the end of a CSV table."""
+    below, above = verdict.systematic_range or (None, None)
+    terms: tuple[Term, ...] = ("interpolation", "calibration", "black_hole_model")
+    row = {f"{term}_error": verdict.budget.get(term) for term in terms}
+    return row | {"systematic_error_below": below, "systematic_error_above": above}
+
+
 def budget_cells(verdict: Verdict) -> dict[str, str]:
     """Return a verdict and its budget for people."""
     cells = {"Verdict": wording.short(verdict, systematic=False)}
     for term, name in wording.shown_terms(verdict).items():
         heading = name[0].upper() + name[1:]
-        cells[heading] = wording.size_of(verdict.budget.get(term))
-    cells["Total"] = wording.size_of(verdict.systematic_error)
+        cells[heading] = wording.term_of(verdict, term)
+    cells["Total"] = wording.total_of(verdict)
     cells["Survives"] = verdict.survives or "unknown"
     return cells
 
@@ -59,7 +67,7 @@ def _verdict_row(each: Judged) -> Row:
         "warnings": " ".join(_warning_names(each)),
         **event.origin_of(model),
         **budget_columns(verdict),
-        "interpolation_error": verdict.budget.get("interpolation"),
+        **_later_columns(verdict),
     }
 
 
@@ -73,7 +81,6 @@ def _verdict_lines(found: Sequence[Judged]) -> list[Line]:
         line = {"Event": each.event.name}
         if has_several_baselines:
             line["Against"] = each.baseline.name
-        line["Black holes, ln B"] = wording.evidence(each.baseline.result)
         lines[each.event.name, each.baseline.name] = line | dict.fromkeys(series, "")
         warning_names[each.event.name, each.baseline.name] += _warning_names(each)
     for heading, own in series.items():
@@ -120,7 +127,7 @@ def budgets(events: Sequence[EventResults]) -> Table:
                     "statistical_error": verdict.statistical_error,
                     **budget_columns(verdict),
                     "caveat": verdict.caveat,
-                    "interpolation_error": verdict.budget.get("interpolation"),
+                    **_later_columns(verdict),
                 }
             )
             line = {"Event": event.name, "Model": model.label, "Simulation": simulation or "all"}

@@ -8,7 +8,8 @@ from psi4pe.config.arguments import Command, DataFile, Psds
 from psi4pe.detector.data import read_data
 from psi4pe.detector.other_psds import OtherPsds
 from psi4pe.plumbing.files import write_text
-from psi4pe.reporting.page.content import page
+from psi4pe.reporting.files import paper
+from psi4pe.reporting.page.content import Page
 from psi4pe.steps.reports.stored import Examined, MemberRuns, Models, OneEvent, TrialFiles, read_event
 from psi4pe.steps.stored_findings import read_findings
 
@@ -24,6 +25,7 @@ def report_event(
     examined: Examined = (),
     psds: Psds = (),
     trials: TrialFiles = (),
+    for_paper: Annotated[Path | None, "A folder for its figures as PDFs, their floats and the references."] = None,
 ) -> None:
     """Write one self-contained page with an event's verdicts, warnings, budgets, fits and inputs."""
     conditioned = read_data(data)
@@ -32,4 +34,8 @@ def report_event(
     results = read_event(event, models, examined, members, trials=trials)
     results = replace(results, data_findings=conditioned.findings, simulation_findings=on_simulations)
     other_inputs = OtherPsds.read(psds[0]).inputs if psds else {}
-    write_text(output, page(results, conditioned.network, other_inputs, command))
+    page = Page(results, conditioned.network, other_inputs)
+    pngs = [paper.drawn(page, number, for_paper) for number in range(len(page.images))]
+    if for_paper:
+        paper.write_sources(for_paper, page, results)
+    write_text(output, page.html(pngs, command))

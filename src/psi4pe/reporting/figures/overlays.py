@@ -1,0 +1,188 @@
+"""Several models' posteriors in one figure at column width: a corner plot, and a map of the sky."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator
+from scipy.ndimage import gaussian_filter
+
+from psi4pe.plumbing.arrays import Real
+from psi4pe.reporting import names
+from psi4pe.reporting.figures import style
+from psi4pe.reporting.figures.style import Canvas
+from psi4pe.reporting.results.fitted import FittedModel
+
+Colours = Mapping[FittedModel, str]
+
+_CORNER = {
+    "total_mass_source": "Source mass\n[M☉]",
+    "luminosity_distance": "Distance\n[Mpc]",
+    "inclination": "Inclination\n[rad]",
+    "boson_mass": "Boson mass\n[1e-13 eV]",
+}
+_LEVELS = (0.9, 0.5)
+_CELLS = 40
+_SMALL = 7
+# An axis is logarithmic if its ends differ by more than this factor.
+_WIDE = 12.0
+_HOUR = np.pi / 12
+# Posteriors that span less than this, in radians, get a chart of their own patch of the sky.
+_PATCH = 0.7
+
+
+def _legend(canvas: Canvas, colours: Colours, place: str) -> None:
+    handles = [Line2D([], [], color=colour) for colour in colours.values()]
+    canvas.legend(handles, [names.short(model.label, 30) for model in colours], loc=place, fontsize=_SMALL)  # type: ignore[call-overload]
+
+
+def _levels(density: Real, shares: Real) -> list[float]:
+    """Return the rising densities above which the cells hold 90 and 50 % of the shares."""
+    order = np.argsort(-density, axis=None)
+    held = np.cumsum(shares.ravel()[order]) / shares.sum()
+    return sorted({float(density.ravel()[order[np.searchsorted(held, level)]]) for level in _LEVELS})
+
+
+def _contours(axes: Axes, centres: Sequence[Real], density: Real, shares: Real, colour: str) -> None:
+    levels = _levels(density, shares)
+    axes.contourf(*centres, density.T, [levels[0], 2 * density.max()], colors=colour, alpha=0.15)
+    axes.contour(*centres, density.T, levels, colors=colour, linewidths=0.7)
+
+
+def _middles(edges: Real) -> Real:
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def _values(model: FittedModel, parameter: str) -> Real | None:
+    """Return a parameter's samples in the unit that is shown, or None if the model lacks it."""
+    if not model.quoted([parameter]):
+        return None
+    return np.asarray(model.result.samples[parameter] / names.SHOWN_UNITS.get(parameter, 1))
+
+
+def _edges(values: Real) -> Real:
+    low, high = np.quantile(values, [0.001, 0.999])
+    margin = 0.1 * (high - low) + 1e-3 * abs(high) + 1e-9
+    return np.linspace(low - margin, high + margin, _CELLS + 1)
+
+
+def _panel(axes: Axes, columns: Sequence[Real], are_logarithmic: Sequence[bool], colour: str) -> None:
+    """Draw one model's posterior of one parameter or of two."""
+    points = [np.log(values) if is_log else values for values, is_log in zip(columns, are_logarithmic, strict=True)]
+    counts, edges = np.histogramdd(np.transpose(points), list(map(_edges, points)))
+    density = gaussian_filter(counts, 1.3, mode="constant")
+    centres = [
+        np.exp(_middles(own)) if is_log else _middles(own) for own, is_log in zip(edges, are_logarithmic, strict=True)
+    ]
+    if len(columns) == 1:
+        axes.plot(centres[0], density / density.max(), color=colour, lw=0.9)
+    else:
+        _contours(axes, centres, density, density, colour)
+
+
+def _ranges(models: Sequence[FittedModel]) -> dict[str, tuple[float, float]]:
+    """Return the limits of the axis of each parameter that varies."""
+    ranges = {}
+    for parameter in _CORNER:
+        columns = [values for values in (_values(model, parameter) for model in models) if values is not None]
+        ends = np.array([np.quantile(values, [0.003, 0.997]) for values in columns])
+        if ends.size and np.ptp(ends) > 1e-9 * ends.max():
+            margin = 0.05 * np.ptp(ends)
+            ranges[parameter] = max(ends.min() - margin, 0.9 * ends.min()), ends.max() + margin
+    return ranges
+
+
+def _scale(axes: Axes, side: str, limits: tuple[float, float], is_logarithmic: bool) -> None:
+    axis = axes.xaxis if side == "x" else axes.yaxis
+    axes.set(**{f"{side}scale": "log" if is_logarithmic else "linear", f"{side}lim": limits})
+    axis.set_major_locator(LogLocator(subs=(1, 3)) if is_logarithmic else MaxNLocator(3, prune="upper"))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
+
+
+def corner(colours: Colours) -> Canvas:
+    """Return the mass, distance, inclination and any boson mass, alone and in pairs. Contours hold 50 and 90 %."""
+    ranges = _ranges(list(colours))
+    parameters = list(ranges)
+    is_log = {name: name != "inclination" and high > _WIDE * low for name, (low, high) in ranges.items()}
+    with style.figure((style.COLUMN_WIDTH, style.COLUMN_WIDTH + 0.14 * len(colours))) as canvas:
+        if not parameters:
+            canvas.text(0.5, 0.5, "Mass, distance and inclination are fixed.", ha="center")
+            return canvas
+        grid = canvas.add_gridspec(len(parameters), len(parameters), wspace=0, hspace=0)
+        for row, up in enumerate(parameters):
+            for column, across in enumerate(parameters[: row + 1]):
+                axes = canvas.add_subplot(grid[row, column])
+                shown = list(dict.fromkeys([across, up]))
+                for model, colour in colours.items():
+                    columns = [values for values in (_values(model, name) for name in shown) if values is not None]
+                    if len(columns) == len(shown):
+                        _panel(axes, columns, [is_log[name] for name in shown], colour)
+                _scale(axes, "x", ranges[across], is_log[across])
+                if row == column:
+                    axes.set(yticks=[], ylim=(0, 1.05))
+                else:
+                    _scale(axes, "y", ranges[up], is_log[up])
+                is_lowest = row == len(parameters) - 1
+                is_first = column == 0 < row
+                axes.tick_params(labelsize=_SMALL - 1, labelbottom=is_lowest, labelleft=is_first, length=2, pad=1)
+                axes.tick_params("x", labelrotation=60)
+                axes.set_xlabel(_CORNER[across] if is_lowest else "", fontsize=_SMALL)
+                axes.set_ylabel(_CORNER[up] if is_first else "", fontsize=_SMALL)
+        canvas.align_labels()
+        _legend(canvas, colours, "outside upper right")
+    return canvas
+
+
+def central_ra(posteriors: Sequence[Real]) -> float:
+    """Return the even hour of right ascension that lies opposite the widest stretch with the fewest samples."""
+    centres = 2 * _HOUR * np.arange(12)
+    crowding = np.zeros(len(centres))
+    for ra in posteriors:
+        from_cut = 1 + np.cos(ra[:, None] - centres)
+        crowding += (1 / (from_cut + 0.01)).mean(axis=0)
+    return float(centres[crowding.argmin()])
+
+
+def _sky_posterior(axes: Axes, points: Real, edges: Sequence[Real], colour: str) -> None:
+    if not np.ptp(points, axis=0).all():  # a coordinate is fixed
+        axes.plot(*points[:300].T, "*" if len(np.unique(points, axis=0)) == 1 else ".", ms=5, color=colour)
+        return
+    shares = gaussian_filter(np.histogramdd(points, edges)[0], 1.3)
+    centres = list(map(_middles, edges))
+    _contours(axes, centres, shares / np.cos(centres[1]), shares, colour)
+
+
+def _hours(centre: float, eastwards: float) -> str:
+    return f"{round((centre + eastwards) / _HOUR, 2) % 24:g}h"
+
+
+def sky_map(colours: Colours) -> Canvas:
+    """Return the sky positions, with east to the left and the map's edge away from them. Contours hold 50 and 90 %."""
+    centre = central_ra([model.result.samples["ra"] for model in colours])
+    points = {}
+    for model in colours:
+        westwards = (centre - model.result.samples["ra"] + np.pi) % (2 * np.pi) - np.pi
+        points[model] = np.column_stack([westwards, model.result.samples["dec"]])
+    every = np.concatenate(list(points.values()))
+    is_patch = 0 < np.ptp(np.quantile(every, [0.005, 0.995], axis=0), axis=0).max() < _PATCH
+    with style.figure((style.COLUMN_WIDTH, (2.8 if is_patch else 2.1) + 0.15 * len(colours))) as canvas:
+        axes = canvas.add_subplot(projection=None if is_patch else "mollweide")
+        if is_patch:
+            edges = [_edges(values) for values in every.T]
+            axes.xaxis.set_major_locator(MaxNLocator(5))
+            axes.xaxis.set_major_formatter(lambda x, _: _hours(centre, -x))
+            axes.yaxis.set_major_formatter(lambda y, _: f"{np.degrees(y):.1f}°")
+        else:
+            edges = [np.linspace(-np.pi, np.pi, 181), np.linspace(-np.pi / 2, np.pi / 2, 91)]
+            ticks = _HOUR * np.arange(-8, 9, 4)
+            axes.set_xticks(ticks, [_hours(centre, -tick) for tick in ticks])
+            axes.set_yticks(np.radians([-60, -30, 0, 30, 60]))
+        for model, colour in colours.items():
+            _sky_posterior(axes, points[model], edges, colour)
+        axes.grid(color="0.85", lw=0.4)
+        axes.tick_params(labelsize=_SMALL, labelcolor="0.3")
+        axes.set(xlabel="Right ascension α", ylabel="Declination δ")
+        _legend(canvas, colours, "outside upper left")
+    return canvas

@@ -1,0 +1,51 @@
+"""What a paper takes from a page: each of its figures as a PDF at column width, their floats, and the references."""
+
+import re
+from pathlib import Path
+
+from psi4pe.plumbing.files import write_text
+from psi4pe.reporting import latex
+from psi4pe.reporting.bibliography import bibtex_for
+from psi4pe.reporting.files import folder
+from psi4pe.reporting.page.content import Page
+from psi4pe.reporting.page.layout import Image
+from psi4pe.reporting.results.fitted import EventResults
+
+
+def _file_name(image: Image) -> str:
+    return f"{folder.FIGURE_PREFIX}{image.name}.pdf"
+
+
+def drawn(page: Page, number: int, output: Path | None) -> bytes:
+    """Return one of a page's images as a PNG, and write its PDF into any ``output`` folder.
+
+    Its caption says where it comes from. What is made up is also named on the figure itself.
+    """
+    image = page.images[number]
+    canvas = image.draw()
+    png = canvas.png()
+    if output:
+        made_up = [line for line in page.origins if re.search("synthetic|simulated", line, re.IGNORECASE)]
+        canvas.write_at_own_width(output / _file_name(image), made_up)
+    return png
+
+
+def _float(image: Image, origins: str) -> list[str]:
+    return [
+        r"\begin{figure}",
+        r"\centering\sloppy",
+        rf"\includegraphics[width=3.4in,height=0.6\textheight,keepaspectratio]{{{_file_name(image)}}}",
+        rf"\caption{{{latex.escaped(f'{image.description}. {origins}')}}}",
+        rf"\label{{fig:{re.sub('[^A-Za-z0-9]+', '-', image.name)}}}",
+        r"\end{figure}",
+    ]
+
+
+def write_sources(output: Path, page: Page, event: EventResults) -> None:
+    """Write the floats of a page's figures, and the BibTeX file."""
+    origins = " ".join(" ".join(page.origins).split())
+    lines = [r"% These need \usepackage{graphicx}."]
+    for image in page.images:
+        lines += _float(image, origins)
+    write_text(output / folder.FLOATS, "\n".join(lines) + "\n")
+    write_text(output / folder.REFERENCES, bibtex_for(event))
