@@ -24,7 +24,7 @@ _MODEL = "IMRPhenomXPHM"
 _CHIRP_MASS = 38.7
 _SEEDS = (1, 2, 3)
 _FIRST = 300
-_MANY = 3000
+_MANY = 1500
 
 
 def cogwheel(python: str, seed: int) -> tuple[list[list[float]], float]:
