@@ -194,8 +194,8 @@ def _which_is_which(baseline: FittedModel | None) -> str:
         return ""
     values = baseline.result.log_bayes_factor
     text = (
-        f"Verdicts use the black holes' ln B of {number(values['comoving'], '.2f')}, under the comoving distance prior. "
-        f"Their {number(values['uniform'], '.2f')} is the same fit under a prior that is uniform in distance."
+        f"Verdicts use the black holes' ln B of {number(values['comoving'], '.2f')}, under the comoving distance "
+        f"prior. Their {number(values['uniform'], '.2f')} is the same fit under a prior that is uniform in distance."
     )
     coherence = baseline.checks.coherence
     if coherence:
