@@ -60,6 +60,13 @@ def write_psd(path, detector="H1", power=1.0):
     return path
 
 
+def write_envelope(path, amplitude, phase, median=(1.0, 0.0)):
+    """A calibration envelope with these widths at every frequency."""
+    widths = np.array([amplitude, phase])
+    np.savetxt(path, [[hertz, *median, *median - widths, *median + widths] for hertz in np.geomspace(5, 2000, 60)])
+    return path
+
+
 def conditioned(event_file):
     """The data of an event's file, as the workflow prepares them."""
     with tempfile.TemporaryDirectory() as scratch:
