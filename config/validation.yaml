@@ -105,6 +105,13 @@ budget:  # each variation is also sampled in full
   black_holes: {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
   sampler: {nlive: 4000}
 
+calibration_term:  # so are some of the response curves
+  event: events/GW150914.yaml
+  catalogue: catalogues/black-hole-runs.yaml
+  black_holes: {model: IMRPhenomTPHM, mass_ratio_priors: [{uniform_in: q}]}
+  sampler: {nlive: 3000}
+  curves: 32
+
 families:  # continuous families, of waveforms that are known everywhere
   choices:  # three or four runs of IMRPhenomTHM in spin, on real data
     event: events/GW150914.yaml

@@ -57,22 +57,25 @@ rule table_glitches:
 rule validation_budget:
     """One side of a budget, as the checks measure it and by full reruns. {case} is a simulation, or black-holes."""
     input:
-        data=lambda _: data_for(validation().budget.event),
-        psds=lambda w: f"results/validation/psds/{study_of(w).event(validation().budget.event).name}.npz",
-        catalogue=lambda w: file_of(w, budget_catalogue()),
-        downloads=lambda w: receipts(w, budget_catalogue()),
+        data=lambda w: data_for(budget_test(w).event),
+        psds=lambda w: f"results/validation/psds/{study_of(w).event(budget_test(w).event).name}.npz",
+        catalogue=lambda w: file_of(w, budget_catalogue(w)),
+        downloads=lambda w: receipts(w, budget_catalogue(w)),
     output:
-        "results/validation/budget/{case}.json",
+        "results/validation/{budget}/{case}.json",
     params:
-        checksum=lambda w: study_of(w).checksum_of_variations(budget_catalogue()),
+        checksum=lambda w: study_of(w).checksum_of_variations(budget_catalogue(w)),
         simulation=lambda w: "null" if w.case == "black-holes" else w.case,
-        black_holes=lambda w: as_text(validation().budget.black_holes),
-        nlive=lambda w: validation().budget.sampler.nlive,
-        seed=lambda w: as_text(validation().budget.sampler.seed),
-        sampler=lambda w: as_text(validation().budget.sampler, without=["nlive", "seed"]),
+        black_holes=lambda w: as_text(budget_test(w).black_holes),
+        nlive=lambda w: budget_test(w).sampler.nlive,
+        seed=lambda w: as_text(budget_test(w).sampler.seed),
+        sampler=lambda w: as_text(budget_test(w).sampler, without=["nlive", "seed"]),
+        curves=lambda w: budget_test(w).curves,
         code=code_of("trial-budget"),
     log:
-        "logs/validation/budget/{case}.log",
+        "logs/validation/{budget}/{case}.log",
+    wildcard_constraints:
+        budget="budget|calibration_term",
     resources:
         mem_mb=2000,
         runtime=lambda w, attempt: studies.runtime(60, attempt),
@@ -82,21 +85,23 @@ rule validation_budget:
         "psi4pe step trial-budget --data {input.data:q} --psds {input.psds:q} --catalogue {input.catalogue:q}"
         " --black-holes {params.black_holes:q} --simulation {params.simulation:q} --priors {{}}"
         " --nlive {params.nlive:q} --seed {params.seed:q} --sampler {params.sampler:q} --label {wildcards.case:q}"
-        " --cores {threads} --output {output:q} --log {log:q}"
+        " --curves {params.curves:q} --cores {threads} --output {output:q} --log {log:q}"
 
 
 rule table_budget_reruns:
     """Each term against its value from the full reruns."""
     input:
-        simulations=lambda _: [f"results/validation/budget/{each.name}.json" for each in budget_catalogue().simulations],
-        black_holes="results/validation/budget/black-holes.json",
+        simulations=lambda w: [f"results/validation/{w.budget}/{each.name}.json" for each in budget_catalogue(w).simulations],
+        black_holes="results/validation/{budget}/black-holes.json",
     output:
-        **table("results/validation/tables/budget_reruns"),
+        **table("results/validation/tables/{budget}_reruns"),
     params:
         origin=budget_origin,
         code=code_of("table-budget-reruns"),
     log:
-        "logs/validation/tables/budget_reruns.log",
+        "logs/validation/tables/{budget}_reruns.log",
+    wildcard_constraints:
+        budget="budget|calibration_term",
     localrule: True
     conda:
         "../envs/psi4pe.yaml"

@@ -17,6 +17,8 @@ def validation_results():
         tables += ["glitches"]
     if settings.budget:
         tables += ["budget_reruns"]
+    if settings.calibration_term:
+        tables += ["calibration_term_reruns"]
     if settings.families:
         tables += ["families", "family_calibration"]
     if settings.significance:
@@ -137,13 +139,19 @@ def glitches_origin(_):
     return f"Waveforms: {glitch_catalogue().description}. Noise: H1 and L1, round {', '.join(glitch_events())}."
 
 
-def budget_catalogue():
-    return studies["validation"].catalogue(validation().budget.catalogue)
+def budget_test(w):
+    return getattr(validation(), w.budget)
 
 
-def budget_origin(_):
-    models = f"{budget_catalogue().description}, against {validation().budget.black_holes.origin}"
-    return f"Waveforms: {models}. Data: {data_label(validation().budget.event)}."
+def budget_catalogue(w):
+    return studies["validation"].catalogue(budget_test(w).catalogue)
+
+
+def budget_origin(w):
+    test = budget_test(w)
+    models = f"{budget_catalogue(w).description}, against {test.black_holes.origin}"
+    curves = f" Full runs were made for {test.curves} response curves." if test.curves else ""
+    return f"Waveforms: {models}. Data: {data_label(test.event)}.{curves}"
 
 
 def family_test(w):

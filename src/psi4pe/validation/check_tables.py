@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -75,6 +75,24 @@ def _budget_measures(simulation: str, quick: Verdict, full: Verdict) -> list[Mea
     return measures
 
 
+def _calibration_measures(simulation: str, verdicts: Mapping[str, Verdict]) -> list[Measure]:
+    sizes = {name: verdict.budget.get("calibration") or 0.0 for name, verdict in verdicts.items()}
+    quoted, reweighted, rerun, wider = (sizes[name] for name in ("every", "checks", "reruns", "wider"))
+    return [
+        Measure(f"{simulation}: by full reruns", rerun),
+        Measure(
+            f"{simulation}: reweighted, on those curves",
+            reweighted,
+            "within 30 %",
+            abs(reweighted - rerun) < 0.3 * rerun,
+        ),
+        Measure(
+            f"{simulation}: in the budget, on all curves", quoted, "within 30 %", abs(quoted - rerun) < 0.3 * rerun
+        ),
+        Measure(f"{simulation}: with envelopes twice as wide", wider, "larger", wider > quoted),
+    ]
+
+
 def table_budget_reruns(
     simulations: Annotated[Sequence[Path], "From the step trial-budget, each named after its simulation."],
     black_holes: Annotated[Path, "From the step trial-budget."],
@@ -87,7 +105,9 @@ def table_budget_reruns(
     measures = []
     for file in simulations:
         ours = read_checks(file)
-        quick = with_budget(any_verdict, ours["checks"].shifts, theirs["checks"].shifts)
-        full = with_budget(any_verdict, ours["reruns"].shifts, theirs["reruns"].shifts)
-        measures += _budget_measures(file.stem, quick, full)
+        verdicts = {name: with_budget(any_verdict, ours[name].shifts, theirs[name].shifts) for name in ours}
+        if "wider" in verdicts:
+            measures += _calibration_measures(file.stem, verdicts)
+        else:
+            measures += _budget_measures(file.stem, verdicts["checks"], verdicts["reruns"])
     write_measures(output, "The budget against full reruns", measures, [origin])

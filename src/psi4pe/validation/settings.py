@@ -101,6 +101,7 @@ class Budget(Section):
     catalogue: Location
     black_holes: BlackHoleSettings
     sampler: Sampler  # of the full runs
+    curves: Annotated[Count, Field(ge=0)] = 0  # response curves to rerun, in place of the other terms' variations
 
 
 class FamilyTest(Section):
@@ -140,5 +141,6 @@ class Validation(Section):
     black_holes: Baseline | None = None
     glitches: Glitches | None = None
     budget: Budget | None = None
+    calibration_term: Budget | None = None
     families: Families | None = None
     significance: dict[Name, SignificanceCase] = Field(default_factory=dict)

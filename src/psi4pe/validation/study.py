@@ -37,8 +37,7 @@ class ExpandedValidation(Inputs):
             for file in glitches.events:
                 self.event(file)
             self._read.append(self.catalogue(glitches.catalogue))
-        budget = settings.budget
-        if budget:
+        for budget in filter(None, (settings.budget, settings.calibration_term)):
             self._read += [self.catalogue(budget.catalogue), budget.black_holes]
             self._for_budgets += self.event(budget.event).other_files
         for _, test in settings.families or ():

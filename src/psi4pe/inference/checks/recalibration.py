@@ -60,8 +60,12 @@ def root_mean_square(values: Real) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
+def curve_name(curve: int) -> str:
+    return f"curve {curve + 1}"
+
+
 def _shift(curve: int, value: float, error: float, rerun: bool = False) -> Shift:
-    name = f"curve {curve + 1}"
+    name = curve_name(curve)
     return Shift(term="calibration", name=name, description=name, value=value, error=error, rerun=rerun)
 
 

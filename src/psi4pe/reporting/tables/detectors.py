@@ -72,4 +72,4 @@ def detectors(events: Sequence[EventResults]) -> Table:
     headings = sorted(columns_of(lines), key=lambda heading: heading in _LAST_COLUMNS)
     shown = [dict.fromkeys(headings, "") | line for line in lines]
     notes = [*detector_notes(models), *origins(events)]
-    return Table("Detectors and residuals", rows, shown, notes, ("event", "model", "detector"))
+    return Table("Detectors and residuals", rows, shown, notes, ("event", "model", "detector"), may_turn=True)

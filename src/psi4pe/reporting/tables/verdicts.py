@@ -134,4 +134,5 @@ def budgets(events: Sequence[EventResults]) -> Table:
             line["Against"] = baseline.group.catalogue
             shown.append(line | budget_cells(verdict))
     notes = [wording.BUDGET_READING, *marks.legend(str(row["caveat"]) for row in rows), *origins(events)]
-    return Table("Systematic budgets", rows, shown or _NO_VERDICT, notes, ("event", "model", "systematic_error"))
+    columns = ("event", "model", "systematic_error")
+    return Table("Systematic budgets", rows, shown or _NO_VERDICT, notes, columns, may_turn=True)
