@@ -30,7 +30,8 @@ from psi4pe.reporting.files.folder import comparison_files
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
 
-QUICK = {"sampler": {"nlive": 100, "walk_steps": 100}, "black_holes": {"l_max": 2, "effective_draws": 110}}
+CHEAP = {"l_max": 2, "other_models": []}
+QUICK = {"sampler": {"nlive": 100, "walk_steps": 100}, "black_holes": CHEAP | {"effective_draws": 110}}
 
 
 def prepared(folder, settings=QUICK):
@@ -76,6 +77,8 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
         "radius": None,
         "crop": verdict["systematic_error"],
         "interpolation": None,
+        "calibration": None,
+        "black_hole_model": None,
     }
     assert f"The radius term of {name} is missing." in (folder / "out/verdicts.md").read_text("utf-8")
     assert "Budget: PSD missing, radius missing" in said and "PSD is known" in (folder / "out/report.html").read_text()
@@ -90,7 +93,8 @@ def test_the_library_opens_the_folder(compared):
     ((name, stored),) = content["verdicts"].items()
     loaded = psi4pe.load_comparison(folder / "out")
     assert loaded.verdicts[name].log_bayes_factor == stored["log_bayes_factor"]
-    assert loaded.verdicts[name].budget | {"interpolation": None} == stored["budget"]
+    unmeasured = dict.fromkeys(["interpolation", "calibration", "black_hole_model"])
+    assert loaded.verdicts[name].budget | unmeasured == stored["budget"]
     assert repr(loaded).split("\nwarning")[0] in said
 
 
@@ -170,7 +174,9 @@ def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
     (verdict,), caveat = content["verdicts"].values(), content["models"]["black-holes"]["caveat"]
     assert verdict["caveat"] == caveat == "rests on under 100 effective draws; the black-hole baseline did not converge"
     assert verdict["systematic_error"] is None
-    assert verdict["budget"] == dict.fromkeys(["psd", "radius", "crop", "interpolation"])
+    assert verdict["budget"] == dict.fromkeys(
+        ["psd", "radius", "crop", "interpolation", "calibration", "black_hole_model"]
+    )
     assert "†‡." in (tmp_path / "out/report.html").read_text("utf-8").split("</h1>")[0]
     assert "(statistical error alone) †‡" in said and "warning: not-converged" in said
     for table in ("verdicts", "model_selection", "parameters"):

@@ -12,14 +12,14 @@ import subprocess
 import pytest
 
 import psi4pe
-from psi4pe.config import black_holes, catalogue, event, family, settings, study, subset
+from psi4pe.config import black_holes, catalogue, event, family, priors, settings, study, subset
 from psi4pe.config.base import Section
 from support import ROOT, run
 from support.workflows import new_workflow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
-CHEAP = "black_holes: {model: IMRPhenomTHM, max_spin: 0, l_max: 2, effective_draws: 110}"
+CHEAP = "black_holes: {model: IMRPhenomTHM, max_spin: 0, l_max: 2, effective_draws: 110, other_models: []}"
 QUICK = {"compare": f"sampler: {{nlive: 200}}\n{CHEAP}", "forecast": CHEAP}
 # Those of library.md run from a wheel, in system/test_install.py.
 WITH_SNIPPETS = [page for page in PAGES if BLOCK.search(page.read_text()) and page.name != "library.md"]
@@ -69,7 +69,7 @@ def test_the_api_reference_has_every_public_name():
 
 def test_the_reference_names_every_key():
     text = (ROOT / "docs/configuration.md").read_text()
-    modules = (black_holes, catalogue, event, family, settings, study, subset)
+    modules = (black_holes, catalogue, event, family, priors, settings, study, subset)
     models = [item for module in modules for item in vars(module).values()]
     keys = {
         key for model in models if isinstance(model, type) and issubclass(model, Section) for key in model.model_fields
