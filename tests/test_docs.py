@@ -34,7 +34,8 @@ def run_line(words, folder, env):
     elif words[0] == "snakemake":
         run(words[0], "--dry-run", *words[1:], cwd=folder, env=env)
     elif words[:2] in (["psi4pe", "compare"], ["psi4pe", "forecast"]):
-        (folder / "quick.yaml").write_text(QUICK[words[1]])
+        own = (folder / words[words.index("--settings") + 1]).read_text() if "--settings" in words else ""
+        (folder / "quick.yaml").write_text(own + QUICK[words[1]])
         run(*words, *["--trials", "2"] * ("--trials" in words), "--settings", "quick.yaml", cwd=folder, env=env)
     else:
         run(*words, cwd=folder, env=env)
