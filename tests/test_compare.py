@@ -26,7 +26,7 @@ from psi4pe.inference.evidence.combination import combine
 from psi4pe.inference.run import Run
 from psi4pe.library.named_events import find_event
 from psi4pe.reporting.files.bilby_result import Context, write_result
-from psi4pe.reporting.files.folder import comparison_files
+from psi4pe.reporting.files.folder import comparison_files, figure_files
 from support import BIN, ROOT, layouts, refused, run, servers, simulated
 from support.workflows import new_workflow
 
@@ -101,7 +101,8 @@ def test_the_library_opens_the_folder(compared):
 def test_the_folder_holds_this_analysis_and_the_users_own_file(compared):
     place, said, content = compared
     found = {file.name for file in (place / "out").iterdir()}
-    assert found == {*comparison_files(content["models"]), "notes.txt", ".psi4pe-files.json"}
+    ours = *comparison_files(content["models"]), *figure_files(place / "out")
+    assert found == {*ours, "notes.txt", ".psi4pe-files.json"}
     assert said.startswith("reading the data") and re.findall(r"(\d+)%", said).count("100") == 3
 
 
@@ -174,9 +175,8 @@ def test_a_baseline_that_did_not_converge_is_marked_in_every_file(tmp_path):
     (verdict,), caveat = content["verdicts"].values(), content["models"]["black-holes"]["caveat"]
     assert verdict["caveat"] == caveat == "rests on under 100 effective draws; the black-hole baseline did not converge"
     assert verdict["systematic_error"] is None
-    assert verdict["budget"] == dict.fromkeys(
-        ["psd", "radius", "crop", "interpolation", "calibration", "black_hole_model"]
-    )
+    terms = "psd", "radius", "crop", "interpolation", "calibration", "black_hole_model"
+    assert verdict["budget"] == dict.fromkeys(terms)
     assert "†‡." in (tmp_path / "out/report.html").read_text("utf-8").split("</h1>")[0]
     assert "(statistical error alone) †‡" in said and "warning: not-converged" in said
     for table in ("verdicts", "model_selection", "parameters"):

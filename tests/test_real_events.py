@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import yaml
 
+import psi4pe
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.config.event import EventSettings, StrainFile
 from psi4pe.config.loading import load
@@ -160,9 +161,17 @@ def test_compare_gives_the_known_verdict_on_gw190521(mirror, empty_cache, tmp_pa
     (warning,), verdict = content["warnings"], content["verdicts"]["boson-star-head-on"]
     assert warning.startswith("poor-fit") and "head-on" in warning and content["coherence"] == "coherent"
     # Full reruns give 3.84, 0.66 and 0.07.
-    assert verdict["budget"] == pytest.approx(
-        {"psd": 3.84, "radius": 0.66, "crop": 0.07, "interpolation": None}, abs=0.3
-    )
+    model_term = verdict["budget"].pop("black_hole_model")
+    expected = {"psd": 3.84, "radius": 0.66, "crop": 0.07, "interpolation": None, "calibration": None}
+    assert verdict["budget"] == pytest.approx(expected, abs=0.3)
+    assert model_term == pytest.approx(1.2, abs=0.5) and max(verdict["one_sided"]["psd"]) < -2
+
+
+def test_gw231123_ships_and_says_what_is_wrong_with_its_psds(mirror, monkeypatch):
+    monkeypatch.setenv("PSI4PE_MIRROR", str(mirror))
+    event = psi4pe.load_event("GW231123")
+    caveats = " ".join(warning.text for warning in event.warnings if warning.name == "caveat")
+    assert event.name == "GW231123_135430" and "0.82" in caveats and "no PSD term" in caveats
 
 
 def test_a_blip_in_real_noise_is_incoherent_and_a_real_glitch_is_named(mirror, tmp_path, monkeypatch):

@@ -45,6 +45,21 @@ def test_what_moves_both_sides_cancels_and_what_is_missing_is_never_zero():
     assert unchecked.systematic_error is unchecked.survives is None and "not known" in wording.standing(unchecked, None)
 
 
+def test_a_term_that_goes_one_way_counts_on_that_side_alone():
+    verdict = with_budget(Verdict(-20.0, 0.1, ""), shifts([], psd=[-3.0, -12.0], crop=[5.0, -1.0]), shifts([]))
+    assert verdict.one_sided == {"psd": (-3.0, -12.0)} and verdict.systematic_range == (13.0, 5.0)
+    assert "+5.00/−13.00 (systematic)" in str(verdict) and verdict.systematic_error == 13.0
+    assert (wording.term_of(verdict, "psd"), wording.term_of(verdict, "crop")) == ("−3.00 to −12.00", "±5.00")
+
+
+def test_calibration_is_the_rms_change_of_the_verdict_and_a_better_rival_counts_against_the_model():
+    ours = shifts([], calibration=[10.0, -6.0])
+    theirs = shifts([], calibration=[3.0, -5.0], black_hole_model=[1.5])
+    verdict = with_budget(Verdict(-20.0, 0.1, ""), ours, theirs)
+    assert verdict.budget["calibration"] == pytest.approx(5.0, abs=1e-3)
+    assert verdict.one_sided == {"black_hole_model": (-1.5, -1.5)}
+
+
 @pytest.mark.parametrize(
     ("value", "survives", "words"),
     [
