@@ -2,6 +2,7 @@
 
 import random
 import re
+import unicodedata
 
 import pytest
 from hypothesis import given
@@ -53,4 +54,4 @@ def test_no_text_leaves_a_group_or_a_formula_open(text):
 
 @given(st.text(st.characters(categories=["L", "N", "P"]), min_size=1))
 def test_breaking_a_word_loses_nothing(word):
-    assert "".join(latex.words(word)) == word
+    assert "".join(latex.words(word)) == unicodedata.normalize("NFC", word)
