@@ -40,7 +40,8 @@ def fill(place, names, event):
 
 
 def fill_as_before_the_list(place, names, event):
-    fill(place, [name for name in names if name != folder.BEST_FITS], event)
+    later = folder.BEST_FITS, folder.FLOATS, folder.REFERENCES
+    fill(place, [name for name in names if name not in later], event)
 
 
 def write(place, names, event):
@@ -64,6 +65,16 @@ def test_a_new_analysis_replaces_our_files_and_no_others(tmp_path, first, second
     ours = {name: text for name, text in held(tmp_path).items() if name not in mine}
     assert set(ours) == set(second) and all("second" in text for text in ours.values())
     assert mine.items() <= held(tmp_path).items()
+
+
+@pytest.mark.parametrize("first", [write, fill_as_before_the_list], ids=["listed", "from an earlier release"])
+def test_a_users_own_bibliography_neither_stops_a_comparison_nor_is_lost(tmp_path, first):
+    first(tmp_path, [name for name in STARS if name != "references.bib"], "first")
+    (tmp_path / "references.bib").write_text("mine")
+    for event in ("second", "third"):
+        folder.make_ready(tmp_path, STARS)
+        write(tmp_path, STARS, event)
+        assert held(tmp_path)["references.bib"] == "mine" and event in held(tmp_path)["psi4pe-references.bib"]
 
 
 def test_a_users_file_is_never_overwritten_and_an_edited_one_is_kept(tmp_path):

@@ -30,6 +30,8 @@ LONE = "psi4pe"
 LONE_RESULT = f"{LONE}_result.json"
 LIST = ".psi4pe-files.json"
 _TABLES = ("verdicts", "budget", "detectors", "model_selection", "parameters", "other_priors")
+# A user may well have files of these names. Ours then take a prefix.
+_COMMON_NAMES = (FLOATS, REFERENCES)
 _TABLE_FORMS = ("csv", "md", "tex", "html")
 SUMMARY_FILES = (SUMMARY, LONE_RESULT, "corner.png", "best_fit.png", BEST_FITS)
 # Only an analysis with a continuous family writes these.
@@ -102,7 +104,7 @@ def _inferred(folder: Path) -> list[str]:
         forms = [f"{table}.{suffix}" for suffix in _TABLE_FORMS]
         if not all((folder / name).exists() for name in forms):  # psi4pe writes a table in every form, or in none
             names = [name for name in names if name not in forms]
-    return [name for name in names if name not in (BEST_FITS, FLOATS, REFERENCES)]  # they came after the list
+    return [name for name in names if name not in (BEST_FITS, *_COMMON_NAMES)]  # they came after the list
 
 
 def _sorted_out(folder: Path) -> tuple[list[str], list[str]]:
@@ -151,7 +153,7 @@ def make_ready(folder: Path, names: Collection[str]) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder.")
     ours, edited = _sorted_out(folder)
-    _refuse_to_overwrite(folder, names, ours + edited)
+    _refuse_to_overwrite(folder, [name for name in names if name not in _COMMON_NAMES], ours + edited)
     _clear_unfinished(folder)
 
 
@@ -168,8 +170,11 @@ def replacing(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder. If the block succeeds, its files replace the analysis in ``folder``."""
     with scratch.partial_folder(folder) as fresh:
         yield fresh
-        stamps = {file.name: None if file.name == PAGE else _stamp(file) for file in sorted(fresh.iterdir())}
         ours, edited = _sorted_out(folder)
+        for name in _COMMON_NAMES:
+            if (fresh / name).exists() and (folder / name).exists() and name not in ours + edited:
+                (fresh / name).rename(fresh / f"psi4pe-{name}")
+        stamps = {file.name: None if file.name == PAGE else _stamp(file) for file in sorted(fresh.iterdir())}
         _refuse_to_overwrite(folder, stamps, ours + edited)
         _clear_unfinished(folder)
         # A kill in between leaves no file of ours unlisted, and no summary beside another analysis' files.
