@@ -233,6 +233,11 @@ def test_a_checkpoint_is_not_used_with_another_surrogate_file(tmp_path, monkeypa
     monkeypatch.setattr(Checkpoint, "open", stopped)
     monkeypatch.setenv("LAL_DATA_PATH", "")
     job = replace(analysis(QUIET), checkpoints=tmp_path)
+    settings.data_file.write_text("a download that failed")
+    with pytest.raises(InputError, match=r"NRSur7dq4_v1\.0\.h5, the data of NRSur7dq4, is not a whole HDF5 file"):
+        fit_adaptively(job, settings)
+
+    monkeypatch.setattr("psi4pe.inference.baseline.model.check_usable", lambda _: None)
     for content in ("one", "one", "another"):
         settings.data_file.write_text(content)
         with pytest.raises(KeyboardInterrupt):

@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+import h5py
+
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.errors import InputError
 from psi4pe.plumbing.files import sha256
@@ -68,6 +70,17 @@ def data_file(settings: BlackHoleSettings) -> Path | None:
         f"{', '.join(map(str, candidates)) or 'it on an empty LAL_DATA_PATH'}. Put it there, set data_file, "
         "or name another model such as IMRPhenomTPHM."
     )
+
+
+def check_data(settings: BlackHoleSettings) -> None:
+    """Raise if a surrogate's file is not whole HDF5. LAL would end the process."""
+    file = data_file(settings)
+    if file is None:
+        return
+    try:
+        h5py.File(file, "r").close()
+    except OSError:
+        raise InputError(f"{file}, the data of {settings.model}, is not a whole HDF5 file. Fetch it again.") from None
 
 
 def point_lal_at_data(settings: BlackHoleSettings) -> None:

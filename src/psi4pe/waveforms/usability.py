@@ -8,7 +8,7 @@ import numpy as np
 
 from psi4pe.config.black_holes import BlackHoleSettings
 from psi4pe.errors import InputError, concerning
-from psi4pe.waveforms import black_holes
+from psi4pe.waveforms import black_holes, surrogates
 from psi4pe.waveforms.approximants import SEE_LIST, approximant_of, lal_silenced
 from psi4pe.waveforms.harmonics import harmonics
 from psi4pe.waveforms.modes import Modes
@@ -72,6 +72,7 @@ def _highest_l(settings: BlackHoleSettings) -> int:
 def highest_l(settings: BlackHoleSettings) -> int:
     """Return the highest l of a model's modes, or raise an InputError that says why the fast route cannot use them."""
     black_holes.prepare(settings)
+    surrogates.check_data(settings)
     return _highest_l(settings.model_copy(update={"l_max": None}))
 
 
@@ -85,3 +86,4 @@ def check_usable(settings: BlackHoleSettings) -> None:
         highest_l(settings)
     else:
         black_holes.prepare(settings)
+        surrogates.check_data(settings)
