@@ -3,6 +3,7 @@ from dataclasses import replace
 import bilby
 import numpy as np
 import pytest
+from astropy.cosmology import Planck15
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -26,9 +27,18 @@ from psi4pe.waveforms import black_holes
 from psi4pe.waveforms.template import Template
 from support import accuracy, simulated
 
-COMOVING = bilby.gw.prior.UniformComovingVolume(10, 10000, name="luminosity_distance")
+
+def comoving_density(distances):
+    """From astropy. bilby's prior interpolates in steps of 10 Mpc, and is 12 % off near its lower end."""
+    redshifts = np.geomspace(0.002, 1.5, 4000)
+    nodes = Planck15.luminosity_distance(redshifts).value
+    slopes = np.gradient(Planck15.comoving_volume(redshifts).value, nodes)
+    density = np.exp(np.interp(np.log(distances), np.log(nodes), np.log(slopes)))
+    return density / np.trapezoid(density, distances)
+
+
 DISTANCES = np.geomspace(10, 10000, 200_001)
-DENSITIES = {"comoving": COMOVING.prob(DISTANCES), "uniform": np.full(len(DISTANCES), 1 / 9990)}
+DENSITIES = {"comoving": comoving_density(DISTANCES), "uniform": np.full(len(DISTANCES), 1 / 9990)}
 
 
 @pytest.mark.parametrize(("snr", "tolerance"), [(15, 0.02), (60, 0.1)])

@@ -49,9 +49,8 @@ def test_the_scan_bounds_the_direct_likelihood_and_guides_to_the_source(
     likelihood = tuning.resolving_likelihood(template, data, PRIORS, Resolution(20))
     assert data.log_likelihood_ratio(template, truth) < likelihood.scan.bound.max()
     drawn = likelihood.coordinates.parameters(likelihood.guide.draw(4000, np.random.default_rng(0)))
-    near = (np.abs(drawn["total_mass"] / truth["total_mass"] - 1) < 0.25) & (
-        np.abs(drawn["geocent_time"] - truth["geocent_time"]) < 0.045
-    )
+    lags = (drawn["geocent_time"] - truth["geocent_time"] + 0.1) % 0.2 - 0.1  # the guide's time wraps round the prior
+    near = (np.abs(drawn["total_mass"] / truth["total_mass"] - 1) < 0.25) & (np.abs(lags) < 0.045)
     assert near.mean() > 0.2
 
 
