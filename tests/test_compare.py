@@ -80,7 +80,7 @@ def test_the_verdict_is_the_difference_of_two_evidences_wherever_it_appears(comp
         "calibration": None,
         "black_hole_model": None,
     }
-    assert f"The radius term of {name} is missing." in (folder / "out/verdicts.md").read_text("utf-8")
+    assert f"Missing from the error of {name}: PSD, radius," in (folder / "out/verdicts.md").read_text("utf-8")
     assert "Budget: PSD missing, radius missing" in said and "PSD is known" in (folder / "out/report.html").read_text()
     assert theirs["effective_draws"] >= 110 and theirs["log_bayes_factor"]["comoving"] > 15
     assert float(rows(folder / "out/verdicts.csv")[0]["log_bayes_factor"]) == pytest.approx(value, abs=1e-3)

@@ -17,13 +17,14 @@ def coloured_event(mirror, name, whitened):
     psds = {}
     frequencies = np.fft.rfftfreq(len(whitened["H1"]), 1 / RATE)
     for detector, series in whitened.items():
-        psd = np.interp(frequencies, *np.loadtxt(mirror / f"psd/GW190521/{detector}.dat", unpack=True))
+        rows = np.loadtxt(mirror / f"psd/GW190521/{detector}.dat")
+        psd = np.interp(frequencies, *rows[rows[:, 1] < 1e-30].T)  # less the filler outside its band
         values = np.fft.irfft(np.fft.rfft(series) * np.sqrt(psd * RATE / 2))
         strain[detector] = TimeSeries(values, t0=simulated.GPS - GLITCH_AT, sample_rate=RATE)
         psds[detector] = FrequencySeries(psd, frequencies=frequencies)
     description = "a real glitch, coloured, and simulated noise"
     return psi4pe.Event.from_series(
-        name, simulated.GPS, strain, psds, frequency_band=(20, 400), description=description
+        name, simulated.GPS, strain, psds, frequency_band=(20, 400), check_filtering=False, description=description
     )
 
 

@@ -97,7 +97,7 @@ def test_black_holes_that_rest_on_too_few_draws_give_no_number(tmp_path):
         (lambda event, runs: psi4pe.compare(event, runs), "must be a list"),
         (lambda event, runs: psi4pe.compare(event, [runs, runs]), "another model is called 'runs'"),
         (lambda event, runs: psi4pe.compare(event, [runs], black_holes="IMRPhenomTPHM"), "psi4pe.BlackHoles"),
-        (lambda event, runs: psi4pe.Priors(total_mass=(500, 50)), "Priors: total_mass: give .low, high."),
+        (lambda event, runs: psi4pe.Priors(total_mass=(500, 50)), "Priors: total_mass: give a number, or .low, high."),
         (lambda event, runs: psi4pe.Priors(mass=(50, 500)), "unknown key 'mass'"),
         (lambda event, runs: psi4pe.Priors((50, 500)), "only keywords"),
         (lambda event, runs: psi4pe.BlackHoles("IMRPhenomTPHM", max_spim=0), "Did you mean 'max_spin'"),

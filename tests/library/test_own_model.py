@@ -77,7 +77,7 @@ def test_its_evidence_is_the_weighted_sum_and_its_verdict_the_difference(compare
 
 def test_its_budget_has_its_own_variations_and_the_events_psds(compared):
     verdict = compared[0].verdicts["wavelets"]
-    assert verdict.budget["radius"] is None and set(verdict.missing) == {"radius", "interpolation"}
+    assert verdict.budget["radius"] is None and set(verdict.missing) == {"radius", "interpolation", "calibration"}
     assert verdict.missing["radius"] == "the model offers no such variation"
     assert verdict.budget["psd"] > 0 and verdict.budget["crop"] < 0.05
 
@@ -97,7 +97,7 @@ def test_its_budget_has_its_own_variations_and_the_events_psds(compared):
 def test_black_holes_against_themselves_have_no_verdict_to_speak_of(compared):
     verdict = compared[0].verdicts["delegate"]
     assert abs(verdict.log_bayes_factor) < 4 * verdict.statistical_error < 1
-    (tilted,) = verdict.variations
+    (tilted,) = (each for each in verdict.variations if each.term == "psd")
     assert abs(tilted.shift) < 4 * tilted.error < abs(tilted.black_holes)
 
 

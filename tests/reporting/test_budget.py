@@ -39,7 +39,8 @@ def test_what_moves_both_sides_cancels_and_what_is_missing_is_never_zero():
     verdict = with_budget(Verdict(-20.0, 0.1, ""), OURS, THEIRS)
     assert verdict.budget == {"psd": 3.0, "radius": None, "crop": 4.0} and verdict.systematic_error == 5.0
     assert budget_cells(verdict)["Radius"] == "missing" and budget_columns(verdict)["radius_error"] is None
-    assert wording.standing(verdict, None).endswith("not in the error: radius.") and wording.size_of(0.001) == "<0.01"
+    assert wording.standing(verdict, None).endswith("the error: radius, resolution, calibration and black-hole model.")
+    assert wording.size_of(0.001) == "<0.01"
     assert with_budget(Verdict(-20.0, 0.1, ""), OURS, shifts(["psd"])).budget["psd"] is None
     unchecked = with_budget(Verdict(-20.0, 0.1, ""), None, None)
     assert unchecked.systematic_error is unchecked.survives is None and "not known" in wording.standing(unchecked, None)

@@ -55,7 +55,8 @@ def test_the_study_has_the_papers_normalisation_labels_and_figure(tmp_path, monk
     monkeypatch.setattr(event_figures, "read_data", Mock())
     monkeypatch.setattr(fits, "_data_with_fits", drawing)
     step(jobs["results/paper/figures/best_fit~GW190521.png"][2:-2])  # all but the log
-    assert [curve.label for curve in drawing.call_args.args[1]] == [
+    (row,) = drawing.call_args.args[1].values()
+    assert [curve.label for curve in row] == [
         "proca/equal-mass, Ψ4",
         "proca/equal-mass, filtered strain",
     ]
