@@ -56,10 +56,8 @@ def test_the_study_has_the_papers_normalisation_labels_and_figure(tmp_path, monk
     monkeypatch.setattr(fits, "_data_with_fits", drawing)
     step(jobs["results/paper/figures/best_fit~GW190521.png"][2:-2])  # all but the log
     (row,) = drawing.call_args.args[1].values()
-    assert [curve.label for curve in row] == [
-        "proca/equal-mass, Ψ4",
-        "proca/equal-mass, filtered strain",
-    ]
+    drawn = [(model.name, model.group.formalism) for model in row]
+    assert drawn == [("proca/equal-mass", "psi4"), ("proca/equal-mass", "ffi")]
 
 
 @pytest.mark.system

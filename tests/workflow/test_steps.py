@@ -53,9 +53,8 @@ def test_a_step_by_hand_with_settings_as_people_type_them(tmp_path):
     run(*check, "{Total_Mass: [1e2, 400]}", cwd=tmp_path)
     assert json.loads((tmp_path / "c.json").read_text())["findings"] == []
     message = refused(*check, "{time_window: 1.9}", "--log", "logs/check.log", cwd=tmp_path)
-    assert (
-        "outlasts-segment" in message and "w850-810" in message and message == (tmp_path / "logs/check.log").read_text()
-    )
+    assert "outlasts-segment" in message and "w850-810" in message
+    assert message == (tmp_path / "logs/check.log").read_text()
 
 
 @pytest.mark.parametrize(
