@@ -14,6 +14,7 @@ _CASES = (
     ("GW170823", "synthetic"),
     ("GW150914", "solitonic"),
     ("GW190521", "boson-stars"),
+    ("GW231123_135430", "boson-stars"),
 )
 
 

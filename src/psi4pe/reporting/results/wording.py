@@ -55,7 +55,8 @@ def term_of(verdict: Verdict, term: Term) -> str:
         return size_of(size)
     if term not in verdict.one_sided:
         return f"±{size:.2f}"
-    return " to ".join(dict.fromkeys(number(shift, "+.2f") for shift in verdict.one_sided[term]))
+    ends = [number(shift, "+.2f") if abs(shift) >= 0.005 else "0" for shift in verdict.one_sided[term]]
+    return " to ".join(dict.fromkeys(ends))
 
 
 def total_of(verdict: Verdict) -> str:
