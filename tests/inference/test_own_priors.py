@@ -13,6 +13,7 @@ from psi4pe.config.settings import Sampler
 from psi4pe.errors import InputError
 from psi4pe.inference.analysis import Analysis
 from psi4pe.inference.baseline.model import fit_adaptively
+from psi4pe.inference.baseline.other_routes import survey_draws
 from psi4pe.inference.bilby_engine import reference
 from psi4pe.inference.sampler import fast
 from psi4pe.reporting.results.sensitivity import under_priors
@@ -149,6 +150,19 @@ def test_black_holes_with_all_five_fixed_have_the_evidence_of_narrow_bounds(merg
     error = math.hypot(exact.evidence.error, narrow.evidence.error)
     assert exact.evidence.value == pytest.approx(narrow.evidence.value, abs=3 * error) and exact.evidence.value > 5
     assert {name: set(exact.samples[name]) for name in fixed} == {name: {value} for name, value in fixed.items()}
+
+
+def test_prior_draws_keep_to_the_same_priors_as_adaptive_ones(merger):
+    given = SKY | {"total_mass": 250.0, "theta_jn": (0.5, 1.2)}
+    analysis = Analysis(merger, Priors(**FAR | given), Sampler(), "test")
+    settings = BlackHoleSettings(model="IMRPhenomTHM", max_spin=0, l_max=2, mass_ratio_priors=[{}], draws=16)
+    runs = list(survey_draws(analysis, settings, range(16)).values())
+    peak = max(run.evidence.value for run in runs)
+    ratios = np.exp([run.evidence.value - peak for run in runs])
+    adaptive = black_holes(merger, **given).evidence
+    error = math.hypot(ratios.std() / ratios.mean() / 4, adaptive.error)
+    assert peak + math.log(ratios.mean()) == pytest.approx(adaptive.value, abs=3 * error) and error < 0.3
+    assert all(0.5 <= run.samples["theta_jn"].min() < run.samples["theta_jn"].max() <= 1.2 for run in runs)
 
 
 def test_the_pages_verdict_under_another_prior_is_that_of_runs_under_it(merger, free_black_holes):

@@ -35,6 +35,7 @@ from support import ROOT, quick, simulated
 PRIORS = Priors(total_mass=(120, 450))
 NETWORK = simulated.silence(quick.DETECTORS, float(quick.RATE), quick.BAND)
 BURSTS = {"a": simulated.burst(0.89, 0.83), "b": simulated.burst(0.85, 0.85)}
+OWN_PRIORS = Priors(total_mass=250, ra=3.9, dec=0.9, theta_jn=(0.2, 0.9))
 WEIGHTS = {"a": 0.8, "b": 0.2}
 
 
@@ -94,7 +95,9 @@ def test_a_stored_banks_overlaps_are_those_of_the_waveform_itself(gates):
         assert np.linalg.norm(ours - theirs) <= 2 * math.sqrt(DROPPED) / bank.snr * np.linalg.norm(theirs)
 
 
-@pytest.mark.parametrize(("snr", "priors"), [(3, PRIORS), (16, PRIORS), (16, Priors(total_mass=(120, 215)))])
+@pytest.mark.parametrize(
+    ("snr", "priors"), [(3, PRIORS), (16, PRIORS), (16, Priors(total_mass=(120, 215))), (12, OWN_PRIORS)]
+)
 def test_a_sums_evidence_is_that_of_nested_sampling_with_no_signal_a_signal_and_one_beyond_an_edge(snr, priors):
     model = bursts(priors)
     trials = trials_of(model, snr, 2)
