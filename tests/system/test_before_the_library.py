@@ -55,12 +55,22 @@ def test_the_library_opens_its_folders(then, project):
     assert psi4pe.load_fit(project / "fitted").log_bayes_factor == summary["log_bayes_factor"]["comoving"]
 
 
+def without_later_options(words):
+    """The words but for those of a paper's files and of calibration curves, which that release did not have."""
+    for option in ("--for-paper", "--curves"):
+        if option in words:
+            place = words.index(option)
+            words = words[:place] + words[place + 2 :]
+    return words
+
+
 @pytest.mark.parametrize("target", ["demo", "open", "validation"])
 def test_its_project_runs_the_commands_of_a_new_one(project, tmp_path, target):
     new = new_workflow(tmp_path / "new")
     shutil.copytree(project / "config", new / "config", dirs_exist_ok=True)
     found = commands(project, target)
-    assert len(found) > 50 and sorted(found) == sorted(commands(new, target))
+    expected = [without_later_options(words) for words in commands(new, target)]
+    assert len(found) > 50 and sorted(found) == sorted(expected)
 
 
 def test_its_validation_rules_make_their_tables(project):
