@@ -3,12 +3,15 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+import functools
 import gc
 import socket
+import sys
 from pathlib import Path
 
 import hypothesis
 import pytest
+from matplotlib.figure import Figure
 
 from psi4pe.plumbing.files import cache_folder
 from support import simulated, unavailable
@@ -31,6 +34,10 @@ _SLOWEST = (
     "library/test_families.py",
     "library/test_significance_and_forecasts.py",
     "inference/test_evidence.py",
+    "library/test_own_model.py",
+    "inference/test_own_priors.py",
+    "workflow/test_upgrade.py",
+    "test_report.py",
     "workflow/test_bilby_route.py",
     "test_cli.py",
     "inference/test_survey.py",
@@ -40,7 +47,26 @@ _SLOWEST = (
 )
 
 
+def _untraced(function):
+    """The function with coverage paused, for one that is slow when traced and runs none of our code."""
+
+    @functools.wraps(function)
+    def paused(*arguments, **keys):
+        tracer = sys.gettrace()
+        sys.settrace(None)
+        try:
+            return function(*arguments, **keys)
+        finally:
+            sys.settrace(tracer)
+
+    return paused
+
+
 def pytest_configure(config):
+    if config.getoption("--cov", default=None):
+        Figure.savefig = _untraced(Figure.savefig)
+        Figure.subplots = _untraced(Figure.subplots)
+        os.register_at_fork(after_in_child=lambda: sys.settrace(None))  # what a worker covers is not collected
     if _MIRROR:
         os.environ["PSI4PE_TEST_MIRROR"] = str(Path(_MIRROR).absolute())
 

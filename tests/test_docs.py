@@ -1,6 +1,7 @@
 """The manual's commands and snippets, page by page, each in a fresh workflow folder.
 
 psi4pe commands run in full, though on a cheaper model and with two trials, and a page's Python as one script.
+Where pages repeat the README's comparison, they leave out its checks.
 Snakemake and make run as dry runs, since they build whole studies;
 other tests run those for real at a reduced size. Benchmarks are only imported.
 """
@@ -21,22 +22,26 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
 CHEAP = "black_holes: {model: IMRPhenomTHM, max_spin: 0, l_max: 2, effective_draws: 110, other_models: []}"
 QUICK = {"compare": f"sampler: {{nlive: 200}}\n{CHEAP}", "forecast": CHEAP}
+UNCHECKED = ("compare.md", "trials.md")
 # Those of library.md run from a wheel, in system/test_install.py.
 WITH_SNIPPETS = [page for page in PAGES if BLOCK.search(page.read_text()) and page.name != "library.md"]
 
 
-def run_line(words, folder, env):
+def run_line(words, folder, env, checks):
     words = [word.removeprefix(".venv/bin/") for word in words if not word.startswith("PSI4PE_MIRROR=")]
     if words[0] == "make":
         subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
-    elif words[0] == "python":
-        run("python", "-c", f"import {(ROOT / words[1]).stem}", cwd=ROOT / "benchmarks")
     elif words[0] == "snakemake":
         run(words[0], "--dry-run", *words[1:], cwd=folder, env=env)
     elif words[:2] in (["psi4pe", "compare"], ["psi4pe", "forecast"]):
         own = (folder / words[words.index("--settings") + 1]).read_text() if "--settings" in words else ""
         (folder / "quick.yaml").write_text(own + QUICK[words[1]])
-        run(*words, *["--trials", "2"] * ("--trials" in words), "--settings", "quick.yaml", cwd=folder, env=env)
+        options = ["--settings", "quick.yaml"]
+        if "--trials" in words:
+            options += ["--trials", "2"]
+        if words[1] == "compare" and not checks:
+            options.append("--no-checks")
+        run(*words, *options, cwd=folder, env=env)
     else:
         run(*words, cwd=folder, env=env)
 
@@ -45,7 +50,7 @@ def run_line(words, folder, env):
 @pytest.mark.parametrize("page", WITH_SNIPPETS, ids=lambda page: page.name)
 def test_the_snippets_run(page, tmp_path, mirror, cluster):
     folder, env = new_workflow(tmp_path), {"PSI4PE_MIRROR": mirror}
-    script = ""
+    script, benchmarks = "", []
     for language, text in BLOCK.findall(page.read_text()):
         if named := re.match(r"# (\S+\.(yaml|smk))\n", text):
             (folder / named[1]).write_text(text)
@@ -59,8 +64,14 @@ def test_the_snippets_run(page, tmp_path, mirror, cluster):
         else:
             assert language == "sh", "a YAML snippet starts with its file's name"
             for line in text.splitlines():
-                run_line(shlex.split(line, comments=True), folder, env)
+                words = shlex.split(line, comments=True)
+                if words[0] == "python":
+                    benchmarks.append((ROOT / words[1]).stem)
+                else:
+                    run_line(words, folder, env, checks=page.name not in UNCHECKED)
     run("python", "-c", script, cwd=folder, env=env)
+    if benchmarks:
+        run("python", "-c", f"import {', '.join(benchmarks)}", cwd=ROOT / "benchmarks")
 
 
 def test_the_api_reference_has_every_public_name():

@@ -77,7 +77,8 @@ def test_its_evidence_is_the_weighted_sum_and_its_verdict_the_difference(compare
 
 def test_its_budget_has_its_own_variations_and_the_events_psds(compared):
     verdict = compared[0].verdicts["wavelets"]
-    assert verdict.budget["radius"] is None and set(verdict.missing) == {"radius", "interpolation", "calibration"}
+    assert verdict.budget["radius"] is None
+    assert set(verdict.missing) == {"radius", "interpolation", "calibration", "black_hole_model"}
     assert verdict.missing["radius"] == "the model offers no such variation"
     assert verdict.budget["psd"] > 0 and verdict.budget["crop"] < 0.05
 

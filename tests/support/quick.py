@@ -52,4 +52,4 @@ def catalogue(**keys):
 
 
 def black_holes():
-    return psi4pe.BlackHoles("IMRPhenomTHM", max_spin=0, l_max=2, effective_draws=110)
+    return psi4pe.BlackHoles("IMRPhenomTHM", max_spin=0, l_max=2, effective_draws=110, other_models=[])

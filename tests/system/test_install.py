@@ -28,8 +28,9 @@ def test_a_wheel_gives_the_library_and_a_workflow_and_a_git_url_the_same_files(t
 
     folder = tmp_path / "my study"
     run(psi4pe, "init", folder, env=env)
-    run(snakemake, cwd=reduced_demo(folder), env=env)
-    assert "small/equal" in (folder / "results/demo/tables/model_selection.csv").read_text()
+    table = "results/demo/tables/model_selection.csv"
+    run(snakemake, table, cwd=reduced_demo(folder), env=env)
+    assert "small/equal" in (folder / table).read_text()
 
     def scaffold(name):
         run(psi4pe, "init", "--full", tmp_path / name)

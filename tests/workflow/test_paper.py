@@ -66,7 +66,8 @@ def test_a_reduced_paper_study_on_synthetic_files_and_simulated_data(tmp_path):
     with editing(folder / "config/studies/paper.yaml") as study:
         study |= {"sampler": {"nlive": 100, "walk_steps": 150}, "survey": {"nlive": 32, "refinement": 2}}
         study["events"] = [{"file": "../events/S200114f.yaml", "refine_for": ["equal-mass"], "best_fit": "equal-mass"}]
-        study["black_holes"] = [{"model": "IMRPhenomTPHM", "draws": 6, "l_max": 2, "before_peak": 600}]
+        baseline = {"model": "IMRPhenomTPHM", "draws": 6, "l_max": 2, "before_peak": 600, "other_models": []}
+        study["black_holes"] = [baseline]
         del study["injections"]
     with simulated_s200114f() as server:
         run("snakemake", "fetch_paper", cwd=folder, env={"GWOSC_SERVER_URL": server.url})
