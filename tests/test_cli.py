@@ -172,3 +172,15 @@ def test_help_and_the_snakefile_import_nothing_heavy():
     code = "import sys, psi4pe.cli, psi4pe.commands.step, psi4pe.workflow;"
     code += "print({'bilby', 'gwpy', 'numba', 'matplotlib', 'scipy'} & set(sys.modules))"
     assert run("python", "-c", code).stdout.strip() == "set()"
+
+
+def test_a_message_is_shown_once_after_another_package_logs_to_the_root():
+    """As qnm does for pyseobnr, which gives the root logger a handler."""
+    script = """
+import logging
+from psi4pe.errors import plain_messages
+with plain_messages():
+    logging.info("theirs")
+    logging.getLogger("psi4pe.library").info("ours")
+"""
+    assert run("python", "-c", script).stdout == "ours\n"

@@ -133,6 +133,7 @@ def plain_messages() -> Iterator[None]:
     logger = logging.getLogger("psi4pe")
     logger.addHandler(logging.StreamHandler())
     logger.setLevel(logging.INFO)
+    logger.propagate = False  # or a package that sets up the root logger would repeat every message
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         yield
