@@ -56,10 +56,11 @@ def test_the_library_opens_its_folders(then, project):
 
 
 def without_later_options(words):
-    """The words but for those of a paper's files and of calibration curves, which that release did not have."""
+    """The words but for two options that change no number: where a paper's files go, and no calibration curves."""
     for option in ("--for-paper", "--curves"):
         if option in words:
             place = words.index(option)
+            assert option != "--curves" or words[place + 1] == "0"
             words = words[:place] + words[place + 2 :]
     return words
 
