@@ -1,7 +1,7 @@
 """The manual's commands and snippets, page by page, each in a fresh workflow folder.
 
 psi4pe commands run in full, though on a cheaper model and with two trials, and a page's Python as one script.
-Where pages repeat the README's comparison, they leave out its checks.
+The comparisons of the UNCHECKED pages leave out their checks, to save time.
 Snakemake and make run as dry runs, since they build whole studies;
 other tests run those for real at a reduced size. Benchmarks are only imported.
 """

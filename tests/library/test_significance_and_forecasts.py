@@ -13,7 +13,7 @@ from psi4pe.inference.trials import training
 from support import quick, refused, run
 from support.workflows import commands, editing, new_workflow
 
-BLACK_HOLES = {"model": "IMRPhenomTHM", "max_spin": 0, "l_max": 2, "effective_draws": 110, "other_models": []}
+BLACK_HOLES = {"model": "IMRPhenomTHM", "max_spin": 0, "l_max": 2, "effective_draws": 110}
 SETTINGS = {"priors": {"total_mass": [150, 400]}, "sampler": {"nlive": 128, "walk_steps": 60}, "checks": False}
 EVENT, CATALOGUE = "config/events/small.yaml", "config/catalogues/two.yaml"
 
